@@ -1,0 +1,21 @@
+cmake_minimum_required(VERSION 3.25)
+project(Sightline VERSION 0.1.0 LANGUAGES C CXX)
+
+include(cmake/Toolchain.cmake)
+include(cmake/Targets.cmake)
+
+find_package(absl REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(PkgConfig REQUIRED)
+find_package(TBB REQUIRED)
+
+add_subdirectory(engine)
+add_subdirectory(proto)
+add_subdirectory(service)
+add_subdirectory(clients)
+
+option(SIGHTLINE_TESTS "Build the tests" ON)
+if(SIGHTLINE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

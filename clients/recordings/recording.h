@@ -1,0 +1,58 @@
+#ifndef SIGHTLINE_CLIENTS_RECORDINGS_RECORDING_H_
+#define SIGHTLINE_CLIENTS_RECORDINGS_RECORDING_H_
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/core/geodetic_pose.h"
+#include "engine/core/point_cloud.h"
+#include "engine/core/pose.h"
+#include "engine/core/vehicle.h"
+
+namespace sightline {
+
+struct Packet {
+  TimeNs arrival_time = 0;  // On the clock of the poses.
+  std::string payload;      // One UDP payload.
+};
+using PacketBatch = std::vector<Packet>;
+
+// Something was wrong with the recording, and reading goes on without that part.
+struct RecordingWarning {
+  std::string message;
+};
+
+using Record = std::variant<PacketBatch, PointCloud, TimedPose, GeodeticPose, RecordingWarning>;
+
+// What a session needs to know before the first record.
+struct RecordingInfo {
+  std::string name;         // Suits a session name.
+  std::string description;  // For people, such as "KITTI raw drive".
+  // For packets: the sensor's model, such as "HDL-64E", and the content of its calibration file.
+  // Both are empty for clouds.
+  std::string sensor_model;
+  std::string calibration;
+  Pose vehicle_from_sensor;
+  // The frame that the poses describe, such as an inertial unit's.
+  Pose vehicle_from_pose_source;
+  VehicleShape vehicle;
+  std::optional<int> scans;  // If known beforehand.
+};
+
+// A source of what a vehicle sends, in the order in which a vehicle would send it.
+class Recording {
+ public:
+  virtual ~Recording() = default;
+
+  virtual const RecordingInfo& info() const = 0;
+
+  // Reads the next record, reusing the memory in `record`. False at the end.
+  virtual absl::StatusOr<bool> Next(Record* record) = 0;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_CLIENTS_RECORDINGS_RECORDING_H_

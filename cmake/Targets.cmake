@@ -1,0 +1,25 @@
+set(SIGHTLINE_WARNINGS -Wall -Wextra -Wshadow -Wno-sign-compare -Wno-missing-field-initializers)
+
+# Everything that must be generated before clang-tidy can parse the sources.
+add_custom_target(generated_sources)
+
+# sightline_library(NAME SOURCES ... [PUBLIC ...] [PRIVATE ...]): one folder's library.
+function(sightline_library name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  add_library(${name} STATIC ${ARG_SOURCES})
+  target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_compile_options(${name} PRIVATE ${SIGHTLINE_WARNINGS})
+  target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+endfunction()
+
+# sightline_test(NAME SOURCES ... LIBRARIES ...): one folder's GoogleTest program.
+function(sightline_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
+  # Test bodies are long and run once, so optimising them costs more than it gains.
+  target_compile_options(${name} PRIVATE ${SIGHTLINE_WARNINGS} -O0)
+  target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} GTest::gmock GTest::gtest_main)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+endfunction()

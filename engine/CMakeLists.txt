@@ -1,0 +1,6 @@
+# Loops vectorise only if the maths sets no errno and raises no trap. No multiply-add is fused, so
+# that every processor computes the same bytes.
+add_compile_options($<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=off)
+
+add_subdirectory(core)
+add_subdirectory(sensors)

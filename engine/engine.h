@@ -1,0 +1,44 @@
+#ifndef SIGHTLINE_ENGINE_ENGINE_H_
+#define SIGHTLINE_ENGINE_ENGINE_H_
+
+#include <memory>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/core/pose_buffer.h"
+#include "engine/core/scan.h"
+#include "engine/engine_options.h"
+#include "engine/result.h"
+
+namespace sightline {
+
+// One vehicle's perception. Not thread-safe. It spreads its work over the TBB arena that it is
+// called in, and gives the same result on any number of threads.
+class Engine {
+ public:
+  // Fails with the name of the first option that is out of range.
+  static absl::StatusOr<std::unique_ptr<Engine>> Create(const EngineOptions& options);
+  ~Engine();
+
+  // Replaces the paths that corridors follow. With none, one corridor follows the estimated road
+  // course. Fails, and keeps the former paths, unless each has a unique, non-empty id and at least
+  // two distinct, finite points.
+  absl::Status SetPaths(std::vector<Path> paths);
+
+  // Fails, and changes nothing, if `poses` leave more than max_pose_extrapolation_s of the scan
+  // uncovered (FAILED_PRECONDITION) or the scan is malformed (INVALID_ARGUMENT).
+  absl::Status Process(const Scan& scan, const PoseBuffer& poses, Result* result);
+
+  // One entry for each input point of `scan`, which must be the scan last processed.
+  void ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const;
+
+ private:
+  class Pipeline;
+  explicit Engine(const EngineOptions& options);
+
+  std::unique_ptr<Pipeline> pipeline_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_ENGINE_H_
