@@ -1,0 +1,24 @@
+#ifndef SIGHTLINE_CLIENTS_RECORDINGS_OPEN_RECORDING_H_
+#define SIGHTLINE_CLIENTS_RECORDINGS_OPEN_RECORDING_H_
+
+#include <filesystem>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "clients/recordings/recording.h"
+
+namespace sightline {
+
+struct RecordingOptions {
+  // Replaces the calibration file that the recording has or lacks: calib_imu_to_velo.txt of a
+  // KITTI raw drive, or calib.txt of a sequence. Empty for the recording's own.
+  std::filesystem::path calibration_file;
+};
+
+// Detects the kind of recording from its content. An error names the file and the cause.
+absl::StatusOr<std::unique_ptr<Recording>> OpenRecording(const std::filesystem::path& path,
+                                                         const RecordingOptions& options = {});
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_CLIENTS_RECORDINGS_OPEN_RECORDING_H_

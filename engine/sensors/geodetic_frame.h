@@ -1,0 +1,28 @@
+#ifndef SIGHTLINE_ENGINE_SENSORS_GEODETIC_FRAME_H_
+#define SIGHTLINE_ENGINE_SENSORS_GEODETIC_FRAME_H_
+
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "engine/core/geodetic_pose.h"
+#include "engine/core/pose.h"
+
+namespace sightline {
+
+// A world frame for geodetic poses: east-north-up, with its origin at the first valid pose.
+class GeodeticFrame {
+ public:
+  // The attitude is corrected for the turn between east-north-up at the pose and at the origin.
+  // Fails, and changes nothing, if a field is out of range or NaN.
+  absl::StatusOr<TimedPose> ToLocal(const GeodeticPose& pose);
+
+  // The first valid pose, once there has been one.
+  const std::optional<GeodeticPose>& origin() const { return origin_; }
+
+ private:
+  std::optional<GeodeticPose> origin_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_SENSORS_GEODETIC_FRAME_H_

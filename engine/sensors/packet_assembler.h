@@ -1,0 +1,51 @@
+#ifndef SIGHTLINE_ENGINE_SENSORS_PACKET_ASSEMBLER_H_
+#define SIGHTLINE_ENGINE_SENSORS_PACKET_ASSEMBLER_H_
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "engine/core/scan.h"
+#include "engine/sensors/packet_decoder.h"
+#include "engine/sensors/turn_collector.h"
+
+namespace sightline {
+
+struct PacketAssemblerOptions {
+  // Where one scan ends and the next begins, counter-clockwise from the sensor's x axis. Keep it
+  // behind the vehicle: an object on the cut is seen in two halves, a whole turn apart.
+  double cut_azimuth_rad = kPi;
+};
+
+// Turns one sensor's packets into scans. Not thread-safe.
+class PacketAssembler {
+ public:
+  // `model` is a name such as "HDL-64E", and `calibration_text` the content of the unit's
+  // calibration file.
+  static absl::StatusOr<std::unique_ptr<PacketAssembler>> Create(
+      std::string_view model, std::string_view calibration_text,
+      const PacketAssemblerOptions& options = {});
+
+  // Decodes one UDP payload. A packet that is refused changes nothing. Call TakeScan until it
+  // returns false after each one: only a few finished scans can wait.
+  absl::Status Add(std::span<const uint8_t> payload, TimeNs arrival_time);
+
+  // Finishes the turn under way, at the end of the stream.
+  void Flush() { collector_.Flush(); }
+
+  // Swaps the oldest finished scan into `scan`, whose memory is then reused. False if none waits.
+  bool TakeScan(Scan* scan) { return collector_.TakeScan(scan); }
+
+ private:
+  PacketAssembler(std::unique_ptr<PacketDecoder> decoder, const PacketAssemblerOptions& options);
+
+  std::unique_ptr<PacketDecoder> decoder_;
+  DecodedPacket packet_;
+  internal::TurnCollector collector_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_SENSORS_PACKET_ASSEMBLER_H_

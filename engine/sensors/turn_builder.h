@@ -1,0 +1,52 @@
+#ifndef SIGHTLINE_ENGINE_SENSORS_TURN_BUILDER_H_
+#define SIGHTLINE_ENGINE_SENSORS_TURN_BUILDER_H_
+
+#include <cstdint>
+
+#include "engine/core/scan.h"
+#include "engine/sensors/packet_decoder.h"
+
+namespace sightline::internal {
+
+// Fills the range image of one turn. A share is a part of that turn: 0 at its start, 1 at its end.
+class TurnBuilder {
+ public:
+  void Open(int columns, int rings, int slices, double cut_azimuth_rad);
+  bool is_open() const { return open_; }
+
+  // A firing whose cell is taken moves on by one column, and is discarded if that is taken too.
+  // Its further echoes must follow it directly.
+  void Place(const LaserReturn& echo, double share);
+
+  // Notes that the head was at `share`, which may lie outside the turn, at `time`.
+  void AddHeadSample(double share, TimeNs time);
+  bool has_head_samples() const { return clock_.samples > 0; }
+
+  // Times the columns and swaps the scan out. `period_s` is the duration of a turn: it is updated,
+  // or used as it is if the samples are too few to tell. Needs a head sample.
+  void Finish(double* period_s, Scan* scan);
+  void Discard() { open_ = false; }
+
+ private:
+  // Sums for the least-squares line of seconds since `origin` over share. A head's inertia keeps
+  // it on that line, so the fit bridges lost packets and averages out the jitter of arrival times.
+  struct Clock {
+    TimeNs origin = 0;
+    int samples = 0;
+    double share = 0;
+    double seconds = 0;
+    double share_squared = 0;
+    double share_seconds = 0;
+  };
+
+  int32_t FreeCell(int column, int ring) const;
+
+  bool open_ = false;
+  Scan scan_;
+  Clock clock_;
+  int32_t firing_cell_ = Scan::kNoCell;  // Of the nearest echo of the last firing.
+};
+
+}  // namespace sightline::internal
+
+#endif  // SIGHTLINE_ENGINE_SENSORS_TURN_BUILDER_H_
