@@ -33,7 +33,7 @@ class TurnCollector {
   double AdvanceTo(const DecodedPacket& packet) const;
   void Advance(const DecodedPacket& packet, double advance_turns);
   void PlaceReturns(const DecodedPacket& packet, double head_phase);
-  // Opens the turn if need be. Null if it is already finished.
+  // Opens the turn if need be. Null unless it is the oldest unfinished one or the next.
   TurnBuilder* Turn(int64_t index, const DecodedPacket& packet);
   void FinishOldestTurn();
 

@@ -1,0 +1,72 @@
+#include "engine/sensors/turn_builder.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace sightline::internal {
+
+void TurnBuilder::Open(int columns, int rings, int slices, double cut_azimuth_rad) {
+  scan_.Reset(columns, rings, slices);
+  scan_.cell_of_input.reserve(scan_.cells());
+  scan_.cut_azimuth_rad = cut_azimuth_rad;
+  scan_.clockwise = true;
+  clock_ = {};
+  firing_cell_ = Scan::kNoCell;
+  open_ = true;
+}
+
+void TurnBuilder::Place(const LaserReturn& echo, double share) {
+  if (echo.slice == 0) firing_cell_ = FreeCell(static_cast<int>(share * scan_.columns), echo.ring);
+  // A sensor that keeps sending without turning must not make the scan grow for ever.
+  if (scan_.cell_of_input.size() >= 2 * static_cast<size_t>(scan_.cells())) return;
+  if (firing_cell_ == Scan::kNoCell || echo.slice >= scan_.slices) {
+    scan_.cell_of_input.push_back(Scan::kNoCell);
+    return;
+  }
+  const int32_t cell = firing_cell_ + echo.slice * scan_.rings;
+  scan_.x[cell] = echo.x;
+  scan_.y[cell] = echo.y;
+  scan_.z[cell] = echo.z;
+  scan_.intensity[cell] = echo.intensity;
+  scan_.cell_of_input.push_back(cell);
+}
+
+int32_t TurnBuilder::FreeCell(int column, int ring) const {
+  for (int candidate = column; candidate < std::min(column + 2, scan_.columns); ++candidate) {
+    const int32_t cell = scan_.CellAt(candidate, ring);
+    if (!scan_.HasReturn(cell)) return cell;
+  }
+  return Scan::kNoCell;
+}
+
+void TurnBuilder::AddHeadSample(double share, TimeNs time) {
+  if (clock_.samples++ == 0) clock_.origin = time;
+  const double seconds = ToSeconds(time - clock_.origin);
+  clock_.share += share;
+  clock_.seconds += seconds;
+  clock_.share_squared += share * share;
+  clock_.share_seconds += share * seconds;
+}
+
+void TurnBuilder::Finish(double* period_s, Scan* scan) {
+  constexpr double kMinShareDeviation = 0.05;  // That of samples over a sixth of the turn.
+  constexpr double kMinPeriodS = 0.02;
+  constexpr double kMaxPeriodS = 0.5;
+
+  const double mean_share = clock_.share / clock_.samples;
+  const double mean_seconds = clock_.seconds / clock_.samples;
+  const double variance = clock_.share_squared / clock_.samples - mean_share * mean_share;
+  const double covariance = clock_.share_seconds / clock_.samples - mean_share * mean_seconds;
+  if (variance > kMinShareDeviation * kMinShareDeviation) {
+    *period_s = std::clamp(covariance / variance, kMinPeriodS, kMaxPeriodS);
+  }
+  for (int column = 0; column < scan_.columns; ++column) {
+    const double share = (column + 0.5) / scan_.columns;
+    scan_.column_time[column] =
+        clock_.origin + FromSeconds(mean_seconds + *period_s * (share - mean_share));
+  }
+  std::swap(scan_, *scan);
+  open_ = false;
+}
+
+}  // namespace sightline::internal
