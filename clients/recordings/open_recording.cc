@@ -1,0 +1,65 @@
+#include "clients/recordings/open_recording.h"
+
+#include <algorithm>
+#include <array>
+
+#include "clients/recordings/kitti_drive.h"
+#include "clients/recordings/kitti_sequence.h"
+#include "clients/recordings/text_file.h"
+
+namespace sightline {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Kind {
+  const char* description;
+  bool (*matches)(const fs::path&);
+  absl::StatusOr<std::unique_ptr<Recording>> (*open)(const fs::path&, const RecordingOptions&);
+};
+
+constexpr std::array kKinds = {
+    Kind{"a KITTI raw drive (a folder with velodyne_points/ and oxts/)", internal::IsKittiDrive,
+         internal::OpenKittiDrive},
+    Kind{"a KITTI odometry or SemanticKITTI sequence (a folder with velodyne/)",
+         internal::IsKittiSequence, internal::OpenKittiSequence},
+};
+
+const Kind* KindOf(const fs::path& path) {
+  const auto* kind = std::ranges::find_if(kKinds, [&](const Kind& k) { return k.matches(path); });
+  return kind == kKinds.end() ? nullptr : kind;
+}
+
+// People often name the folder above or below the one they mean. Empty if neither is a recording.
+fs::path NearbyRecording(const fs::path& path) {
+  if (KindOf(path.parent_path()) != nullptr) return path.parent_path();
+  fs::path first;
+  std::error_code error;
+  for (fs::directory_iterator entry(path, error), end; !error && entry != end;
+       entry.increment(error)) {
+    if (KindOf(*entry) != nullptr && (first.empty() || entry->path() < first)) first = *entry;
+  }
+  return first;
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Recording>> OpenRecording(const fs::path& path,
+                                                         const RecordingOptions& options) {
+  // Readers look beside the recording and use its name, which "." or a trailing "/" would hide.
+  std::error_code error;
+  const fs::path whole_path = fs::canonical(path, error);
+  if (error) return absl::NotFoundError(path.string() + ": " + error.message());
+  if (const Kind* kind = KindOf(whole_path)) return kind->open(whole_path, options);
+
+  std::string cause;
+  for (const Kind& kind : kKinds) {
+    cause += cause.empty() ? "is neither " : " nor ";
+    cause += kind.description;
+  }
+  const fs::path nearby = NearbyRecording(whole_path);
+  if (!nearby.empty()) cause += "; did you mean " + nearby.string() + "?";
+  return FileError(path, cause);
+}
+
+}  // namespace sightline

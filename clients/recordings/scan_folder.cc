@@ -1,0 +1,115 @@
+#include "clients/recordings/scan_folder.h"
+
+#include <bit>
+#include <cstring>
+#include <map>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "clients/recordings/text_file.h"
+
+namespace sightline::internal {
+namespace {
+
+static_assert(std::endian::native == std::endian::little && sizeof(CloudPoint) == 16,
+              "Scan files are copied straight into CloudPoints.");
+
+// Keeps the whole points of a file that is cut off.
+absl::Status ReadPoints(const std::filesystem::path& path, std::vector<CloudPoint>* points) {
+  points->clear();
+  const absl::StatusOr<std::string> bytes = ReadBinaryFile(path);
+  if (!bytes.ok()) return bytes.status();
+  points->resize(bytes->size() / sizeof(CloudPoint));
+  if (points->empty()) return FileError(path, "holds no points");
+  std::memcpy(points->data(), bytes->data(), points->size() * sizeof(CloudPoint));
+  if (bytes->size() % sizeof(CloudPoint) != 0) {
+    return FileError(path, absl::StrFormat("is cut off within point %d", points->size() + 1));
+  }
+  return absl::OkStatus();
+}
+
+class Player final : public Recording {
+ public:
+  explicit Player(Playlist playlist) : playlist_(std::move(playlist)) {
+    playlist_.info.scans = playlist_.files.size();
+    for (char& c : playlist_.info.name) {
+      if (!absl::ascii_isalnum(c) && c != '_') c = '-';
+    }
+  }
+
+  const RecordingInfo& info() const override { return playlist_.info; }
+
+  absl::StatusOr<bool> Next(Record* record) override {
+    if (auto* used = std::get_if<PointCloud>(record)) cloud_.points = std::move(used->points);
+    const bool scans_left = next_scan_ < playlist_.files.size();
+    if (next_warning_ < playlist_.warnings.size()) {
+      *record = RecordingWarning{playlist_.warnings[next_warning_++]};
+    } else if (next_pose_ < playlist_.poses.size() &&
+               (!scans_left || playlist_.poses[next_pose_].time <= playlist_.end_times[next_scan_])) {
+      *record = playlist_.poses[next_pose_++].read();
+    } else if (scans_left) {
+      *record = NextOfScan();
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+ private:
+  // The next scan, or first the warning about it.
+  Record NextOfScan() {
+    if (!std::exchange(warned_, false)) {
+      const absl::Status status = ReadPoints(playlist_.files[next_scan_].path, &cloud_.points);
+      warned_ = !status.ok();
+      if (warned_) return RecordingWarning{std::string(status.message())};
+    }
+    cloud_.start_time = playlist_.start_times[next_scan_];
+    cloud_.end_time = playlist_.end_times[next_scan_];
+    ++next_scan_;
+    return std::exchange(cloud_, {});
+  }
+
+  Playlist playlist_;
+  size_t next_warning_ = 0;
+  size_t next_pose_ = 0;
+  size_t next_scan_ = 0;
+  PointCloud cloud_;
+  bool warned_ = false;  // About the scan in `cloud_`.
+};
+
+}  // namespace
+
+absl::StatusOr<ScanFolder> ScanFolder::List(const std::filesystem::path& folder) {
+  std::map<size_t, std::filesystem::path> numbered;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    size_t number = 0;
+    const std::filesystem::path& path = entry->path();
+    if (path.extension() == ".bin" && absl::SimpleAtoi(path.stem().string(), &number)) {
+      numbered[number] = path;
+    }
+  }
+  if (error) return FileError(folder, error.message());
+  if (numbered.empty()) return FileError(folder, "holds no scans, which are numbered .bin files");
+
+  ScanFolder scans;
+  scans.existing_files_ = numbered.size();
+  // Where most numbers are absent, the files are a selection and nothing is missing.
+  const bool selection = numbered.rbegin()->first / 2 > numbered.size();
+  for (const auto& [number, path] : numbered) {
+    const int digits = static_cast<int>(path.stem().string().size());
+    for (size_t missing = scans.files_.size(); !selection && missing < number; ++missing) {
+      scans.files_.push_back({folder / absl::StrFormat("%0*d.bin", digits, missing), missing});
+    }
+    scans.files_.push_back({path, number, /*exists=*/true});
+  }
+  return scans;
+}
+
+std::unique_ptr<Recording> Play(Playlist playlist) {
+  return std::make_unique<Player>(std::move(playlist));
+}
+
+}  // namespace sightline::internal

@@ -1,0 +1,43 @@
+#ifndef SIGHTLINE_CLIENTS_RECORDINGS_TEXT_FILE_H_
+#define SIGHTLINE_CLIENTS_RECORDINGS_TEXT_FILE_H_
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+
+// The one way in which text that people hand us is read. Editors and spreadsheets change encoding,
+// line ends and separators, and none of that may change the result.
+
+namespace sightline {
+
+// An error that names the file.
+absl::Status FileError(const std::filesystem::path& path, absl::string_view cause);
+
+absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path);
+
+// As UTF-8, without a byte-order mark and with "\n" at the ends of lines. Reads UTF-8, UTF-16 and
+// UTF-32, and takes anything else for Latin-1.
+absl::StatusOr<std::string> ReadTextFile(const std::filesystem::path& path);
+
+struct TextLine {
+  // An error that names the file and this line.
+  absl::Status Error(const std::filesystem::path& path, absl::string_view cause) const;
+
+  int number = 0;  // From 1.
+  std::string text;
+};
+
+// Leaves out blank lines and "#" comments, quotation marks, and separators at either end of a line.
+absl::StatusOr<std::vector<TextLine>> ReadLines(const std::filesystem::path& path);
+
+// Reads from `min_count` to `max_count` finite numbers between spaces, tabs, semicolons or commas.
+// Commas are decimal marks if each lies within a number that has no other comma or point.
+absl::StatusOr<std::vector<double>> ParseNumbers(absl::string_view text, int min_count,
+                                                 int max_count);
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_CLIENTS_RECORDINGS_TEXT_FILE_H_
