@@ -1,4 +1,4 @@
 sightline_library(sightline_client
-  SOURCES grid.cc
+  SOURCES client.cc grid.cc
   PUBLIC sightline_proto absl::status absl::statusor
-  PRIVATE absl::str_format PkgConfig::ZSTD)
+  PRIVATE sightline_grpc absl::str_format PkgConfig::ZSTD)

@@ -1,0 +1,61 @@
+#ifndef SIGHTLINE_SERVICE_DIRECTORY_H_
+#define SIGHTLINE_SERVICE_DIRECTORY_H_
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "service/feed.h"
+#include "service/metrics.h"
+
+namespace sightline::v1 {
+class ListSessionsResponse;
+class Session;
+}  // namespace sightline::v1
+
+namespace sightline::service_internal {
+
+// Where sessions and subscribers find each other by name; either may come first. Thread-safe.
+class Directory {
+ public:
+  explicit Directory(Metrics* metrics) : metrics_(metrics) {}
+
+  // A session calls Open once, and if that succeeds, Update any number of times and End once.
+  // Open and End tell the subscribers.
+  absl::Status Open(const v1::Session& session);
+  void Update(const v1::Session& session);
+  void End(const v1::Session& session);
+
+  // Tells the new subscriber the state of the session.
+  absl::Status Subscribe(const std::string& name, std::shared_ptr<Feed> feed);
+  void Unsubscribe(const std::string& name, const std::shared_ptr<Feed>& feed);
+  std::vector<std::shared_ptr<Feed>> Subscribers(const std::string& name) const;
+
+  absl::Status Get(const std::string& name, v1::Session* session) const;
+  void List(v1::ListSessionsResponse* list) const;
+
+ private:
+  struct Entry {
+    std::shared_ptr<const v1::Session> session;  // Open or lately ended, if any.
+    std::vector<std::shared_ptr<Feed>> subscribers;
+  };
+
+  static bool IsOpen(const Entry& entry);
+  static void Describe(const Entry& entry, v1::Session* session);
+  void EraseIfUnused(const std::string& name);
+
+  Metrics* const metrics_;
+  mutable std::mutex mutex_;
+  std::map<std::string, Entry> entries_;
+  std::deque<std::string> ended_;  // Oldest first.
+  int open_sessions_ = 0;
+  int subscribers_ = 0;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_DIRECTORY_H_

@@ -1,0 +1,48 @@
+#ifndef SIGHTLINE_SERVICE_FEED_H_
+#define SIGHTLINE_SERVICE_FEED_H_
+
+#include <cstdint>
+#include <memory>
+
+#include "service/metrics.h"
+#include "service/outbox.h"
+#include "service/publication.h"
+#include "service/selection.h"
+
+namespace sightline::service_internal {
+
+// The results of one receiver, be it a subscriber or the vehicle itself. One session at a time
+// may call it.
+class Feed {
+ public:
+  enum class Delivery {
+    kNewest,  // A result replaces one that still waits.
+    kEvery,   // The session waits for the receiver instead.
+  };
+
+  Feed(const Selection& selection, Delivery delivery, std::shared_ptr<Outbox> outbox,
+       Metrics* metrics);
+
+  const Topics& topics() const { return topics_; }
+  Outbox& outbox() const { return *outbox_; }
+
+  // Whether the receiver wants the scan that ended at `time`, given its rate. Ask once a scan.
+  bool Admit(uint64_t epoch, TimeNs time);
+  // `publication` must hold this feed's topics.
+  void Deliver(std::shared_ptr<const Publication> publication);
+
+ private:
+  class Composer;
+
+  Topics topics_;
+  TimeNs min_period_ns_;
+  Delivery delivery_;
+  std::shared_ptr<Outbox> outbox_;
+  std::shared_ptr<Composer> composer_;  // Shared with the results that wait in the outbox.
+  uint64_t epoch_ = 0;
+  TimeNs next_due_ = 0;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_FEED_H_

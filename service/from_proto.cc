@@ -1,0 +1,218 @@
+#include "service/from_proto.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "engine/core/range_check.h"
+#include "service/limits.h"
+
+namespace sightline::service_internal {
+namespace {
+
+static_assert(std::endian::native == std::endian::little && sizeof(CloudPoint) == 16,
+              "PointCloud.points is copied as it is");
+
+template <typename... Arguments>
+absl::Status Invalid(const absl::FormatSpec<Arguments...>& format, const Arguments&... arguments) {
+  return absl::InvalidArgumentError(absl::StrFormat(format, arguments...));
+}
+
+// Moves a successful `result` into `value`.
+template <typename T>
+absl::Status Assign(absl::StatusOr<T> result, T* value) {
+  if (result.ok()) *value = *std::move(result);
+  return result.status();
+}
+
+Vec2 ReadVector(const v1::Vector2& vector) { return {vector.x(), vector.y()}; }
+
+absl::Status ReadTopic(int topic, Topics* topics) {
+  switch (topic) {
+    case v1::TOPIC_OBJECTS:
+      topics->objects = true;
+      break;
+    case v1::TOPIC_CORRIDORS:
+      topics->corridors = true;
+      break;
+    case v1::TOPIC_TILES:
+      topics->tiles = true;
+      break;
+    case v1::TOPIC_POINTS:
+      topics->points = true;
+      break;
+    case v1::TOPIC_FIGURES:
+      topics->figures = true;
+      break;
+    default:
+      return Invalid("results.topics holds %d, which is no topic", topic);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Region> ReadRegion(const v1::Region& message) {
+  Region region;
+  if (message.has_radius_m()) region.radius_m = message.radius_m();
+  if (!(region.radius_m > 0)) {
+    return Invalid("results.region.radius_m is %g, but must be positive", region.radius_m);
+  }
+  if (message.has_rectangle()) {
+    region.bounds = {ReadVector(message.rectangle().min_m()),
+                     ReadVector(message.rectangle().max_m())};
+  }
+  if (!(region.bounds.min.x < region.bounds.max.x && region.bounds.min.y < region.bounds.max.y)) {
+    return Invalid("results.region.rectangle needs min_m below max_m in both x and y");
+  }
+  return region;
+}
+
+absl::Status ReadSensors(const v1::OpenSession& open, SessionSetup* setup) {
+  if (open.sensors().empty()) return Invalid("sensors is empty, but a session needs one");
+  if (open.sensors_size() > 1) {
+    return absl::UnimplementedError(absl::StrFormat(
+        "sensors has %d entries, but this server cannot fuse several", open.sensors_size()));
+  }
+  const v1::Sensor& sensor = open.sensors(0);
+  setup->sensor_model = sensor.model();
+  setup->calibration = sensor.calibration();
+  return FirstError(
+      {sensor.model().empty() ? absl::OkStatus() : ValidateName("model", sensor.model()),
+       sensor.has_vehicle_from_sensor()
+           ? Assign(ReadPose("vehicle_from_sensor", sensor.vehicle_from_sensor()),
+                    &setup->engine.vehicle_from_sensor)
+           : absl::OkStatus()});
+}
+
+absl::Status ReadModeAndProfile(const v1::OpenSession& open, SessionSetup* setup) {
+  if (!v1::Mode_IsValid(open.mode())) return Invalid("mode is %d, which is no mode", open.mode());
+  if (!v1::Profile_IsValid(open.profile())) {
+    return Invalid("profile is %d, which is no profile", open.profile());
+  }
+  if (open.mode() != v1::MODE_UNSPECIFIED) setup->mode = open.mode();
+  if (open.profile() != v1::PROFILE_UNSPECIFIED) setup->profile = open.profile();
+  if (setup->profile == v1::PROFILE_URBAN) return absl::OkStatus();
+  return absl::UnimplementedError(absl::StrFormat(
+      "profile is %s, but this server has only PROFILE_URBAN", v1::Profile_Name(setup->profile)));
+}
+
+}  // namespace
+
+absl::Status ValidateName(const char* field, const std::string& name) {
+  if (name.empty() || name.size() > kMaxNameBytes) {
+    return Invalid("%s has %d bytes, but must have 1 to %d", field, name.size(), kMaxNameBytes);
+  }
+  if (std::any_of(name.begin(), name.end(), absl::ascii_iscntrl)) {
+    return Invalid("%s holds a control character", field);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open) {
+  SessionSetup setup;
+  setup.name = open.name();
+  if (open.has_vehicle()) {
+    setup.engine.vehicle = {.front_m = open.vehicle().front_m(),
+                            .rear_m = open.vehicle().rear_m(),
+                            .width_m = open.vehicle().width_m(),
+                            .height_m = open.vehicle().height_m()};
+  }
+  const absl::Status status =
+      FirstError({ValidateName("name", open.name()), ReadSensors(open, &setup),
+                  ReadModeAndProfile(open, &setup),
+                  Assign(ReadPose("vehicle_from_pose_source", open.vehicle_from_pose_source()),
+                         &setup.vehicle_from_pose_source),
+                  Assign(ReadSelection(open.results()), &setup.results)});
+  if (!status.ok()) return status;
+  return setup;
+}
+
+absl::StatusOr<Selection> ReadSelection(const v1::Selection& selection) {
+  Selection read;
+  for (const int topic : selection.topics()) {
+    if (absl::Status status = ReadTopic(topic, &read.topics); !status.ok()) return status;
+  }
+  if (!selection.layers().empty()) read.layers.reset();
+  for (const int layer : selection.layers()) {
+    if (layer < 1 || layer > kLayerCount) {
+      return Invalid("results.layers holds %d, which is no layer", layer);
+    }
+    read.layers.set(layer - 1);
+  }
+  if (const double rate_hz = selection.max_rate_hz(); rate_hz != 0) {
+    absl::Status status = CheckRanges("results", {{"max_rate_hz", rate_hz, 1e-3, 1e6}});
+    if (!status.ok()) return status;
+    read.min_period_ns = FromSeconds(1 / rate_hz);
+  }
+  if (absl::Status status = Assign(ReadRegion(selection.region()), &read.region); !status.ok()) {
+    return status;
+  }
+  return read;
+}
+
+absl::StatusOr<Pose> ReadPose(const char* field, const v1::Pose& pose) {
+  Pose read = {.position = {pose.position_m().x(), pose.position_m().y(), pose.position_m().z()}};
+  if (pose.has_orientation()) {
+    const v1::Quaternion& rotation = pose.orientation();
+    read.orientation = {rotation.w(), rotation.x(), rotation.y(), rotation.z()};
+  }
+  if (const absl::Status status = ValidatePose(read); !status.ok()) {
+    return Invalid("%s: %s", field, status.message());
+  }
+  return Normalised(read);
+}
+
+GeodeticPose ReadGeodeticPose(const v1::TimedPose& pose) {
+  const v1::GeodeticPose& geodetic = pose.geodetic();
+  return {.time = pose.time_ns(),
+          .latitude_deg = geodetic.position().latitude_deg(),
+          .longitude_deg = geodetic.position().longitude_deg(),
+          .height_m = geodetic.position().height_m(),
+          .roll_rad = geodetic.roll_rad(),
+          .pitch_rad = geodetic.pitch_rad(),
+          .yaw_rad = geodetic.yaw_rad()};
+}
+
+absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths) {
+  if (paths.paths_size() > kMaxPaths) {
+    return Invalid("there are %d paths, but the limit is %d", paths.paths_size(), kMaxPaths);
+  }
+  std::vector<Path> read;
+  int points = 0;
+  for (const v1::Path& path : paths.paths()) {
+    if (absl::Status status = ValidateName("a path's id", path.id()); !status.ok()) return status;
+    points += path.points_m_size();
+    if (points > kMaxPathPoints) {
+      return Invalid("the paths have more than the limit of %d points", kMaxPathPoints);
+    }
+    read.push_back({.id = path.id()});
+    for (const v1::Vector2& point : path.points_m())
+      read.back().points.push_back(ReadVector(point));
+  }
+  return read;
+}
+
+absl::Status ValidateCloud(const v1::PointCloud& message) {
+  const size_t bytes = message.points().size();
+  if (bytes % sizeof(CloudPoint) != 0) {
+    return Invalid("points has %d bytes, which is no multiple of %d", bytes, sizeof(CloudPoint));
+  }
+  if (!IsValidTime(message.start_time_ns()) || !IsValidTime(message.end_time_ns()) ||
+      message.start_time_ns() > message.end_time_ns()) {
+    return Invalid("a turn cannot last from %d ns to %d ns", message.start_time_ns(),
+                   message.end_time_ns());
+  }
+  return absl::OkStatus();
+}
+
+void ReadCloud(const v1::PointCloud& message, PointCloud* cloud) {
+  cloud->start_time = message.start_time_ns();
+  cloud->end_time = message.end_time_ns();
+  cloud->start_azimuth_rad = message.has_start_azimuth_rad() ? message.start_azimuth_rad() : kPi;
+  cloud->clockwise = !message.counter_clockwise();
+  cloud->points.resize(message.points().size() / sizeof(CloudPoint));
+  message.points().copy(reinterpret_cast<char*>(cloud->points.data()), message.points().size());
+  cloud->rings.assign(message.rings().begin(), message.rings().end());
+}
+
+}  // namespace sightline::service_internal

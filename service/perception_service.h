@@ -1,0 +1,19 @@
+#ifndef SIGHTLINE_SERVICE_PERCEPTION_SERVICE_H_
+#define SIGHTLINE_SERVICE_PERCEPTION_SERVICE_H_
+
+#include <memory>
+
+#include "service/backend.h"
+
+namespace grpc {
+class Service;
+}  // namespace grpc
+
+namespace sightline::service_internal {
+
+// The handlers of sightline.v1.Perception. `backend` must outlast the server that they serve.
+std::unique_ptr<grpc::Service> MakePerceptionService(Backend* backend);
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_PERCEPTION_SERVICE_H_
