@@ -9,3 +9,5 @@ sightline_library(sightline_recordings
     text_file.cc
   PUBLIC sightline_core
   PRIVATE absl::time)
+
+add_subdirectory(results)

@@ -27,7 +27,7 @@ class ResultWriter {
   // Give it every result of one stream, in order and with its parts merged.
   absl::Status Write(const v1::ScanResult& result);
 
-  // Writes summary.json and map.png, and closes the other files.
+  // Writes summary.json and map.png.
   absl::Status Finish();
 
  private:
