@@ -1,2 +1,5 @@
 add_subdirectory(cpp)
 add_subdirectory(recordings)
+if(TARGET sightline_engine)
+  add_subdirectory(cli)
+endif()

@@ -1,0 +1,13 @@
+find_package(CLI11 REQUIRED)
+
+sightline_library(sightline_cli
+  SOURCES pacer.cc play.cc progress.cc replay_command.cc requests.cc run_summary.cc
+          serve_command.cc sessions_command.cc text.cc watch_command.cc
+  PUBLIC sightline_client sightline_core
+  PRIVATE sightline_recordings sightline_results sightline_service)
+
+add_executable(sightline main.cc)
+target_compile_definitions(sightline PRIVATE SIGHTLINE_VERSION="${PROJECT_VERSION}")
+# The parser runs once, and optimising it takes half a minute.
+target_compile_options(sightline PRIVATE ${SIGHTLINE_WARNINGS} -O0)
+target_link_libraries(sightline PRIVATE sightline_cli CLI11::CLI11)

@@ -1,0 +1,61 @@
+#ifndef SIGHTLINE_CLIENTS_CLI_COMMAND_H_
+#define SIGHTLINE_CLIENTS_CLI_COMMAND_H_
+
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "absl/status/status.h"
+
+// Commands describe their arguments as plain data, so that only main.cc compiles the parser.
+
+namespace sightline::cli {
+
+struct Argument {
+  std::string name;  // "--flag", or "NAME" for a required positional argument.
+  // Receives the value. What it holds beforehand is the default. A bool makes a switch.
+  std::variant<std::string*, int*, bool*> target;
+  std::string value_name;  // Such as "HOST:PORT".
+  std::string help;
+  std::vector<std::string> choices;  // Empty if any value will do.
+};
+
+struct Usage {
+  std::string name;
+  std::string summary;
+  std::string example;
+  std::vector<Argument> arguments;
+};
+
+class Command {
+ public:
+  virtual ~Command() = default;
+
+  // The arguments point into the command.
+  virtual Usage Describe() = 0;
+  virtual absl::Status Run() = 0;
+};
+
+std::unique_ptr<Command> MakeServeCommand();
+std::unique_ptr<Command> MakeReplayCommand();
+std::unique_ptr<Command> MakeWatchCommand();
+std::unique_ptr<Command> MakeSessionsCommand();
+
+// Arguments that several commands take.
+
+inline Argument ServerArgument(std::string* address) {
+  return {"--server", address, "HOST:PORT", "The server to ask"};
+}
+
+inline Argument ThreadsArgument(int* threads) {
+  return {"--threads", threads, "N", "Threads for the engine; 0 for one per core"};
+}
+
+inline Argument OutArgument(std::string* directory) {
+  return {"--out", directory, "DIR", "Write objects, labels, poses, corridors and a map here"};
+}
+
+}  // namespace sightline::cli
+
+#endif  // SIGHTLINE_CLIENTS_CLI_COMMAND_H_

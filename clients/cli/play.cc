@@ -1,0 +1,146 @@
+#include "clients/cli/play.h"
+
+#include <iostream>
+#include <thread>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "clients/cli/pacer.h"
+#include "clients/cli/progress.h"
+#include "clients/cli/requests.h"
+#include "clients/cli/run_summary.h"
+#include "clients/cli/text.h"
+#include "clients/cpp/client.h"
+#include "clients/recordings/results/result_writer.h"
+#include "service/server.h"
+
+namespace sightline::cli {
+namespace {
+
+// The summary counts the rest.
+constexpr int kWarningsShownPerCause = 5;
+
+// One recording's way through one session.
+class Playback {
+ public:
+  Playback(Recording* recording, const PlayOptions& options)
+      : recording_(recording), options_(options), progress_(recording->info().scans) {}
+
+  absl::Status Run(const std::string& address) {
+    const absl::StatusOr<v1::OpenSession> open = MakeOpening();
+    if (!open.ok()) return open.status();
+    const auto session = client::Client(address).OpenSession(
+        *open, [this](const v1::IngestResponse& response) { return Handle(response); });
+    if (!session.ok()) return session.status();
+    std::cerr << "Playing " << recording_->info().description << " as session " << open->name()
+              << " on " << address << '\n';
+
+    absl::Status status = SendAll(**session);
+    status.Update((*session)->Finish());
+    progress_.Clear();
+    if (summary_.scans() == 0) {
+      status.Update(absl::FailedPreconditionError("no scan of the recording could be processed"));
+    } else {
+      status.Update(Conclude());
+    }
+    return status;
+  }
+
+ private:
+  absl::StatusOr<v1::OpenSession> MakeOpening() const {
+    v1::Profile profile = v1::PROFILE_UNSPECIFIED;
+    if (!v1::Profile_Parse("PROFILE_" + absl::AsciiStrToUpper(options_.profile), &profile)) {
+      return absl::InvalidArgumentError(absl::StrCat("there is no profile ", options_.profile));
+    }
+    v1::OpenSession open = ToOpenSession(recording_->info());
+    if (!options_.session.empty()) open.set_name(options_.session);
+    open.set_profile(profile);
+    open.set_mode(options_.realtime ? v1::MODE_LIVE : v1::MODE_REPLAY);
+    for (const v1::Topic topic :
+         {v1::TOPIC_OBJECTS, v1::TOPIC_CORRIDORS, v1::TOPIC_TILES, v1::TOPIC_FIGURES}) {
+      open.mutable_results()->add_topics(topic);
+    }
+    if (!options_.out.empty()) ResultWriter::Select(open.mutable_results());
+    return open;
+  }
+
+  absl::Status SendAll(client::VehicleSession& session) {
+    Pacer pacer(Pacer::Clock::now());
+    Record record;
+    v1::IngestRequest request;
+    while (true) {
+      const absl::StatusOr<bool> more = recording_->Next(&record);
+      if (!more.ok() || !*more) return more.status();
+      if (const auto* warning = std::get_if<RecordingWarning>(&record)) {
+        progress_.Warn(warning->message);
+        ++recording_warnings_;
+        continue;
+      }
+      ToRequest(record, &request);
+      if (options_.realtime) std::this_thread::sleep_until(pacer.DueTime(record));
+      if (absl::Status status = session.Send(request); !status.ok()) return status;
+    }
+  }
+
+  // Runs on the session's thread, beside SendAll.
+  absl::Status Handle(const v1::IngestResponse& response) {
+    if (response.has_warning() && summary_.Add(response.warning()) < kWarningsShownPerCause) {
+      progress_.Warn(response.warning().message());
+    }
+    if (!response.has_result()) return absl::OkStatus();
+    summary_.Add(response.result());
+    progress_.Update(response.result().header().scan() + 1);
+    if (options_.print_last_scan) last_scan_ = DescribeScan(response.result());
+    return options_.out.empty() ? absl::OkStatus() : Write(response.result());
+  }
+
+  // Files are made only once there is a result, so that a refused run leaves former ones alone.
+  absl::Status Write(const v1::ScanResult& result) {
+    if (writer_ == nullptr) {
+      absl::StatusOr<std::unique_ptr<ResultWriter>> writer = ResultWriter::Create(options_.out);
+      if (!writer.ok()) return writer.status();
+      writer_ = *std::move(writer);
+    }
+    return writer_->Write(result);
+  }
+
+  absl::Status Conclude() {
+    if (!options_.out.empty()) {
+      if (writer_ == nullptr) return absl::AbortedError("no file was written");
+      if (absl::Status status = writer_->Finish(); !status.ok()) return status;
+    }
+    const std::chrono::duration<double> elapsed = Pacer::Clock::now() - start_;
+    if (!last_scan_.empty()) std::cout << last_scan_ << '\n';
+    std::cout << summary_.Describe(elapsed.count());
+    if (recording_warnings_ > 0) {
+      std::cout << "Warnings  " << recording_warnings_ << " x damaged recording\n";
+    }
+    std::cout << "Files     " << (writer_ ? options_.out : "none; --out DIR writes them") << '\n';
+    return absl::OkStatus();
+  }
+
+  Recording* recording_;
+  const PlayOptions& options_;
+  const Pacer::Clock::time_point start_ = Pacer::Clock::now();
+  Progress progress_;
+  int recording_warnings_ = 0;
+
+  RunSummary summary_;
+  std::string last_scan_;
+  std::unique_ptr<ResultWriter> writer_;
+};
+
+}  // namespace
+
+absl::Status Play(Recording* recording, const PlayOptions& options) {
+  if (!options.server.empty()) {
+    if (options.threads != 0) std::cerr << "warning: --threads has no effect on another server\n";
+    return Playback(recording, options).Run(options.server);
+  }
+  const absl::StatusOr<std::unique_ptr<Server>> server =
+      Server::Start({.listen_address = "127.0.0.1:0", .threads = options.threads});
+  if (!server.ok()) return server.status();
+  return Playback(recording, options).Run((*server)->address());
+}
+
+}  // namespace sightline::cli

@@ -1,0 +1,28 @@
+#ifndef SIGHTLINE_CLIENTS_CLI_PLAY_H_
+#define SIGHTLINE_CLIENTS_CLI_PLAY_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "clients/recordings/recording.h"
+
+namespace sightline::cli {
+
+struct PlayOptions {
+  std::string server;   // HOST:PORT; empty for a server in this process.
+  int threads = 0;      // Of that server; 0 for one per core.
+  std::string session;  // Empty for the recording's name.
+  std::string profile = "urban";
+  bool realtime = false;  // Keeps the recording's pace, in a live session.
+  std::string out;        // The directory for result files; empty for none.
+  bool print_last_scan = false;
+};
+
+// Sends a recording to a server as its vehicle would. Shows progress and warnings on standard
+// error, and a summary on standard output. If the recording breaks off, what came before is still
+// written and summed up.
+absl::Status Play(Recording* recording, const PlayOptions& options);
+
+}  // namespace sightline::cli
+
+#endif  // SIGHTLINE_CLIENTS_CLI_PLAY_H_

@@ -1,0 +1,48 @@
+#include "clients/cli/command.h"
+#include "clients/cli/play.h"
+#include "clients/recordings/open_recording.h"
+
+namespace sightline::cli {
+namespace {
+
+class ReplayCommand final : public Command {
+ public:
+  Usage Describe() override {
+    return {
+        "replay",
+        "Send a recording through a server",
+        "sightline replay 2011_09_26/2011_09_26_drive_0005_sync --out results",
+        {{"RECORDING", &path_, "", "The recording; its kind is detected from its content"},
+         {"--server", &options_.server, "HOST:PORT",
+          "The server to use; by default one in this process"},
+         {"--session", &options_.session, "NAME", "The session's name; by default the recording's"},
+         OutArgument(&options_.out),
+         {"--profile",
+          &options_.profile,
+          "",
+          "The surroundings that the engine expects",
+          {"urban", "expressway", "offroad"}},
+         ThreadsArgument(&options_.threads),
+         {"--realtime", &options_.realtime, "", "Keep the recording's pace, in a live session"},
+         {"--calibration", &calibration_file_, "FILE",
+          "Use this calibration instead of the recording's own"}}};
+  }
+
+  absl::Status Run() override {
+    const absl::StatusOr<std::unique_ptr<Recording>> recording =
+        OpenRecording(path_, {.calibration_file = calibration_file_});
+    if (!recording.ok()) return recording.status();
+    return Play(recording->get(), options_);
+  }
+
+ private:
+  std::string path_;
+  std::string calibration_file_;
+  PlayOptions options_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeReplayCommand() { return std::make_unique<ReplayCommand>(); }
+
+}  // namespace sightline::cli

@@ -1,0 +1,81 @@
+#include "clients/cli/requests.h"
+
+#include <variant>
+
+namespace sightline::cli {
+namespace {
+
+void Write(const Pose& pose, v1::Pose* message) {
+  message->mutable_position_m()->set_x(pose.position.x);
+  message->mutable_position_m()->set_y(pose.position.y);
+  message->mutable_position_m()->set_z(pose.position.z);
+  message->mutable_orientation()->set_w(pose.orientation.w);
+  message->mutable_orientation()->set_x(pose.orientation.x);
+  message->mutable_orientation()->set_y(pose.orientation.y);
+  message->mutable_orientation()->set_z(pose.orientation.z);
+}
+
+void Write(const PacketBatch& packets, v1::IngestRequest* request) {
+  v1::PacketBatch* batch = request->mutable_packets();
+  for (const Packet& packet : packets) {
+    v1::Packet* message = batch->add_packets();
+    message->set_arrival_time_ns(packet.arrival_time);
+    message->set_payload(packet.payload);
+  }
+}
+
+void Write(const PointCloud& cloud, v1::IngestRequest* request) {
+  v1::PointCloud* message = request->mutable_cloud();
+  message->set_start_time_ns(cloud.start_time);
+  message->set_end_time_ns(cloud.end_time);
+  message->set_start_azimuth_rad(cloud.start_azimuth_rad);
+  message->set_counter_clockwise(!cloud.clockwise);
+  message->mutable_points()->assign(reinterpret_cast<const char*>(cloud.points.data()),
+                                    cloud.points.size() * sizeof(CloudPoint));
+  message->mutable_rings()->assign(reinterpret_cast<const char*>(cloud.rings.data()),
+                                   cloud.rings.size());
+}
+
+void Write(const TimedPose& pose, v1::IngestRequest* request) {
+  v1::TimedPose* message = request->mutable_poses()->add_poses();
+  message->set_time_ns(pose.time);
+  Write(pose.world_from_vehicle, message->mutable_world_from_source());
+}
+
+void Write(const GeodeticPose& pose, v1::IngestRequest* request) {
+  v1::TimedPose* message = request->mutable_poses()->add_poses();
+  message->set_time_ns(pose.time);
+  v1::GeodeticPose* geodetic = message->mutable_geodetic();
+  geodetic->mutable_position()->set_latitude_deg(pose.latitude_deg);
+  geodetic->mutable_position()->set_longitude_deg(pose.longitude_deg);
+  geodetic->mutable_position()->set_height_m(pose.height_m);
+  geodetic->set_roll_rad(pose.roll_rad);
+  geodetic->set_pitch_rad(pose.pitch_rad);
+  geodetic->set_yaw_rad(pose.yaw_rad);
+}
+
+void Write(const RecordingWarning& /*warning*/, v1::IngestRequest* /*request*/) {}
+
+}  // namespace
+
+v1::OpenSession ToOpenSession(const RecordingInfo& info) {
+  v1::OpenSession open;
+  open.set_name(info.name);
+  v1::Sensor* sensor = open.add_sensors();
+  sensor->set_model(info.sensor_model);
+  sensor->set_calibration(info.calibration);
+  Write(info.vehicle_from_sensor, sensor->mutable_vehicle_from_sensor());
+  Write(info.vehicle_from_pose_source, open.mutable_vehicle_from_pose_source());
+  open.mutable_vehicle()->set_front_m(info.vehicle.front_m);
+  open.mutable_vehicle()->set_rear_m(info.vehicle.rear_m);
+  open.mutable_vehicle()->set_width_m(info.vehicle.width_m);
+  open.mutable_vehicle()->set_height_m(info.vehicle.height_m);
+  return open;
+}
+
+void ToRequest(const Record& record, v1::IngestRequest* request) {
+  request->Clear();
+  std::visit([request](const auto& content) { Write(content, request); }, record);
+}
+
+}  // namespace sightline::cli

@@ -1,0 +1,19 @@
+#ifndef SIGHTLINE_CLIENTS_CLI_REQUESTS_H_
+#define SIGHTLINE_CLIENTS_CLI_REQUESTS_H_
+
+#include "clients/recordings/recording.h"
+#include "sightline/v1/perception.pb.h"
+
+// A recording as the requests that its vehicle would send.
+
+namespace sightline::cli {
+
+// Leaves profile, mode and results to the caller.
+v1::OpenSession ToOpenSession(const RecordingInfo& info);
+
+// Overwrites `request`. `record` must not be a RecordingWarning.
+void ToRequest(const Record& record, v1::IngestRequest* request);
+
+}  // namespace sightline::cli
+
+#endif  // SIGHTLINE_CLIENTS_CLI_REQUESTS_H_

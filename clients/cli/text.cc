@@ -1,0 +1,62 @@
+#include "clients/cli/text.h"
+
+#include <cmath>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
+#include "engine/core/pose.h"
+
+namespace sightline::cli {
+namespace {
+
+Vec3 ToVec3(const v1::Vector3& vector) { return {vector.x(), vector.y(), vector.z()}; }
+
+Pose ToPose(const v1::Pose& pose) {
+  const v1::Quaternion& rotation = pose.orientation();
+  return {ToVec3(pose.position_m()), {rotation.w(), rotation.x(), rotation.y(), rotation.z()}};
+}
+
+std::string DescribeObject(const v1::Object& object, const Pose& vehicle_from_world) {
+  const Vec3 centre = vehicle_from_world * ToVec3(object.centre_m());
+  return absl::StrFormat(
+      "  #%-5d %-10s %-7s %5.1f m %-6s %5.1f m %-5s %5.1f m/s  %4.1f x %.1f x %.1f m%s\n",
+      object.id(), EnumWords(v1::ObjectClass_Name(object.object_class()), "OBJECT_CLASS_"),
+      EnumWords(v1::ObjectMotion_Name(object.motion()), "OBJECT_MOTION_"), std::abs(centre.x),
+      centre.x < 0 ? "behind" : "ahead", std::abs(centre.y), centre.y < 0 ? "right" : "left",
+      std::hypot(object.velocity_mps().x(), object.velocity_mps().y()), object.length().size_m(),
+      object.width().size_m(), object.height().size_m(), object.measured() ? "" : "  predicted");
+}
+
+}  // namespace
+
+std::string EnumWords(const std::string& name, const char* prefix) {
+  return absl::StrReplaceAll(absl::AsciiStrToLower(absl::StripPrefix(name, prefix)), {{"_", " "}});
+}
+
+std::string DescribeScan(const v1::ScanResult& result) {
+  const int objects = result.objects().objects_size();
+  std::string text = absl::StrFormat("scan %d: %d object%s", result.header().scan(), objects,
+                                     objects == 1 ? "" : "s");
+  if (!result.corridors().corridors().empty()) {
+    const v1::Corridor& corridor = result.corridors().corridors(0);
+    absl::StrAppendFormat(&text, ", free for %.0f m", corridor.free_until_m());
+    if (corridor.has_blocked_at_m()) {
+      absl::StrAppendFormat(&text, ", blocked at %.0f m", corridor.blocked_at_m());
+    }
+  }
+  if (result.header().quality().degraded()) text += ", degraded input";
+  if (result.missed_results() > 0) {
+    absl::StrAppendFormat(&text, ", %d missed before it", result.missed_results());
+  }
+  text += '\n';
+
+  const Pose vehicle_from_world = Inverse(ToPose(result.header().world_from_vehicle()));
+  for (const v1::Object& object : result.objects().objects()) {
+    text += DescribeObject(object, vehicle_from_world);
+  }
+  return text;
+}
+
+}  // namespace sightline::cli
