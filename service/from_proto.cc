@@ -19,10 +19,10 @@ absl::Status Invalid(const absl::FormatSpec<Arguments...>& format, const Argumen
   return absl::InvalidArgumentError(absl::StrFormat(format, arguments...));
 }
 
-// Moves a successful `result` into `value`.
+// Copies a successful `result` into `value`.
 template <typename T>
-absl::Status Assign(absl::StatusOr<T> result, T* value) {
-  if (result.ok()) *value = *std::move(result);
+absl::Status Assign(const absl::StatusOr<T>& result, T* value) {
+  if (result.ok()) *value = *result;
   return result.status();
 }
 

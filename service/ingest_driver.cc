@@ -36,7 +36,11 @@ void IngestDriver::OnCancelled() {
 }
 
 void IngestDriver::Wake() {
-  if (wakes_++ == 0) backend_->workers.Post([self = shared_from_this()] { self->Run(); });
+  if (wakes_++ == 0) PostRun();
+}
+
+void IngestDriver::PostRun() {
+  backend_->workers.Post([self = shared_from_this()] { self->Run(); });
 }
 
 void IngestDriver::Run() {
@@ -47,9 +51,7 @@ void IngestDriver::Run() {
   } catch (const std::exception& exception) {
     End(absl::InternalError(absl::StrCat("the session failed: ", exception.what())));
   }
-  if (more || (wakes_ -= seen) > 0) {
-    backend_->workers.Post([self = shared_from_this()] { self->Run(); });
-  }
+  if (more || wakes_.fetch_sub(seen) > seen) PostRun();
 }
 
 bool IngestDriver::Step() {

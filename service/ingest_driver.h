@@ -29,6 +29,7 @@ class IngestDriver : public std::enable_shared_from_this<IngestDriver> {
 
  private:
   void Wake();
+  void PostRun();
   void Run();
   // Both return whether there is more to do without a further event.
   bool Step();

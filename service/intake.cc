@@ -42,7 +42,8 @@ void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::tim
   DecodePackets();
 }
 
-void Intake::AddCloud(std::shared_ptr<const v1::PointCloud> cloud, Clock::time_point arrival) {
+void Intake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
+                      Clock::time_point arrival) {
   if (!IsDeclared(cloud->sensor())) return;
   const uint64_t number = next_scan_number_++;
   if (const absl::Status status = ValidateCloud(*cloud); !status.ok()) {
@@ -53,7 +54,7 @@ void Intake::AddCloud(std::shared_ptr<const v1::PointCloud> cloud, Clock::time_p
            .start_time = cloud->start_time_ns(),
            .end_time = cloud->end_time_ns(),
            .arrival = arrival,
-           .cloud = std::move(cloud)});
+           .cloud = cloud});
 }
 
 void Intake::AddPoses(const v1::PoseBatch& batch) {

@@ -34,7 +34,7 @@ class Intake {
 
   // These four need WantsInput.
   void AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::time_point arrival);
-  void AddCloud(std::shared_ptr<const v1::PointCloud> cloud, Clock::time_point arrival);
+  void AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud, Clock::time_point arrival);
   void AddPoses(const v1::PoseBatch& batch);
   void EndInput();
 

@@ -20,7 +20,7 @@ constexpr size_t kMaxStatusMessageBytes = 1024;
 
 grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()),
-          std::string(status.message().substr(0, kMaxStatusMessageBytes))};
+          std::string{status.message().substr(0, kMaxStatusMessageBytes)}};
 }
 
 // Empties `bytes`.

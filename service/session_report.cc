@@ -46,7 +46,7 @@ absl::Status SessionReport::Open() {
 void SessionReport::End(const absl::Status& status) {
   Flush();
   session_.set_state(v1::SESSION_STATE_ENDED);
-  session_.set_error(std::string(status.message()));
+  session_.set_error(std::string{status.message()});
   backend_->log.Info(name(), absl::StrCat("ended after ", session_.scans_processed(), " scans",
                                           status.ok() ? "" : ": ", status.message()));
   backend_->directory.End(session_);
@@ -83,7 +83,7 @@ void SessionReport::DropScan(uint64_t scan, v1::WarningCause cause, absl::string
 void SessionReport::Warn(v1::WarningCause cause, absl::string_view message) {
   v1::Warning& warning = WarningOf(cause);
   warning.set_count(warning.count() + 1);
-  warning.set_message(std::string(message));
+  warning.set_message(std::string{message});
   backend_->metrics.CountWarning(cause);
   // Only cases 1, 2, 4, 8 and so on, so that a broken sensor cannot flood the log.
   if (std::has_single_bit(warning.count())) {
