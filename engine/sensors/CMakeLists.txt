@@ -4,6 +4,7 @@ pkg_check_modules(GeographicLib REQUIRED IMPORTED_TARGET GLOBAL geographiclib)
 
 sightline_library(sightline_sensors
   SOURCES
+    cloud_organiser.cc
     geodetic_frame.cc
     hdl64e_decoder.cc
     packet_assembler.cc

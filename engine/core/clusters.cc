@@ -1,0 +1,26 @@
+#include "engine/core/clusters.h"
+
+namespace sightline {
+
+void Clusters::Gather(int count) {
+  clusters.assign(count, {});
+  for (const Volume& volume : volumes) {
+    if (volume.cluster == kNoIndex) continue;
+    ++clusters[volume.cluster].member_count;
+    clusters[volume.cluster].points += volume.points;
+  }
+  int total = 0;
+  for (Cluster& cluster : clusters) {
+    cluster.first_member = total;
+    total += cluster.member_count;
+    cluster.member_count = 0;
+  }
+  members.resize(total);
+  for (int index = 0; index < volumes.size(); ++index) {
+    if (volumes[index].cluster == kNoIndex) continue;
+    Cluster& cluster = clusters[volumes[index].cluster];
+    members[cluster.first_member + cluster.member_count++] = index;
+  }
+}
+
+}  // namespace sightline

@@ -1,0 +1,36 @@
+#ifndef SIGHTLINE_ENGINE_CORE_DISJOINT_SETS_H_
+#define SIGHTLINE_ENGINE_CORE_DISJOINT_SETS_H_
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+#include <vector>
+
+namespace sightline {
+
+// Union-find over 0 to size - 1. A set's root is its smallest member.
+class DisjointSets {
+ public:
+  void Reset(int size) {
+    parent_.resize(size);
+    std::iota(parent_.begin(), parent_.end(), 0);
+  }
+
+  int Root(int member) {
+    while (parent_[member] != member) member = parent_[member] = parent_[parent_[member]];
+    return member;
+  }
+
+  void Join(int a, int b) {
+    const int root_a = Root(a);
+    const int root_b = Root(b);
+    parent_[std::max(root_a, root_b)] = std::min(root_a, root_b);
+  }
+
+ private:
+  std::vector<int32_t> parent_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_CORE_DISJOINT_SETS_H_
