@@ -1,0 +1,101 @@
+#include "engine/preprocessing/clusterer.h"
+
+#include <algorithm>
+
+#include "engine/core/range_check.h"
+
+namespace sightline {
+namespace {
+
+// The vertical gap between two volumes; negative if they overlap.
+float HeightGap(const Volume& a, const Volume& b) {
+  const float lift_m = b.ground_z - a.ground_z;
+  return std::max(a.bottom_m - b.top_m - lift_m, b.bottom_m + lift_m - a.top_m);
+}
+
+}  // namespace
+
+absl::Status ClusteringOptions::Validate() const {
+  return CheckRanges("clustering", {{"range_tolerance_m", range_tolerance_m, 0.05, 3},
+                                    {"min_incidence_rad", min_incidence_rad, 0.02, 1},
+                                    {"height_tolerance_m", height_tolerance_m, 0, 3},
+                                    {"max_side_gap_m", max_side_gap_m, 0, 2}});
+}
+
+void Clusterer::Group(const PlacedScan& scan, Clusters* clusters) {
+  const double step_rad = std::abs(scan.fan.step_rad);
+  breakpoint_gain_ =
+      std::sin(step_rad) / std::sin(std::max(options_.min_incidence_rad - step_rad, 4 * step_rad));
+  std::vector<Volume>& volumes = clusters->volumes;
+  sets_.Reset(static_cast<int>(volumes.size()));
+  for (int index = 0; index < volumes.size(); ++index) {
+    if (!volumes[index].noise) JoinWithPreceding(scan, *clusters, index);
+  }
+  JoinAcrossSeam(scan, *clusters);
+
+  int count = 0;
+  for (int index = 0; index < volumes.size(); ++index) {
+    if (volumes[index].noise) continue;
+    const int root = sets_.Root(index);
+    volumes[index].cluster = root == index ? count++ : volumes[root].cluster;
+  }
+  clusters->Gather(count);
+}
+
+void Clusterer::JoinWithPreceding(const PlacedScan& scan, const Clusters& clusters, int index) {
+  constexpr int kMinColumnsBack = 2;
+  constexpr int kMaxColumnsBack = 16;
+  // Far away the breakpoint would reach from one road user to the next.
+  constexpr float kMaxToleranceM = 1.3F;
+  const Volume& volume = clusters.volumes[index];
+  const float height_tolerance_m =
+      options_.height_tolerance_m + volume.range_m * scan.ring_step_rad;
+  const float tolerance_m =
+      options_.range_tolerance_m + std::min(volume.range_m * breakpoint_gain_, kMaxToleranceM);
+  const auto join_among = [&](int first, int last) {
+    bool joined = false;
+    for (int other = first; other < last; ++other) {
+      const Volume& candidate = clusters.volumes[other];
+      if (candidate.range_m > volume.range_m + tolerance_m) break;
+      if (candidate.range_m < volume.range_m - tolerance_m || candidate.noise ||
+          HeightGap(volume, candidate) > height_tolerance_m) {
+        continue;
+      }
+      sets_.Join(index, other);
+      joined = true;
+    }
+    return joined;
+  };
+
+  join_among(std::max(clusters.column_start[volume.column], index - 3), index);
+  const float column_width_m = volume.range_m * std::abs(scan.fan.step_rad);
+  const int columns_back =
+      std::clamp<float>(options_.max_side_gap_m / column_width_m, kMinColumnsBack, kMaxColumnsBack);
+  // What lies beyond the first column that joins has been joined to that column's volumes.
+  for (int back = 1; back <= columns_back; ++back) {
+    const int column = Wrap(volume.column - back, scan.columns());
+    if (join_among(clusters.column_start[column], clusters.column_start[column + 1])) break;
+  }
+}
+
+// A turn passes between the two sides of the seam. What follows the vehicle keeps its range, and
+// is joined like any neighbours; what stands still keeps its place, and is joined here.
+void Clusterer::JoinAcrossSeam(const PlacedScan& scan, const Clusters& clusters) {
+  // As the vehicle turns and moves, the two ends of the sweep overlap or part by some degrees.
+  const int columns = scan.columns() / 90 + 1;
+  const int first_late = clusters.column_start[scan.columns() - columns];
+  for (int early = 0; early < clusters.column_start[2]; ++early) {
+    const Volume& a = clusters.volumes[early];
+    if (a.noise) continue;
+    const float tolerance_m = options_.range_tolerance_m + a.range_m * breakpoint_gain_;
+    for (int late = first_late; late < clusters.volumes.size(); ++late) {
+      const Volume& b = clusters.volumes[late];
+      if (!b.noise && Hypot(a.x - b.x, a.y - b.y) < tolerance_m &&
+          HeightGap(a, b) < options_.height_tolerance_m) {
+        sets_.Join(early, late);
+      }
+    }
+  }
+}
+
+}  // namespace sightline

@@ -1,0 +1,54 @@
+#ifndef SIGHTLINE_ENGINE_PREPROCESSING_COMPRESSOR_H_
+#define SIGHTLINE_ENGINE_PREPROCESSING_COMPRESSOR_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "engine/core/clusters.h"
+#include "engine/core/placed_scan.h"
+
+namespace sightline {
+
+struct CompressionOptions {
+  double range_step_m = 0.2;
+  // A stack has 64 levels; the top one takes everything above.
+  double level_height_m = 0.2;
+  // Returns farther apart in height than this, plus the gap between rings, are separate volumes.
+  double max_gap_m = 0.4;
+
+  absl::Status Validate() const;
+};
+
+// Compresses raised returns into volumes (Rieken and Maurer 2020, III-E). Each cell of a polar grid
+// is a stack of height levels in one word, and each run of set bits is a volume.
+class Compressor {
+ public:
+  explicit Compressor(const CompressionOptions& options);
+
+  // Sets volumes, column_start and volume_of_cell.
+  void Compress(const PlacedScan& scan, Clusters* out);
+
+ private:
+  struct Return {
+    int32_t cell;
+    int16_t bin;
+    int16_t level;
+  };
+
+  void FillStacks(const PlacedScan& scan, int column);
+  void SplitStacks(const PlacedScan& scan, int column, Clusters* out);
+  void FillVolumes(const PlacedScan& scan, int first_volume, Clusters* out) const;
+
+  CompressionOptions options_;
+  // Of the column in hand.
+  std::vector<Return> returns_;
+  std::vector<int16_t> filled_bins_;
+  std::vector<uint64_t> stacks_;       // By bin; all zero between columns.
+  std::vector<int32_t> first_volume_;  // By bin.
+  std::vector<int16_t> top_level_;     // By volume of the column.
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_PREPROCESSING_COMPRESSOR_H_

@@ -1,0 +1,85 @@
+#include "engine/preprocessing/consistency_grid.h"
+
+#include <algorithm>
+
+namespace sightline {
+namespace {
+
+constexpr TimeNs kTickNs = 20'000'000;
+constexpr int ToTicks(double seconds) { return static_cast<int>(seconds * kNsPerSecond / kTickNs); }
+
+// A cell hit again within this time has been occupied throughout.
+constexpr int kUnbrokenTicks = ToTicks(0.35);
+constexpr int kRememberedTicks = ToTicks(2.0);
+
+}  // namespace
+
+ConsistencyGrid::ConsistencyGrid(double appeared_settles_s, double entered_settles_s)
+    : appeared_settles_ticks_(ToTicks(appeared_settles_s)),
+      entered_settles_ticks_(ToTicks(entered_settles_s)),
+      cells_(kSide * kSide) {}
+
+void ConsistencyGrid::Clear() {
+  history_.Clear();
+  std::fill(cells_.begin(), cells_.end(), Cell{});
+}
+
+void ConsistencyGrid::BeginScan(const PlacedScan& scan) {
+  history_.Add(scan);
+  now_ = static_cast<uint16_t>(scan.time / kTickNs);
+  origin_x_ = std::fmod(scan.origin().x / kCellM, kSide);
+  origin_y_ = std::fmod(scan.origin().y / kCellM, kSide);
+  ForgetSomeRows();
+}
+
+// Old cells must go before their ticks come round again, after 21 minutes.
+void ConsistencyGrid::ForgetSomeRows() {
+  constexpr int kRowsPerScan = 2;
+  for (Cell& cell : std::span(cells_).subspan(next_row_to_forget_ * kSide, kRowsPerScan * kSide)) {
+    if (TicksSinceHit(cell) > kRememberedTicks) cell.state = CellState::kEmpty;
+  }
+  next_row_to_forget_ = (next_row_to_forget_ + kRowsPerScan) % kSide;
+}
+
+bool ConsistencyGrid::IsSettled(const Cell& cell) const {
+  return cell.state == CellState::kSettled && TicksSinceHit(cell) <= kRememberedTicks;
+}
+
+bool ConsistencyGrid::HasSettledNeighbour(int index) const {
+  for (const int row : {index - kSide, index, index + kSide}) {
+    for (int neighbour = row - 1; neighbour <= row + 1; ++neighbour) {
+      const Cell& cell = cells_[neighbour & (kSide * kSide - 1)];
+      if (cell.state == CellState::kSettled && TicksSinceHit(cell) <= kUnbrokenTicks) return true;
+    }
+  }
+  return false;
+}
+
+CellState ConsistencyGrid::Hit(const Volume& volume, bool held_by_track) {
+  const int index = IndexOf(volume);
+  Cell& cell = cells_[index];
+  const int gap_ticks = TicksSinceHit(cell);
+  if (cell.state == CellState::kEmpty || gap_ticks > kUnbrokenTicks) {
+    // Leaves, and the edges of things, flicker into the cells beside those that they fill.
+    const bool beside_settled = HasSettledNeighbour(index);
+    if (!beside_settled && history_.HasMovedIn(volume)) {
+      cell.state = CellState::kEntered;
+    } else if (!IsSettled(cell)) {
+      cell.state = CellState::kAppeared;
+    }
+    cell.held_ticks = 0;
+  } else if (gap_ticks > 0) {
+    cell.held_ticks = std::min(cell.held_ticks + gap_ticks, 255);
+    const bool entered = cell.state == CellState::kEntered;
+    if (cell.held_ticks >= (entered ? entered_settles_ticks_ : appeared_settles_ticks_) &&
+        !held_by_track) {
+      cell.state = CellState::kSettled;
+    } else if (entered && cell.held_ticks >= entered_settles_ticks_) {
+      cell.state = CellState::kAppeared;  // The track stands, and shows no motion any more.
+    }
+  }
+  cell.last_hit = now_;
+  return cell.state;
+}
+
+}  // namespace sightline

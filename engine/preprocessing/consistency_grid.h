@@ -1,0 +1,70 @@
+#ifndef SIGHTLINE_ENGINE_PREPROCESSING_CONSISTENCY_GRID_H_
+#define SIGHTLINE_ENGINE_PREPROCESSING_CONSISTENCY_GRID_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/core/clusters.h"
+#include "engine/core/placed_scan.h"
+#include "engine/preprocessing/sight_history.h"
+
+namespace sightline {
+
+// What a cell's history of free and hit says about the thing in it.
+//
+//   kEmpty   -- hit, and it has moved in --> kEntered  -- hit for a long time  --> kSettled
+//   kEmpty   -- hit, place never seen ----> kAppeared -- hit for a short time --> kSettled
+//   kEntered, kAppeared -- not hit for a moment --> kEmpty
+//   kSettled -- seen free, or not hit for seconds --> kEmpty
+enum class CellState : uint8_t { kEmpty, kAppeared, kEntered, kSettled };
+
+// A state machine for each 0.2 m cell around the vehicle (Rieken and Maurer 2020, III-G). Hits are
+// stored in the cells; whether a cell was free is asked of the last scans when a hit needs it.
+class ConsistencyGrid {
+ public:
+  ConsistencyGrid(double appeared_settles_s, double entered_settles_s);
+
+  void Clear();
+  void BeginScan(const PlacedScan& scan);
+
+  bool IsSettled(const Volume& volume) const { return IsSettled(cells_[IndexOf(volume)]); }
+
+  // Registers a hit and returns the cell's state. A cell that a track holds does not settle.
+  CellState Hit(const Volume& volume, bool held_by_track);
+
+ private:
+  // The grid is a torus, wider than a vehicle drives while a cell is remembered.
+  static constexpr int kSideShift = 10;
+  static constexpr int kSide = 1 << kSideShift;
+  static constexpr double kCellM = 0.2;
+  static constexpr float kCellsPerM = 1 / kCellM;
+
+  struct Cell {
+    uint16_t last_hit = 0;  // In ticks, which wrap round.
+    uint8_t held_ticks = 0;
+    CellState state = CellState::kEmpty;
+  };
+
+  int IndexOf(const Volume& volume) const {
+    const int x = FloorToInt(volume.x * kCellsPerM + origin_x_) & (kSide - 1);
+    const int y = FloorToInt(volume.y * kCellsPerM + origin_y_) & (kSide - 1);
+    return y << kSideShift | x;
+  }
+  int TicksSinceHit(const Cell& cell) const { return static_cast<uint16_t>(now_ - cell.last_hit); }
+  bool IsSettled(const Cell& cell) const;
+  bool HasSettledNeighbour(int index) const;
+  void ForgetSomeRows();
+
+  int appeared_settles_ticks_;
+  int entered_settles_ticks_;
+  SightHistory history_;
+  std::vector<Cell> cells_;
+  float origin_x_ = 0;  // The local frame's origin on the torus, in cells.
+  float origin_y_ = 0;
+  uint16_t now_ = 0;
+  int next_row_to_forget_ = 0;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_PREPROCESSING_CONSISTENCY_GRID_H_

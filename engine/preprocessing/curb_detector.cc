@@ -1,0 +1,153 @@
+#include "engine/preprocessing/curb_detector.h"
+
+#include <algorithm>
+#include <array>
+
+#include "engine/core/range_check.h"
+#include "engine/core/scan.h"
+
+namespace sightline {
+namespace {
+
+constexpr float kSampleSpacingM = 0.08F;  // Closer samples only add noise.
+constexpr float kFitToleranceM = 0.02F;
+// The density criterion: a ring with a longer gap than this was interrupted.
+constexpr float kMaxGapM = 0.25F;
+constexpr int kMaxGapColumns = 3;
+
+}  // namespace
+
+absl::Status CurbOptions::Validate() const {
+  return CheckRanges("curbs", {{"min_height_m", min_height_m, 0.02, 0.5},
+                               {"max_height_m", max_height_m, min_height_m, 0.5},
+                               {"min_angle_rad", min_angle_rad, 0, kPi / 2},
+                               {"min_road_m", min_road_m, 0, 5},
+                               {"max_range_m", max_range_m, 0, kMaxRangeM}});
+}
+
+void CurbDetector::Detect(PlacedScan* scan) {
+  scan->curbs.clear();
+  SampleRings(*scan);
+  const float step_rad = std::abs(scan->fan.step_rad);
+  for (int ring = 0; ring < scan->rings; ++ring) {
+    const std::span<Sample> samples = rings_[ring];
+    for (int start = 0, end = 1; start < samples.size(); start = end++) {
+      for (; end < samples.size(); ++end) {
+        const Sample& last = samples[end - 1];
+        Sample& next = samples[end];
+        const int gap = next.column - last.column;
+        if (gap > kMaxGapColumns && gap * step_rad * last.range_m > kMaxGapM) break;
+        next.along_m = last.along_m + Hypot(next.x - last.x, next.y - last.y);
+      }
+      FindCurbs(samples.subspan(start, end - start), ring, scan);
+    }
+  }
+}
+
+// Column by column, which is the order of the scan's memory.
+void CurbDetector::SampleRings(const PlacedScan& scan) {
+  if (rings_.size() < scan.rings) rings_.resize(scan.rings);
+  for (std::vector<Sample>& ring : rings_) ring.clear();
+  const float spacing = kSampleSpacingM / std::abs(scan.fan.step_rad);
+  const float max_range_m = options_.max_range_m;
+  std::array<int, Scan::kMaxRings> next_column = {};
+  for (int column = 0; column < scan.columns(); ++column) {
+    const int first_cell = column * scan.cells_per_column();
+    std::array<uint8_t, Scan::kMaxRings + 1> due;
+    int count = 0;
+    for (int ring = 0; ring < scan.rings; ++ring) {
+      due[count] = ring;
+      count += static_cast<int>(next_column[ring] <= column) &
+               static_cast<int>(scan.point_class[first_cell + ring] == PointClass::kGround);
+    }
+    for (const int ring : std::span(due.data(), count)) {
+      const int cell = first_cell + ring;
+      const float range_m = scan.range_m[cell];
+      if (range_m > max_range_m || scan.on_wall[cell] != 0) continue;
+      rings_[ring].push_back({scan.x[cell], scan.y[cell], scan.z[cell], range_m, 0, column});
+      next_column[ring] = column + static_cast<int>(spacing / std::max(range_m, 1.0F) + 0.5F);
+    }
+  }
+}
+
+// Iterative end-point fit: a segment splits at its farthest sample until all are within tolerance.
+void CurbDetector::FitSegments(std::span<const Sample> run) {
+  corners_.assign(1, 0);
+  pending_.assign(1, static_cast<int>(run.size()) - 1);
+  // Starting from short pieces keeps the cost linear in the length of the ring.
+  constexpr int kPieceSamples = 64;
+  while (pending_.back() > 3 * kPieceSamples / 2)
+    pending_.push_back(pending_.back() - kPieceSamples);
+  while (!pending_.empty()) {
+    const Sample& first = run[corners_.back()];
+    const Sample& last = run[pending_.back()];
+    const float slope = (last.z - first.z) / std::max(last.along_m - first.along_m, 1e-3F);
+    float worst_m = kFitToleranceM;
+    int split = -1;
+    for (int i = corners_.back() + 1; i < pending_.back(); ++i) {
+      const float error_m = std::abs(run[i].z - first.z - slope * (run[i].along_m - first.along_m));
+      split = error_m > worst_m ? i : split;
+      worst_m = std::max(error_m, worst_m);
+    }
+    if (split >= 0) {
+      pending_.push_back(split);
+      continue;
+    }
+    // Splitting is greedy, so a corner may turn out to lie on the line through its neighbours.
+    if (corners_.size() >= 2) {
+      const Sample& before = run[corners_.end()[-2]];
+      const float share =
+          (first.along_m - before.along_m) / std::max(last.along_m - before.along_m, 1e-3F);
+      if (std::abs(before.z + share * (last.z - before.z) - first.z) < kFitToleranceM * 0.75F) {
+        corners_.pop_back();
+      }
+    }
+    corners_.push_back(pending_.back());
+    pending_.pop_back();
+  }
+}
+
+void CurbDetector::FindCurbs(std::span<const Sample> run, int ring, PlacedScan* scan) {
+  if (run.size() < 5) return;
+  FitSegments(run);
+  for (int i = 1; i + 2 < corners_.size(); ++i) {
+    const Sample& before = run[corners_[i - 1]];
+    const Sample& start = run[corners_[i]];
+    const Sample& end = run[corners_[i + 1]];
+    const Sample& after = run[corners_[i + 2]];
+    const float step_rad = std::abs(scan->fan.step_rad);
+    if (!(end.z > start.z ? IsCurb(before, start, end, after, step_rad)
+                          : IsCurb(after, end, start, before, step_rad))) {
+      continue;
+    }
+    // The corners lie on the road and on the pavement; the samples between them are on the face.
+    const int inset = corners_[i + 1] - corners_[i] >= 3 ? 1 : 0;
+    const Sample& first = run[corners_[i] + inset];
+    const Sample& last = run[corners_[i + 1] - inset];
+    scan->curbs.push_back({first.x, first.y, last.x, last.y});
+    for (int column = first.column; column <= last.column; ++column) {
+      PointClass& point_class = scan->point_class[column * scan->cells_per_column() + ring];
+      if (point_class == PointClass::kGround) point_class = PointClass::kCurb;
+    }
+  }
+}
+
+bool CurbDetector::IsCurb(const Sample& road, const Sample& foot, const Sample& top,
+                          const Sample& pavement, float step_rad) const {
+  const float height_m = top.z - foot.z;
+  if (height_m < options_.min_height_m || height_m > options_.max_height_m) return false;
+  if (std::abs(foot.along_m - road.along_m) < options_.min_road_m) return false;
+  // A face returns every beam that meets it. A jump without returns is the edge of a shadow.
+  const bool has_face = &top - &foot > 1 || &foot - &top > 1;
+  if (!has_face && std::abs(top.along_m - foot.along_m) > 2 * kMaxGapM) return false;
+  // The angle by which the ring heads for the sensor, instead of round it.
+  const auto inward_rad = [step_rad](const Sample& from, const Sample& to) {
+    return FastAtan2(from.range_m - to.range_m,
+                     std::abs(to.column - from.column) * step_rad * from.range_m);
+  };
+  const float face_rad = inward_rad(foot, top);
+  return face_rad - std::max(inward_rad(road, foot), 0.0F) > options_.min_angle_rad &&
+         face_rad - inward_rad(top, pavement) > options_.min_angle_rad / 2;
+}
+
+}  // namespace sightline

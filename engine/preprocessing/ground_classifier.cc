@@ -1,0 +1,89 @@
+#include "engine/preprocessing/ground_classifier.h"
+
+#include <array>
+
+#include "engine/core/range_check.h"
+#include "engine/core/scan.h"
+
+namespace sightline {
+
+absl::Status GroundOptions::Validate() const {
+  return CheckRanges("ground", {{"max_height_m", max_height_m, 0.02, 1},
+                                {"max_foot_height_m", max_foot_height_m, 0, 1},
+                                {"max_step_m", max_step_m, 0.02, 1},
+                                {"max_slope_change", max_slope_change, 0.01, 2},
+                                {"reflection_depth_m", reflection_depth_m, 0.1, 10}});
+}
+
+GroundClassifier::GroundClassifier(const GroundOptions& options)
+    : options_(options), surface_(options.max_step_m, options.max_slope_change) {}
+
+void GroundClassifier::Classify(PlacedScan* scan) {
+  scan->on_wall.assign(scan->cells(), 0);
+  scan->height_m.resize(scan->cells());
+  scan->point_class.resize(scan->cells());
+  surface_.Clear();
+  for (int column = 0; column < scan->columns(); ++column) Preclassify(column, scan);
+  surface_.Estimate(*scan);
+  for (int column = 0; column < scan->columns(); ++column) ClassifyByHeight(column, scan);
+}
+
+void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
+  constexpr float kRangeNoiseM = 0.05F;
+  constexpr float kMaxRunPerRise = 0.8F;  // About 50 degrees.
+  const float min_wall_m = options_.max_height_m;
+  const int sector = GroundSurface::SectorOf(column, scan->columns());
+  for (int slice = 0; slice < scan->slices; ++slice) {
+    const int first_cell = (column * scan->slices + slice) * scan->rings;
+    const float* range_m = &scan->range_m[first_cell];
+    const float* z = &scan->z[first_cell];
+    std::array<uint8_t, Scan::kMaxRings + 1> rings;
+    int count = 0;
+    for (int ring = 0; ring < scan->rings; ++ring) {
+      rings[count] = ring;
+      count += range_m[ring] > 0 ? 1 : 0;
+    }
+    for (int start = 0, end = 1; start < count; start = end++) {
+      for (; end < count; ++end) {
+        const float run_m = std::abs(range_m[rings[end]] - range_m[rings[end - 1]]);
+        if (run_m > kRangeNoiseM + kMaxRunPerRise * (z[rings[end]] - z[rings[end - 1]])) break;
+      }
+      const bool wall = z[rings[end - 1]] - z[rings[start]] > min_wall_m;
+      for (int i = start; i < end; ++i) {
+        if (wall) {
+          scan->on_wall[first_cell + rings[i]] = 1;
+        } else {
+          surface_.AddCandidate(sector, range_m[rings[i]], z[rings[i]]);
+        }
+      }
+    }
+  }
+}
+
+void GroundClassifier::ClassifyByHeight(int column, PlacedScan* scan) const {
+  const GroundSurface::Patch* patches =
+      surface_.PatchesOf(GroundSurface::SectorOf(column, scan->columns()));
+  const int count = scan->cells_per_column();
+  const float* __restrict range_m = &scan->range_m[column * count];
+  const float* __restrict z = &scan->z[column * count];
+  const uint8_t* __restrict on_wall = &scan->on_wall[column * count];
+  const uint8_t* __restrict intensity = &scan->intensity[column * count];
+  float* __restrict height_m = &scan->height_m[column * count];
+  PointClass* __restrict point_class = &scan->point_class[column * count];
+  for (int i = 0; i < count; ++i) {
+    const GroundSurface::Patch& patch = patches[surface_.BinOf(range_m[i])];
+    height_m[i] = z[i] - (patch.offset + patch.slope * range_m[i]);
+  }
+  const float max_height_m = options_.max_height_m;
+  const float max_foot_m = options_.max_foot_height_m;
+  const float reflection_m = -options_.reflection_depth_m;
+  for (int i = 0; i < count; ++i) {
+    const bool raised = height_m[i] > (on_wall[i] != 0 ? max_foot_m : max_height_m);
+    const float lowest_m = intensity[i] <= kWeakIntensity ? reflection_m : -kMaxRangeM;
+    const PointClass usable = raised ? PointClass::kRaised : PointClass::kGround;
+    const PointClass real = height_m[i] < lowest_m ? PointClass::kDiscarded : usable;
+    point_class[i] = range_m[i] > 0 ? real : PointClass::kDiscarded;
+  }
+}
+
+}  // namespace sightline

@@ -1,0 +1,44 @@
+#ifndef SIGHTLINE_ENGINE_PREPROCESSING_GROUND_CLASSIFIER_H_
+#define SIGHTLINE_ENGINE_PREPROCESSING_GROUND_CLASSIFIER_H_
+
+#include "absl/status/status.h"
+#include "engine/core/placed_scan.h"
+#include "engine/preprocessing/ground_surface.h"
+
+namespace sightline {
+
+struct GroundOptions {
+  // A return up to this height over the surface is ground.
+  double max_height_m = 0.2;
+  // The same for the foot of something steep.
+  double max_foot_height_m = 0.05;
+  // The surface may rise by this much at once, as at a curb.
+  double max_step_m = 0.12;
+  // Over a metre, the surface's gradient may change by this much.
+  double max_slope_change = 0.25;
+  // A faint return this far below the surface is a mirror image.
+  double reflection_depth_m = 0.6;
+
+  absl::Status Validate() const;
+};
+
+// Separates the ground from what stands on it (Rieken and Maurer 2020, III-C).
+class GroundClassifier {
+ public:
+  explicit GroundClassifier(const GroundOptions& options);
+
+  // Sets on_wall, height_m and point_class.
+  void Classify(PlacedScan* scan);
+
+ private:
+  // Marks the steep runs of one column, and offers its other returns to the surface.
+  void Preclassify(int column, PlacedScan* scan);
+  void ClassifyByHeight(int column, PlacedScan* scan) const;
+
+  GroundOptions options_;
+  GroundSurface surface_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_PREPROCESSING_GROUND_CLASSIFIER_H_

@@ -1,0 +1,89 @@
+#include "engine/preprocessing/motion_classifier.h"
+
+#include <algorithm>
+#include <array>
+
+#include "engine/core/range_check.h"
+
+namespace sightline {
+namespace {
+
+// Only what is lower votes: branches and roofs say nothing about the road users beneath them.
+constexpr float kMaxVotingBottomM = 2.2F;
+// A road user reaches at least this high, and down to this height or to what hides its feet.
+constexpr float kMinTopM = 0.5F;
+constexpr float kMaxBottomM = 1.6F;
+
+struct Bounds {
+  void Add(const Volume& volume) {
+    min_x = std::min(min_x, volume.x);
+    max_x = std::max(max_x, volume.x);
+    min_y = std::min(min_y, volume.y);
+    max_y = std::max(max_y, volume.y);
+    bottom_m = std::min(bottom_m, volume.bottom_m);
+    top_m = std::max(top_m, volume.top_m);
+  }
+
+  float min_x = kMaxRangeM;
+  float max_x = -kMaxRangeM;
+  float min_y = kMaxRangeM;
+  float max_y = -kMaxRangeM;
+  float bottom_m = kMaxRangeM;
+  float top_m = 0;
+};
+
+}  // namespace
+
+absl::Status MotionOptions::Validate() const {
+  return CheckRanges("motion", {{"appeared_settles_s", appeared_settles_s, 0.1, 5},
+                                {"entered_settles_s", entered_settles_s, 0.1, 5},
+                                {"movable_share", movable_share, 0.01, 1},
+                                {"stationary_share", stationary_share, 0.01, 1},
+                                {"min_points", min_points, 1, 1000},
+                                {"max_length_m", max_length_m, 1, 100},
+                                {"max_height_m", max_height_m, 1, 20},
+                                {"max_range_m", max_range_m, 1, 100}});
+}
+
+MotionClassifier::MotionClassifier(const MotionOptions& options)
+    : options_(options), grid_(options.appeared_settles_s, options.entered_settles_s) {}
+
+void MotionClassifier::Classify(const PlacedScan& scan, std::span<const TrackedBox> boxes,
+                                Clusters* clusters) {
+  grid_.BeginScan(scan);
+  claims_.Regroup(scan, boxes, grid_, clusters);
+  for (Cluster& cluster : clusters->clusters) Vote(*clusters, &cluster);
+}
+
+void MotionClassifier::Vote(const Clusters& clusters, Cluster* cluster) {
+  const bool tracked = cluster->box != kNoIndex;
+  std::array<float, 4> votes = {};  // By CellState.
+  float voters = 0;
+  Bounds bounds;
+  for (const int index : clusters.MembersOf(*cluster)) {
+    const Volume& volume = clusters.volumes[index];
+    bounds.Add(volume);
+    if (volume.bottom_m > kMaxVotingBottomM || volume.range_m > options_.max_range_m) continue;
+    votes[static_cast<int>(grid_.Hit(volume, tracked))] += volume.points;
+    voters += volume.points;
+  }
+  const float entered = votes[static_cast<int>(CellState::kEntered)];
+  const float settled = votes[static_cast<int>(CellState::kSettled)];
+  cluster->entered_share = entered / std::max(voters, 1.0F);
+
+  const bool may_be_road_user =
+      voters >= options_.min_points && bounds.top_m >= kMinTopM &&
+      bounds.top_m <= options_.max_height_m && bounds.bottom_m <= kMaxBottomM &&
+      Hypot(bounds.max_x - bounds.min_x, bounds.max_y - bounds.min_y) <= options_.max_length_m;
+  if (may_be_road_user && cluster->entered_share >= options_.movable_share) {
+    cluster->motion = MotionClass::kMovable;
+  } else if (tracked ||
+             (may_be_road_user && (settled < options_.stationary_share * voters ||
+                                   3 * cluster->entered_share > options_.movable_share))) {
+    cluster->motion = MotionClass::kPotentiallyMovable;
+  } else {
+    cluster->motion = MotionClass::kStationary;
+  }
+}
+
+}  // namespace sightline

@@ -1,0 +1,164 @@
+#include "engine/preprocessing/placer.h"
+
+#include <algorithm>
+#include <array>
+
+#include "engine/core/range_check.h"
+
+namespace sightline {
+namespace {
+
+using FloatMatrix = std::array<float, 12>;
+
+FloatMatrix ToFloats(const Pose& pose) {
+  const PoseMatrix matrix = ToMatrix(pose);
+  FloatMatrix floats;
+  std::copy(matrix.begin(), matrix.end(), floats.begin());
+  return floats;
+}
+
+// The sensor's pose in the local frame over one scan. Between knots some 6 ms apart, blending
+// matrices is exact to a few microradians.
+class SensorTrajectory {
+ public:
+  SensorTrajectory(const PoseBuffer& poses, const Pose& vehicle_from_sensor, TimeNs start,
+                   const PlacedScan& placed)
+      : start_(start), duration_(placed.time - start) {
+    for (int knot = 0; knot <= kSpans; ++knot) {
+      Pose pose = poses.At(start + duration_ * knot / kSpans) * vehicle_from_sensor;
+      pose.position = pose.position - placed.origin();
+      knots_[knot] = ToFloats(pose);
+    }
+  }
+
+  FloatMatrix At(TimeNs time) const {
+    if (duration_ == 0) return knots_.back();
+    const float position = static_cast<float>(time - start_) * kSpans / duration_;
+    const int knot = std::min(static_cast<int>(position), kSpans - 1);
+    FloatMatrix blend;
+    for (int i = 0; i < blend.size(); ++i) {
+      blend[i] = knots_[knot][i] + (position - knot) * (knots_[knot + 1][i] - knots_[knot][i]);
+    }
+    return blend;
+  }
+
+ private:
+  static constexpr int kSpans = 16;
+
+  TimeNs start_;
+  TimeNs duration_;
+  std::array<FloatMatrix, kSpans + 1> knots_;
+};
+
+void Transform(const FloatMatrix m, int count, const float* __restrict in_x,
+               const float* __restrict in_y, const float* __restrict in_z, float* __restrict x,
+               float* __restrict y, float* __restrict z, float* __restrict range_m) {
+  for (int i = 0; i < count; ++i) {
+    const float turned_x = m[0] * in_x[i] + m[1] * in_y[i] + m[2] * in_z[i];
+    const float turned_y = m[4] * in_x[i] + m[5] * in_y[i] + m[6] * in_z[i];
+    x[i] = turned_x + m[3];
+    y[i] = turned_y + m[7];
+    z[i] = m[8] * in_x[i] + m[9] * in_y[i] + m[10] * in_z[i] + m[11];
+    const float reach_m = Hypot(turned_x, turned_y);
+    range_m[i] = reach_m + std::abs(z[i]) < kMaxRangeM ? reach_m : 0;
+  }
+}
+
+}  // namespace
+
+absl::Status PlacementOptions::Validate() const {
+  return CheckRanges("placement", {{"body_margin_m", body_margin_m, 0, 2}});
+}
+
+Placer::Placer(const PlacementOptions& options, const VehicleShape& vehicle,
+               const Pose& vehicle_from_sensor)
+    : options_(options), vehicle_(vehicle), vehicle_from_sensor_(Normalised(vehicle_from_sensor)) {}
+
+void Placer::Place(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed) {
+  placed->rings = scan.rings;
+  placed->slices = scan.slices;
+  placed->time = scan.end_time();
+  placed->world_from_vehicle = poses.At(placed->time);
+  placed->world_from_sensor = placed->world_from_vehicle * vehicle_from_sensor_;
+  placed->fan.columns.resize(scan.columns);
+  for (auto* attribute : {&placed->x, &placed->y, &placed->z, &placed->range_m}) {
+    attribute->resize(scan.cells());
+  }
+  placed->intensity = scan.intensity;
+  PlaceColumns(scan, poses, placed);
+  DiscardOwnBody(scan, placed);
+  EstimateRingStep(scan, placed);
+}
+
+void Placer::PlaceColumns(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed) {
+  const TimeNs start = options_.compensate_motion ? scan.start_time() : scan.end_time();
+  const SensorTrajectory trajectory(poses, vehicle_from_sensor_, start, *placed);
+  const bool upright = Rotate(placed->world_from_sensor.orientation, {0, 0, 1}).z >= 0;
+  placed->fan.step_rad = (upright ? 1 : -1) * scan.azimuth_step_rad();
+
+  const Vec2 turn = Direction(scan.azimuth_step_rad());
+  Vec2 beam = Direction(scan.cut_azimuth_rad + scan.azimuth_step_rad() / 2);
+  for (int column = 0; column < scan.columns; ++column) {
+    const TimeNs time = std::max(scan.column_time[column], start);
+    const FloatMatrix m = trajectory.At(time);
+    const float look_x = m[0] * beam.x + m[1] * beam.y;
+    const float look_y = m[4] * beam.x + m[5] * beam.y;
+    const float length = std::max(Hypot(look_x, look_y), 1e-6F);
+    placed->fan.columns[column] = {m[3],
+                                   m[7],
+                                   m[11],
+                                   look_x / length,
+                                   look_y / length,
+                                   static_cast<float>(ToSeconds(time - placed->time))};
+    beam = turn.x * beam + turn.y * LeftOf(beam);
+
+    const int cell = scan.CellAt(column, 0);
+    Transform(m, placed->cells_per_column(), &scan.x[cell], &scan.y[cell], &scan.z[cell],
+              &placed->x[cell], &placed->y[cell], &placed->z[cell], &placed->range_m[cell]);
+  }
+}
+
+void Placer::DiscardOwnBody(const Scan& scan, PlacedScan* placed) const {
+  const FloatMatrix m = ToFloats(vehicle_from_sensor_);
+  const float centre_m = (vehicle_.front_m - vehicle_.rear_m) / 2;
+  const float half_length_m = (vehicle_.front_m + vehicle_.rear_m) / 2;
+  const float half_width_m = vehicle_.width_m / 2;
+  const float roof_m = vehicle_.height_m;
+  const float margin_m = options_.body_margin_m;
+  const float* __restrict x = scan.x.data();
+  const float* __restrict y = scan.y.data();
+  const float* __restrict z = scan.z.data();
+  const uint8_t* __restrict intensity = scan.intensity.data();
+  float* __restrict range_m = placed->range_m.data();
+  for (int cell = 0, cells = scan.cells(); cell < cells; ++cell) {
+    const float along = m[0] * x[cell] + m[1] * y[cell] + m[2] * z[cell] + m[3];
+    const float across = m[4] * x[cell] + m[5] * y[cell] + m[6] * z[cell] + m[7];
+    const float up = m[8] * x[cell] + m[9] * y[cell] + m[10] * z[cell] + m[11];
+    const float outside_m = std::max(
+        std::max(std::abs(along - centre_m) - half_length_m, std::abs(across) - half_width_m),
+        up - roof_m);
+    const float limit_m = intensity[cell] <= kWeakIntensity ? 2 * margin_m : margin_m;
+    range_m[cell] = outside_m < limit_m ? 0 : range_m[cell];
+  }
+}
+
+void Placer::EstimateRingStep(const Scan& scan, PlacedScan* placed) {
+  constexpr int kSampledColumns = 16;
+  constexpr float kMinStepRad = Radians(0.1);
+  const auto elevation = [&scan](int cell) {
+    return FastAtan2(scan.z[cell], Hypot(scan.x[cell], scan.y[cell]));
+  };
+  ring_steps_rad_.assign(1, kMinStepRad);
+  for (int column = 0; column < scan.columns; column += scan.columns / kSampledColumns) {
+    for (int ring = 1; ring < scan.rings; ++ring) {
+      const int cell = scan.CellAt(column, ring);
+      if (!scan.HasReturn(cell) || !scan.HasReturn(cell - 1)) continue;
+      ring_steps_rad_.push_back(std::abs(elevation(cell) - elevation(cell - 1)));
+    }
+  }
+  const auto median = ring_steps_rad_.begin() + ring_steps_rad_.size() / 2;
+  std::nth_element(ring_steps_rad_.begin(), median, ring_steps_rad_.end());
+  placed->ring_step_rad = std::max(*median, kMinStepRad);
+}
+
+}  // namespace sightline

@@ -1,0 +1,46 @@
+#ifndef SIGHTLINE_ENGINE_PREPROCESSING_PLACER_H_
+#define SIGHTLINE_ENGINE_PREPROCESSING_PLACER_H_
+
+#include <vector>
+
+#include "engine/core/placed_scan.h"
+#include "engine/core/pose_buffer.h"
+#include "engine/core/scan.h"
+#include "engine/core/vehicle.h"
+
+namespace sightline {
+
+struct PlacementOptions {
+  // Off, every column is placed with the pose of the scan's end, which smears what the vehicle
+  // passes.
+  bool compensate_motion = true;
+  // Returns this near the vehicle's outline are its own mirrors and racks. Faint ones are
+  // ignored to twice this distance: a beam that grazes the body gives a mixed echo.
+  double body_margin_m = 0.35;
+
+  absl::Status Validate() const;
+};
+
+// Places each column with the pose of its own time, and discards returns from the vehicle itself.
+class Placer {
+ public:
+  Placer(const PlacementOptions& options, const VehicleShape& vehicle,
+         const Pose& vehicle_from_sensor);
+
+  // `poses` must not be empty.
+  void Place(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed);
+
+ private:
+  void PlaceColumns(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed);
+  void DiscardOwnBody(const Scan& scan, PlacedScan* placed) const;
+  void EstimateRingStep(const Scan& scan, PlacedScan* placed);
+
+  PlacementOptions options_;
+  VehicleShape vehicle_;
+  Pose vehicle_from_sensor_;
+  std::vector<float> ring_steps_rad_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_PREPROCESSING_PLACER_H_

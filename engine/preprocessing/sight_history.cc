@@ -1,0 +1,136 @@
+#include "engine/preprocessing/sight_history.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace sightline {
+namespace {
+
+constexpr float kSlopeScale = 8000;
+constexpr float kMaxSlope = 4;
+constexpr int16_t kNoSlope = std::numeric_limits<int16_t>::min();
+
+// Range noise and the error of the poses between two scans stay within these.
+constexpr float kRangeMarginM = 0.25F;
+constexpr float kRangeMarginPerM = 0.004F;
+constexpr float kSideMarginM = 0.12F;
+// Lower than this, a beam may as well end on the ground.
+constexpr float kMinHeightM = 0.3F;
+constexpr float kMaxSpeedMps = 45;
+
+int16_t ToSlope(float rise_m, float range_m) {
+  return static_cast<int16_t>(std::min(std::max(rise_m / range_m, -kMaxSlope), kMaxSlope) *
+                              kSlopeScale);
+}
+
+int16_t ToCentimetres(float metres) { return static_cast<int16_t>(metres * 100); }
+
+}  // namespace
+
+void SightHistory::Add(const PlacedScan& scan) {
+  newest_ = (newest_ + 1) % kScansKept;
+  count_ = std::min(count_ + 1, kScansKept);
+  Image& image = images_[newest_];
+  image.time = scan.time;
+  image.origin = scan.origin();
+  image.fan = scan.fan;
+  image.rings = scan.rings;
+  image.ring_step_rad = scan.ring_step_rad;
+  image.range_cm.resize(scan.columns() * scan.rings);
+  image.slope.resize(image.range_cm.size());
+  for (int column = 0, rings = scan.rings; column < scan.columns(); ++column) {
+    const float* __restrict range_m = &scan.range_m[column * scan.cells_per_column()];
+    const float* __restrict z = &scan.z[column * scan.cells_per_column()];
+    const float* __restrict height_m = &scan.height_m[column * scan.cells_per_column()];
+    int16_t* __restrict range_cm = &image.range_cm[column * rings];
+    int16_t* __restrict slope = &image.slope[column * rings];
+    const float sensor_z = scan.fan.columns[column].z;
+    for (int ring = 0; ring < rings; ++ring) {
+      // A return from under the ground was mirrored, and its beam did not go straight.
+      const float reach_m = height_m[ring] > -0.5F ? range_m[ring] : 0;
+      const int16_t beam = ToSlope(z[ring] - sensor_z, std::max(reach_m, 0.1F));
+      range_cm[ring] = ToCentimetres(reach_m);
+      slope[ring] = reach_m > 0 ? beam : kNoSlope;
+    }
+  }
+}
+
+SightHistory::Sight SightHistory::Look(const Image& image, const Place& place) {
+  const int centre = image.fan.ColumnAt(place.x, place.y);
+  const ColumnPose& pose = image.fan.columns[centre];
+  const float range_m = std::clamp(Hypot(place.x - pose.x, place.y - pose.y), 1.0F, kMaxRangeM);
+  // The beams at the place, and one more below and above, so that sparse rings bracket it.
+  const float pad_m = range_m * image.ring_step_rad;
+  const int16_t low = ToSlope(place.bottom_z - pose.z - 0.7F * pad_m, range_m);
+  const int16_t high = ToSlope(place.top_z - pose.z + 0.3F * pad_m, range_m);
+  const int16_t above = ToSlope(place.top_z - pose.z + pad_m, range_m);
+  const float margin_m = kRangeMarginM + kRangeMarginPerM * range_m;
+  const int16_t near = ToCentimetres(range_m - margin_m);
+  const int16_t far = ToCentimetres(range_m + margin_m);
+  const int spread =
+      std::min(1 + static_cast<int>(kSideMarginM / range_m / std::abs(image.fan.step_rad)),
+               image.fan.size() / 8);
+
+  int16_t passed = 0;
+  int16_t stopped = 0;
+  int16_t farthest_cm = 0;  // Of the beams that ended before the place.
+  for (const int offset : {0, -spread, spread}) {
+    const int first = Wrap(centre + offset, image.fan.size()) * image.rings;
+    const int16_t* range_cm = &image.range_cm[first];
+    const int16_t* slope = &image.slope[first];
+    int16_t met = 0;
+    for (int ring = 0; ring < image.rings; ++ring) {
+      const auto around = static_cast<int16_t>((slope[ring] >= low) & (slope[ring] <= above));
+      const auto through = static_cast<int16_t>(around & (slope[ring] <= high));
+      const auto before = static_cast<int16_t>(range_cm[ring] < near);
+      const auto beyond = static_cast<int16_t>(range_cm[ring] > far);
+      met += around & ~(before | beyond);
+      passed += through & beyond;
+      stopped += through & before;
+      farthest_cm = std::max<int16_t>(farthest_cm, -(through & before) & range_cm[ring]);
+    }
+    if (met > 0) return {};
+  }
+
+  const float blocker_m = farthest_cm / 100.0F;
+  // Beams that graze a roof end on it just before the place, or pass just over it.
+  constexpr float kGrazingM = 1.0F;
+  Sight sight;
+  sight.free = passed >= 2 && passed > stopped && (stopped == 0 || range_m - blocker_m > kGrazingM);
+  sight.blocked = stopped > passed;
+  sight.gap_m = range_m - blocker_m;
+  const float share = blocker_m / range_m;
+  sight.blocker = {pose.x + share * (place.x - pose.x), pose.y + share * (place.y - pose.y),
+                   pose.z + share * (place.bottom_z - pose.z),
+                   pose.z + share * (place.top_z - pose.z)};
+  return sight;
+}
+
+bool SightHistory::HasMovedIn(const Volume& volume) const {
+  if (volume.top_m < kMinHeightM) return false;
+  const Image& present = Past(0);
+  const auto shifted = [](const Place& place, const Vec3& by) {
+    return Place{static_cast<float>(place.x + by.x), static_cast<float>(place.y + by.y),
+                 static_cast<float>(place.bottom_z + by.z), static_cast<float>(place.top_z + by.z)};
+  };
+  const Place place = {volume.x, volume.y, volume.ground_z + std::max(volume.bottom_m, kMinHeightM),
+                       volume.ground_z + volume.top_m};
+  // A recent scan shows what is fast, and the oldest what is slow.
+  int previous_lag = 0;
+  for (const int wanted_lag : {2, kScansKept - 1}) {
+    const int lag = std::min(wanted_lag, count_ - 1);
+    if (lag == previous_lag) break;
+    previous_lag = lag;
+    const Image& past = Past(lag);
+    const Sight sight = Look(past, shifted(place, present.origin - past.origin));
+    if (sight.free) return true;
+    const float max_gap_m = kMaxSpeedMps * std::min(ToSeconds(present.time - past.time), 0.2);
+    if (sight.blocked && sight.gap_m < max_gap_m &&
+        Look(present, shifted(sight.blocker, past.origin - present.origin)).free) {
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace sightline
