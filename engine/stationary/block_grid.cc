@@ -1,0 +1,62 @@
+#include "engine/stationary/block_grid.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace sightline {
+
+BlockGrid::BlockGrid(double size_m, double cell_size_m)
+    : window_{.cell_size_m = cell_size_m,
+              .side = 2 * static_cast<int>(std::ceil(size_m / 2 / (cell_size_m * kBlockSide))) + 1},
+      blocks_(window_.slots()),
+      shifted_(window_.slots()) {}
+
+void BlockGrid::Clear() { std::fill(blocks_.begin(), blocks_.end(), nullptr); }
+
+void BlockGrid::CentreOn(Vec2 world) {
+  const auto first_block = [this](double centre_m) {
+    return static_cast<int32_t>(std::floor(centre_m / (window_.cell_size_m * kBlockSide))) -
+           window_.side / 2;
+  };
+  const BlockKey corner = {first_block(world.x), first_block(world.y)};
+  if (corner == window_.corner) return;
+  window_.corner = corner;
+  for (std::shared_ptr<GridBlock>& block : blocks_) {
+    if (!block) continue;
+    const int x = block->key.x - corner.x;
+    const int y = block->key.y - corner.y;
+    if (std::min(x, y) >= 0 && std::max(x, y) < window_.side)
+      shifted_[y * window_.side + x].swap(block);
+    block.reset();
+  }
+  blocks_.swap(shifted_);
+}
+
+GridBlock& BlockGrid::Write(int slot) {
+  std::shared_ptr<GridBlock>& block = blocks_[slot];
+  if (!block) {
+    block = pool_.Take();
+    block->key = window_.KeyOf(slot);
+    block->revision = block->fused_revision = 0;
+    for (int layer = 0; layer < kLayerCount; ++layer) {
+      block->layers[layer].fill(BlankValue(static_cast<Layer>(layer)));
+    }
+  } else if (BlockPool::IsShared(block)) {
+    std::shared_ptr<GridBlock> copy = pool_.Take();
+    *copy = *block;
+    block = std::move(copy);
+  }
+  return *block;
+}
+
+void BlockGrid::TakeSnapshot(GridSnapshot* snapshot) const {
+  snapshot->cell_size_m = window_.cell_size_m;
+  snapshot->blocks.clear();
+  for (int x = 0; x < window_.side; ++x) {
+    for (int slot = x; slot < window_.slots(); slot += window_.side) {
+      if (blocks_[slot]) snapshot->blocks.push_back(blocks_[slot]);
+    }
+  }
+}
+
+}  // namespace sightline

@@ -1,0 +1,49 @@
+#ifndef SIGHTLINE_ENGINE_STATIONARY_BLOCK_GRID_H_
+#define SIGHTLINE_ENGINE_STATIONARY_BLOCK_GRID_H_
+
+#include <memory>
+#include <vector>
+
+#include "engine/stationary/block_pool.h"
+#include "engine/stationary/grid_block.h"
+#include "engine/stationary/grid_window.h"
+
+namespace sightline {
+
+// A grid that follows the vehicle by whole blocks and never rotates. A block exists once it has
+// been written, and is copied on write while a snapshot holds it.
+class BlockGrid {
+ public:
+  // The window reaches at least half of `size_m` from its centre in every direction.
+  BlockGrid(double size_m, double cell_size_m);
+
+  void Clear();
+  // Forgets the blocks that leave the window.
+  void CentreOn(Vec2 world);
+
+  const GridWindow& window() const { return window_; }
+  // Null if nothing is known there.
+  const GridBlock* Find(int slot) const { return blocks_[slot].get(); }
+  // A new block is blank, with revision 0.
+  GridBlock& Write(int slot);
+
+  // The value of a layer at grid coordinates, which may be outside the window.
+  uint8_t At(Layer layer, float x, float y) const {
+    if (!window_.Contains(x, y)) return BlankValue(layer);
+    const auto [slot, cell] = window_.AddressOf(static_cast<int>(x), static_cast<int>(y));
+    return blocks_[slot] ? (*blocks_[slot])[layer][cell] : BlankValue(layer);
+  }
+
+  void TakeSnapshot(GridSnapshot* snapshot) const;
+  int pooled_blocks() const { return pool_.size(); }
+
+ private:
+  GridWindow window_;
+  BlockPool pool_;
+  std::vector<std::shared_ptr<GridBlock>> blocks_;  // By slot.
+  std::vector<std::shared_ptr<GridBlock>> shifted_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_STATIONARY_BLOCK_GRID_H_

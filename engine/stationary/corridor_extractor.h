@@ -1,0 +1,32 @@
+#ifndef SIGHTLINE_ENGINE_STATIONARY_CORRIDOR_EXTRACTOR_H_
+#define SIGHTLINE_ENGINE_STATIONARY_CORRIDOR_EXTRACTOR_H_
+
+#include <vector>
+
+#include "absl/status/status.h"
+#include "engine/core/pose.h"
+#include "engine/stationary/interval_map.h"
+#include "engine/stationary/road_course.h"
+
+namespace sightline {
+
+// One corridor for each of the client's paths, or without any, one along the road course.
+class CorridorExtractor {
+ public:
+  CorridorExtractor(const CorridorOptions& options, const VehicleShape& vehicle, double cell_size_m)
+      : length_m_(options.length_m), interval_map_(options, vehicle, cell_size_m) {}
+
+  absl::Status SetPaths(std::vector<Path> paths);
+  void Extract(const BlockGrid& grid, const Pose& world_from_vehicle,
+               std::vector<Corridor>* corridors);
+
+ private:
+  double length_m_;
+  std::vector<Path> paths_;
+  RoadCourse road_course_;
+  IntervalMap interval_map_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_STATIONARY_CORRIDOR_EXTRACTOR_H_

@@ -1,0 +1,52 @@
+#include "engine/stationary/grid_mapper.h"
+
+#include "engine/stationary/fusion.h"
+#include "engine/stationary/layers.h"
+#include "engine/stationary/return_painter.h"
+
+namespace sightline {
+
+GridMapper::GridMapper(const GridOptions& options, const VehicleShape& vehicle)
+    : options_(options),
+      passage_height_m_(vehicle.height_m + options.headroom_margin_m),
+      grid_(options.size_m, options.cell_size_m),
+      observation_(grid_.window().slots()),
+      beams_(options, passage_height_m_) {}
+
+void GridMapper::Clear() {
+  grid_.Clear();
+  texture_.Clear();
+}
+
+void GridMapper::Update(const PlacedScan& scan, const Clusters& clusters,
+                        std::span<const TrackedBox> boxes) {
+  grid_.CentreOn(scan.origin().xy());
+  texture_.Adapt(scan);
+  beams_.Paint(scan, clusters, grid_.window(), &observation_);
+  ReturnPainter returns(scan, grid_.window(), &observation_);
+  returns.PaintGround(texture_);
+  returns.PaintCurbs();
+  returns.PaintVolumes(clusters, passage_height_m_);
+  returns.PaintObjects(clusters, boxes);
+  UpdateBlocks(scan.time);
+}
+
+void GridMapper::UpdateBlocks(TimeNs time) {
+  // Out of sight a block changes only by age, so it is visited rarely.
+  constexpr TimeNs kAgeingPeriodNs = kNsPerSecond;
+  const auto max_ground_age =
+      static_cast<uint8_t>(FromSeconds(options_.ground_seen_lifetime_s) / kAgeUnitNs);
+  ++revision_;
+  for (int slot = 0; slot < grid_.window().slots(); ++slot) {
+    const GridBlock* known = grid_.Find(slot);
+    const bool due = known != nullptr && time - known->time >= kAgeingPeriodNs;
+    if (!observation_.touched(slot) && !due) continue;
+    GridBlock& block = grid_.Write(slot);
+    UpdateLayers(observation_.block(slot), time, &block);
+    if (FuseLayers(max_ground_age, &block) || block.revision == 0) block.fused_revision = revision_;
+    block.revision = revision_;
+    observation_.Clear(slot);
+  }
+}
+
+}  // namespace sightline

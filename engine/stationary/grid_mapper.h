@@ -1,0 +1,44 @@
+#ifndef SIGHTLINE_ENGINE_STATIONARY_GRID_MAPPER_H_
+#define SIGHTLINE_ENGINE_STATIONARY_GRID_MAPPER_H_
+
+#include <cstdint>
+#include <span>
+
+#include "engine/core/clusters.h"
+#include "engine/core/placed_scan.h"
+#include "engine/core/vehicle.h"
+#include "engine/stationary/beam_painter.h"
+#include "engine/stationary/block_grid.h"
+#include "engine/stationary/grid_options.h"
+#include "engine/stationary/ground_texture.h"
+#include "engine/stationary/observation.h"
+
+namespace sightline {
+
+// Keeps the multi-layer grid (Rieken and Maurer 2020, IV-A): paints what a scan observed, adds
+// that to the layers of the blocks that it touched, and fuses them.
+class GridMapper {
+ public:
+  GridMapper(const GridOptions& options, const VehicleShape& vehicle);
+
+  void Clear();
+  // `boxes` are those that the clusters refer to.
+  void Update(const PlacedScan& scan, const Clusters& clusters, std::span<const TrackedBox> boxes);
+
+  const BlockGrid& grid() const { return grid_; }
+
+ private:
+  void UpdateBlocks(TimeNs time);
+
+  GridOptions options_;
+  float passage_height_m_;
+  BlockGrid grid_;
+  Observation observation_;
+  BeamPainter beams_;
+  GroundTexture texture_;
+  uint64_t revision_ = 0;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_STATIONARY_GRID_MAPPER_H_

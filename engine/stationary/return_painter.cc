@@ -1,0 +1,101 @@
+#include "engine/stationary/return_painter.h"
+
+#include "engine/stationary/beam_painter.h"
+
+namespace sightline {
+
+ReturnPainter::ReturnPainter(const PlacedScan& scan, const GridWindow& window,
+                             Observation* observation)
+    : scan_(scan),
+      window_(window),
+      observation_(observation),
+      cells_per_m_(1 / window.cell_size_m),
+      origin_x_(window.ToGrid(scan.origin().xy()).x),
+      origin_y_(window.ToGrid(scan.origin().xy()).y) {}
+
+template <typename Visit>
+void ReturnPainter::At(float local_x, float local_y, Visit visit) const {
+  const float x = origin_x_ + local_x * cells_per_m_;
+  const float y = origin_y_ + local_y * cells_per_m_;
+  if (!window_.Contains(x, y)) return;
+  const auto [slot, cell] = window_.AddressOf(static_cast<int>(x), static_cast<int>(y));
+  visit(observation_->Touch(slot), cell);
+}
+
+void ReturnPainter::PaintGround(const GroundTexture& texture) {
+  for (int column = 0; column < scan_.columns(); ++column) {
+    // A painted line is half a cell wide, and needs twice the density that the beams do.
+    const float first_m = FirstNeededRange(column, scan_.fan.step_rad, window_.cell_size_m / 2);
+    const int first_cell = column * scan_.cells_per_column();
+    const float* range_m = &scan_.range_m[first_cell];
+    const PointClass* point_class = &scan_.point_class[first_cell];
+    for (int ring = 0, rings = scan_.rings; ring < rings; ++ring) {
+      const int point = first_cell + ring;
+      if (range_m[ring] < first_m || point_class[ring] != PointClass::kGround ||
+          scan_.on_wall[point] != 0) {
+        continue;
+      }
+      const uint8_t brightness = texture.Brightness(ring, scan_.intensity[point]);
+      const uint8_t flags =
+          texture.IsMarking(scan_, column, ring, brightness) ? ObservedBlock::kMarking : 0;
+      At(scan_.x[point], scan_.y[point], [=](ObservedBlock& block, int cell) {
+        KeepMax(brightness, &block.brightness[cell]);
+        block.flags[cell] |= flags;
+      });
+    }
+  }
+}
+
+void ReturnPainter::PaintCurbs() {
+  for (const CurbSegment& curb : scan_.curbs) {
+    const float run_x = curb.end_x - curb.start_x;
+    const float run_y = curb.end_y - curb.start_y;
+    const int steps = 1 + static_cast<int>(2 * Hypot(run_x, run_y) * cells_per_m_);
+    for (int step = 0; step <= steps; ++step) {
+      At(curb.start_x + run_x * step / steps, curb.start_y + run_y * step / steps,
+         [](ObservedBlock& block, int cell) { block.flags[cell] |= ObservedBlock::kCurb; });
+    }
+  }
+}
+
+void ReturnPainter::PaintVolumes(const Clusters& clusters, float passage_height_m) {
+  // So many returns, not all faint, are an obstacle at first sight; fewer must be seen again.
+  constexpr int kSolidPoints = 5;
+  for (const Volume& volume : clusters.volumes) {
+    if (volume.noise) continue;
+    const Cluster& cluster = clusters.clusters[volume.cluster];
+    if (cluster.kept_out_of_grid()) continue;
+    const bool solid = cluster.points >= (volume.weak ? 4 * kSolidPoints : kSolidPoints);
+    const uint8_t bottom_inverted = 255 - ToHeightUnits(volume.bottom_m);
+    const uint8_t top = ToHeightUnits(volume.top_m);
+    const bool overhang = volume.bottom_m > passage_height_m;
+    At(volume.x, volume.y, [=](ObservedBlock& block, int cell) {
+      KeepMax(bottom_inverted,
+              &(overhang ? block.overhang_bottom_inverted : block.hit_bottom_inverted)[cell]);
+      KeepMax(top, &(overhang ? block.overhang_top : block.hit_top)[cell]);
+      if (solid && !overhang) block.flags[cell] |= ObservedBlock::kSolidHit;
+    });
+  }
+}
+
+void ReturnPainter::PaintObjects(const Clusters& clusters, std::span<const TrackedBox> boxes) {
+  const double spacing_m = 0.7 * window_.cell_size_m;
+  for (const Cluster& cluster : clusters.clusters) {
+    if (cluster.box == kNoIndex || cluster.points == 0) continue;
+    const Box box = boxes[cluster.box].BoxAt(scan_.time);
+    const Vec2 centre = box.centre - scan_.origin().xy();
+    const Vec2 along = spacing_m * Direction(box.heading_rad);
+    const int half_length = static_cast<int>(box.length_m / 2 / spacing_m) + 1;
+    const int half_width = static_cast<int>(box.width_m / 2 / spacing_m) + 1;
+    for (int i = -half_length; i <= half_length; ++i) {
+      for (int j = -half_width; j <= half_width; ++j) {
+        const Vec2 point = centre + i * along + j * LeftOf(along);
+        At(point.x, point.y, [](ObservedBlock& block, int cell) {
+          block.flags[cell] |= ObservedBlock::kUnderObject;
+        });
+      }
+    }
+  }
+}
+
+}  // namespace sightline
