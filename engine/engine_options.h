@@ -1,15 +1,42 @@
 #ifndef SIGHTLINE_ENGINE_ENGINE_OPTIONS_H_
 #define SIGHTLINE_ENGINE_ENGINE_OPTIONS_H_
 
+#include "absl/status/status.h"
 #include "engine/core/pose.h"
 #include "engine/core/vehicle.h"
+#include "engine/movable/tracker_options.h"
+#include "engine/preprocessing/clusterer.h"
+#include "engine/preprocessing/compressor.h"
+#include "engine/preprocessing/curb_detector.h"
+#include "engine/preprocessing/density_filter.h"
+#include "engine/preprocessing/ground_classifier.h"
+#include "engine/preprocessing/motion_classifier.h"
+#include "engine/preprocessing/placer.h"
+#include "engine/stationary/corridor_options.h"
+#include "engine/stationary/grid_options.h"
 
 namespace sightline {
 
 struct EngineOptions {
   VehicleShape vehicle;
   Pose vehicle_from_sensor = {.position = {0, 0, 1.73}};
+  // A scan may reach this far beyond the poses.
   double max_pose_extrapolation_s = 0.25;
+  // After a longer pause between scans, the engine starts afresh.
+  double max_scan_gap_s = 10;
+
+  PlacementOptions placement;
+  GroundOptions ground;
+  CurbOptions curbs;
+  CompressionOptions compression;
+  DensityOptions density;
+  ClusteringOptions clustering;
+  MotionOptions motion;
+  GridOptions grid;
+  CorridorOptions corridors;
+  TrackerOptions tracker;
+
+  absl::Status Validate() const;
 };
 
 }  // namespace sightline

@@ -1,0 +1,181 @@
+#include "engine/engine.h"
+
+#include <tbb/parallel_invoke.h>
+
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <utility>
+
+#include "engine/input_check.h"
+#include "engine/movable/hypothesis_builder.h"
+#include "engine/movable/tracker.h"
+#include "engine/stationary/corridor_extractor.h"
+#include "engine/stationary/grid_mapper.h"
+
+namespace sightline {
+namespace {
+
+template <typename Work>
+TimeNs TimeOf(Work work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::nanoseconds(std::chrono::steady_clock::now() - start).count();
+}
+
+}  // namespace
+
+class Engine::Pipeline {
+ public:
+  explicit Pipeline(const EngineOptions& options)
+      : options_(options),
+        placer_(options.placement, options.vehicle, options.vehicle_from_sensor),
+        ground_(options.ground),
+        curbs_(options.curbs),
+        compressor_(options.compression),
+        density_(options.density),
+        clusterer_(options.clustering),
+        motion_(options.motion),
+        mapper_(options.grid, options.vehicle),
+        corridors_(options.corridors, options.vehicle, options.grid.cell_size_m),
+        tracker_(options.tracker) {}
+
+  const EngineOptions& options() const { return options_; }
+  absl::Status SetPaths(std::vector<Path> paths) { return corridors_.SetPaths(std::move(paths)); }
+
+  void Run(const Scan& scan, const PoseBuffer& poses, Result* result) {
+    const auto run = [result](Stage stage, auto work) {
+      result->stage_ns[static_cast<int>(stage)] = TimeOf(work);
+    };
+    result->grid.blocks.clear();  // Otherwise the last result would make every block be copied.
+    result->reset = ResetAtBreak(scan, poses);
+    tracker_.GetBoxes(&boxes_);
+
+    run(Stage::kPlacement, [&] { placer_.Place(scan, poses, &placed_); });
+    run(Stage::kGround, [&] { ground_.Classify(&placed_); });
+    run(Stage::kCurbs, [&] { curbs_.Detect(&placed_); });
+    run(Stage::kCompression, [&] {
+      compressor_.Compress(placed_, &clusters_);
+      density_.MarkNoise(placed_, &clusters_);
+    });
+    run(Stage::kClustering, [&] { clusterer_.Group(placed_, &clusters_); });
+    run(Stage::kMotion, [&] { motion_.Classify(placed_, boxes_, &clusters_); });
+
+    const auto stationary_model = [&] {
+      run(Stage::kGrid, [&] {
+        mapper_.Update(placed_, clusters_, boxes_);
+        mapper_.grid().TakeSnapshot(&result->grid);
+      });
+      run(Stage::kCorridors, [&] {
+        corridors_.Extract(mapper_.grid(), placed_.world_from_vehicle, &result->corridors);
+      });
+    };
+    const auto movable_model = [&] {
+      std::span<const Hypothesis> hypotheses;
+      run(Stage::kHypotheses, [&] { hypotheses = builder_.Build(placed_, clusters_, boxes_); });
+      run(Stage::kTracking, [&] {
+        tracker_.Update(placed_, clusters_, hypotheses);
+        tracker_.Publish(&result->objects);
+      });
+    };
+    tbb::parallel_invoke(movable_model, stationary_model);
+    Summarise(scan, poses, result);
+  }
+
+  ClassifiedPoint Classify(int cell) const {
+    if (cell == Scan::kNoCell) return {};
+    ClassifiedPoint point = {.x = placed_.x[cell],
+                             .y = placed_.y[cell],
+                             .z = placed_.z[cell],
+                             .intensity = placed_.intensity[cell],
+                             .point_class = placed_.point_class[cell]};
+    if (point.point_class != PointClass::kRaised) return point;
+    const int index = clusters_.volumes[clusters_.volume_of_cell[cell]].cluster;
+    if (index == kNoIndex) {
+      point.point_class = PointClass::kDiscarded;
+      return point;
+    }
+    const ObjectMotion object = tracker_.MotionOfCluster(index);
+    point.cluster = index % UINT16_MAX + 1;
+    point.motion_class = clusters_.clusters[index].motion;
+    point.moving =
+        object == ObjectMotion::kMoving ||
+        (point.motion_class == MotionClass::kMovable && object != ObjectMotion::kStopped);
+    return point;
+  }
+
+ private:
+  ResetCause ResetAtBreak(const Scan& scan, const PoseBuffer& poses) {
+    const TimedPose now = {scan.end_time(), poses.At(scan.end_time())};
+    const ResetCause cause = last_ ? FindBreak(*last_, now, options_) : ResetCause::kNone;
+    last_ = now;
+    if (cause != ResetCause::kNone) {
+      motion_.Clear();
+      mapper_.Clear();
+      tracker_.Clear();
+    }
+    return cause;
+  }
+
+  void Summarise(const Scan& scan, const PoseBuffer& poses, Result* result) const {
+    const auto count = [this](PointClass point_class) {
+      return static_cast<int>(
+          std::count(placed_.point_class.begin(), placed_.point_class.end(), point_class));
+    };
+    result->time = placed_.time;
+    result->world_from_vehicle = placed_.world_from_vehicle;
+    result->world_from_sensor = placed_.world_from_sensor;
+    result->pose_extrapolated =
+        poses.DistanceTo(scan.start_time()) > 0 || poses.DistanceTo(scan.end_time()) > 0;
+    result->counts = {.returns = placed_.cells() - count(PointClass::kDiscarded),
+                      .ground_points = count(PointClass::kGround) + count(PointClass::kCurb),
+                      .volumes = static_cast<int>(clusters_.volumes.size()),
+                      .clusters = static_cast<int>(clusters_.clusters.size()),
+                      .tracks = tracker_.size()};
+  }
+
+  EngineOptions options_;
+  Placer placer_;
+  GroundClassifier ground_;
+  CurbDetector curbs_;
+  Compressor compressor_;
+  DensityFilter density_;
+  Clusterer clusterer_;
+  MotionClassifier motion_;
+  GridMapper mapper_;
+  CorridorExtractor corridors_;
+  HypothesisBuilder builder_;
+  Tracker tracker_;
+
+  std::optional<TimedPose> last_;
+  PlacedScan placed_;
+  Clusters clusters_;
+  std::vector<TrackedBox> boxes_;
+};
+
+absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const EngineOptions& options) {
+  if (absl::Status status = options.Validate(); !status.ok()) return status;
+  return std::unique_ptr<Engine>(new Engine(options));
+}
+
+Engine::Engine(const EngineOptions& options) : pipeline_(std::make_unique<Pipeline>(options)) {}
+Engine::~Engine() = default;
+
+absl::Status Engine::SetPaths(std::vector<Path> paths) {
+  return pipeline_->SetPaths(std::move(paths));
+}
+
+absl::Status Engine::Process(const Scan& scan, const PoseBuffer& poses, Result* result) {
+  if (absl::Status status = CheckInput(scan, poses, pipeline_->options()); !status.ok()) {
+    return status;
+  }
+  result->total_ns = TimeOf([&] { pipeline_->Run(scan, poses, result); });
+  return absl::OkStatus();
+}
+
+void Engine::ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const {
+  points->clear();
+  for (const int cell : scan.cell_of_input) points->push_back(pipeline_->Classify(cell));
+}
+
+}  // namespace sightline

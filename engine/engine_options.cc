@@ -1,0 +1,31 @@
+#include "engine/engine_options.h"
+
+#include "absl/strings/str_cat.h"
+#include "engine/core/range_check.h"
+
+namespace sightline {
+
+absl::Status EngineOptions::Validate() const {
+  if (const absl::Status mount = ValidatePose(vehicle_from_sensor); !mount.ok()) {
+    return absl::InvalidArgumentError(absl::StrCat("the sensor's mount: ", mount.message()));
+  }
+  const Vec3& mount = vehicle_from_sensor.position;
+  return FirstError({
+      CheckRanges("mount", {{"x", mount.x, -30, 30}, {"y", mount.y, -6, 6}, {"z", mount.z, 0, 30}}),
+      CheckRanges("engine", {{"max_pose_extrapolation_s", max_pose_extrapolation_s, 0, 5},
+                             {"max_scan_gap_s", max_scan_gap_s, 0.1, 60}}),
+      vehicle.Validate(),
+      placement.Validate(),
+      ground.Validate(),
+      curbs.Validate(),
+      compression.Validate(),
+      density.Validate(),
+      clustering.Validate(),
+      motion.Validate(),
+      grid.Validate(),
+      corridors.Validate(),
+      tracker.Validate(),
+  });
+}
+
+}  // namespace sightline

@@ -1,0 +1,40 @@
+#ifndef SIGHTLINE_ENGINE_MOVABLE_DIMENSION_H_
+#define SIGHTLINE_ENGINE_MOVABLE_DIMENSION_H_
+
+#include <algorithm>
+#include <cstdint>
+
+#include "engine/movable/box_measurement.h"
+
+namespace sightline {
+
+// What is known of a track's length or width. A partial view can only make it grow.
+struct Dimension {
+  void Update(const AxisMeasurement& measured) {
+    // Returns go missing far more often than they are added.
+    constexpr double kGrowth = 0.5;
+    constexpr double kShrinkage = 0.05;
+    const double change_m = measured.size_m - seen_m;
+    if (change_m > 0) {
+      seen_m += (extent == Extent::kBounded ? kGrowth : 1) * change_m;
+    } else if (measured.extent() == Extent::kBounded) {
+      seen_m += kShrinkage * change_m;
+    }
+    extent = std::max(extent, measured.extent());
+  }
+
+  // The size to assume for a class whose members usually measure `usual_m`.
+  double Assumed(double usual_m) const {
+    constexpr double kSmallestShare = 0.85;
+    return std::max(seen_m, (extent == Extent::kBounded ? kSmallestShare : 1) * usual_m);
+  }
+
+  double seen_m = 0;
+  Extent extent = Extent::kOpenBothSides;
+  double size_m = 0;     // Of the box that the filter's centre belongs to.
+  int8_t reference = 0;  // Of the last measurement.
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_MOVABLE_DIMENSION_H_

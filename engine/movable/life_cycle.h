@@ -1,0 +1,61 @@
+#ifndef SIGHTLINE_ENGINE_MOVABLE_LIFE_CYCLE_H_
+#define SIGHTLINE_ENGINE_MOVABLE_LIFE_CYCLE_H_
+
+#include "engine/movable/hypothesis.h"
+#include "engine/movable/object.h"
+#include "engine/movable/tracker_options.h"
+
+namespace sightline {
+
+// A track's speed, and its standard deviation along the direction of travel.
+struct Speed {
+  bool IsSurelyAbove(double threshold_mps, double sigmas) const {
+    return mps > threshold_mps && mps > sigmas * sigma_mps;
+  }
+
+  double mps = 0;
+  double sigma_mps = 0;
+};
+
+// Decides whether a track is a road user, whether it moves, and when it ends.
+//
+// A speed alone proves nothing: the visible part of a hedge or a parked car slides along as the
+// sensor passes. So a track must also keep entering space that was seen free.
+class LifeCycle {
+ public:
+  LifeCycle(const TrackerOptions& options, const Hypothesis& first);
+
+  // `travel` is the track's displacement since its last update; `surprise` the squared
+  // Mahalanobis distance of the hypothesis.
+  void Seen(const Hypothesis& hypothesis, Vec2 travel, Speed speed, double surprise);
+  void Missed(TimeNs time, bool hidden);
+
+  bool confirmed() const { return motion_ != ObjectMotion::kUnknown; }
+  bool ended() const { return ended_; }
+  ObjectMotion motion() const { return motion_; }
+  int updates() const { return updates_; }
+  TimeNs first_seen() const { return first_seen_; }
+  TimeNs last_seen() const { return last_seen_; }
+  double existence_probability() const;
+
+ private:
+  bool DeservesConfirming(Speed speed) const;
+
+  const TrackerOptions* options_;
+  ObjectMotion motion_ = ObjectMotion::kUnknown;
+  bool ended_ = false;
+  int updates_ = 1;
+  TimeNs first_seen_;
+  TimeNs last_seen_;
+  TimeNs last_scan_;
+  TimeNs last_moving_ = 0;
+  double missed_in_view_s_ = 0;
+  Vec2 displacement_;
+  double farthest_m_ = 0;
+  double evidence_ = 0;  // Roughly, in how many of the last scans it entered free space.
+  double existence_log_odds_ = 0;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_MOVABLE_LIFE_CYCLE_H_
