@@ -52,8 +52,10 @@ struct Cluster {
   int member_count = 0;
   int points = 0;
   MotionClass motion = MotionClass::kStationary;
-  float entered_share = 0;  // Of its returns, the share in space that it has moved into.
-  int32_t box = kNoIndex;   // The TrackedBox that it fills.
+  // Of its returns, the shares in space that it has moved into, and in space long occupied.
+  float entered_share = 0;
+  float settled_share = 0;
+  int32_t box = kNoIndex;  // The TrackedBox that it fills.
 };
 
 // The raised returns of one scan, compressed to volumes and grouped.

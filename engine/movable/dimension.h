@@ -10,11 +10,12 @@ namespace sightline {
 
 // What is known of a track's length or width. A partial view can only make it grow.
 struct Dimension {
-  void Update(const AxisMeasurement& measured) {
+  // No road user is larger than `max_m`.
+  void Update(const AxisMeasurement& measured, double max_m) {
     // Returns go missing far more often than they are added.
     constexpr double kGrowth = 0.5;
     constexpr double kShrinkage = 0.05;
-    const double change_m = measured.size_m - seen_m;
+    const double change_m = std::min(measured.size_m, max_m) - seen_m;
     if (change_m > 0) {
       seen_m += (extent == Extent::kBounded ? kGrowth : 1) * change_m;
     } else if (measured.extent() == Extent::kBounded) {

@@ -45,6 +45,7 @@ std::span<const Hypothesis> HypothesisBuilder::Build(const PlacedScan& scan,
     hypothesis.points = cluster.points;
     hypothesis.kept_out_of_grid = cluster.kept_out_of_grid();
     hypothesis.entered_share = cluster.entered_share;
+    hypothesis.settled_share = cluster.settled_share;
     hypothesis.claimed_by = tracked ? boxes[cluster.box].track_id : 0;
 
     CutSlices(clusters, cluster, scan.columns());

@@ -48,11 +48,11 @@ class LifeCycle {
   TimeNs first_seen_;
   TimeNs last_seen_;
   TimeNs last_scan_;
-  TimeNs last_moving_ = 0;
+
   double missed_in_view_s_ = 0;
   Vec2 displacement_;
-  double farthest_m_ = 0;
-  double evidence_ = 0;  // Roughly, in how many of the last scans it entered free space.
+  bool proven_ = false;
+  double credit_ = 0;  // Roughly, the scans that showed it moving, less those that did not.
   double existence_log_odds_ = 0;
 };
 

@@ -137,7 +137,8 @@ Track::Match Track::Compare(const Hypothesis& hypothesis) const {
   // Near the seam the hypothesis may be a whole turn from the time that was predicted.
   const double dt_s = ToSeconds(hypothesis.time - time_);
   const Vec2 reference = measured.ReferencePosition() - dt_s * state.velocity();
-  Match match = {SizeDistance(measured.along, length_) + SizeDistance(measured.across, width_)};
+  Match match = {SizeDistance(measured.along, length_) + SizeDistance(measured.across, width_) +
+                 Square((hypothesis.height_m - seen_height_m_) / (0.3 + 0.25 * seen_height_m_))};
   const auto add_axis = [&](Vec2 axis, const AxisMeasurement& seen, const Dimension& known) {
     Observable offset = ObservePoint(state.mean, OffsetOfReference(measured), reference, axis);
     offset.gradient.segment<2>(kVelX) << dt_s * axis.x, dt_s * axis.y;
@@ -194,8 +195,10 @@ void Track::Update(const Hypothesis& hypothesis, const Match& match) {
 }
 
 void Track::UpdateSize(const Hypothesis& hypothesis, const BoxMeasurement& measured) {
-  length_.Update(measured.along);
-  width_.Update(measured.across);
+  constexpr double kMaxLengthM = 26;
+  constexpr double kMaxWidthM = 3.2;
+  length_.Update(measured.along, kMaxLengthM);
+  width_.Update(measured.across, direction_known_ ? kMaxWidthM : kMaxLengthM);
   // The box grows away from the edge that has been followed so far, if that is still in view.
   if (!measured.along.IsEdge(length_.reference)) length_.reference = measured.along.reference;
   if (!measured.across.IsEdge(width_.reference)) width_.reference = measured.across.reference;

@@ -55,7 +55,7 @@ bool ConsistencyGrid::HasSettledNeighbour(int index) const {
   return false;
 }
 
-CellState ConsistencyGrid::Hit(const Volume& volume, bool held_by_track) {
+CellState ConsistencyGrid::Hit(const Volume& volume, bool by_track) {
   const int index = IndexOf(volume);
   Cell& cell = cells_[index];
   const int gap_ticks = TicksSinceHit(cell);
@@ -70,12 +70,10 @@ CellState ConsistencyGrid::Hit(const Volume& volume, bool held_by_track) {
     cell.held_ticks = 0;
   } else if (gap_ticks > 0) {
     cell.held_ticks = std::min(cell.held_ticks + gap_ticks, 255);
-    const bool entered = cell.state == CellState::kEntered;
-    if (cell.held_ticks >= (entered ? entered_settles_ticks_ : appeared_settles_ticks_) &&
-        !held_by_track) {
-      cell.state = CellState::kSettled;
-    } else if (entered && cell.held_ticks >= entered_settles_ticks_) {
-      cell.state = CellState::kAppeared;  // The track stands, and shows no motion any more.
+    if (cell.state == CellState::kAppeared) {
+      if (cell.held_ticks >= appeared_settles_ticks_) cell.state = CellState::kSettled;
+    } else if (cell.state != CellState::kSettled && cell.held_ticks >= entered_settles_ticks_) {
+      cell.state = by_track ? CellState::kHeld : CellState::kSettled;
     }
   }
   cell.last_hit = now_;

@@ -12,11 +12,13 @@ namespace sightline {
 
 // What a cell's history of free and hit says about the thing in it.
 //
-//   kEmpty   -- hit, and it has moved in --> kEntered  -- hit for a long time  --> kSettled
-//   kEmpty   -- hit, place never seen ----> kAppeared -- hit for a short time --> kSettled
-//   kEntered, kAppeared -- not hit for a moment --> kEmpty
-//   kSettled -- seen free, or not hit for seconds --> kEmpty
-enum class CellState : uint8_t { kEmpty, kAppeared, kEntered, kSettled };
+//   kEmpty   -- hit, and it has moved in --> kEntered  -- hit for a long time --> kSettled
+//   kEmpty   -- hit, place never seen -----> kAppeared -- hit for a moment -----> kSettled
+//   kEntered -- hit for a long time by a track --> kHeld -- the track ends -----> kSettled
+//   kAppeared, kEntered, kHeld -- not hit for a moment --> kEmpty
+//   kSettled -- seen free, or not hit for seconds -------> kEmpty
+enum class CellState : uint8_t { kEmpty, kAppeared, kEntered, kHeld, kSettled };
+inline constexpr int kCellStateCount = 5;
 
 // A state machine for each 0.2 m cell around the vehicle (Rieken and Maurer 2020, III-G). Hits are
 // stored in the cells; whether a cell was free is asked of the last scans when a hit needs it.
@@ -29,8 +31,8 @@ class ConsistencyGrid {
 
   bool IsSettled(const Volume& volume) const { return IsSettled(cells_[IndexOf(volume)]); }
 
-  // Registers a hit and returns the cell's state. A cell that a track holds does not settle.
-  CellState Hit(const Volume& volume, bool held_by_track);
+  // Registers a hit and returns the cell's state.
+  CellState Hit(const Volume& volume, bool by_track);
 
  private:
   // The grid is a torus, wider than a vehicle drives while a cell is remembered.

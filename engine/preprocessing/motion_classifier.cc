@@ -57,7 +57,7 @@ void MotionClassifier::Classify(const PlacedScan& scan, std::span<const TrackedB
 
 void MotionClassifier::Vote(const Clusters& clusters, Cluster* cluster) {
   const bool tracked = cluster->box != kNoIndex;
-  std::array<float, 4> votes = {};  // By CellState.
+  std::array<float, kCellStateCount> votes = {};  // By CellState.
   float voters = 0;
   Bounds bounds;
   for (const int index : clusters.MembersOf(*cluster)) {
@@ -70,6 +70,7 @@ void MotionClassifier::Vote(const Clusters& clusters, Cluster* cluster) {
   const float entered = votes[static_cast<int>(CellState::kEntered)];
   const float settled = votes[static_cast<int>(CellState::kSettled)];
   cluster->entered_share = entered / std::max(voters, 1.0F);
+  cluster->settled_share = settled / std::max(voters, 1.0F);
 
   const bool may_be_road_user =
       voters >= options_.min_points && bounds.top_m >= kMinTopM &&
@@ -78,7 +79,7 @@ void MotionClassifier::Vote(const Clusters& clusters, Cluster* cluster) {
   if (may_be_road_user && cluster->entered_share >= options_.movable_share) {
     cluster->motion = MotionClass::kMovable;
   } else if (tracked ||
-             (may_be_road_user && (settled < options_.stationary_share * voters ||
+             (may_be_road_user && (cluster->settled_share < options_.stationary_share ||
                                    3 * cluster->entered_share > options_.movable_share))) {
     cluster->motion = MotionClass::kPotentiallyMovable;
   } else {

@@ -14,6 +14,8 @@ constexpr int16_t kNoSlope = std::numeric_limits<int16_t>::min();
 constexpr float kRangeMarginM = 0.25F;
 constexpr float kRangeMarginPerM = 0.004F;
 constexpr float kSideMarginM = 0.12F;
+constexpr float kHeadingMarginRad = 0.003F;
+constexpr int kMaxSpread = 10;  // In columns.
 // Lower than this, a beam may as well end on the ground.
 constexpr float kMinHeightM = 0.3F;
 constexpr float kMaxSpeedMps = 45;
@@ -67,14 +69,16 @@ SightHistory::Sight SightHistory::Look(const Image& image, const Place& place) {
   const float margin_m = kRangeMarginM + kRangeMarginPerM * range_m;
   const int16_t near = ToCentimetres(range_m - margin_m);
   const int16_t far = ToCentimetres(range_m + margin_m);
-  const int spread =
-      std::min(1 + static_cast<int>(kSideMarginM / range_m / std::abs(image.fan.step_rad)),
-               image.fan.size() / 8);
+  const int spread = std::min(1 + static_cast<int>((kSideMarginM / range_m + kHeadingMarginRad) /
+                                                   std::abs(image.fan.step_rad)),
+                              kMaxSpread);
 
   int16_t passed = 0;
   int16_t stopped = 0;
   int16_t farthest_cm = 0;  // Of the beams that ended before the place.
-  for (const int offset : {0, -spread, spread}) {
+  // Every column in the margin counts, from the centre outward: a thin post is in only one.
+  for (int i = 0; i <= 2 * spread; ++i) {
+    const int offset = i % 2 == 0 ? i / 2 : -(i + 1) / 2;
     const int first = Wrap(centre + offset, image.fan.size()) * image.rings;
     const int16_t* range_cm = &image.range_cm[first];
     const int16_t* slope = &image.slope[first];
@@ -96,7 +100,8 @@ SightHistory::Sight SightHistory::Look(const Image& image, const Place& place) {
   // Beams that graze a roof end on it just before the place, or pass just over it.
   constexpr float kGrazingM = 1.0F;
   Sight sight;
-  sight.free = passed >= 2 && passed > stopped && (stopped == 0 || range_m - blocker_m > kGrazingM);
+  sight.free =
+      passed > spread && passed > stopped && (stopped == 0 || range_m - blocker_m > kGrazingM);
   sight.blocked = stopped > passed;
   sight.gap_m = range_m - blocker_m;
   const float share = blocker_m / range_m;

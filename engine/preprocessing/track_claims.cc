@@ -22,8 +22,8 @@ void TrackClaims::Regroup(const PlacedScan& scan, std::span<const TrackedBox> bo
 
 void TrackClaims::ClaimVolumes(const PlacedScan& scan, const TrackedBox& tracked, int box,
                                const ConsistencyGrid& grid, const Clusters& clusters) {
-  // What has stood still is the track's only well within its box, never in the margin.
-  constexpr float kSettledMarginM = -0.05F;
+  // What has stood still is the track's only within its box, never in the margin.
+  constexpr float kSettledMarginM = 0.1F;
   constexpr float kHeadroomM = 0.5F;
   const Box at_end = tracked.BoxAt(scan.time);
   const Vec2 centre = at_end.centre - scan.origin().xy();

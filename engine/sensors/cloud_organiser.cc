@@ -31,6 +31,13 @@ absl::Status Validate(const PointCloud& cloud) {
   return absl::OkStatus();
 }
 
+void Store(const CloudPoint& point, int cell, Scan* scan) {
+  scan->x[cell] = point.x;
+  scan->y[cell] = point.y;
+  scan->z[cell] = point.z;
+  scan->intensity[cell] = point.intensity > 0 ? std::min(point.intensity, 1.0F) * 255 : 0;
+}
+
 }  // namespace
 
 absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Scan* scan) {
@@ -52,6 +59,7 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Scan* scan) {
         cloud.start_time + (cloud.end_time - cloud.start_time) * (column + 1) / scan->columns;
   }
   Fill(cloud, scan);
+  RehomeStrays(cloud, scan);
   return absl::OkStatus();
 }
 
@@ -188,10 +196,27 @@ void CloudOrganiser::Fill(const PointCloud& cloud, Scan* scan) const {
         Square(scan->x[cell]) + Square(scan->y[cell]) <= Square(point.x) + Square(point.y)) {
       continue;
     }
-    scan->x[cell] = point.x;
-    scan->y[cell] = point.y;
-    scan->z[cell] = point.z;
-    scan->intensity[cell] = point.intensity > 0 ? std::min(point.intensity, 1.0F) * 255 : 0;
+    Store(point, cell, scan);
+  }
+}
+
+// At an edge, the points that share a cell lie on different things. The farther one takes the cell
+// beside it that is empty or at its own range.
+void CloudOrganiser::RehomeStrays(const PointCloud& cloud, Scan* scan) {
+  constexpr float kSameThingM = 0.3F;
+  for (int i = 0; i < cloud.points.size(); ++i) {
+    const CloudPoint& point = cloud.points[i];
+    int32_t& cell = scan->cell_of_input[i];
+    const auto distance_m = [&](int to) {
+      return std::abs(scan->x[to] - point.x) + std::abs(scan->y[to] - point.y);
+    };
+    if (cell == Scan::kNoCell || distance_m(cell) < kSameThingM) continue;
+    for (const int other : {cell - scan->rings, cell + scan->rings}) {
+      if (other < 0 || other >= scan->cells()) continue;
+      if (!scan->HasReturn(other)) Store(point, other, scan);
+      if (distance_m(other) < distance_m(cell)) cell = other;
+      if (distance_m(cell) < kSameThingM) break;
+    }
   }
 }
 

@@ -32,6 +32,7 @@ class CloudOrganiser {
   int RankRings();
   int EstimateColumns();
   void Fill(const PointCloud& cloud, Scan* scan) const;
+  static void RehomeStrays(const PointCloud& cloud, Scan* scan);
 
   // Per point.
   std::vector<float> azimuth_rad_;  // From 0 to 2 pi.
