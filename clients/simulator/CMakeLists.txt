@@ -1,0 +1,15 @@
+sightline_library(sightline_simulator
+  SOURCES
+    body.cc
+    course.cc
+    ground.cc
+    hdl64e_emitter.cc
+    props.cc
+    scene.cc
+    simulated_drive.cc
+    town_scene.cc
+    world.cc
+  PUBLIC sightline_core)
+# Dozens of tests wait for it. No multiply-add is fused, so that every processor casts the same rays.
+target_compile_options(sightline_simulator PRIVATE
+  -O2 -fno-math-errno -fno-trapping-math -ffp-contract=off)

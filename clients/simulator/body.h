@@ -1,0 +1,51 @@
+#ifndef SIGHTLINE_CLIENTS_SIMULATOR_BODY_H_
+#define SIGHTLINE_CLIENTS_SIMULATOR_BODY_H_
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "clients/simulator/dice.h"
+#include "clients/simulator/ray.h"
+#include "clients/simulator/scene.h"
+#include "engine/core/pose.h"
+
+namespace sightline::sim::internal {
+
+// Rigidly joined solids that rays can hit.
+class Body {
+ public:
+  // The parts are in the body's frame and not turned within it. There is at least one.
+  Body(std::span<const Solid> parts, int actor_id);
+
+  void Place(const Pose& world_from_body, Vec3 velocity_mps);
+
+  // Holds the whole body, seen from above.
+  const Box& footprint() const { return footprint_; }
+  const std::array<Vec2, 4>& corners() const { return corners_; }
+
+  // Replaces `hit` if the ray meets the body before it.
+  void Cast(const Ray& ray, Dice* dice, Hit* hit) const;
+
+ private:
+  struct Part {
+    Solid solid;
+    Vec3 centre;
+    Vec3 inverse_half_size;
+  };
+  static Part MakePart(const Solid& solid);
+
+  std::vector<Part> parts_;
+  Part bounds_;
+  int actor_id_;
+
+  Vec3 position_;
+  std::array<Vec3, 3> axes_;
+  Vec3 velocity_mps_;
+  Box footprint_;
+  std::array<Vec2, 4> corners_;
+};
+
+}  // namespace sightline::sim::internal
+
+#endif  // SIGHTLINE_CLIENTS_SIMULATOR_BODY_H_

@@ -1,0 +1,36 @@
+#ifndef SIGHTLINE_CLIENTS_SIMULATOR_DICE_H_
+#define SIGHTLINE_CLIENTS_SIMULATOR_DICE_H_
+
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+#include <random>
+
+namespace sightline::sim {
+
+// Seeded chance. The standard distributions are slower, and differ from one library to the next.
+class Dice {
+ public:
+  explicit Dice(uint64_t seed) : bits_(seed) {}
+
+  // From 0 up to, but without, 1.
+  double Uniform() { return static_cast<double>(bits_() >> 11) * 0x1p-53; }
+  double Uniform(double low, double high) { return low + (high - low) * Uniform(); }
+  bool Chance(double share) { return share > 0 && Uniform() < share; }
+  double Exponential(double mean) { return -mean * std::log1p(-Uniform()); }
+
+  // Nearly normal with a standard deviation of one: the sum of four uniform numbers.
+  double Normal() {
+    const uint64_t bits = bits_();
+    int sum = 0;
+    for (int shift = 0; shift < 64; shift += 16) sum += static_cast<uint16_t>(bits >> shift);
+    return (sum * 0x1p-16 - 2) * std::numbers::sqrt3;
+  }
+
+ private:
+  std::mt19937_64 bits_;
+};
+
+}  // namespace sightline::sim
+
+#endif  // SIGHTLINE_CLIENTS_SIMULATOR_DICE_H_

@@ -1,0 +1,123 @@
+#ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENE_H_
+#define SIGHTLINE_CLIENTS_SIMULATOR_SCENE_H_
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "clients/simulator/course.h"
+#include "engine/core/vehicle.h"
+#include "engine/movable/object.h"
+#include "engine/sensors/velodyne_calibration.h"
+
+// A scene as plain data, in the world frame. Times are seconds since it began, and reflectances run
+// from 0 to 1. props.h makes the usual things.
+
+namespace sightline::sim {
+
+inline constexpr double kForever = std::numeric_limits<double>::infinity();
+
+// The terrain rises evenly on the way from `from` to `to`, and is level before and after. The ramp
+// has no end to either side.
+struct Ramp {
+  Vec2 from;
+  Vec2 to;
+  double rise_m = 0;
+};
+
+enum class Line : uint8_t { kNone, kDashed, kSolid };
+
+// Where streets meet, their carriageways merge without a curb or a line between them.
+struct Street {
+  Course centre = Course({-200, 0}, 0).Straight(1000);
+  double width_m = 7;  // From curb to curb.
+  double pavement_width_m = 2.5;
+  Line centre_line = Line::kDashed;
+  Line edge_lines = Line::kNone;
+  // The middle of each line, which is 0.5 m thick and crosses the right half of the street.
+  std::vector<double> stop_line_stations_m;
+};
+
+enum class Shape : uint8_t { kBox, kCylinder, kEllipsoid };
+
+// Something that fills a footprint from one height to another.
+struct Solid {
+  Shape shape = Shape::kBox;
+  Box footprint;
+  // Over the ground at the footprint's centre. A bottom of 0 meets the ground on a slope too.
+  double bottom_m = 0;
+  double top_m = 1;
+  double reflectance = 0.3;
+  // How deep beams get into it on average, as into leaves. 0 is a hard surface.
+  double penetration_m = 0;
+};
+
+// A road user, parked or not. Its class decides its shape within its box.
+struct Actor {
+  ObjectClass object_class = ObjectClass::kCar;
+  double length_m = 4.4;
+  double width_m = 1.8;
+  double height_m = 1.5;
+  Motion motion;  // Of the box's centre.
+  double appears_s = -kForever;
+  double vanishes_s = kForever;
+  double reflectance = 0.35;
+};
+
+// The body nods once, as on a speed bump. A positive angle lowers the nose.
+struct PitchPulse {
+  double start_s = 0;
+  double duration_s = 0.5;
+  double peak_rad = Radians(3);
+};
+
+struct Ego {
+  Motion motion;  // Of the vehicle frame's origin. The default stands at the world's origin.
+  VehicleShape shape;
+  std::optional<PitchPulse> pitch_pulse;
+  bool sees_own_body = false;  // Its bonnet and mirrors give returns.
+};
+
+// By laser id. The two-point corrections must be 0.
+using BeamTable = std::array<VelodyneLaser, 64>;
+
+// Laid out like a real HDL-64E's: two blocks of lasers from -24.3 degrees up to `top_elevation_rad`,
+// above the origin and up to 9 degrees ahead of or behind the head.
+BeamTable Hdl64eBeams(double top_elevation_rad = Radians(2));
+
+struct Sensor {
+  BeamTable beams = Hdl64eBeams();
+  double height_m = 1.73;  // Level, above the vehicle frame's origin.
+  double max_range_m = 120;
+  double max_ground_range_m = 70;  // The ground is dark and met at a flat angle.
+  double range_noise_m = 0.015;    // Standard deviation.
+  // The shares of firings that give no return, that give a weak near one from a raindrop, and that
+  // meet the road but give a weak return from 1 m under it.
+  double dropout_share = 0.01;
+  double rain_share = 0;
+  double reflection_share = 0;
+  // In between, packets come but hold no return.
+  double blind_from_s = kForever;
+  double blind_until_s = kForever;
+};
+
+// The default is an endless level road without curbs or markings.
+struct Scene {
+  double duration_s = 2;
+  uint64_t seed = 1;
+
+  std::vector<Ramp> terrain;  // Their heights add up.
+  std::vector<Street> streets;
+  double curb_height_m = 0.12;  // Of all ground beside the streets, if there are any.
+  std::vector<Solid> solids;
+  std::vector<Actor> actors;  // An actor's id is its index plus one.
+
+  Ego ego;
+  Sensor sensor;
+};
+
+}  // namespace sightline::sim
+
+#endif  // SIGHTLINE_CLIENTS_SIMULATOR_SCENE_H_
