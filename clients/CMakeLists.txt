@@ -1,6 +1,4 @@
+add_subdirectory(cli)
 add_subdirectory(cpp)
 add_subdirectory(recordings)
-if(TARGET sightline_engine)
-  add_subdirectory(cli)
-endif()
 add_subdirectory(simulator)

@@ -37,6 +37,7 @@ class Command {
   virtual absl::Status Run() = 0;
 };
 
+std::unique_ptr<Command> MakeDemoCommand();
 std::unique_ptr<Command> MakeServeCommand();
 std::unique_ptr<Command> MakeReplayCommand();
 std::unique_ptr<Command> MakeWatchCommand();

@@ -1,5 +1,7 @@
 // The `sightline` program. It exits with 1 if the work failed, and 2 if the command line is wrong.
 
+#include <malloc.h>
+
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -38,12 +40,20 @@ void AddCommand(Command* command, absl::Status* outcome, CLI::App* program) {
   parser->callback([=] { *outcome = command->Run(); });
 }
 
+// Every scan passes through buffers of megabytes. By default glibc hands those back to the kernel
+// when they are freed, and faulting them in again doubles the cost of moving a scan.
+void KeepFreedBuffers() {
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+}
+
 int Main(int argc, char** argv) {
+  KeepFreedBuffers();
   CLI::App program("Turns LiDAR data into tracked objects, corridors and a grid.", "sightline");
   program.set_version_flag("--version", "sightline " SIGHTLINE_VERSION);
   program.require_subcommand(0, 1);
-  const std::array commands = {MakeServeCommand(), MakeReplayCommand(), MakeWatchCommand(),
-                               MakeSessionsCommand()};
+  const std::array commands = {MakeDemoCommand(), MakeServeCommand(), MakeReplayCommand(),
+                               MakeWatchCommand(), MakeSessionsCommand()};
   absl::Status outcome;
   for (const auto& command : commands) AddCommand(command.get(), &outcome, &program);
 
