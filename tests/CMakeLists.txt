@@ -3,3 +3,5 @@ include(GoogleTest)
 
 add_subdirectory(support)
 add_subdirectory(engine)
+add_subdirectory(service)
+add_subdirectory(clients)

@@ -1,0 +1,9 @@
+sightline_test(cli_test SOURCES pacer_test.cc LIBRARIES sightline_cli)
+
+foreach(suite Commands RealDrive)
+  add_test(NAME CommandLine.${suite}
+    COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/commands_test.py $<TARGET_FILE:sightline>
+            ${suite})
+  set_tests_properties(CommandLine.${suite} PROPERTIES
+    TIMEOUT 600 SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
+endforeach()
