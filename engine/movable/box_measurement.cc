@@ -43,7 +43,7 @@ bool IsEdge(const Hypothesis& hypothesis, Vec2 outward, double edge_m, double as
   if (faces_sensor) return true;
   // A far edge is known only from the side that leads to it. At a flat angle that side mirrors the
   // beams away, and those that return are far apart.
-  constexpr double kMinIncidence = 0.13;
+  constexpr double kMinIncidence = 0.2;
   constexpr double kMaxSpacingM = 0.5;
   const double range_m = std::hypot(edge_m, aside_m);
   return aside_m >

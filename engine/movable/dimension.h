@@ -15,11 +15,13 @@ struct Dimension {
     // Returns go missing far more often than they are added.
     constexpr double kGrowth = 0.5;
     constexpr double kShrinkage = 0.05;
+    // Something much larger than what was seen whole is two things.
+    const double max_growth_m = std::max(0.1, 0.15 * seen_m * seen_m);
     const double change_m = std::min(measured.size_m, max_m) - seen_m;
     if (change_m > 0) {
-      seen_m += (extent == Extent::kBounded ? kGrowth : 1) * change_m;
+      seen_m += extent == Extent::kBounded ? kGrowth * std::min(change_m, max_growth_m) : change_m;
     } else if (measured.extent() == Extent::kBounded) {
-      seen_m += kShrinkage * change_m;
+      seen_m += kShrinkage * std::max(change_m, -0.1 * seen_m);
     }
     extent = std::max(extent, measured.extent());
   }

@@ -7,6 +7,9 @@
 namespace sightline {
 namespace {
 
+// An error in the velocity shears an object that lies across the seam.
+constexpr double kSeamDoubt = 3;
+
 Vec2 SensorVelocity(const BeamFan& fan) {
   const ColumnPose& first = fan.columns.front();
   return first.time_s < 0 ? 1 / first.time_s * Vec2{first.x, first.y} : Vec2{};
@@ -56,6 +59,7 @@ std::span<const Hypothesis> HypothesisBuilder::Build(const PlacedScan& scan,
     FindEnds(scan, clusters, &hypothesis);
     MeasureHeight(scan, clusters, cluster, &hypothesis);
     hypothesis.fit = FitShape(hypothesis.contour, hypothesis.sensor);
+    if (on_seam) hypothesis.fit.heading_sigma_rad *= kSeamDoubt;
   }
   return {hypotheses_.data(), count};
 }

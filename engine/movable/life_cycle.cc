@@ -14,10 +14,11 @@ constexpr double kMaxCredit = 10;
 // From 0 to 1: how clearly one hypothesis shows motion. A handful of returns may be leaves, while
 // the front of a long vehicle is a small share of it.
 double Evidence(const Hypothesis& hypothesis) {
-  constexpr double kClearShare = 0.5;
   constexpr double kClearPoints = 10;
-  return std::min(hypothesis.entered_share / kClearShare, 1.0) *
-         std::min(hypothesis.entered_share * hypothesis.points / kClearPoints, 1.0);
+  const double entered_points = hypothesis.entered_share * hypothesis.points;
+  const double clear_share = entered_points > 8 * kClearPoints ? 0.15 : 0.5;
+  return std::min(hypothesis.entered_share / clear_share, 1.0) *
+         std::min(entered_points / kClearPoints, 1.0);
 }
 
 }  // namespace
@@ -33,6 +34,7 @@ LifeCycle::LifeCycle(const TrackerOptions& options, const Hypothesis& first)
 void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 travel, Speed speed, double surprise) {
   constexpr double kErraticSurprise = 9;
   constexpr double kUpkeep = 0.15;
+  constexpr int kTrialUpdates = 12;
   ++updates_;
   last_seen_ = last_scan_ = std::max(hypothesis.time, last_seen_);
   missed_in_view_s_ = 0;
@@ -40,8 +42,8 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 travel, Speed speed, dou
   const double evidence = Evidence(hypothesis);
   existence_log_odds_ = std::min(existence_log_odds_ + 0.3 + evidence, kMaxLogOdds);
   // Moving in space that has long been occupied speaks against a track, and so does leaping.
-  const double doubt =
-      motion_ == ObjectMotion::kStopped ? 0 : kUpkeep + (1 - evidence) * hypothesis.settled_share;
+  const bool at_rest = motion_ == ObjectMotion::kStopped && speed.mps < options_->start_speed_mps;
+  const double doubt = at_rest ? 0 : kUpkeep + (1 - evidence) * hypothesis.settled_share;
   credit_ = std::clamp(credit_ + evidence - doubt, 0.0, kMaxCredit);
   if (surprise > kErraticSurprise && !proven_) credit_ /= 2;
   proven_ |= confirmed() && credit_ >= kProvenCredit;
@@ -51,7 +53,7 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 travel, Speed speed, dou
       if (DeservesConfirming(speed)) motion_ = ObjectMotion::kMoving;
       break;
     case ObjectMotion::kMoving:
-      if (speed.mps < options_->stop_speed_mps || credit_ == 0) motion_ = ObjectMotion::kStopped;
+      if (speed.mps < options_->stop_speed_mps) motion_ = ObjectMotion::kStopped;
       break;
     case ObjectMotion::kStopped:
       if (speed.IsSurelyAbove(options_->start_speed_mps, 2) && evidence > kUpkeep) {
@@ -59,14 +61,20 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 travel, Speed speed, dou
       }
       break;
   }
-  // What stops before it has proved itself is better kept in the grid.
-  ended_ = motion_ == ObjectMotion::kStopped && !proven_;
+  // What shows no motion, or stops before it has proved itself, is better kept in the grid.
+  const bool promising =
+      !confirmed() && updates_ < kTrialUpdates &&
+      (updates_ <= options_->confirm_updates || speed.IsSurelyAbove(options_->start_speed_mps, 2));
+  ended_ = (credit_ == 0 && !promising) || (motion_ == ObjectMotion::kStopped && !proven_);
 }
 
 bool LifeCycle::DeservesConfirming(Speed speed) const {
   // Less than this is within the jitter of a box.
   constexpr double kMinDistanceM = 0.35;
-  if (updates_ < options_->confirm_updates || !speed.IsSurelyAbove(options_->start_speed_mps, 2)) {
+  // A velocity that is still this unsure rests on an outlier.
+  constexpr double kMaxSpeedSigmaMps = 2;
+  if (updates_ < options_->confirm_updates || speed.sigma_mps > kMaxSpeedSigmaMps ||
+      !speed.IsSurelyAbove(options_->start_speed_mps, 2)) {
     return false;
   }
   const double distance_m = Norm(displacement_);
@@ -85,7 +93,7 @@ void LifeCycle::Missed(TimeNs time, bool hidden) {
   const double unseen_s = ToSeconds(time - last_seen_);
   const double max_unseen_s = proven_ ? options_->max_hidden_s : options_->max_missed_s;
   if (!hidden) credit_ = std::max(credit_ - kMissCost, 0.0);
-  ended_ = confirmed() ? missed_in_view_s_ > options_->max_missed_s || (credit_ == 0 && !proven_) ||
+  ended_ = confirmed() ? missed_in_view_s_ > options_->max_missed_s || credit_ == 0 ||
                              unseen_s > max_unseen_s
                        : unseen_s > kTentativeS || updates_ == 1;
 }

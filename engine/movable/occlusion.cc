@@ -23,6 +23,23 @@ bool IsHiddenInColumn(const PlacedScan& scan, const Clusters& clusters, int colu
   return std::all_of(ranges.begin(), ranges.end(), [](float reach_m) { return reach_m == 0; });
 }
 
+bool IsOccupied(const PlacedScan& scan, const Clusters& clusters, Vec2 world, int own_cluster) {
+  constexpr float kNearM = 0.35F;
+  constexpr float kRoadUserTopM = 2;
+  constexpr int kColumns = 3;
+  const Vec2 point = world - scan.origin().xy();
+  const int centre = scan.fan.ColumnAt(point.x, point.y);
+  for (int column = centre - kColumns; column <= centre + kColumns; ++column) {
+    for (const Volume& volume : clusters.InColumn(Wrap(column, scan.columns()))) {
+      if (volume.cluster != own_cluster && volume.bottom_m < kRoadUserTopM &&
+          Norm(Vec2{volume.x, volume.y} - point) < kNearM) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
 bool IsBoxHidden(const PlacedScan& scan, const Clusters& clusters, const Box& box, double world_z) {
   int hidden = 0;
   const std::array<Vec2, 4> corners = Corners(box);

@@ -11,6 +11,9 @@ namespace sightline {
 bool IsHiddenInColumn(const PlacedScan& scan, const Clusters& clusters, int column, float range_m,
                       float z);
 
+// Whether a cluster other than `own_cluster` has returns at a point of the world frame.
+bool IsOccupied(const PlacedScan& scan, const Clusters& clusters, Vec2 world, int own_cluster);
+
 // Whether most of a box of the world frame is hidden at height `world_z`.
 bool IsBoxHidden(const PlacedScan& scan, const Clusters& clusters, const Box& box, double world_z);
 

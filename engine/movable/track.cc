@@ -206,7 +206,9 @@ void Track::UpdateSize(const Hypothesis& hypothesis, const BoxMeasurement& measu
   length_.reference = measured.along.reference;
   width_.reference = measured.across.reference;
 
-  const double rise_m = hypothesis.height_m - seen_height_m_;
+  constexpr double kMaxRiseM = 0.2;
+  double rise_m = hypothesis.height_m - seen_height_m_;
+  if (life_.confirmed()) rise_m = std::min(rise_m, kMaxRiseM);
   seen_height_m_ +=
       (seen_height_m_ == 0 ? 1 : (rise_m > 0 ? 0.5 : (hypothesis.top_seen ? 0.05 : 0))) * rise_m;
   top_seen_ |= hypothesis.top_seen;

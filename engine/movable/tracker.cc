@@ -20,6 +20,10 @@ TimeNs BeamTime(const PlacedScan& scan, const Track& track) {
   return time;
 }
 
+Vec2 MiddleReturn(const Hypothesis& hypothesis) {
+  return hypothesis.contour[hypothesis.contour.size() / 2];
+}
+
 // Whether `part` is a piece of the vehicle that `whole` follows: it moves with it, in its line,
 // and closer than any driver would follow.
 bool IsFragmentOf(const Track& part, const Track& whole) {
@@ -47,7 +51,8 @@ bool IsFragmentOf(const Track& part, const Track& whole) {
 
 struct Tracker::Entry {
   Track track;
-  // Of the last scan.
+  Vec2 last_return;  // One point of its last hypothesis.
+                     // Of the last scan.
   int cluster = kNoIndex;
   bool kept_out_of_grid = false;
   bool absorbed = false;
@@ -76,7 +81,7 @@ void Tracker::Update(const PlacedScan& scan, const Clusters& clusters,
   }
   std::erase_if(entries_, [](const Entry& entry) { return entry.track.life().ended(); });
   PredictToBeam(scan);
-  Associate(hypotheses);
+  Associate(scan, clusters, hypotheses);
   for (Entry& entry : entries_) {
     if (entry.cluster != kNoIndex) continue;
     Track& track = entry.track;
@@ -86,8 +91,8 @@ void Tracker::Update(const PlacedScan& scan, const Clusters& clusters,
   for (int index = 0; index < hypotheses.size(); ++index) {
     if (taken_[index] != 0) continue;
     const Hypothesis& hypothesis = hypotheses[index];
-    entries_.push_back(
-        {Track(next_id_++, options_, hypothesis), hypothesis.cluster, hypothesis.kept_out_of_grid});
+    entries_.push_back({Track(next_id_++, options_, hypothesis), MiddleReturn(hypothesis),
+                        hypothesis.cluster, hypothesis.kept_out_of_grid});
   }
   motion_of_cluster_.assign(clusters.clusters.size(), ObjectMotion::kUnknown);
   for (const Entry& entry : entries_) {
@@ -106,8 +111,10 @@ void Tracker::PredictToBeam(const PlacedScan& scan) {
 
 // Local nearest neighbour. A track chooses first among the returns in its own box, and confirmed
 // tracks choose before tentative ones.
-void Tracker::Associate(std::span<const Hypothesis> hypotheses) {
-  constexpr double kOwnBoxGateFactor = 6;
+void Tracker::Associate(const PlacedScan& scan, const Clusters& clusters,
+                        std::span<const Hypothesis> hypotheses) {
+  constexpr double kOwnBoxGateFactor = 4;
+  constexpr double kLeapM = 0.3;
   candidates_.clear();
   for (int entry = 0; entry < entries_.size(); ++entry) {
     const Track& track = entries_[entry].track;
@@ -116,6 +123,14 @@ void Tracker::Associate(std::span<const Hypothesis> hypotheses) {
       const bool own = hypotheses[index].claimed_by == track.id();
       const Track::Match match = track.Compare(hypotheses[index]);
       if (match.distance > options_.gate * (own ? kOwnBoxGateFactor : 1)) continue;
+      // A new track's gate is metres wide. It has not moved to a hypothesis if it is still where it
+      // was: that would be a leap from one post to the next.
+      if (!track.life().confirmed() &&
+          Norm(hypotheses[index].middle - entries_[entry].last_return) >
+              hypotheses[index].radius_m + kLeapM &&
+          IsOccupied(scan, clusters, entries_[entry].last_return, hypotheses[index].cluster)) {
+        continue;
+      }
       candidates_.push_back({own ? 0 : (track.life().confirmed() ? 1 : 2), match, entry, index});
     }
   }
@@ -129,6 +144,7 @@ void Tracker::Associate(std::span<const Hypothesis> hypotheses) {
     if (entry.cluster != kNoIndex || taken_[candidate.hypothesis] != 0) continue;
     const Hypothesis& hypothesis = hypotheses[candidate.hypothesis];
     taken_[candidate.hypothesis] = 1;
+    entry.last_return = MiddleReturn(hypothesis);
     entry.cluster = hypothesis.cluster;
     entry.kept_out_of_grid = hypothesis.kept_out_of_grid;
     entry.track.Update(hypothesis, candidate.match);

@@ -42,7 +42,8 @@ class Tracker {
   struct Candidate;
 
   void PredictToBeam(const PlacedScan& scan);
-  void Associate(std::span<const Hypothesis> hypotheses);
+  void Associate(const PlacedScan& scan, const Clusters& clusters,
+                 std::span<const Hypothesis> hypotheses);
   void RejoinFragments();
 
   TrackerOptions options_;

@@ -36,7 +36,7 @@ void ConsistencyGrid::BeginScan(const PlacedScan& scan) {
 void ConsistencyGrid::ForgetSomeRows() {
   constexpr int kRowsPerScan = 2;
   for (Cell& cell : std::span(cells_).subspan(next_row_to_forget_ * kSide, kRowsPerScan * kSide)) {
-    if (TicksSinceHit(cell) > kRememberedTicks) cell.state = CellState::kEmpty;
+    if (TicksSinceHit(cell) > kRememberedTicks) cell = Cell();
   }
   next_row_to_forget_ = (next_row_to_forget_ + kRowsPerScan) % kSide;
 }
@@ -45,24 +45,36 @@ bool ConsistencyGrid::IsSettled(const Cell& cell) const {
   return cell.state == CellState::kSettled && TicksSinceHit(cell) <= kRememberedTicks;
 }
 
-bool ConsistencyGrid::HasSettledNeighbour(int index) const {
+template <typename Test>
+bool ConsistencyGrid::AnyAround(int index, Test test) const {
   for (const int row : {index - kSide, index, index + kSide}) {
     for (int neighbour = row - 1; neighbour <= row + 1; ++neighbour) {
-      const Cell& cell = cells_[neighbour & (kSide * kSide - 1)];
-      if (cell.state == CellState::kSettled && TicksSinceHit(cell) <= kUnbrokenTicks) return true;
+      if (test(cells_[neighbour & (kSide * kSide - 1)])) return true;
     }
   }
   return false;
 }
 
+bool ConsistencyGrid::HasMovedIn(const Volume& volume, bool by_track) const {
+  // Leaves, and the edges of things, flicker into the cells beside those that they fill.
+  if (AnyAround(IndexOf(volume.x, volume.y), [this](const Cell& cell) {
+        return cell.state == CellState::kSettled && TicksSinceHit(cell) <= kUnbrokenTicks;
+      })) {
+    return false;
+  }
+  const SightHistory::Arrival arrival = history_.Explain(volume);
+  if (!arrival.receded) return arrival.into_free_space;
+  // If it was a track that stood in front, it has only uncovered this.
+  return by_track || !AnyAround(IndexOf(arrival.from_x, arrival.from_y), [this](const Cell& cell) {
+           return cell.by_track && TicksSinceHit(cell) <= kRememberedTicks;
+         });
+}
+
 CellState ConsistencyGrid::Hit(const Volume& volume, bool by_track) {
-  const int index = IndexOf(volume);
-  Cell& cell = cells_[index];
+  Cell& cell = cells_[IndexOf(volume.x, volume.y)];
   const int gap_ticks = TicksSinceHit(cell);
   if (cell.state == CellState::kEmpty || gap_ticks > kUnbrokenTicks) {
-    // Leaves, and the edges of things, flicker into the cells beside those that they fill.
-    const bool beside_settled = HasSettledNeighbour(index);
-    if (!beside_settled && history_.HasMovedIn(volume)) {
+    if (HasMovedIn(volume, by_track)) {
       cell.state = CellState::kEntered;
     } else if (!IsSettled(cell)) {
       cell.state = CellState::kAppeared;
@@ -77,6 +89,7 @@ CellState ConsistencyGrid::Hit(const Volume& volume, bool by_track) {
     }
   }
   cell.last_hit = now_;
+  cell.by_track = by_track;
   return cell.state;
 }
 

@@ -29,8 +29,6 @@ class ConsistencyGrid {
   void Clear();
   void BeginScan(const PlacedScan& scan);
 
-  bool IsSettled(const Volume& volume) const { return IsSettled(cells_[IndexOf(volume)]); }
-
   // Registers a hit and returns the cell's state.
   CellState Hit(const Volume& volume, bool by_track);
 
@@ -44,17 +42,22 @@ class ConsistencyGrid {
   struct Cell {
     uint16_t last_hit = 0;  // In ticks, which wrap round.
     uint8_t held_ticks = 0;
-    CellState state = CellState::kEmpty;
+    CellState state : 7 = CellState::kEmpty;
+    bool by_track : 1 = false;
   };
 
-  int IndexOf(const Volume& volume) const {
-    const int x = FloorToInt(volume.x * kCellsPerM + origin_x_) & (kSide - 1);
-    const int y = FloorToInt(volume.y * kCellsPerM + origin_y_) & (kSide - 1);
+  int IndexOf(float local_x, float local_y) const {
+    const int x = FloorToInt(local_x * kCellsPerM + origin_x_) & (kSide - 1);
+    const int y = FloorToInt(local_y * kCellsPerM + origin_y_) & (kSide - 1);
     return y << kSideShift | x;
   }
+  // Whether a cell at or beside `index` passes the test.
+  template <typename Test>
+  bool AnyAround(int index, Test test) const;
   int TicksSinceHit(const Cell& cell) const { return static_cast<uint16_t>(now_ - cell.last_hit); }
   bool IsSettled(const Cell& cell) const;
-  bool HasSettledNeighbour(int index) const;
+
+  bool HasMovedIn(const Volume& volume, bool by_track) const;
   void ForgetSomeRows();
 
   int appeared_settles_ticks_;

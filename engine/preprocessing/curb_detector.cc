@@ -15,12 +15,27 @@ constexpr float kFitToleranceM = 0.02F;
 constexpr float kMaxGapM = 0.25F;
 constexpr int kMaxGapColumns = 3;
 
+// A ring climbs a tyre or a shoe as it does a curb, but the rings above stay on what it carries.
+bool IsUnderSomething(const PlacedScan& scan, int column, int ring) {
+  constexpr float kReachM = 0.8F;
+  constexpr float kBodyM = 1.0F;
+  const int cell = column * scan.cells_per_column() + ring;
+  for (int above = cell + 1; above < cell + scan.rings - ring; ++above) {
+    if (scan.point_class[above] == PointClass::kRaised && scan.height_m[above] < kBodyM &&
+        std::abs(scan.range_m[above] - scan.range_m[cell]) < kReachM) {
+      return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 absl::Status CurbOptions::Validate() const {
   return CheckRanges("curbs", {{"min_height_m", min_height_m, 0.02, 0.5},
                                {"max_height_m", max_height_m, min_height_m, 0.5},
                                {"min_angle_rad", min_angle_rad, 0, kPi / 2},
+                               {"min_gradient", min_gradient, 0, 10},
                                {"min_road_m", min_road_m, 0, 5},
                                {"max_range_m", max_range_m, 0, kMaxRangeM}});
 }
@@ -120,6 +135,8 @@ void CurbDetector::FindCurbs(std::span<const Sample> run, int ring, PlacedScan* 
                           : IsCurb(after, end, start, before, step_rad))) {
       continue;
     }
+    const Sample& middle = run[(corners_[i] + corners_[i + 1]) / 2];
+    if (IsUnderSomething(*scan, middle.column, ring)) continue;
     // The corners lie on the road and on the pavement; the samples between them are on the face.
     const int inset = corners_[i + 1] - corners_[i] >= 3 ? 1 : 0;
     const Sample& first = run[corners_[i] + inset];
@@ -136,10 +153,20 @@ bool CurbDetector::IsCurb(const Sample& road, const Sample& foot, const Sample& 
                           const Sample& pavement, float step_rad) const {
   const float height_m = top.z - foot.z;
   if (height_m < options_.min_height_m || height_m > options_.max_height_m) return false;
-  if (std::abs(foot.along_m - road.along_m) < options_.min_road_m) return false;
+  if (std::abs(foot.along_m - road.along_m) < options_.min_road_m ||
+      std::abs(foot.z - road.z) > options_.min_gradient * std::abs(foot.along_m - road.along_m)) {
+    return false;
+  }
+  // Grass makes steps of this height too, but between short and ragged segments.
+  constexpr int kMinRoadSamples = 5;
+  if (std::abs(&foot - &road) < kMinRoadSamples || std::abs(&pavement - &top) < 2) return false;
   // A face returns every beam that meets it. A jump without returns is the edge of a shadow.
-  const bool has_face = &top - &foot > 1 || &foot - &top > 1;
+  const bool has_face = std::abs(&top - &foot) > 1;
   if (!has_face && std::abs(top.along_m - foot.along_m) > 2 * kMaxGapM) return false;
+  // Far away a cambered road bends a ring as much, but it needs metres to the side to gain the
+  // height that a curb gains in a step.
+  const float aside_m = std::abs(top.column - foot.column) * step_rad * foot.range_m;
+  if (height_m < options_.min_gradient * aside_m) return false;
   // The angle by which the ring heads for the sensor, instead of round it.
   const auto inward_rad = [step_rad](const Sample& from, const Sample& to) {
     return FastAtan2(from.range_m - to.range_m,

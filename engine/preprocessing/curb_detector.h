@@ -14,8 +14,10 @@ struct CurbOptions {
   double max_height_m = 0.28;
   // A ring that climbs a curb turns away from the road's arc by at least this angle.
   double min_angle_rad = Radians(20);
+  // And it rises by at least this much for each metre across the beams.
+  double min_gradient = 0.13;
   // The ring lies on smooth road for at least this long at the curb's foot.
-  double min_road_m = 0.5;
+  double min_road_m = 0.8;
   double max_range_m = 45;
 
   absl::Status Validate() const;

@@ -31,6 +31,8 @@ void GroundClassifier::Classify(PlacedScan* scan) {
 void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
   constexpr float kRangeNoiseM = 0.05F;
   constexpr float kMaxRunPerRise = 0.8F;  // About 50 degrees.
+  constexpr float kShelfRiseM = 0.1F;
+  constexpr float kShelfDepthM = 2;
   const float min_wall_m = options_.max_height_m;
   const int sector = GroundSurface::SectorOf(column, scan->columns());
   for (int slice = 0; slice < scan->slices; ++slice) {
@@ -43,16 +45,23 @@ void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
       rings[count] = ring;
       count += range_m[ring] > 0 ? 1 : 0;
     }
+    // What is level but high just behind a wall lies on top of it: a bonnet, a roof, a hedge.
+    float shelf_z = 0;
+    float shelf_ends_m = 0;
     for (int start = 0, end = 1; start < count; start = end++) {
       for (; end < count; ++end) {
         const float run_m = std::abs(range_m[rings[end]] - range_m[rings[end - 1]]);
         if (run_m > kRangeNoiseM + kMaxRunPerRise * (z[rings[end]] - z[rings[end - 1]])) break;
       }
       const bool wall = z[rings[end - 1]] - z[rings[start]] > min_wall_m;
+      if (wall && range_m[rings[start]] > shelf_ends_m) {
+        shelf_z = z[rings[start]] + min_wall_m + kShelfRiseM;
+        shelf_ends_m = range_m[rings[start]] + kShelfDepthM;
+      }
       for (int i = start; i < end; ++i) {
         if (wall) {
           scan->on_wall[first_cell + rings[i]] = 1;
-        } else {
+        } else if (z[rings[i]] < shelf_z || range_m[rings[i]] > shelf_ends_m) {
           surface_.AddCandidate(sector, range_m[rings[i]], z[rings[i]]);
         }
       }

@@ -45,6 +45,7 @@ void GroundSurface::Estimate(const PlacedScan& scan) {
 
 // The vehicle stands on the ground, so its own plane is where the growth starts.
 void GroundSurface::StartUnderVehicle(const PlacedScan& scan) {
+  constexpr float kUnderVehicleM = 3;  // As good as seen.
   const Vec3 up = Rotate(scan.world_from_vehicle.orientation, {0, 0, 1});
   const Vec3 foot = scan.world_from_vehicle.position - scan.origin();
   const Vec2 gradient = -1 / std::max(up.z, 0.5) * up.xy();
@@ -52,7 +53,8 @@ void GroundSurface::StartUnderVehicle(const PlacedScan& scan) {
     const ColumnPose& pose = scan.fan.columns[(2 * sector + 1) * scan.columns() / (2 * kSectors)];
     fronts_[sector] = {
         .z = static_cast<float>(pose.z + foot.z - Dot(gradient, foot.xy())),
-        .slope = static_cast<float>(Dot(gradient, {pose.direction_x, pose.direction_y}))};
+        .slope = static_cast<float>(Dot(gradient, {pose.direction_x, pose.direction_y})),
+        .unseen_m = -kUnderVehicleM};
   }
 }
 
@@ -90,10 +92,11 @@ bool GroundSurface::Accept(const Cell& cell, Front* front) const {
   constexpr float kSlopeBaselineM = 2.5F;
   if (cell.count == 0) return false;
   const float rise_m = cell.z - (front->z + front->slope * (cell.range_m - front->range_m));
+  const float unseen_m = std::max(front->unseen_m, 0.0F);
   const float allowed_m =
-      max_step_m_ + max_slope_ * std::min(front->unseen_m, kSteepForM) + kBend * front->unseen_m;
+      max_step_m_ + max_slope_ * std::min(unseen_m, kSteepForM) + kBend * unseen_m;
   if (rise_m > allowed_m || rise_m < -kFallFactor * allowed_m) return false;
-  const float slope = front->slope + rise_m / (front->unseen_m + kSlopeBaselineM);
+  const float slope = front->slope + rise_m / (unseen_m + kSlopeBaselineM);
   *front = {cell.z, cell.range_m, std::clamp(slope, -2 * max_slope_, 2 * max_slope_), 0};
   return true;
 }

@@ -51,11 +51,19 @@ MotionClassifier::MotionClassifier(const MotionOptions& options)
 void MotionClassifier::Classify(const PlacedScan& scan, std::span<const TrackedBox> boxes,
                                 Clusters* clusters) {
   grid_.BeginScan(scan);
-  claims_.Regroup(scan, boxes, grid_, clusters);
+  claims_.Locate(scan, boxes, *clusters);
+  states_.clear();
+  for (const Volume& volume : clusters->volumes) {
+    const bool votes = !volume.noise && volume.bottom_m <= kMaxVotingBottomM &&
+                       volume.range_m <= options_.max_range_m;
+    states_.push_back(votes ? grid_.Hit(volume, claims_.IsInBox(states_.size()))
+                            : CellState::kEmpty);
+  }
+  claims_.Regroup(states_, clusters);
   for (Cluster& cluster : clusters->clusters) Vote(*clusters, &cluster);
 }
 
-void MotionClassifier::Vote(const Clusters& clusters, Cluster* cluster) {
+void MotionClassifier::Vote(const Clusters& clusters, Cluster* cluster) const {
   const bool tracked = cluster->box != kNoIndex;
   std::array<float, kCellStateCount> votes = {};  // By CellState.
   float voters = 0;
@@ -63,8 +71,8 @@ void MotionClassifier::Vote(const Clusters& clusters, Cluster* cluster) {
   for (const int index : clusters.MembersOf(*cluster)) {
     const Volume& volume = clusters.volumes[index];
     bounds.Add(volume);
-    if (volume.bottom_m > kMaxVotingBottomM || volume.range_m > options_.max_range_m) continue;
-    votes[static_cast<int>(grid_.Hit(volume, tracked))] += volume.points;
+    if (states_[index] == CellState::kEmpty) continue;
+    votes[static_cast<int>(states_[index])] += volume.points;
     voters += volume.points;
   }
   const float entered = votes[static_cast<int>(CellState::kEntered)];

@@ -2,6 +2,7 @@
 #define SIGHTLINE_ENGINE_PREPROCESSING_MOTION_CLASSIFIER_H_
 
 #include <span>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "engine/core/clusters.h"
@@ -13,7 +14,7 @@ namespace sightline {
 
 struct MotionOptions {
   // Something in a place not seen before is stationary once it has stayed this long.
-  double appeared_settles_s = 0.38;
+  double appeared_settles_s = 0.58;
   // The same for something that moved in. The side of a long vehicle fills a cell for a while.
   double entered_settles_s = 1.5;
   // A cluster is movable if this share of its returns has moved in.
@@ -41,11 +42,12 @@ class MotionClassifier {
   void Classify(const PlacedScan& scan, std::span<const TrackedBox> boxes, Clusters* clusters);
 
  private:
-  void Vote(const Clusters& clusters, Cluster* cluster);
+  void Vote(const Clusters& clusters, Cluster* cluster) const;
 
   MotionOptions options_;
   ConsistencyGrid grid_;
   TrackClaims claims_;
+  std::vector<CellState> states_;  // By volume; kEmpty for one without a vote.
 };
 
 }  // namespace sightline

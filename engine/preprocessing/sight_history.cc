@@ -10,15 +10,20 @@ constexpr float kSlopeScale = 8000;
 constexpr float kMaxSlope = 4;
 constexpr int16_t kNoSlope = std::numeric_limits<int16_t>::min();
 
-// Range noise and the error of the poses between two scans stay within these.
-constexpr float kRangeMarginM = 0.25F;
-constexpr float kRangeMarginPerM = 0.004F;
-constexpr float kSideMarginM = 0.12F;
+// Noise stays within these margins. They grow with the time between two scans, because the poses
+// of a satellite-aided inertial unit drift against the ground.
+constexpr float kDriftMps = 0.45F;
+constexpr float kRangeMarginM = 0.15F;
+constexpr float kRangeMarginPerM = 0.002F;
+constexpr float kSideMarginM = 0.06F;
 constexpr float kHeadingMarginRad = 0.003F;
-constexpr int kMaxSpread = 10;  // In columns.
+constexpr int kMaxSpread = 24;  // In columns.
 // Lower than this, a beam may as well end on the ground.
 constexpr float kMinHeightM = 0.3F;
 constexpr float kMaxSpeedMps = 45;
+constexpr float kSlowGapM = 2.5F;
+constexpr int kRecentLag = 2;  // In scans.
+constexpr int kUsualLag = 5;
 
 int16_t ToSlope(float rise_m, float range_m) {
   return static_cast<int16_t>(std::min(std::max(rise_m / range_m, -kMaxSlope), kMaxSlope) *
@@ -57,7 +62,7 @@ void SightHistory::Add(const PlacedScan& scan) {
   }
 }
 
-SightHistory::Sight SightHistory::Look(const Image& image, const Place& place) {
+SightHistory::Sight SightHistory::Look(const Image& image, const Place& place, float drift_m) {
   const int centre = image.fan.ColumnAt(place.x, place.y);
   const ColumnPose& pose = image.fan.columns[centre];
   const float range_m = std::clamp(Hypot(place.x - pose.x, place.y - pose.y), 1.0F, kMaxRangeM);
@@ -65,13 +70,18 @@ SightHistory::Sight SightHistory::Look(const Image& image, const Place& place) {
   const float pad_m = range_m * image.ring_step_rad;
   const int16_t low = ToSlope(place.bottom_z - pose.z - 0.7F * pad_m, range_m);
   const int16_t high = ToSlope(place.top_z - pose.z + 0.3F * pad_m, range_m);
-  const int16_t above = ToSlope(place.top_z - pose.z + pad_m, range_m);
-  const float margin_m = kRangeMarginM + kRangeMarginPerM * range_m;
+  // A thin post is hit by chance, so a return somewhat higher or lower shows it as well.
+  constexpr float kPostM = 0.3F;
+  const int16_t above = ToSlope(place.top_z - pose.z + pad_m + kPostM, range_m);
+  const int16_t below =
+      std::min(low, ToSlope(std::max(place.bottom_z - kPostM, place.floor_z) - pose.z, range_m));
+  const float margin_m = drift_m + kRangeMarginM + kRangeMarginPerM * range_m;
   const int16_t near = ToCentimetres(range_m - margin_m);
   const int16_t far = ToCentimetres(range_m + margin_m);
-  const int spread = std::min(1 + static_cast<int>((kSideMarginM / range_m + kHeadingMarginRad) /
-                                                   std::abs(image.fan.step_rad)),
-                              kMaxSpread);
+  const int spread =
+      std::min(1 + static_cast<int>(((drift_m + kSideMarginM) / range_m + kHeadingMarginRad) /
+                                    std::abs(image.fan.step_rad)),
+               kMaxSpread);
 
   int16_t passed = 0;
   int16_t stopped = 0;
@@ -84,8 +94,8 @@ SightHistory::Sight SightHistory::Look(const Image& image, const Place& place) {
     const int16_t* slope = &image.slope[first];
     int16_t met = 0;
     for (int ring = 0; ring < image.rings; ++ring) {
-      const auto around = static_cast<int16_t>((slope[ring] >= low) & (slope[ring] <= above));
-      const auto through = static_cast<int16_t>(around & (slope[ring] <= high));
+      const auto around = static_cast<int16_t>((slope[ring] >= below) & (slope[ring] <= above));
+      const auto through = static_cast<int16_t>((slope[ring] >= low) & (slope[ring] <= high));
       const auto before = static_cast<int16_t>(range_cm[ring] < near);
       const auto beyond = static_cast<int16_t>(range_cm[ring] > far);
       met += around & ~(before | beyond);
@@ -93,49 +103,55 @@ SightHistory::Sight SightHistory::Look(const Image& image, const Place& place) {
       stopped += through & before;
       farthest_cm = std::max<int16_t>(farthest_cm, -(through & before) & range_cm[ring]);
     }
-    if (met > 0) return {};
+    if (met > 0) return {.occupied = true};
   }
 
   const float blocker_m = farthest_cm / 100.0F;
   // Beams that graze a roof end on it just before the place, or pass just over it.
   constexpr float kGrazingM = 1.0F;
   Sight sight;
-  sight.free =
-      passed > spread && passed > stopped && (stopped == 0 || range_m - blocker_m > kGrazingM);
+  sight.free = passed > std::min(spread, 3) && passed > stopped &&
+               (stopped == 0 || range_m - blocker_m > kGrazingM);
   sight.blocked = stopped > passed;
   sight.gap_m = range_m - blocker_m;
   const float share = blocker_m / range_m;
   sight.blocker = {pose.x + share * (place.x - pose.x), pose.y + share * (place.y - pose.y),
                    pose.z + share * (place.bottom_z - pose.z),
-                   pose.z + share * (place.top_z - pose.z)};
+                   pose.z + share * (place.top_z - pose.z), place.floor_z};
   return sight;
 }
 
-bool SightHistory::HasMovedIn(const Volume& volume) const {
-  if (volume.top_m < kMinHeightM) return false;
+SightHistory::Arrival SightHistory::Explain(const Volume& volume) const {
+  if (volume.top_m < kMinHeightM || count_ < 2) return {};
   const Image& present = Past(0);
   const auto shifted = [](const Place& place, const Vec3& by) {
     return Place{static_cast<float>(place.x + by.x), static_cast<float>(place.y + by.y),
-                 static_cast<float>(place.bottom_z + by.z), static_cast<float>(place.top_z + by.z)};
+                 static_cast<float>(place.bottom_z + by.z), static_cast<float>(place.top_z + by.z),
+                 static_cast<float>(place.floor_z + by.z)};
   };
   const Place place = {volume.x, volume.y, volume.ground_z + std::max(volume.bottom_m, kMinHeightM),
-                       volume.ground_z + volume.top_m};
-  // A recent scan shows what is fast, and the oldest what is slow.
-  int previous_lag = 0;
-  for (const int wanted_lag : {2, kScansKept - 1}) {
-    const int lag = std::min(wanted_lag, count_ - 1);
-    if (lag == previous_lag) break;
-    previous_lag = lag;
-    const Image& past = Past(lag);
-    const Sight sight = Look(past, shifted(place, present.origin - past.origin));
-    if (sight.free) return true;
-    const float max_gap_m = kMaxSpeedMps * std::min(ToSeconds(present.time - past.time), 0.2);
-    if (sight.blocked && sight.gap_m < max_gap_m &&
-        Look(present, shifted(sight.blocker, past.origin - present.origin)).free) {
-      return true;
-    }
-  }
-  return false;
+                       volume.ground_z + volume.top_m, volume.ground_z + kMinHeightM};
+  bool occupied = false;
+  const auto ask = [&](int scans_ago) -> Arrival {
+    const Image& past = Past(std::min(scans_ago, count_ - 1));
+    const float elapsed_s = ToSeconds(present.time - past.time);
+    const float drift_m = kDriftMps * elapsed_s;
+    const Sight sight = Look(past, shifted(place, present.origin - past.origin), drift_m);
+    occupied = sight.occupied;
+    // Over a long time only what is slow needs this sign, and much else may have passed in front.
+    const float max_gap_m = scans_ago == kRecentLag ? kMaxSpeedMps * elapsed_s : kSlowGapM;
+    if (!sight.blocked || sight.gap_m > max_gap_m) return {.into_free_space = sight.free};
+    const Place from = shifted(sight.blocker, past.origin - present.origin);
+    return {.receded = Look(present, from, drift_m).free, .from_x = from.x, .from_y = from.y};
+  };
+  const auto explains = [](const Arrival& arrival) {
+    return arrival.into_free_space || arrival.receded;
+  };
+  // Half a second tells most. A walker needs longer, and what was hidden then a shorter time.
+  Arrival arrival = ask(kUsualLag);
+  if (!explains(arrival) && !occupied) arrival = ask(kRecentLag);
+  if (!explains(arrival) && count_ > kUsualLag + 1) arrival = ask(kScansKept - 1);
+  return arrival;
 }
 
 }  // namespace sightline

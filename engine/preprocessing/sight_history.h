@@ -18,13 +18,20 @@ class SightHistory {
   // Makes `scan` the present one.
   void Add(const PlacedScan& scan);
 
-  // Whether a volume of the present scan has moved to its place: beams passed through the place
-  // earlier, or they ended just before it on something that is no longer there. The second sign
-  // is all that a vehicle gives which drives away from the sensor.
-  bool HasMovedIn(const Volume& volume) const;
+  // How a volume of the present scan came to its place.
+  struct Arrival {
+    // Beams passed through the place earlier.
+    bool into_free_space = false;
+    // Beams ended just before it, on something at (from_x, from_y) that is no longer there. This is
+    // the only sign that a vehicle gives which drives away from the sensor.
+    bool receded = false;
+    float from_x = 0;
+    float from_y = 0;
+  };
+  Arrival Explain(const Volume& volume) const;
 
  private:
-  static constexpr int kScansKept = 6;
+  static constexpr int kScansKept = 11;
 
   // One scan's first returns.
   struct Image {
@@ -43,9 +50,11 @@ class SightHistory {
     float y;
     float bottom_z;
     float top_z;
+    float floor_z;  // Lower returns may be from the ground.
   };
 
   struct Sight {
+    bool occupied = false;
     bool free = false;
     // If beams towards the place all ended before it: where the farthest did.
     bool blocked = false;
@@ -53,7 +62,7 @@ class SightHistory {
     float gap_m = 0;
   };
 
-  static Sight Look(const Image& image, const Place& place);
+  static Sight Look(const Image& image, const Place& place, float drift_m);
   const Image& Past(int scans_ago) const {
     return images_[(newest_ + kScansKept - scans_ago) % kScansKept];
   }

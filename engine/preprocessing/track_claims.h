@@ -15,23 +15,40 @@ namespace sightline {
 // one cluster, and a cluster that runs from a box into a wall or into another box is cut.
 class TrackClaims {
  public:
-  // Gathers the clusters again, and sets the `box` of those that fill one.
-  void Regroup(const PlacedScan& scan, std::span<const TrackedBox> boxes,
-               const ConsistencyGrid& grid, Clusters* clusters);
+  // Finds the box, if any, that each volume lies in or near.
+  void Locate(const PlacedScan& scan, std::span<const TrackedBox> boxes, const Clusters& clusters);
+
+  bool IsInBox(int volume) const { return places_[volume].outside_m < kSkinM; }
+
+  // Gathers the clusters again, and sets the `box` of those that fill one. `states` has the cell
+  // of each volume.
+  void Regroup(std::span<const CellState> states, Clusters* clusters);
 
  private:
-  struct Claim {
-    int32_t box = kNoIndex;
-    float outside_m = 0;  // How far outside that box the volume lies; negative within it.
+  static constexpr float kSkinM = 0.15F;
+
+  // A track's box in the local frame, at the scan's end.
+  struct LocalBox {
+    Vec2 centre;
+    Vec2 axis;
+    Vec2 half_size_m;
+    double height_m = 0;
   };
 
-  void ClaimVolumes(const PlacedScan& scan, const TrackedBox& tracked, int box,
-                    const ConsistencyGrid& grid, const Clusters& clusters);
+  struct Place {
+    int32_t box = kNoIndex;
+    float outside_m = kMaxRangeM;  // Negative within the box.
+  };
+
+  void LocateNear(const PlacedScan& scan, const TrackedBox& tracked, const Clusters& clusters);
+  // The box that the volume belongs to, or kNoIndex.
+  int OwnerOf(const Volume& volume, const Place& place, CellState state) const;
   // Moves the cluster's volumes to the clusters of their boxes, which start at `first_box_cluster`.
-  void Reassign(const Cluster& cluster, int first_box_cluster, const ConsistencyGrid& grid,
+  void Reassign(const Cluster& cluster, int first_box_cluster, std::span<const CellState> states,
                 Clusters* clusters);
 
-  std::vector<Claim> claims_;  // By volume.
+  std::vector<LocalBox> boxes_;
+  std::vector<Place> places_;  // By volume.
   std::vector<int> points_in_box_;
   std::vector<uint8_t> touched_;  // By cluster.
 };

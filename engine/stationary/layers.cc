@@ -24,7 +24,7 @@ constexpr Evidence kOccupancy = {.hit = 10, .miss = 10, .most = 50, .least = 30}
 // A ceiling is hit only where a ring happens to meet it.
 constexpr Evidence kOverhang = {.hit = 20, .miss = 4, .most = 60, .least = 0};
 // A ring that runs along a curb does not show it, so a miss says little.
-constexpr Evidence kCurb = {.hit = 18, .miss = 2, .most = 90, .least = 10};
+constexpr Evidence kCurb = {.hit = 18, .miss = 4, .most = 90, .least = 10};
 constexpr Evidence kDrop = {.hit = 10, .miss = 6, .most = 60, .least = 0};
 constexpr Evidence kMarking = {.hit = 12, .miss = 5, .most = 60, .least = 15};
 
