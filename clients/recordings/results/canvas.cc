@@ -50,7 +50,8 @@ void Canvas::Blend(int x, int y, Colour colour, double opacity) {
   const auto mix = [opacity](uint8_t under, uint8_t over) {
     return static_cast<uint8_t>(std::lrint(under + opacity * (over - under)));
   };
-  pixel = {mix(pixel.red, colour.red), mix(pixel.green, colour.green), mix(pixel.blue, colour.blue)};
+  pixel = {mix(pixel.red, colour.red), mix(pixel.green, colour.green),
+           mix(pixel.blue, colour.blue)};
 }
 
 void Canvas::FillRectangle(int x, int y, int width, int height, Colour colour) {

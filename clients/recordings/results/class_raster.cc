@@ -4,9 +4,9 @@
 
 namespace sightline::internal {
 
-void ClassRaster::Set(int64_t x, int64_t y, uint8_t value) {
+void ClassRaster::Raise(int64_t x, int64_t y, uint8_t value) {
   if (value == 0) return;
-  SetPixel(x >> halvings_, y >> halvings_, value);
+  RaisePixel(x >> halvings_, y >> halvings_, value);
   while (std::max(extent_.width(), extent_.height()) > max_side_) Halve();
 }
 
@@ -15,12 +15,12 @@ uint8_t ClassRaster::PixelAt(int64_t x, int64_t y) const {
   return page == pages_.end() ? 0 : page->second[IndexInPage(x, y)];
 }
 
-void ClassRaster::SetPixel(int64_t x, int64_t y, uint8_t value) {
+void ClassRaster::RaisePixel(int64_t x, int64_t y, uint8_t value) {
   if (extent_.empty()) extent_ = {x, y, x, y};
   extent_ = {std::min(extent_.min_x, x), std::min(extent_.min_y, y), std::max(extent_.end_x, x + 1),
              std::max(extent_.end_y, y + 1)};
   uint8_t& pixel = pages_[{x >> kPageShift, y >> kPageShift}][IndexInPage(x, y)];
-  pixel = halvings_ == 0 ? value : std::max(pixel, value);
+  pixel = std::max(pixel, value);
 }
 
 void ClassRaster::Halve() {
@@ -29,8 +29,8 @@ void ClassRaster::Halve() {
   for (const auto& [key, page] : std::exchange(pages_, {})) {
     for (int i = 0; i < kPageSide * kPageSide; ++i) {
       if (page[i] == 0) continue;
-      SetPixel((key.first * kPageSide + i % kPageSide) >> 1,
-               (key.second * kPageSide + i / kPageSide) >> 1, page[i]);
+      RaisePixel((key.first * kPageSide + i % kPageSide) >> 1,
+                 (key.second * kPageSide + i / kPageSide) >> 1, page[i]);
     }
   }
 }

@@ -27,9 +27,8 @@ class ClassRaster {
   // `max_side` is at least 2.
   explicit ClassRaster(int max_side) : max_side_(max_side) {}
 
-  // Sets cell (x, y) of the full resolution. Where a pixel holds several cells, the highest value
-  // stays.
-  void Set(int64_t x, int64_t y, uint8_t value);
+  // Raises the pixel that holds cell (x, y) of the full resolution to at least `value`.
+  void Raise(int64_t x, int64_t y, uint8_t value);
 
   uint8_t PixelAt(int64_t x, int64_t y) const;
   const Extent& extent() const { return extent_; }
@@ -43,7 +42,7 @@ class ClassRaster {
   static int IndexInPage(int64_t x, int64_t y) {
     return (y & (kPageSide - 1)) * kPageSide + (x & (kPageSide - 1));
   }
-  void SetPixel(int64_t x, int64_t y, uint8_t value);
+  void RaisePixel(int64_t x, int64_t y, uint8_t value);
   void Halve();
 
   int max_side_;

@@ -65,7 +65,8 @@ class MapDrawing {
     for (int y = 0; y < extent_.height(); ++y) {
       for (int x = 0; x < extent_.width(); ++x) {
         const Shade shade{content_.shades.PixelAt(extent_.min_x + x, extent_.min_y + y)};
-        canvas_.FillRectangle(left_ + zoom_ * x, bottom_ + zoom_ * y, zoom_, zoom_, ColourOf(shade));
+        canvas_.FillRectangle(left_ + zoom_ * x, bottom_ + zoom_ * y, zoom_, zoom_,
+                              ColourOf(shade));
       }
     }
   }

@@ -12,7 +12,7 @@
 
 namespace sightline::internal {
 
-// From least to most important to keep, when a pixel holds several cells.
+// From least to most important to keep, when a pixel has had several.
 enum class Shade : uint8_t { kUnknown, kFree, kGround, kOverhang, kMarking, kCurb, kObstacle };
 
 // The way that a vehicle or another road user took.

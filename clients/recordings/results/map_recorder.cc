@@ -9,6 +9,7 @@ namespace sightline::internal {
 namespace {
 
 constexpr size_t kMaxTrailPoints = 500'000;
+constexpr int kUpdatesBetweenGroundCopies = 10;
 
 Shade ShadeOf(uint8_t cell_class) {
   switch (cell_class) {
@@ -75,15 +76,22 @@ absl::Status MapRecorder::AddGrid(const v1::GridUpdate& update) {
     for (const client::Grid::Key key : grid_.Keys()) KeepTile(key);
   }
   for (const v1::TileKey& key : update.removed()) KeepTile({key.x(), key.y()});
-  return grid_.Apply(update);
+  absl::Status status = grid_.Apply(update);
+  // The grid forgets ground that it no longer sees, long before the tile leaves.
+  if (grid_updates_++ % kUpdatesBetweenGroundCopies == 0) {
+    for (const client::Grid::Key key : grid_.Keys()) KeepTile(key, Shade::kGround);
+  }
+  return status;
 }
 
-void MapRecorder::KeepTile(client::Grid::Key key) {
+void MapRecorder::KeepTile(client::Grid::Key key, Shade highest) {
   const std::span<const uint8_t> cells = grid_.Cells(key, v1::LAYER_FUSED);
   const int64_t side = grid_.tile_side_cells();
   for (int64_t i = 0; i < std::ssize(cells); ++i) {
-    content_.shades.Set(key.x * side + i % side, key.y * side + i / side,
-                        static_cast<uint8_t>(ShadeOf(cells[i])));
+    const Shade shade = ShadeOf(cells[i]);
+    if (shade > highest) continue;
+    content_.shades.Raise(key.x * side + i % side, key.y * side + i / side,
+                          static_cast<uint8_t>(shade));
     content_.cell_size_m = grid_.cell_size_m();
   }
 }

@@ -12,7 +12,8 @@
 namespace sightline::internal {
 
 // Gathers what the map of a whole drive shows, in bounded memory: each tile as it was when it left
-// the grid, the trails of the ego vehicle and of moving objects, and the last corridors.
+// the grid, all ground that was seen, the trails of the ego vehicle and of moving objects, and the
+// last corridors.
 class MapRecorder {
  public:
   absl::Status Add(const v1::ScanResult& result);
@@ -21,7 +22,8 @@ class MapRecorder {
   const MapContent& Finish();
 
  private:
-  void KeepTile(client::Grid::Key key);
+  // Leaves out cells above `highest`.
+  void KeepTile(client::Grid::Key key, Shade highest = Shade::kObstacle);
   absl::Status AddGrid(const v1::GridUpdate& update);
   void AddObjects(const v1::ObjectList& objects);
   void Extend(const Box& box, Trail* trail);
@@ -30,6 +32,7 @@ class MapRecorder {
   client::Grid grid_;
   MapContent content_;
   uint64_t epoch_ = 0;
+  uint64_t grid_updates_ = 0;
   std::map<uint64_t, Trail> open_tracks_;  // By object id.
   size_t trail_points_ = 0;
   double trail_spacing_m_ = 0.3;

@@ -13,8 +13,8 @@ double QuantileMs(std::vector<float> values_ms, double share) {
   if (values_ms.empty()) return 0;
   std::ranges::sort(values_ms);
   const double rank = share * (values_ms.size() - 1);
-  const double value_ms = std::lerp(values_ms[std::floor(rank)], values_ms[std::ceil(rank)],
-                                    rank - std::floor(rank));
+  const double value_ms =
+      std::lerp(values_ms[std::floor(rank)], values_ms[std::ceil(rank)], rank - std::floor(rank));
   return std::round(value_ms * 1000) / 1000;
 }
 
