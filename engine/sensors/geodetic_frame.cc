@@ -31,8 +31,8 @@ absl::StatusOr<TimedPose> GeodeticFrame::ToLocal(const GeodeticPose& pose) {
   world.Forward(pose.latitude_deg, pose.longitude_deg, pose.height_m, p.x, p.y, p.z, r);
   const Pose world_from_enu =
       FromMatrix({r[0], r[1], r[2], p.x, r[3], r[4], r[5], p.y, r[6], r[7], r[8], p.z});
-  const Pose enu_from_vehicle = {
-      .orientation = FromRollPitchYaw(pose.roll_rad, pose.pitch_rad, pose.yaw_rad)};
+  const Pose enu_from_vehicle = {.orientation =
+                                     FromRollPitchYaw(pose.roll_rad, pose.pitch_rad, pose.yaw_rad)};
   return TimedPose{pose.time, world_from_enu * enu_from_vehicle};
 }
 

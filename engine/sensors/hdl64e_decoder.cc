@@ -29,7 +29,8 @@ struct FiringPattern {
   int DelayOf(int slot) const { return period_ns / 8 * (slot / 4) + delay_in_group_ns[slot % 4]; }
 };
 
-// The S1's pattern is not published. Its blocks follow each other evenly, and so do its lasers here.
+// The S1's pattern is not published. Its blocks follow each other evenly, and so do its lasers
+// here.
 constexpr FiringPattern kS1 = {32'000, {0, 1000, 2000, 3000}};
 constexpr FiringPattern kS2 = {48'000, {0, 1260, 2460, 3660}};
 constexpr FiringPattern kS3 = {57'600, {0, 1300, 2500, 3700}};
@@ -76,7 +77,8 @@ class Hdl64eDecoder final : public PacketDecoder {
     const int upper_blocks = UpperBlocks(*packet);
     if (upper_blocks == kBlocks || upper_blocks == 0) {
       return absl::InvalidArgumentError(
-          "packet is not an HDL-64E's: it holds one bank of lasers, as a VLP-16's or HDL-32E's does");
+          "packet is not an HDL-64E's: it holds one bank of lasers, as a VLP-16's or HDL-32E's "
+          "does");
     }
     const BlockOrder order = OrderOf(*packet);
     if (absl::Status status = ReadTime(*packet, order, arrival_time, decoded); !status.ok()) {

@@ -149,6 +149,17 @@ absl::Status ReadXml(std::string_view text, CalibrationBuilder* builder) {
   return status;
 }
 
+// Between braces a comma ends a value, so "0,25" would silently be 0 and a key "25".
+absl::Status CheckEveryKeyHasAValue(const YAML::Node& laser) {
+  for (const auto& entry : laser) {
+    if (!entry.second.IsNull()) continue;
+    return Invalid(
+        "line %d: \"%.40s\" has no value; is the file cut off, or is it a decimal comma?",
+        entry.first.Mark().line + 1, entry.first.Scalar());
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ReadYaml(std::string_view text, CalibrationBuilder* builder) {
   const auto reader_of = [](const YAML::Node& node) {
     return [node](const Quantity& quantity) -> absl::StatusOr<double> {
@@ -163,6 +174,7 @@ absl::Status ReadYaml(std::string_view text, CalibrationBuilder* builder) {
     if (!root.IsMap()) return absl::OkStatus();  // Finish reports that there are no lasers.
     absl::Status status = builder->SetRangeUnit(reader_of(root));
     for (const YAML::Node& laser : root["lasers"]) {
+      status.Update(CheckEveryKeyHasAValue(laser));
       status.Update(builder->AddLaser(reader_of(laser)));
       if (!status.ok()) break;
     }

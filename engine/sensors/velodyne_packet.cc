@@ -18,9 +18,8 @@ absl::StatusOr<VelodynePacket> VelodynePacket::View(std::span<const uint8_t> pay
     const int marker = packet.Uint16At(block * kBlockBytes);
     const int bank = packet.bank(block);
     if (bank < 0 || bank >= banks || marker != 0xEEFF - 0x1100 * bank) {
-      return absl::InvalidArgumentError(
-          absl::StrFormat("packet is damaged or of another sensor: block %d has marker 0x%04X",
-                          block, marker));
+      return absl::InvalidArgumentError(absl::StrFormat(
+          "packet is damaged or of another sensor: block %d has marker 0x%04X", block, marker));
     }
     if (packet.azimuth(block) >= kAzimuthSteps) {
       return absl::InvalidArgumentError(
