@@ -17,7 +17,8 @@ std::optional<TextLine> FindEntry(const std::vector<TextLine>& lines, absl::stri
   for (const TextLine& line : lines) {
     const size_t key_end = std::min(line.text.find_first_of(kAfterKey), line.text.size());
     if (!absl::EqualsIgnoreCase(line.text.substr(0, key_end), key)) continue;
-    const size_t start = std::min(line.text.find_first_not_of(kAfterKey, key_end), line.text.size());
+    const size_t start =
+        std::min(line.text.find_first_not_of(kAfterKey, key_end), line.text.size());
     return TextLine{line.number, line.text.substr(start)};
   }
   return std::nullopt;

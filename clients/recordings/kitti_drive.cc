@@ -120,7 +120,8 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenKittiDrive(const fs::path& folder
   if (!scans.ok()) return scans.status();
 
   Playlist playlist = {.files = scans->files()};
-  const absl::StatusOr<Pose> sensor_from_imu = FindSensorFromImu(folder, options, &playlist.warnings);
+  const absl::StatusOr<Pose> sensor_from_imu =
+      FindSensorFromImu(folder, options, &playlist.warnings);
   if (!sensor_from_imu.ok()) return sensor_from_imu.status();
   playlist.info = {.name = folder.filename(),
                    .description = "KITTI raw drive",

@@ -13,7 +13,8 @@ namespace sightline::internal {
 
 bool IsKittiDrive(const std::filesystem::path& folder);
 
-absl::StatusOr<std::unique_ptr<Recording>> OpenKittiDrive(const std::filesystem::path& folder, const RecordingOptions& options);
+absl::StatusOr<std::unique_ptr<Recording>> OpenKittiDrive(const std::filesystem::path& folder,
+                                                          const RecordingOptions& options);
 
 }  // namespace sightline::internal
 

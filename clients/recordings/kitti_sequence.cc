@@ -86,8 +86,8 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenKittiSequence(const fs::path& fol
   for (size_t scan = 0; scan < times->size(); ++scan) {
     if (!(*camera_poses)[scan]) continue;
     // The world becomes the sensor's first frame in place of the camera's, so that z is up.
-    const TimedPose pose = {
-        (*times)[scan], Inverse(*camera_from_sensor) * *(*camera_poses)[scan] * *camera_from_sensor};
+    const TimedPose pose = {(*times)[scan], Inverse(*camera_from_sensor) * *(*camera_poses)[scan] *
+                                                *camera_from_sensor};
     playlist.poses.push_back({pose.time, [pose]() -> Record { return pose; }});
   }
   return Play(std::move(playlist));

@@ -13,7 +13,8 @@ namespace sightline::internal {
 
 bool IsKittiSequence(const std::filesystem::path& folder);
 
-absl::StatusOr<std::unique_ptr<Recording>> OpenKittiSequence(const std::filesystem::path& folder, const RecordingOptions& options);
+absl::StatusOr<std::unique_ptr<Recording>> OpenKittiSequence(const std::filesystem::path& folder,
+                                                             const RecordingOptions& options);
 
 }  // namespace sightline::internal
 

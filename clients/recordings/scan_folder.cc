@@ -46,7 +46,8 @@ class Player final : public Recording {
     if (next_warning_ < playlist_.warnings.size()) {
       *record = RecordingWarning{playlist_.warnings[next_warning_++]};
     } else if (next_pose_ < playlist_.poses.size() &&
-               (!scans_left || playlist_.poses[next_pose_].time <= playlist_.end_times[next_scan_])) {
+               (!scans_left ||
+                playlist_.poses[next_pose_].time <= playlist_.end_times[next_scan_])) {
       *record = playlist_.poses[next_pose_++].read();
     } else if (scans_left) {
       *record = NextOfScan();

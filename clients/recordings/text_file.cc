@@ -131,9 +131,8 @@ absl::StatusOr<std::vector<double>> ParseNumbers(absl::string_view text, int min
   }
   const int count = static_cast<int>(numbers.size());
   if (count < min_count || count > max_count) {
-    return absl::InvalidArgumentError(
-        absl::StrFormat("holds %d numbers, but must hold %d", count,
-                        std::clamp(count, min_count, max_count)));
+    return absl::InvalidArgumentError(absl::StrFormat("holds %d numbers, but must hold %d", count,
+                                                      std::clamp(count, min_count, max_count)));
   }
   return numbers;
 }

@@ -12,4 +12,4 @@ sightline_library(sightline_simulator
   PUBLIC sightline_core)
 # Dozens of tests wait for it. No multiply-add is fused, so that every processor casts the same rays.
 target_compile_options(sightline_simulator PRIVATE
-  -O2 -fno-math-errno -fno-trapping-math -ffp-contract=off)
+  $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=off)

@@ -8,7 +8,8 @@ namespace sightline::sim {
 Course::Place Course::Piece::At(double along_m) const {
   if (curvature_per_m == 0) return {start.position + along_m * direction, start.heading_rad};
   const double angle_rad = along_m * curvature_per_m;
-  const Vec2 chord = std::sin(angle_rad) * direction + (1 - std::cos(angle_rad)) * LeftOf(direction);
+  const Vec2 chord =
+      std::sin(angle_rad) * direction + (1 - std::cos(angle_rad)) * LeftOf(direction);
   return {start.position + 1 / curvature_per_m * chord, start.heading_rad + angle_rad};
 }
 

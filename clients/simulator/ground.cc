@@ -36,8 +36,7 @@ bool IsPainted(const Street& street, Course::Coordinates at) {
 
 }  // namespace
 
-Ground::Ground(const Scene& scene)
-    : streets_(scene.streets), curb_height_m_(scene.curb_height_m) {
+Ground::Ground(const Scene& scene) : streets_(scene.streets), curb_height_m_(scene.curb_height_m) {
   for (const Ramp& ramp : scene.terrain) {
     const Vec2 run = ramp.to - ramp.from;
     inclines_.push_back({ramp.from, 1 / Dot(run, run) * run, ramp.rise_m});

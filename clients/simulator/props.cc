@@ -20,9 +20,9 @@ std::vector<Part> PartsOfClass(ObjectClass object_class) {
   using enum Shape;
   switch (object_class) {
     case ObjectClass::kCar:
-      return {{kBox, -0.5, 0.5, -0.5, 0.5, 0.14, 0.62},      // Body.
-              {kBox, -0.38, 0.18, -0.44, 0.44, 0.62, 1},     // Cabin.
-              {kBox, -0.36, -0.24, -0.49, -0.37, 0, 0.14},   // Wheels.
+      return {{kBox, -0.5, 0.5, -0.5, 0.5, 0.14, 0.62},     // Body.
+              {kBox, -0.38, 0.18, -0.44, 0.44, 0.62, 1},    // Cabin.
+              {kBox, -0.36, -0.24, -0.49, -0.37, 0, 0.14},  // Wheels.
               {kBox, -0.36, -0.24, 0.37, 0.49, 0, 0.14},
               {kBox, 0.24, 0.36, -0.49, -0.37, 0, 0.14},
               {kBox, 0.24, 0.36, 0.37, 0.49, 0, 0.14}};
@@ -41,7 +41,7 @@ std::vector<Part> PartsOfClass(ObjectClass object_class) {
     case ObjectClass::kPedestrian:
       return {{kCylinder, -0.5, 0, -0.35, 0, 0, 0.48},  // Legs, in mid stride.
               {kCylinder, 0, 0.5, 0, 0.35, 0, 0.48},
-              {kCylinder, -0.35, 0.35, -0.5, 0.5, 0.48, 0.86},  // Trunk and arms.
+              {kCylinder, -0.35, 0.35, -0.5, 0.5, 0.48, 0.86},   // Trunk and arms.
               {kEllipsoid, -0.22, 0.22, -0.17, 0.17, 0.85, 1}};  // Head.
     default:
       return {{kBox, -0.5, 0.5, -0.5, 0.5, 0, 1}};

@@ -83,8 +83,8 @@ struct Ego {
 // By laser id. The two-point corrections must be 0.
 using BeamTable = std::array<VelodyneLaser, 64>;
 
-// Laid out like a real HDL-64E's: two blocks of lasers from -24.3 degrees up to `top_elevation_rad`,
-// above the origin and up to 9 degrees ahead of or behind the head.
+// Laid out like a real HDL-64E's: two blocks of lasers from -24.3 degrees up to
+// `top_elevation_rad`, above the origin and up to 9 degrees ahead of or behind the head.
 BeamTable Hdl64eBeams(double top_elevation_rad = Radians(2));
 
 struct Sensor {

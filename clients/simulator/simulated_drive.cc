@@ -32,8 +32,7 @@ Echo Measure(const Sensor& sensor, const Ray& ray, Dice* dice, Hit* hit) {
     const double drop_m = dice->Uniform(1.5, 10);
     if (drop_m < hit->range_m) return weak_echo(drop_m);
   }
-  const bool too_dark =
-      hit->surface != Surface::kSolid && hit->range_m > sensor.max_ground_range_m;
+  const bool too_dark = hit->surface != Surface::kSolid && hit->range_m > sensor.max_ground_range_m;
   if (hit->surface == Surface::kNone || too_dark || dice->Chance(sensor.dropout_share)) {
     *hit = {};
     return {};
@@ -52,8 +51,12 @@ Echo Measure(const Sensor& sensor, const Ray& ray, Dice* dice, Hit* hit) {
 class SimulatedDrive::Player {
  public:
   explicit Player(Scene scene)
-      : scene_(std::move(scene)), world_(scene_), emitter_(scene_.sensor.beams), dice_(scene_.seed) {
-    const int scans = std::max<int>(0, std::lround(scene_.duration_s / ToSeconds(Emitter::kTurnNs)));
+      : scene_(std::move(scene)),
+        world_(scene_),
+        emitter_(scene_.sensor.beams),
+        dice_(scene_.seed) {
+    const int scans =
+        std::max<int>(0, std::lround(scene_.duration_s / ToSeconds(Emitter::kTurnNs)));
     info_ = {.name = "simulation",
              .description = "simulated drive",
              .sensor_model = Emitter::kModel,

@@ -98,7 +98,8 @@ Pose World::EgoPose(double time_s) const {
                                   0.6 * (ego.shape.front_m + ego.shape.rear_m), ego.shape.width_m);
   if (!ego.pitch_pulse) return level;
   const PitchPulse& pulse = *ego.pitch_pulse;
-  const double swing = std::sin(kPi * std::clamp((time_s - pulse.start_s) / pulse.duration_s, 0.0, 1.0));
+  const double swing =
+      std::sin(kPi * std::clamp((time_s - pulse.start_s) / pulse.duration_s, 0.0, 1.0));
   return level * Pose{.orientation = FromRollPitchYaw(0, pulse.peak_rad * swing * swing, 0)};
 }
 

@@ -1,0 +1,10 @@
+find_package(nlohmann_json REQUIRED)
+
+sightline_test(sensors_test
+  SOURCES
+    geodetic_frame_test.cc
+    hdl64e_decoder_test.cc
+    packet_assembler_test.cc
+    real_capture_test.cc
+    velodyne_calibration_test.cc
+  LIBRARIES sightline_sensors nlohmann_json::nlohmann_json)

@@ -1,0 +1,4 @@
+add_test(NAME RealData.MeetsItsScores
+  COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/score_test.py $<TARGET_FILE:sightline>
+          ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
+set_tests_properties(RealData.MeetsItsScores PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)

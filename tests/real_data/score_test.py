@@ -1,0 +1,82 @@
+"""Replays the real drives and sequences, and holds their scores to thresholds.
+
+usage: score_test.py PROGRAM SCORER, with the data in $SIGHTLINE_DATA
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+SKIPPED = 77
+
+# For each of the scorer's commands: the recordings, and the scans that each must answer.
+RECORDINGS = {
+    "tracks": {
+        "kitti-raw/2011_09_26/2011_09_26_drive_0005_sync": 153,
+        "kitti-raw/2011_09_26/2011_09_26_drive_0009_sync": 51,
+    },
+    "points": {
+        "semantickitti/00": 10,
+        "semantickitti/01": 10,
+        "semantickitti/02": 10,
+        "semantickitti/04": 51,
+        "semantickitti/10": 10,
+    },
+}
+
+# A figure, and its lowest and highest allowed value.
+THRESHOLDS = [
+    ("ground_f1", 0.97, 1.0),
+    ("mota", 0.6, 1.0),
+]
+
+
+def replay(program, recording, out):
+    """Returns the number of scans that were answered."""
+    subprocess.run([program, "replay", recording, "--out", out], check=True)
+    return json.loads((out / "summary.json").read_text())["scans"]
+
+
+def score(scorer, command, pairs):
+    return json.loads(subprocess.check_output([sys.executable, scorer, command, *pairs]))
+
+
+def find_faults(program, scorer, data, scratch):
+    figures = {}
+    for command, recordings in RECORDINGS.items():
+        pairs = []
+        for name, scans in recordings.items():
+            answered = replay(program, data / name, scratch / name)
+            if answered != scans:
+                yield f"{name}: {answered} of {scans} scans were answered"
+            pairs += [data / name, scratch / name]
+        figures.update(score(scorer, command, pairs))
+    print(json.dumps(figures, indent=2))
+    for figure, lowest, highest in THRESHOLDS:
+        if not lowest <= figures[figure] <= highest:
+            yield f"{figure} is {figures[figure]}, but must be from {lowest} to {highest}"
+
+
+def main():
+    program, scorer = map(Path, sys.argv[1:])
+    if not os.environ.get("SIGHTLINE_DATA"):
+        print("Skipped: SIGHTLINE_DATA does not name a folder of real data.")
+        return SKIPPED
+    data = Path(os.environ["SIGHTLINE_DATA"])
+    for needed in [scorer, *(data / name for group in RECORDINGS.values() for name in group)]:
+        if not needed.exists():
+            print(f"Skipped: {needed} is missing.")
+            return SKIPPED
+
+    with tempfile.TemporaryDirectory() as scratch:
+        faults = list(find_faults(program, scorer, data, Path(scratch)))
+    for fault in faults:
+        print(f"Failed: {fault}")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
