@@ -10,16 +10,17 @@ namespace sightline {
 
 // What is known of a track's length or width. A partial view can only make it grow.
 struct Dimension {
-  // No road user is larger than `max_m`.
-  void Update(const AxisMeasurement& measured, double max_m) {
+  // No road user is larger than `max_m`. A measurement that is not `trusted` only nudges the size.
+  void Update(const AxisMeasurement& measured, double max_m, bool trusted) {
     // Returns go missing far more often than they are added.
     constexpr double kGrowth = 0.5;
     constexpr double kShrinkage = 0.05;
     // Something much larger than what was seen whole is two things.
-    const double max_growth_m = std::max(0.1, 0.15 * seen_m * seen_m);
+    const double max_growth_m = trusted ? std::max(0.2, 0.15 * seen_m * seen_m) : 0.06;
     const double change_m = std::min(measured.size_m, max_m) - seen_m;
     if (change_m > 0) {
-      seen_m += extent == Extent::kBounded ? kGrowth * std::min(change_m, max_growth_m) : change_m;
+      seen_m += trusted && extent != Extent::kBounded ? change_m
+                                                      : kGrowth * std::min(change_m, max_growth_m);
     } else if (measured.extent() == Extent::kBounded) {
       seen_m += kShrinkage * std::max(change_m, -0.1 * seen_m);
     }

@@ -7,6 +7,8 @@
 namespace sightline {
 namespace {
 
+// Fewer returns, which only a track's box makes a cluster of, leave the track to coast.
+constexpr int kMinPoints = 3;
 // An error in the velocity shears an object that lies across the seam.
 constexpr double kSeamDoubt = 3;
 
@@ -40,7 +42,7 @@ std::span<const Hypothesis> HypothesisBuilder::Build(const PlacedScan& scan,
   size_t count = 0;
   for (int index = 0; index < clusters.clusters.size(); ++index) {
     const Cluster& cluster = clusters.clusters[index];
-    if (cluster.motion == MotionClass::kStationary || cluster.points == 0) continue;
+    if (cluster.motion == MotionClass::kStationary || cluster.points < kMinPoints) continue;
     if (count == hypotheses_.size()) hypotheses_.emplace_back();
     Hypothesis& hypothesis = hypotheses_[count++];
     const bool tracked = cluster.box != kNoIndex;

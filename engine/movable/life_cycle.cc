@@ -6,6 +6,8 @@ namespace sightline {
 namespace {
 
 constexpr double kMaxLogOdds = 5;
+// The middle of a cluster that stands still wanders by this much.
+constexpr double kJitterM = 0.5;
 
 // The credit of a track that has shown itself to be a road user, and the most that it can have.
 constexpr double kProvenCredit = 6;
@@ -28,29 +30,38 @@ LifeCycle::LifeCycle(const TrackerOptions& options, const Hypothesis& first)
       first_seen_(first.time),
       last_seen_(first.time),
       last_scan_(first.time),
+      first_place_(first.middle),
+      last_place_(first.middle),
       credit_(Evidence(first)),
       existence_log_odds_(Evidence(first) - 1) {}
 
-void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 travel, Speed speed, double surprise) {
+void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed speed,
+                     double surprise) {
   constexpr double kErraticSurprise = 9;
   constexpr double kUpkeep = 0.15;
   constexpr int kTrialUpdates = 12;
   ++updates_;
+  // A glimpse through a gap fits any box that passes behind the gap, and does not show its speed.
+  const Vec2 expected = ToSeconds(hypothesis.time - last_seen_) * velocity_mps;
+  const bool kept_pace =
+      Norm(expected) < kJitterM ||
+      Dot(hypothesis.middle - last_place_, expected) > 0.25 * Dot(expected, expected);
+  last_place_ = hypothesis.middle;
   last_seen_ = last_scan_ = std::max(hypothesis.time, last_seen_);
   missed_in_view_s_ = 0;
-  displacement_ = displacement_ + travel;
-  const double evidence = Evidence(hypothesis);
+
+  const double evidence = kept_pace || proven_ ? Evidence(hypothesis) : 0;
   existence_log_odds_ = std::min(existence_log_odds_ + 0.3 + evidence, kMaxLogOdds);
   // Moving in space that has long been occupied speaks against a track, and so does leaping.
   const bool at_rest = motion_ == ObjectMotion::kStopped && speed.mps < options_->start_speed_mps;
   const double doubt = at_rest ? 0 : kUpkeep + (1 - evidence) * hypothesis.settled_share;
   credit_ = std::clamp(credit_ + evidence - doubt, 0.0, kMaxCredit);
-  if (surprise > kErraticSurprise && !proven_) credit_ /= 2;
+  if (!proven_ && (surprise > kErraticSurprise || !kept_pace)) credit_ /= 2;
   proven_ |= confirmed() && credit_ >= kProvenCredit;
 
   switch (motion_) {
     case ObjectMotion::kUnknown:
-      if (DeservesConfirming(speed)) motion_ = ObjectMotion::kMoving;
+      if (kept_pace && DeservesConfirming(speed)) motion_ = ObjectMotion::kMoving;
       break;
     case ObjectMotion::kMoving:
       if (speed.mps < options_->stop_speed_mps) motion_ = ObjectMotion::kStopped;
@@ -69,17 +80,14 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 travel, Speed speed, dou
 }
 
 bool LifeCycle::DeservesConfirming(Speed speed) const {
-  // Less than this is within the jitter of a box.
-  constexpr double kMinDistanceM = 0.35;
   // A velocity that is still this unsure rests on an outlier.
   constexpr double kMaxSpeedSigmaMps = 2;
   if (updates_ < options_->confirm_updates || speed.sigma_mps > kMaxSpeedSigmaMps ||
       !speed.IsSurelyAbove(options_->start_speed_mps, 2)) {
     return false;
   }
-  const double distance_m = Norm(displacement_);
-  const bool beyond_doubt =
-      credit_ > 2 && speed.IsSurelyAbove(0, 2.5) && distance_m > kMinDistanceM;
+  const double distance_m = Norm(last_place_ - first_place_);
+  const bool beyond_doubt = credit_ > 2 && speed.IsSurelyAbove(0, 2.5) && distance_m > kJitterM;
   return beyond_doubt || (distance_m >= options_->confirm_distance_m && credit_ > 1.3);
 }
 

@@ -25,12 +25,12 @@ class LifeCycle {
  public:
   LifeCycle(const TrackerOptions& options, const Hypothesis& first);
 
-  // `travel` is the track's displacement since its last update; `surprise` the squared
-  // Mahalanobis distance of the hypothesis.
-  void Seen(const Hypothesis& hypothesis, Vec2 travel, Speed speed, double surprise);
+  // `surprise` is the squared Mahalanobis distance of the hypothesis.
+  void Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed speed, double surprise);
   void Missed(TimeNs time, bool hidden);
 
   bool confirmed() const { return motion_ != ObjectMotion::kUnknown; }
+  bool coasting() const { return last_scan_ != last_seen_; }
   bool ended() const { return ended_; }
   ObjectMotion motion() const { return motion_; }
   int updates() const { return updates_; }
@@ -50,7 +50,8 @@ class LifeCycle {
   TimeNs last_scan_;
 
   double missed_in_view_s_ = 0;
-  Vec2 displacement_;
+  Vec2 first_place_;
+  Vec2 last_place_;
   bool proven_ = false;
   double credit_ = 0;  // Roughly, the scans that showed it moving, less those that did not.
   double existence_log_odds_ = 0;

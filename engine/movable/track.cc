@@ -66,7 +66,6 @@ Track::Track(uint64_t id, const TrackerOptions& options, const Hypothesis& hypot
   width_ = {.size_m = box.across.size_m, .reference = box.across.reference};
   UpdateSize(hypothesis, box);
   RememberOutline(hypothesis);
-  last_updated_centre_ = filter_.estimate().position();
 }
 
 void Track::PredictTo(TimeNs time) {
@@ -149,6 +148,12 @@ Track::Match Track::Compare(const Hypothesis& hypothesis) const {
   };
   add_axis(Direction(measured.heading_rad), measured.along, length_);
   add_axis(LeftOf(Direction(measured.heading_rad)), measured.across, width_);
+  // What moves is not found where something has stood all along.
+  constexpr double kSettledDistance = 20;
+  if (life_.motion() == ObjectMotion::kMoving && life_.coasting()) {
+    match.distance += kSettledDistance * hypothesis.settled_share +
+                      (hypothesis.entered_share > 0 ? 0 : kSettledDistance / 2);
+  }
   match.cost += match.distance;
   return match;
 }
@@ -185,10 +190,10 @@ void Track::Update(const Hypothesis& hypothesis, const Match& match) {
                     0, kSlipSigmaMps);
   }
   const Speed now = speed();
-  life_.Seen(hypothesis, filter_.estimate().position() - last_updated_centre_, now, match.distance);
-  last_updated_centre_ = filter_.estimate().position();
-  classifier_.Update({length_.seen_m, width_.seen_m, seen_height_m_},
-                     direction_known_ ? std::max(now.mps - now.sigma_mps, 0.01) : 0);
+  life_.Seen(hypothesis, velocity(), now, match.distance);
+  classifier_.Update(
+      {length_.seen_m, width_.seen_m, seen_height_m_},
+      direction_known_ && life_.confirmed() ? std::max(now.mps - now.sigma_mps, 0.01) : 0);
   filter_.UseVehicleModels(HasWheels(object_class()));
   Resize();
   RememberOutline(hypothesis);
@@ -197,8 +202,11 @@ void Track::Update(const Hypothesis& hypothesis, const Match& match) {
 void Track::UpdateSize(const Hypothesis& hypothesis, const BoxMeasurement& measured) {
   constexpr double kMaxLengthM = 26;
   constexpr double kMaxWidthM = 3.2;
-  length_.Update(measured.along, kMaxLengthM);
-  width_.Update(measured.across, direction_known_ ? kMaxWidthM : kMaxLengthM);
+  // Returns that have not moved may be the bush that a walker brushes past.
+  const bool all_its_own = !life_.confirmed() || hypothesis.entered_share > 0.75 ||
+                           (object_class() >= ObjectClass::kCar && hypothesis.settled_share < 0.1);
+  length_.Update(measured.along, kMaxLengthM, all_its_own);
+  width_.Update(measured.across, direction_known_ ? kMaxWidthM : kMaxLengthM, all_its_own);
   // The box grows away from the edge that has been followed so far, if that is still in view.
   if (!measured.along.IsEdge(length_.reference)) length_.reference = measured.along.reference;
   if (!measured.across.IsEdge(width_.reference)) width_.reference = measured.across.reference;
@@ -223,7 +231,7 @@ void Track::Resize() {
   const Vec2 shift = length_.reference * (length_.size_m - length_m) / 2 * axis +
                      width_.reference * (width_.size_m - width_m) / 2 * LeftOf(axis);
   filter_.MoveCentre(shift);
-  last_updated_centre_ = last_updated_centre_ + shift;
+
   length_.size_m = length_m;
   width_.size_m = width_m;
 }
@@ -265,7 +273,7 @@ void Track::Absorb(const Track& fragment) {
   const Vec2 centre = filter_.estimate().position();
   const Vec2 shift = (Dot(axis, own.centre - centre) + (front_m + rear_m) / 2) * axis;
   filter_.MoveCentre(shift);
-  last_updated_centre_ = last_updated_centre_ + shift;
+
   length_.size_m = length_.seen_m;
   outline_.clear();  // It covers only one part now, so the box stands in for it.
   Resize();

@@ -71,7 +71,7 @@ class Track {
   double seen_height_m_ = 0;
   bool top_seen_ = false;
   double ground_z_ = 0;
-  Vec2 last_updated_centre_;
+
   std::vector<Vec2> outline_;  // In the box's own frame.
 };
 

@@ -6,6 +6,7 @@ namespace sightline {
 namespace {
 
 constexpr float kHeadroomM = 0.7F;
+constexpr double kLingerS = 0.9;
 
 bool HasMoved(CellState state) { return state == CellState::kEntered || state == CellState::kHeld; }
 
@@ -21,7 +22,8 @@ void TrackClaims::Locate(const PlacedScan& scan, std::span<const TrackedBox> box
     boxes_.push_back({box.centre - scan.origin().xy(),
                       Direction(box.heading_rad),
                       {box.length_m / 2, box.width_m / 2},
-                      tracked.height_m});
+                      tracked.height_m,
+                      Norm(tracked.velocity_mps) * kLingerS < box.length_m});
     LocateNear(scan, tracked, clusters);
   }
 }
@@ -67,6 +69,7 @@ void TrackClaims::Regroup(std::span<const CellState> states, Clusters* clusters)
 // passes.
 int TrackClaims::OwnerOf(const Volume& volume, const Place& place, CellState state) const {
   if (place.box == kNoIndex || HasMoved(state)) return place.box;
+  if (state == CellState::kSettled && !boxes_[place.box].lingers) return kNoIndex;
   const bool fits =
       place.outside_m < kSkinM && volume.top_m < boxes_[place.box].height_m + kHeadroomM;
   return fits ? place.box : kNoIndex;

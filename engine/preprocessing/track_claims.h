@@ -33,6 +33,8 @@ class TrackClaims {
     Vec2 axis;
     Vec2 half_size_m;
     double height_m = 0;
+    // Whether it fills a cell for long enough to settle there.
+    bool lingers = false;
   };
 
   struct Place {
