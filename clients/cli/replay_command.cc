@@ -19,7 +19,7 @@ class ReplayCommand final : public Command {
          OutArgument(&options_.out),
          {"--profile",
           &options_.profile,
-          "",
+          "NAME",
           "The surroundings that the engine expects",
           {"urban", "expressway", "offroad"}},
          ThreadsArgument(&options_.threads),

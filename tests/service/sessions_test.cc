@@ -1,5 +1,6 @@
 // Sessions and subscriptions, through a real server.
 
+#include <array>
 #include <latch>
 #include <thread>
 
@@ -277,6 +278,25 @@ TEST_F(SessionsTest, AVehicleThatVanishesFreesItsName) {
   ReadUntil(v1::SESSION_STATE_ENDED, *subscription);
   EXPECT_THAT(client.GetSession("car")->error(), ::testing::HasSubstr("cancelled"));
   EXPECT_EQ(Refusal(Opening("car")), absl::OkStatus());
+}
+
+TEST_F(SessionsTest, SubscriptionsCancelledWhileResultsFlowDisturbNothing) {
+  Vehicle vehicle(client, Opening("car"));
+  for (int turn = 0; turn < 20; ++turn) {
+    std::array<std::unique_ptr<client::Subscription>, 5> planners;
+    for (auto& planner : planners) planner = Subscribe(Subscribing("car", {v1::TOPIC_POINTS}));
+    vehicle.Stand(turn, turn + 1);
+    EXPECT_TRUE(planners[0]->Next()->has_result());
+  }
+  EXPECT_EQ(vehicle.Finish().results.size(), 20);
+  while (client.GetSession("car")->subscribers() > 0) std::this_thread::yield();
+}
+
+TEST_F(SessionsTest, OnlyTheLatestEndedSessionsAreRemembered) {
+  for (int i = 0; i <= 100; ++i) Vehicle(client, Opening(std::to_string(i))).Finish();
+  EXPECT_EQ(client.ListSessions()->sessions_size(), 100);
+  EXPECT_TRUE(absl::IsNotFound(client.GetSession("0").status()));
+  EXPECT_EQ(client.GetSession("1")->state(), v1::SESSION_STATE_ENDED);
 }
 
 TEST_F(SessionsTest, AnErrorOfTheHandlerEndsTheSession) {
