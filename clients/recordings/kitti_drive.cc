@@ -100,7 +100,8 @@ absl::Status AddPoses(const fs::path& oxts, Playlist* playlist) {
     playlist->poses.push_back({time, [path = path_of(row).string(), time]() -> Record {
                                  const absl::StatusOr<GeodeticPose> pose = ReadOxts(path, time);
                                  if (pose.ok()) return *pose;
-                                 return RecordingWarning{std::string(pose.status().message())};
+                                 return RecordingWarning{
+                                     static_cast<std::string>(pose.status().message())};
                                }});
   }
   return absl::OkStatus();

@@ -63,7 +63,7 @@ class Player final : public Recording {
     if (!std::exchange(warned_, false)) {
       const absl::Status status = ReadPoints(playlist_.files[next_scan_].path, &cloud_.points);
       warned_ = !status.ok();
-      if (warned_) return RecordingWarning{std::string(status.message())};
+      if (warned_) return RecordingWarning{static_cast<std::string>(status.message())};
     }
     cloud_.start_time = playlist_.start_times[next_scan_];
     cloud_.end_time = playlist_.end_times[next_scan_];

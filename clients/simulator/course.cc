@@ -41,8 +41,8 @@ Course Course::Shifted(double offset_m) const {
 Course Course::Reversed() const {
   const Place end = At(length_m());
   Course reversed(end.position, end.heading_rad + kPi);
-  for (auto piece = pieces_.rbegin(); piece != pieces_.rend(); ++piece) {
-    reversed.Append(piece->length_m, -piece->curvature_per_m);
+  for (size_t i = pieces_.size(); i-- > 0;) {
+    reversed.Append(pieces_[i].length_m, -pieces_[i].curvature_per_m);
   }
   return reversed;
 }

@@ -46,8 +46,8 @@ class MapDrawing {
   Canvas Draw() && {
     DrawShades();
     for (const CorridorOutline& corridor : content_.corridors) DrawCorridor(corridor);
-    for (const Trail& trail : content_.ego) DrawTrail(trail, kEgoColour);
     for (const Trail& trail : content_.tracks) DrawTrail(trail, kTrackColour);
+    for (const Trail& trail : content_.ego) DrawTrail(trail, kEgoColour);
     DrawLegend();
     DrawScale();
     return std::move(canvas_);

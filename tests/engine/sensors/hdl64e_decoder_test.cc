@@ -17,7 +17,8 @@ class Hdl64eDecoderTest : public ::testing::Test {
  protected:
   // The error's message, or nothing.
   std::string Decode(const std::string& payload, TimeNs arrival_time = 0) {
-    return std::string(decoder->Decode(AsBytes(payload), arrival_time, &decoded).message());
+    return static_cast<std::string>(
+        decoder->Decode(AsBytes(payload), arrival_time, &decoded).message());
   }
 
   std::unique_ptr<PacketDecoder> decoder = *CreatePacketDecoder("hdl64e", MakeCalibration(5));
@@ -51,6 +52,7 @@ TEST_F(Hdl64eDecoderTest, GivesDualEchoesNearestFirstAndEqualOnesOnce) {
   EXPECT_EQ(decoded.slices, 2);
   EXPECT_EQ(decoded.firings, 3);
   std::vector<std::pair<int, int>> ranges_and_slices;
+  ranges_and_slices.reserve(decoded.returns.size());
   for (const LaserReturn& echo : decoded.returns) {
     ranges_and_slices.emplace_back(std::lround(std::hypot(echo.x, echo.y)), echo.slice);
   }
