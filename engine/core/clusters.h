@@ -41,6 +41,7 @@ struct TrackedBox {
   Box box;  // In the world frame.
   double height_m = 0;
   Vec2 velocity_mps;
+  double trail_m = 0;   // How far behind the box it may have marked the grid before it was known.
   double margin_m = 0;  // How far outside the box its returns may fall.
 };
 

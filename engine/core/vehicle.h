@@ -6,6 +6,13 @@
 
 namespace sightline {
 
+// The farthest that a vehicle's position can change in that time, with a localiser's corrections.
+constexpr double MaxTravel(double elapsed_s) {
+  constexpr double kMaxSpeedMps = 70;
+  constexpr double kCorrectionM = 1;
+  return kCorrectionM + kMaxSpeedMps * elapsed_s;
+}
+
 // The ego vehicle's outline, without mirrors. The vehicle frame's origin lies on the ground, on
 // the centre line; the defaults suit a saloon with the origin under its roof.
 struct VehicleShape {

@@ -16,11 +16,12 @@ constexpr double kMaxCredit = 10;
 // From 0 to 1: how clearly one hypothesis shows motion. A handful of returns may be leaves, while
 // the front of a long vehicle is a small share of it.
 double Evidence(const Hypothesis& hypothesis) {
-  constexpr double kClearPoints = 10;
+  constexpr double kClearPoints = 14;
   const double entered_points = hypothesis.entered_share * hypothesis.points;
-  const double clear_share = entered_points > 8 * kClearPoints ? 0.15 : 0.5;
+  const double clear_share = entered_points > 6 * kClearPoints ? 0.15 : 0.5;
   return std::min(hypothesis.entered_share / clear_share, 1.0) *
-         std::min(entered_points / kClearPoints, 1.0);
+         std::min(entered_points / kClearPoints, 1.0) *
+         std::min(hypothesis.points / kClearPoints, 1.0);
 }
 
 }  // namespace
@@ -38,7 +39,7 @@ LifeCycle::LifeCycle(const TrackerOptions& options, const Hypothesis& first)
 void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed speed,
                      double surprise) {
   constexpr double kErraticSurprise = 9;
-  constexpr double kUpkeep = 0.15;
+  constexpr double kUpkeep = 0.25;
   constexpr int kTrialUpdates = 12;
   ++updates_;
   // A glimpse through a gap fits any box that passes behind the gap, and does not show its speed.
@@ -54,7 +55,8 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed spee
   existence_log_odds_ = std::min(existence_log_odds_ + 0.3 + evidence, kMaxLogOdds);
   // Moving in space that has long been occupied speaks against a track, and so does leaping.
   const bool at_rest = motion_ == ObjectMotion::kStopped && speed.mps < options_->start_speed_mps;
-  const double doubt = at_rest ? 0 : kUpkeep + (1 - evidence) * hypothesis.settled_share;
+  const double doubt =
+      at_rest ? 0 : kUpkeep + (evidence == 0 ? 3 : 1 - evidence) * hypothesis.settled_share;
   credit_ = std::clamp(credit_ + evidence - doubt, 0.0, kMaxCredit);
   if (!proven_ && (surprise > kErraticSurprise || !kept_pace)) credit_ /= 2;
   proven_ |= confirmed() && credit_ >= kProvenCredit;

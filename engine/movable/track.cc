@@ -151,8 +151,8 @@ Track::Match Track::Compare(const Hypothesis& hypothesis) const {
   // What moves is not found where something has stood all along.
   constexpr double kSettledDistance = 20;
   if (life_.motion() == ObjectMotion::kMoving && life_.coasting()) {
-    match.distance += kSettledDistance * hypothesis.settled_share +
-                      (hypothesis.entered_share > 0 ? 0 : kSettledDistance / 2);
+    match.distance +=
+        kSettledDistance * (hypothesis.settled_share + (hypothesis.entered_share > 0 ? 0 : 0.5));
   }
   match.cost += match.distance;
   return match;

@@ -77,13 +77,16 @@ Object Track::ToObject(TimeNs time, bool measured) const {
   constexpr std::array<int, Object::kStateCount> kPublished = {kPosX, kPosY, kVelX,
                                                                kVelY, kYaw,  kYawRate};
   for (int i = 0; i < object.covariance.size(); ++i) {
-    object.covariance[i] =
-        covariance(kPublished[i / Object::kStateCount], kPublished[i % Object::kStateCount]);
+    const int row = kPublished[i / Object::kStateCount];
+    const int column = kPublished[i % Object::kStateCount];
+    object.covariance[i] = covariance(std::min(row, column), std::max(row, column));
   }
   return object;
 }
 
 TrackedBox Track::ToTrackedBox() const {
+  constexpr double kYoungS = 1;
+  const double age_s = ToSeconds(time_ - life_.first_seen());
   const StateMatrix& covariance = filter_.estimate().covariance;
   const double sigma_m = std::sqrt(std::max(covariance(kPosX, kPosX), covariance(kPosY, kPosY)));
   return {.track_id = id_,
@@ -91,6 +94,7 @@ TrackedBox Track::ToTrackedBox() const {
           .box = BoxAt(time_),
           .height_m = height_m(),
           .velocity_mps = velocity(),
+          .trail_m = age_s < kYoungS ? age_s * Norm(velocity()) : 0,
           .margin_m = std::min(0.2 + 2 * sigma_m, 0.7)};
 }
 

@@ -1,11 +1,28 @@
 #include "engine/preprocessing/ground_classifier.h"
 
+#include <algorithm>
 #include <array>
 
 #include "engine/core/range_check.h"
 #include "engine/core/scan.h"
 
 namespace sightline {
+
+namespace {
+
+// For a return far below the one before it. Ground that falls away does not come back towards the
+// sensor in the rings above.
+bool IsMirrorImage(const PlacedScan& scan, int first_cell, int ring) {
+  constexpr int kRingsAbove = 4;
+  if (scan.intensity[first_cell + ring] > kWeakIntensity) return false;
+  for (int above = ring + 1; above <= std::min(ring + kRingsAbove, scan.rings - 1); ++above) {
+    const float range_m = scan.range_m[first_cell + above];
+    if (range_m > 0 && range_m < scan.range_m[first_cell + ring]) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 absl::Status GroundOptions::Validate() const {
   return CheckRanges("ground", {{"max_height_m", max_height_m, 0.02, 1},
@@ -33,17 +50,23 @@ void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
   constexpr float kMaxRunPerRise = 0.8F;  // About 50 degrees.
   constexpr float kShelfRiseM = 0.1F;
   constexpr float kShelfDepthM = 2;
+  constexpr float kTurnBackM = 0.3F;
+  constexpr float kWheelM = 1;
+  const float reflection_m = options_.reflection_depth_m;
   const float min_wall_m = options_.max_height_m;
   const int sector = GroundSurface::SectorOf(column, scan->columns());
   for (int slice = 0; slice < scan->slices; ++slice) {
     const int first_cell = (column * scan->slices + slice) * scan->rings;
     const float* range_m = &scan->range_m[first_cell];
     const float* z = &scan->z[first_cell];
-    std::array<uint8_t, Scan::kMaxRings + 1> rings;
+    std::array<uint8_t, Scan::kMaxRings> rings;
     int count = 0;
+    float last_z = scan->world_from_vehicle.position.z - scan->origin().z;
     for (int ring = 0; ring < scan->rings; ++ring) {
-      rings[count] = ring;
-      count += range_m[ring] > 0 ? 1 : 0;
+      if (range_m[ring] == 0) continue;
+      if (z[ring] < last_z - reflection_m && IsMirrorImage(*scan, first_cell, ring)) continue;
+      rings[count++] = ring;
+      last_z = z[ring];
     }
     // What is level but high just behind a wall lies on top of it: a bonnet, a roof, a hedge.
     float shelf_z = 0;
@@ -54,14 +77,22 @@ void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
         if (run_m > kRangeNoiseM + kMaxRunPerRise * (z[rings[end]] - z[rings[end - 1]])) break;
       }
       const bool wall = z[rings[end - 1]] - z[rings[start]] > min_wall_m;
+      if (wall) surface_.AddWall(sector, range_m[rings[start]], z[rings[start]], end - start);
       if (wall && range_m[rings[start]] > shelf_ends_m) {
         shelf_z = z[rings[start]] + min_wall_m + kShelfRiseM;
         shelf_ends_m = range_m[rings[start]] + kShelfDepthM;
       }
+      // On the ground each ring lies beyond the one below. Where that turns round, the upper beam
+      // has met a body or a ceiling, and the lower one may have ended on a wheel beneath it.
+      const auto turns_back = [&](int i) {
+        return i > 0 && i < count && range_m[rings[i]] < range_m[rings[i - 1]] - kTurnBackM;
+      };
+      const bool off_ground =
+          turns_back(start) || (turns_back(end) && z[rings[end]] < z[rings[end - 1]] + kWheelM);
       for (int i = start; i < end; ++i) {
         if (wall) {
           scan->on_wall[first_cell + rings[i]] = 1;
-        } else if (z[rings[i]] < shelf_z || range_m[rings[i]] > shelf_ends_m) {
+        } else if (!off_ground && (z[rings[i]] < shelf_z || range_m[rings[i]] > shelf_ends_m)) {
           surface_.AddCandidate(sector, range_m[rings[i]], z[rings[i]]);
         }
       }

@@ -20,18 +20,26 @@ GroundSurface::GroundSurface(float max_step_m, float max_slope)
   }
   bin_start_m_.push_back(static_cast<float>(bin_of_range_.size()) / kStepsPerM);
   cells_.resize(bins() * kSectors);
+  next_z_.resize(cells_.size() + kSectors);
   nodes_.resize(cells_.size());
   patches_.resize(cells_.size());
 }
 
-void GroundSurface::Clear() { std::fill(cells_.begin(), cells_.end(), Cell{}); }
+void GroundSurface::Clear() {
+  std::fill(cells_.begin(), cells_.end(), Cell{});
+  walls_.assign(cells_.size(), {});
+}
 
 void GroundSurface::Estimate(const PlacedScan& scan) {
-  for (Cell& cell : cells_) {
+  for (int i = 0; i < cells_.size(); ++i) {
+    Cell& cell = cells_[i];
     const float share = 1 / std::max(cell.count, 1.0F);
     cell.z *= share;
     cell.range_m *= share;
+    // A few returns among many on a wall, and no lower, are of that wall too.
+    if (walls_[i].returns > cell.count && cell.z > walls_[i].foot_z - 0.05F) cell.count = 0;
   }
+  FindNextCells();
   StartUnderVehicle(scan);
   for (int bin = 0; bin < bins(); ++bin) {
     FilterByMedian(bin);
@@ -45,7 +53,9 @@ void GroundSurface::Estimate(const PlacedScan& scan) {
 
 // The vehicle stands on the ground, so its own plane is where the growth starts.
 void GroundSurface::StartUnderVehicle(const PlacedScan& scan) {
-  constexpr float kUnderVehicleM = 3;  // As good as seen.
+  // Beside it the ground goes on as it is for some way, while ahead a ramp may begin at once.
+  constexpr float kLevelBesideM = 3;
+  const Vec2 forward = Direction(Heading(scan.world_from_vehicle));
   const Vec3 up = Rotate(scan.world_from_vehicle.orientation, {0, 0, 1});
   const Vec3 foot = scan.world_from_vehicle.position - scan.origin();
   const Vec2 gradient = -1 / std::max(up.z, 0.5) * up.xy();
@@ -54,32 +64,43 @@ void GroundSurface::StartUnderVehicle(const PlacedScan& scan) {
     fronts_[sector] = {
         .z = static_cast<float>(pose.z + foot.z - Dot(gradient, foot.xy())),
         .slope = static_cast<float>(Dot(gradient, {pose.direction_x, pose.direction_y})),
-        .unseen_m = -kUnderVehicleM};
+        .unseen_m =
+            -kLevelBesideM * Square<float>(Cross(forward, {pose.direction_x, pose.direction_y}))};
   }
 }
 
+void GroundSurface::FindNextCells() {
+  std::fill(next_z_.end() - kSectors, next_z_.end(), kMaxRangeM);
+  for (int i = static_cast<int>(cells_.size()) - 1; i >= 0; --i) {
+    next_z_[i] = cells_[i].count > 0 ? cells_[i].z : next_z_[i + kSectors];
+  }
+}
+
+// A cell is farther than the tolerance from the median of its window exactly if most of the window
+// is. Where rings are sparse, the ring that meets a low obstacle goes on past it in the sectors
+// beside, so these are judged by their ground before and beyond the cell.
 void GroundSurface::FilterByMedian(int bin) {
-  constexpr int kReach = 2;
+  constexpr int kReach = 3;
   Cell* row = &cells_[bin * kSectors];
   const float tolerance_m = max_step_m_ + 0.1F * bin_start_m_[bin] * kSectorRad;
-  std::array<bool, kSectors> outlier = {};
-  for (int sector = 0; sector < kSectors; ++sector) {
-    if (row[sector].count == 0) continue;
-    // The median is farther than the tolerance exactly if most of the window is.
-    int filled = 0;
-    int above = 0;
-    int below = 0;
-    for (int offset = -kReach; offset <= kReach; ++offset) {
-      const Cell& other = row[Wrap(sector + offset, kSectors)];
-      const int counts = other.count > 0 ? 1 : 0;
-      filled += counts;
-      above += other.z > row[sector].z + 2 * tolerance_m ? counts : 0;
-      below += other.z < row[sector].z - tolerance_m ? counts : 0;
-    }
-    outlier[sector] = 2 * std::max(above, below) > filled;
+  std::array<float, kSectors + 2 * kReach> at_most_z;
+  std::array<float, kSectors + 2 * kReach> at_least_z;
+  for (int i = 0; i < at_most_z.size(); ++i) {
+    // The sensor has moved between the two sides of the seam, so they are no neighbours.
+    const int sector = std::clamp(i - kReach, 0, kSectors - 1);
+    const float next_z = next_z_[bin * kSectors + sector];
+    const bool filled = row[sector].count > 0;
+    at_most_z[i] = filled ? next_z : std::max(next_z, fronts_[sector].z);
+    at_least_z[i] = filled ? next_z : -kMaxRangeM;
   }
   for (int sector = 0; sector < kSectors; ++sector) {
-    if (outlier[sector]) row[sector].count = 0;
+    int above = 0;
+    int below = 0;
+    for (int i = sector; i <= sector + 2 * kReach; ++i) {
+      above += at_least_z[i] > row[sector].z + 2 * tolerance_m ? 1 : 0;
+      below += at_most_z[i] < row[sector].z - tolerance_m ? 1 : 0;
+    }
+    if (std::max(above, below) > kReach) row[sector].count = 0;
   }
 }
 
@@ -116,12 +137,10 @@ void GroundSurface::Grow(int bin) {
 
 // Gives each open cell the ground of its neighbour, if that has seen ground from nearer.
 void GroundSurface::SpreadSideways(int bin, int step) {
-  constexpr int kOverlap = kSectors / 8;  // Carries the fill across the seam.
   const float middle_m = (bin_start_m_[bin] + bin_start_m_[bin + 1]) / 2;
   const float width_m = middle_m * kSectorRad;
-  for (int i = 0, sector = 0; i < kSectors + kOverlap; ++i) {
-    const Front& neighbour = fronts_[sector];
-    sector = Wrap(sector + step, kSectors);
+  for (int sector = step > 0 ? 1 : kSectors - 2; sector >= 0 && sector < kSectors; sector += step) {
+    const Front& neighbour = fronts_[sector - step];
     Front& front = fronts_[sector];
     if (neighbour.unseen_m + width_m >= front.unseen_m) continue;
     front = {neighbour.z + neighbour.slope * (middle_m - neighbour.range_m), middle_m,

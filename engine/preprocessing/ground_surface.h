@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_ENGINE_PREPROCESSING_GROUND_SURFACE_H_
 #define SIGHTLINE_ENGINE_PREPROCESSING_GROUND_SURFACE_H_
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -40,6 +41,13 @@ class GroundSurface {
     ++cell.count;
   }
 
+  // Notes a steep run of returns, by its lowest one.
+  void AddWall(int sector, float range_m, float foot_z, int returns) {
+    Wall& wall = walls_[BinOf(range_m) * kSectors + sector];
+    wall.foot_z = std::min(wall.foot_z, foot_z);
+    wall.returns += returns;
+  }
+
   // Drops cells that stand out from their neighbours, grows the ground outward from under the
   // vehicle, and fills the cells that have none.
   void Estimate(const PlacedScan& scan);
@@ -58,6 +66,11 @@ class GroundSurface {
     float count = 0;
   };
 
+  struct Wall {
+    float foot_z = kMaxRangeM;
+    float returns = 0;
+  };
+
   // What the region growth believes of one sector at the range that it has reached.
   struct Front {
     float z = 0;
@@ -68,6 +81,7 @@ class GroundSurface {
 
   int bins() const { return static_cast<int>(bin_start_m_.size()) - 1; }
   void StartUnderVehicle(const PlacedScan& scan);
+  void FindNextCells();
   void FilterByMedian(int bin);
   void Grow(int bin);
   void SpreadSideways(int bin, int step);
@@ -79,6 +93,8 @@ class GroundSurface {
   std::vector<uint8_t> bin_of_range_;
   std::vector<float> bin_start_m_;
   std::vector<Cell> cells_;  // By bin, then by sector.
+  std::vector<Wall> walls_;
+  std::vector<float> next_z_;  // Of the first filled cell from each one outward.
   std::array<Front, kSectors> fronts_;
   std::vector<Front> nodes_;  // Each cell's front, laid out like cells_.
   std::vector<Patch> patches_;

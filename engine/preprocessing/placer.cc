@@ -8,6 +8,9 @@
 namespace sightline {
 namespace {
 
+// Straight above or below the sensor, a return has no azimuth.
+constexpr float kMinRangeM = 0.05F;
+
 using FloatMatrix = std::array<float, 12>;
 
 FloatMatrix ToFloats(const Pose& pose) {
@@ -60,7 +63,8 @@ void Transform(const FloatMatrix m, int count, const float* __restrict in_x,
     y[i] = turned_y + m[7];
     z[i] = m[8] * in_x[i] + m[9] * in_y[i] + m[10] * in_z[i] + m[11];
     const float reach_m = Hypot(turned_x, turned_y);
-    range_m[i] = reach_m + std::abs(z[i]) < kMaxRangeM ? reach_m : 0;
+    const float near_m = reach_m + std::abs(z[i]) < kMaxRangeM ? reach_m : 0;
+    range_m[i] = near_m > kMinRangeM ? near_m : 0;
   }
 }
 
@@ -100,7 +104,11 @@ void Placer::PlaceColumns(const Scan& scan, const PoseBuffer& poses, PlacedScan*
   Vec2 beam = Direction(scan.cut_azimuth_rad + scan.azimuth_step_rad() / 2);
   for (int column = 0; column < scan.columns; ++column) {
     const TimeNs time = std::max(scan.column_time[column], start);
-    const FloatMatrix m = trajectory.At(time);
+    FloatMatrix m = trajectory.At(time);
+    // Before a jump of the pose within the scan, the columns belong to another world.
+    const bool lost =
+        !(Hypot(m[3], m[7]) + std::abs(m[11]) < MaxTravel(ToSeconds(placed->time - time)));
+    if (lost) m = trajectory.At(placed->time);
     const float look_x = m[0] * beam.x + m[1] * beam.y;
     const float look_y = m[4] * beam.x + m[5] * beam.y;
     const float length = std::max(Hypot(look_x, look_y), 1e-6F);
@@ -115,6 +123,7 @@ void Placer::PlaceColumns(const Scan& scan, const PoseBuffer& poses, PlacedScan*
     const int cell = scan.CellAt(column, 0);
     Transform(m, placed->cells_per_column(), &scan.x[cell], &scan.y[cell], &scan.z[cell],
               &placed->x[cell], &placed->y[cell], &placed->z[cell], &placed->range_m[cell]);
+    if (lost) std::fill_n(&placed->range_m[cell], placed->cells_per_column(), 0);
   }
 }
 

@@ -13,6 +13,7 @@ constexpr int16_t kNoSlope = std::numeric_limits<int16_t>::min();
 // Noise stays within these margins. They grow with the time between two scans, because the poses
 // of a satellite-aided inertial unit drift against the ground.
 constexpr float kDriftMps = 0.45F;
+constexpr float kMaxDriftM = 20;
 constexpr float kRangeMarginM = 0.15F;
 constexpr float kRangeMarginPerM = 0.002F;
 constexpr float kSideMarginM = 0.06F;
@@ -31,6 +32,43 @@ int16_t ToSlope(float rise_m, float range_m) {
 }
 
 int16_t ToCentimetres(float metres) { return static_cast<int16_t>(metres * 100); }
+
+// The slopes of the beams through a place and around it, and the ranges within which they meet it.
+struct BeamWindow {
+  int16_t below, low, high, above;
+  int16_t near_cm, far_cm;
+};
+
+// What became of the beams through a place.
+struct BeamCount {
+  int16_t stopped = 0;  // Before it.
+  int16_t met = 0;
+  int16_t passed = 0;
+  int16_t met_around = 0;
+  int16_t farthest_stop_cm = 0;
+  int32_t stopped_sum_cm = 0;
+};
+
+void CountBeams(BeamWindow window, const int16_t* range_cm, const int16_t* slope, int rings,
+                BeamCount* total) {
+  BeamCount count = *total;
+  for (int ring = 0; ring < rings; ++ring) {
+    const auto around =
+        static_cast<int16_t>((slope[ring] >= window.below) & (slope[ring] <= window.above));
+    const auto through =
+        static_cast<int16_t>((slope[ring] >= window.low) & (slope[ring] <= window.high));
+    const auto before = static_cast<int16_t>(range_cm[ring] < window.near_cm);
+    const auto beyond = static_cast<int16_t>(range_cm[ring] > window.far_cm);
+    const auto stop_cm = static_cast<int16_t>(-(through & before) & range_cm[ring]);
+    count.stopped += through & before;
+    count.met += through & ~(before | beyond);
+    count.passed += through & beyond;
+    count.met_around += around & ~(before | beyond);
+    count.farthest_stop_cm = std::max(count.farthest_stop_cm, stop_cm);
+    count.stopped_sum_cm += stop_cm;
+  }
+  *total = count;
+}
 
 }  // namespace
 
@@ -68,52 +106,42 @@ SightHistory::Sight SightHistory::Look(const Image& image, const Place& place, f
   const float range_m = std::clamp(Hypot(place.x - pose.x, place.y - pose.y), 1.0F, kMaxRangeM);
   // The beams at the place, and one more below and above, so that sparse rings bracket it.
   const float pad_m = range_m * image.ring_step_rad;
-  const int16_t low = ToSlope(place.bottom_z - pose.z - 0.7F * pad_m, range_m);
-  const int16_t high = ToSlope(place.top_z - pose.z + 0.3F * pad_m, range_m);
   // A thin post is hit by chance, so a return somewhat higher or lower shows it as well.
   constexpr float kPostM = 0.3F;
-  const int16_t above = ToSlope(place.top_z - pose.z + pad_m + kPostM, range_m);
-  const int16_t below =
-      std::min(low, ToSlope(std::max(place.bottom_z - kPostM, place.floor_z) - pose.z, range_m));
+  const float low_z = place.bottom_z - 0.7F * pad_m;
   const float margin_m = drift_m + kRangeMarginM + kRangeMarginPerM * range_m;
-  const int16_t near = ToCentimetres(range_m - margin_m);
-  const int16_t far = ToCentimetres(range_m + margin_m);
+  const BeamWindow window = {
+      .below = ToSlope(std::min(low_z, std::max(place.bottom_z - kPostM, place.floor_z)) - pose.z,
+                       range_m),
+      .low = ToSlope(low_z - pose.z, range_m),
+      .high = ToSlope(place.top_z + 0.3F * pad_m - pose.z, range_m),
+      .above = ToSlope(place.top_z + pad_m + kPostM - pose.z, range_m),
+      .near_cm = ToCentimetres(range_m - margin_m),
+      .far_cm = ToCentimetres(range_m + margin_m)};
   const int spread =
       std::min(1 + static_cast<int>(((drift_m + kSideMarginM) / range_m + kHeadingMarginRad) /
                                     std::abs(image.fan.step_rad)),
                kMaxSpread);
 
-  int16_t passed = 0;
-  int16_t stopped = 0;
-  int16_t farthest_cm = 0;  // Of the beams that ended before the place.
+  BeamCount count;
   // Every column in the margin counts, from the centre outward: a thin post is in only one.
   for (int i = 0; i <= 2 * spread; ++i) {
     const int offset = i % 2 == 0 ? i / 2 : -(i + 1) / 2;
     const int first = Wrap(centre + offset, image.fan.size()) * image.rings;
-    const int16_t* range_cm = &image.range_cm[first];
-    const int16_t* slope = &image.slope[first];
-    int16_t met = 0;
-    for (int ring = 0; ring < image.rings; ++ring) {
-      const auto around = static_cast<int16_t>((slope[ring] >= below) & (slope[ring] <= above));
-      const auto through = static_cast<int16_t>((slope[ring] >= low) & (slope[ring] <= high));
-      const auto before = static_cast<int16_t>(range_cm[ring] < near);
-      const auto beyond = static_cast<int16_t>(range_cm[ring] > far);
-      met += around & ~(before | beyond);
-      passed += through & beyond;
-      stopped += through & before;
-      farthest_cm = std::max<int16_t>(farthest_cm, -(through & before) & range_cm[ring]);
-    }
-    if (met > 0) return {.occupied = true};
+    CountBeams(window, &image.range_cm[first], &image.slope[first], image.rings, &count);
+    if (count.met_around > 0 && count.stopped <= count.met + count.passed)
+      return {.occupied = true};
   }
 
-  const float blocker_m = farthest_cm / 100.0F;
   // Beams that graze a roof end on it just before the place, or pass just over it.
   constexpr float kGrazingM = 1.0F;
-  Sight sight;
-  sight.free = passed > std::min(spread, 3) && passed > stopped &&
-               (stopped == 0 || range_m - blocker_m > kGrazingM);
-  sight.blocked = stopped > passed;
-  sight.gap_m = range_m - blocker_m;
+  const float blocker_m = count.stopped_sum_cm / (100.0F * std::max<int>(count.stopped, 1));
+  Sight sight = {.occupied = count.met_around > 0,
+                 .blocked = count.stopped > count.met + count.passed,
+                 .gap_m = range_m - blocker_m};
+  sight.free = !sight.occupied &&
+               count.passed > std::max<int>(count.stopped, std::min(spread, 3)) &&
+               (count.stopped == 0 || range_m - count.farthest_stop_cm / 100.0F > kGrazingM);
   const float share = blocker_m / range_m;
   sight.blocker = {pose.x + share * (place.x - pose.x), pose.y + share * (place.y - pose.y),
                    pose.z + share * (place.bottom_z - pose.z),
@@ -135,7 +163,7 @@ SightHistory::Arrival SightHistory::Explain(const Volume& volume) const {
   const auto ask = [&](int scans_ago) -> Arrival {
     const Image& past = Past(std::min(scans_ago, count_ - 1));
     const float elapsed_s = ToSeconds(present.time - past.time);
-    const float drift_m = kDriftMps * elapsed_s;
+    const float drift_m = std::min(kDriftMps * elapsed_s, kMaxDriftM);
     const Sight sight = Look(past, shifted(place, present.origin - past.origin), drift_m);
     occupied = sight.occupied;
     // Over a long time only what is slow needs this sign, and much else may have passed in front.

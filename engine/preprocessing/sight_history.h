@@ -56,10 +56,10 @@ class SightHistory {
   struct Sight {
     bool occupied = false;
     bool free = false;
-    // If beams towards the place all ended before it: where the farthest did.
+    // If most beams towards the place ended before it: how far before, and where.
     bool blocked = false;
-    Place blocker = {};
     float gap_m = 0;
+    Place blocker = {};
   };
 
   static Sight Look(const Image& image, const Place& place, float drift_m);

@@ -6,6 +6,7 @@ namespace sightline {
 namespace {
 
 constexpr float kHeadroomM = 0.7F;
+constexpr double kSwingShare = 0.16;
 constexpr double kLingerS = 0.9;
 
 bool HasMoved(CellState state) { return state == CellState::kEntered || state == CellState::kHeld; }
@@ -70,8 +71,11 @@ void TrackClaims::Regroup(std::span<const CellState> states, Clusters* clusters)
 int TrackClaims::OwnerOf(const Volume& volume, const Place& place, CellState state) const {
   if (place.box == kNoIndex || HasMoved(state)) return place.box;
   if (state == CellState::kSettled && !boxes_[place.box].lingers) return kNoIndex;
+  // A vehicle that turns swings its ends out of the box that was predicted.
+  const bool swung = state != CellState::kSettled &&
+                     place.outside_m < kSwingShare * boxes_[place.box].half_size_m.x;
   const bool fits =
-      place.outside_m < kSkinM && volume.top_m < boxes_[place.box].height_m + kHeadroomM;
+      (place.outside_m < kSkinM || swung) && volume.top_m < boxes_[place.box].height_m + kHeadroomM;
   return fits ? place.box : kNoIndex;
 }
 

@@ -16,8 +16,8 @@ class GroundProfile {
  public:
   GroundProfile(float z, float slope) : z_(z), slope_(slope) {}
 
-  // Where the ground would be at that range if it went on as before.
-  float Expected(float range_m) const { return z_ + slope_ * (range_m - range_m_); }
+  // Where the ground would be at that range if it went on as before, or levelled out after a rise.
+  float Expected(float range_m) const { return z_ + std::min(slope_, 0.0F) * (range_m - range_m_); }
 
   // Takes the next ground return, and tells whether it lies in a drop. `climb_m` is how far the
   // returns that follow rise at once: the far side of a ditch does that, a dip in the road not.
@@ -36,9 +36,8 @@ class GroundProfile {
                (fall_m > kDeepM + kBend * run_m || climb_m > 0.6F * fall_m)) {
       drop_start_m_ = range_m;
       return true;
-    } else {
-      slope_ -= fall_m / (run_m + kSlopeBaselineM);
     }
+    slope_ += (z - z_ - slope_ * run_m) / (run_m + kSlopeBaselineM);
     range_m_ = range_m;
     z_ = z;
     return false;

@@ -21,12 +21,16 @@ struct Evidence {
 
 // Six scans take a certain obstacle to free.
 constexpr Evidence kOccupancy = {.hit = 10, .miss = 10, .most = 50, .least = 30};
+constexpr Evidence kThinOccupancy = {.hit = 10, .miss = 3, .most = 50, .least = 30};
 // A ceiling is hit only where a ring happens to meet it.
 constexpr Evidence kOverhang = {.hit = 20, .miss = 4, .most = 60, .least = 0};
 // A ring that runs along a curb does not show it, so a miss says little.
 constexpr Evidence kCurb = {.hit = 18, .miss = 4, .most = 90, .least = 10};
 constexpr Evidence kDrop = {.hit = 10, .miss = 6, .most = 60, .least = 0};
 constexpr Evidence kMarking = {.hit = 12, .miss = 5, .most = 60, .least = 15};
+
+constexpr uint8_t kHangingHeight = 0.6 / kHeightUnitM;
+constexpr uint8_t kThinHeight = 0.25 / kHeightUnitM;
 
 uint8_t Inverted(uint8_t height) { return 255 - height; }
 
@@ -43,7 +47,12 @@ void UpdateOccupancy(const ObservedBlock& __restrict seen, GridBlock& __restrict
     // A beam clears a remembered obstacle only if it passes below its top.
     const uint8_t below_top = Inverted(seen.lowest_beam_inverted[i]) < top ? 1 : 0;
     const uint8_t missed = top != 0 ? below_top : flags & ObservedBlock::kOpen;
-    uint8_t odds = missed != 0 ? kOccupancy.Miss(before) : before;
+    // A bar or a chain can lie between two rings, so beams that pass under it say little.
+    const uint8_t stored_bottom = block[Layer::kObstacleBottom][i];
+    const uint8_t thickness = stored_bottom > kHangingHeight ? top - stored_bottom : 255;
+    const uint8_t after_miss =
+        thickness < kThinHeight ? kThinOccupancy.Miss(before) : kOccupancy.Miss(before);
+    uint8_t odds = missed != 0 ? after_miss : before;
     // Under a tracked object lies only its own trail, from before it was known to move.
     const uint8_t ceiling = (flags & ObservedBlock::kUnderObject) != 0 ? kEvenOdds : 255;
     odds = std::min(odds, ceiling);
@@ -53,8 +62,7 @@ void UpdateOccupancy(const ObservedBlock& __restrict seen, GridBlock& __restrict
     odds = seen.hit_top[i] != 0 ? hit : odds;
     block[Layer::kOccupancy][i] = odds;
 
-    const uint8_t bottom =
-        LowerBound(block[Layer::kObstacleBottom][i], Inverted(seen.hit_bottom_inverted[i]));
+    const uint8_t bottom = LowerBound(stored_bottom, Inverted(seen.hit_bottom_inverted[i]));
     block[Layer::kObstacleBottom][i] = odds > kEvenOdds ? bottom : 0;
     const uint8_t new_top = std::max(top, seen.hit_top[i]);
     block[Layer::kObstacleTop][i] = odds > kEvenOdds ? new_top : 0;

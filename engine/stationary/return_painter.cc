@@ -87,7 +87,8 @@ void ReturnPainter::PaintObjects(const Clusters& clusters, std::span<const Track
     const Vec2 along = spacing_m * Direction(box.heading_rad);
     const int half_length = static_cast<int>(box.length_m / 2 / spacing_m) + 1;
     const int half_width = static_cast<int>(box.width_m / 2 / spacing_m) + 1;
-    for (int i = -half_length; i <= half_length; ++i) {
+    const int trail = static_cast<int>(boxes[cluster.box].trail_m / spacing_m);
+    for (int i = -half_length - trail; i <= half_length; ++i) {
       for (int j = -half_width; j <= half_width; ++j) {
         const Vec2 point = centre + i * along + j * LeftOf(along);
         At(point.x, point.y, [](ObservedBlock& block, int cell) {

@@ -1,1 +1,2 @@
 add_subdirectory(sensors)
+add_subdirectory(scenarios)

@@ -1,4 +1,5 @@
 # A library, so that it is optimised although the tests are not.
 sightline_library(sightline_test_support
-  SOURCES run_scene.cc scratch_folder.cc
-  PUBLIC sightline_engine sightline_sensors sightline_simulator)
+  SOURCES probes.cc run_scene.cc scratch_folder.cc
+  PUBLIC sightline_engine sightline_sensors sightline_simulator
+  PRIVATE Eigen3::Eigen GTest::gtest)
