@@ -1,13 +1,17 @@
 sightline_library(sightline_simulator
   SOURCES
+    avenue_scenes.cc
     body.cc
     course.cc
     ground.cc
     hdl64e_emitter.cc
     props.cc
+    roadside.cc
+    scenarios.cc
     scene.cc
     simulated_drive.cc
     town_scene.cc
+    traffic.cc
     world.cc
   PUBLIC sightline_core)
 # Dozens of tests wait for it. No multiply-add is fused, so that every processor casts the same rays.

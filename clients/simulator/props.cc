@@ -92,6 +92,10 @@ void AddTunnel(const Box& interior, double clearance_m, Scene* scene) {
 
 Actor Car(Motion motion) { return {.motion = std::move(motion)}; }
 
+Actor Van(Motion motion, double length_m) {
+  return {ObjectClass::kCar, length_m, 2, 2.3, std::move(motion)};
+}
+
 Actor Truck(Motion motion, double length_m) {
   return {ObjectClass::kTruck, length_m, 2.5, 3.5, std::move(motion)};
 }

@@ -24,6 +24,7 @@ void AddTree(Vec2 position, Scene* scene);
 void AddTunnel(const Box& interior, double clearance_m, Scene* scene);
 
 Actor Car(Motion motion);
+Actor Van(Motion motion, double length_m = 5.4);
 Actor Truck(Motion motion, double length_m = 10);
 Actor Cyclist(Motion motion);
 Actor Pedestrian(Motion motion);

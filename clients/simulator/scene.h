@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "clients/simulator/course.h"
+#include "clients/simulator/lane_role.h"
 #include "engine/core/vehicle.h"
 #include "engine/movable/object.h"
 #include "engine/sensors/velodyne_calibration.h"
@@ -38,6 +39,13 @@ struct Street {
   Line edge_lines = Line::kNone;
   // The middle of each line, which is 0.5 m thick and crosses the right half of the street.
   std::vector<double> stop_line_stations_m;
+};
+
+// Part of the truth only: no ray meets it.
+struct Lane {
+  LaneRole role = LaneRole::kOwn;
+  Course centre;  // In the direction of travel.
+  double width_m = 3.5;
 };
 
 enum class Shape : uint8_t { kBox, kCylinder, kEllipsoid };
@@ -110,6 +118,7 @@ struct Scene {
 
   std::vector<Ramp> terrain;  // Their heights add up.
   std::vector<Street> streets;
+  std::vector<Lane> lanes;
   double curb_height_m = 0.12;  // Of all ground beside the streets, if there are any.
   std::vector<Solid> solids;
   std::vector<Actor> actors;  // An actor's id is its index plus one.

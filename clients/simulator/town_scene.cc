@@ -76,18 +76,21 @@ void AddTraffic(const Course& main, const Course& side, Scene* scene) {
 
 }  // namespace
 
-Scene TownScene() {
+Scene TownScene(uint64_t seed) {
   const Course main =
       Course({-kStartM, kLaneM}, 0).Straight(kStartM + 78).Turn(70, Radians(45)).Straight(120);
   const Course side = Course(main.At(kCrossingM, -80).position, kPi / 2).Straight(160);
   Scene scene = {
       .duration_s = 18,
+      .seed = seed,
       .terrain = {Slope({85, 0}, {200, 0}, 0.03)},
       .streets = {{.centre = main,
                    .width_m = 2 * kCurbM,
                    .pavement_width_m = 3.5,
                    .stop_line_stations_m = {kCrossingM - 7}},
-                  {.centre = side, .width_m = kSideStreetWidthM, .centre_line = Line::kSolid}}};
+                  {.centre = side, .width_m = kSideStreetWidthM, .centre_line = Line::kSolid}},
+      .lanes = {{LaneRole::kOwn, main.Shifted(-kLaneM), 2 * kLaneM},
+                {LaneRole::kOncoming, main.Shifted(kLaneM).Reversed(), 2 * kLaneM}}};
   scene.ego.sees_own_body = true;
   AddTraffic(main, side, &scene);
   Dice dice(scene.seed);

@@ -7,7 +7,7 @@ namespace sightline::sim {
 
 // 18 seconds through a town. The ego vehicle follows a car, waits behind it while traffic and a
 // pedestrian cross, and then takes a bend uphill, past parked cars, cyclists and oncoming traffic.
-Scene TownScene();
+Scene TownScene(uint64_t seed = 1);
 
 }  // namespace sightline::sim
 

@@ -1,0 +1,13 @@
+#ifndef SIGHTLINE_CLIENTS_SIMULATOR_LANE_ROLE_H_
+#define SIGHTLINE_CLIENTS_SIMULATOR_LANE_ROLE_H_
+
+#include <cstdint>
+
+namespace sightline::sim {
+
+// What a lane is to the ego vehicle.
+enum class LaneRole : uint8_t { kOwn, kLeft, kRight, kOncoming };
+
+}  // namespace sightline::sim
+
+#endif  // SIGHTLINE_CLIENTS_SIMULATOR_LANE_ROLE_H_

@@ -1,0 +1,39 @@
+#ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENARIOS_H_
+#define SIGHTLINE_CLIENTS_SIMULATOR_SCENARIOS_H_
+
+#include <cstdint>
+#include <span>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "clients/simulator/scene.h"
+
+// Scenes with lanes. The seed decides vehicles, gaps, speeds, houses and the sensor's noise.
+
+namespace sightline::sim {
+
+// Three lanes each way. The car ahead brakes hard and pulls away again, into a bend.
+Scene FollowingScene(uint64_t seed);
+
+// The same road with a faster lane on the left and a slower one on the right. One car cuts in
+// ahead, and another leaves the lane behind.
+Scene LaneChangeScene(uint64_t seed);
+
+// The ego vehicle halts at a junction behind a car that also waits to turn left. Two lanes of
+// oncoming traffic come out of a bend.
+Scene LeftTurnScene(uint64_t seed);
+
+struct Scenario {
+  const char* name;
+  const char* summary;
+  Scene (*make)(uint64_t seed);
+};
+
+std::span<const Scenario> Scenarios();
+
+// The error lists the names.
+absl::StatusOr<Scene> MakeScenario(absl::string_view name, uint64_t seed);
+
+}  // namespace sightline::sim
+
+#endif  // SIGHTLINE_CLIENTS_SIMULATOR_SCENARIOS_H_
