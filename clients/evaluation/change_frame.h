@@ -1,0 +1,21 @@
+#ifndef SIGHTLINE_CLIENTS_EVALUATION_CHANGE_FRAME_H_
+#define SIGHTLINE_CLIENTS_EVALUATION_CHANGE_FRAME_H_
+
+#include "engine/core/pose.h"
+
+namespace sightline::eval::internal {
+
+// A level vector of frame b, seen from above in frame a.
+inline Vec2 Turned(const Pose& a_from_b, Vec2 vector) {
+  return Rotate(a_from_b.orientation, {vector.x, vector.y, 0}).xy();
+}
+
+// The same for a box whose centre is at the height `z_m`.
+inline Box Moved(const Pose& a_from_b, const Box& box, double z_m) {
+  return {(a_from_b * Vec3{box.centre.x, box.centre.y, z_m}).xy(),
+          AngleOf(Turned(a_from_b, Direction(box.heading_rad))), box.length_m, box.width_m};
+}
+
+}  // namespace sightline::eval::internal
+
+#endif  // SIGHTLINE_CLIENTS_EVALUATION_CHANGE_FRAME_H_

@@ -1,0 +1,147 @@
+#include "clients/evaluation/driving_tasks.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "clients/evaluation/matching.h"
+#include "clients/evaluation/relevance.h"
+#include "clients/evaluation/rules.h"
+
+namespace sightline::eval::internal {
+namespace {
+
+// A scan's confirmed tracks, paired with its truth.
+struct PairedScan {
+  int index;
+  const TrueScan& truth;
+  const ReportedScan& reported;  // Unconfirmed objects too.
+  const ReportedScan& tracks;
+  std::vector<const ReportedObject*> matches;  // For each true object.
+};
+
+// The objects that a task picks among.
+template <typename Kind>
+struct Pool {
+  void Add(const Kind& object) {
+    objects.push_back(&object);
+    candidates.push_back({object.box, object.velocity_mps});
+  }
+
+  std::set<const Kind*> At(const std::set<size_t>& indices) const {
+    std::set<const Kind*> picked;
+    for (const size_t i : indices) picked.insert(objects[i]);
+    return picked;
+  }
+
+  std::vector<const Kind*> objects;
+  std::vector<Candidate> candidates;
+};
+
+void Compare(const PairedScan& scan, const std::set<const TrueObject*>& wanted,
+             std::set<const ReportedObject*> picked, ClearMot* mot) {
+  for (const TrueObject* object : wanted) {
+    const ReportedObject* match = scan.matches[object - scan.truth.objects.data()];
+    if (picked.erase(match) > 0) {
+      mot->AddFound(scan.index, *object, *match);
+    } else {
+      mot->AddMissed(scan.index, *object,
+                     match != nullptr ? "is tracked, but the task picks another object"
+                                      : WhyMissed(*object, scan.reported));
+    }
+  }
+  for (const ReportedObject* track : picked) {
+    mot->AddFalse(scan.index, *track,
+                  std::ranges::count(scan.matches, track) > 0
+                      ? "is real, but the task would not pick it from the truth"
+                      : WhyFalse(*track, scan.truth));
+  }
+}
+
+// A road user that is hidden, too far away or has never moved is no reference. A track on one is
+// right all the same, so it is set aside with it.
+void ScoreLanes(const PairedScan& scan, const Situation& situation,
+                const std::set<int>& seen_moving, DrivingScores* scores) {
+  Pool<TrueObject> references;
+  Pool<ReportedObject> tracks;
+  for (size_t i = 0; i < scan.truth.objects.size(); ++i) {
+    const TrueObject& object = scan.truth.objects[i];
+    if (object.points < kMinPoints || Norm(object.box.centre) > kHorizonM ||
+        !seen_moving.contains(object.id)) {
+      continue;
+    }
+    references.Add(object);
+    if (scan.matches[i] != nullptr) tracks.Add(*scan.matches[i]);
+  }
+  for (const ReportedObject& track : scan.tracks) {
+    if (std::ranges::count(scan.matches, &track) == 0 && Norm(track.box.centre) <= kHorizonM) {
+      tracks.Add(track);
+    }
+  }
+  Compare(scan, references.At(situation.FollowingTarget(references.candidates)),
+          tracks.At(situation.FollowingTarget(tracks.candidates)), &scores->following);
+  Compare(scan, references.At(situation.LaneChangeNeighbours(references.candidates)),
+          tracks.At(situation.LaneChangeNeighbours(tracks.candidates)), &scores->lane_change);
+}
+
+// Times each oncoming vehicle from its tenth point until it is reported as moving.
+class OncomingWatch {
+ public:
+  explicit OncomingWatch(const Truth& truth) : truth_(truth) {}
+
+  void Add(const PairedScan& scan, const Situation& situation) {
+    for (size_t i = 0; i < scan.truth.objects.size(); ++i) {
+      const TrueObject& object = scan.truth.objects[i];
+      const double range_m = Norm(object.box.centre);
+      int& points = points_[object.id];
+      const bool appears = points < kMinPoints && points + object.points >= kMinPoints;
+      points += object.points;
+      if (!situation.IsOncoming({object.box, object.velocity_mps})) continue;
+      if (appears && scan.index >= kWarmUpScans) {
+        approaches_[object.id] = {object.id, scan.index, range_m};
+      }
+      const auto entry = approaches_.find(object.id);
+      if (entry == approaches_.end() || entry->second.published) continue;
+      Approach& approach = entry->second;
+      approach.published =
+          scan.matches[i] != nullptr && scan.matches[i]->motion == ObjectMotion::kMoving;
+      approach.delay_s = scan.truth.time_s - truth_.scans[approach.first_scan].time_s;
+      approach.range_m = range_m;
+    }
+  }
+
+  const std::map<int, Approach>& approaches() const { return approaches_; }
+
+ private:
+  const Truth& truth_;
+  // By true id.
+  std::map<int, int> points_;
+  std::map<int, Approach> approaches_;
+};
+
+}  // namespace
+
+DrivingScores ScoreDrivingTasks(const Truth& truth, std::span<const ReportedScan> reported) {
+  DrivingScores scores;
+  OncomingWatch oncoming(truth);
+  std::set<int> seen_moving;
+  for (int index = 0; index < truth.scans.size(); ++index) {
+    const TrueScan& true_scan = truth.scans[index];
+    for (const TrueObject& object : true_scan.objects) {
+      if (object.points >= kMinPoints && Norm(object.velocity_mps) >= kMovingMps) {
+        seen_moving.insert(object.id);
+      }
+    }
+    ReportedScan tracks = reported[index];
+    std::erase_if(tracks, [](const auto& o) { return o.motion == ObjectMotion::kUnknown; });
+    const PairedScan scan = {index, true_scan, reported[index], tracks,
+                             Match(true_scan.objects, tracks)};
+    const Situation situation(truth, true_scan);
+    oncoming.Add(scan, situation);
+    if (index >= kWarmUpScans) ScoreLanes(scan, situation, seen_moving, &scores);
+  }
+  for (const auto& [id, approach] : oncoming.approaches()) scores.left_turn.push_back(approach);
+  return scores;
+}
+
+}  // namespace sightline::eval::internal

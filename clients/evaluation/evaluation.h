@@ -1,0 +1,27 @@
+#ifndef SIGHTLINE_CLIENTS_EVALUATION_EVALUATION_H_
+#define SIGHTLINE_CLIENTS_EVALUATION_EVALUATION_H_
+
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "clients/evaluation/driving_tasks.h"
+#include "clients/evaluation/moving_objects.h"
+#include "clients/evaluation/reported.h"
+#include "clients/evaluation/truth.h"
+
+namespace sightline::eval {
+
+struct Evaluation {
+  int scans = 0;
+  MovingScore moving;
+  std::optional<DrivingScores> driving;  // If the truth has lanes.
+  // The error of the last pose over the distance driven, given poses and at least a metre of it.
+  std::optional<double> drift_percent;
+};
+
+// Scores a result by the rules in docs/evaluation.md. Fails if it has more scans than the truth.
+absl::StatusOr<Evaluation> Evaluate(const Truth& truth, const Reported& reported);
+
+}  // namespace sightline::eval
+
+#endif  // SIGHTLINE_CLIENTS_EVALUATION_EVALUATION_H_

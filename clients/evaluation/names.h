@@ -1,0 +1,23 @@
+#ifndef SIGHTLINE_CLIENTS_EVALUATION_NAMES_H_
+#define SIGHTLINE_CLIENTS_EVALUATION_NAMES_H_
+
+#include <array>
+#include <cstddef>
+
+// The words for enumerators in files and messages, each in the order of its enum.
+
+namespace sightline::eval::internal {
+
+inline constexpr std::array kClassNames = {"unknown", "pedestrian", "cyclist", "car", "truck"};
+inline constexpr std::array kMotionNames = {"unknown", "moving", "stopped"};
+inline constexpr std::array kRoleNames = {"own", "left", "right", "oncoming"};
+inline constexpr std::array kFaultNames = {"missed", "false", "switch"};
+
+template <size_t kCount, typename Enum>
+const char* NameOf(const std::array<const char*, kCount>& names, Enum value) {
+  return names[static_cast<size_t>(value)];
+}
+
+}  // namespace sightline::eval::internal
+
+#endif  // SIGHTLINE_CLIENTS_EVALUATION_NAMES_H_
