@@ -18,6 +18,24 @@ bool IsJump(const Pose& before, const Pose& after, double elapsed_s) {
              kCorrectionRad + kMaxYawRateRadps * elapsed_s;
 }
 
+// The counts have no early exit, so that they vectorise.
+absl::Status CheckCells(const Scan& scan) {
+  constexpr float kMaxCoordinateM = 1e6F;
+  for (const std::vector<float>* coordinates : {&scan.x, &scan.y, &scan.z}) {
+    int invalid = 0;
+    for (const float value : *coordinates) invalid += std::abs(value) < kMaxCoordinateM ? 0 : 1;
+    if (invalid > 0) {
+      return absl::InvalidArgumentError("the scan has a cell that is not finite or too far");
+    }
+  }
+  const int cells = scan.cells();
+  int astray = 0;
+  for (const int cell : scan.cell_of_input) astray += cell < Scan::kNoCell || cell >= cells ? 1 : 0;
+  if (astray > 0)
+    return absl::InvalidArgumentError("the scan has an input point outside its cells");
+  return absl::OkStatus();
+}
+
 absl::Status CheckShape(const Scan& scan) {
   if (absl::Status status =
           CheckRanges("scan", {{"columns", scan.columns, Scan::kMinColumns, Scan::kMaxColumns},
@@ -37,7 +55,7 @@ absl::Status CheckShape(const Scan& scan) {
       scan.end_time() - scan.start_time() > 2 * kNsPerSecond) {
     return absl::InvalidArgumentError("the scan's column times must ascend, over at most 2 s");
   }
-  return absl::OkStatus();
+  return CheckCells(scan);
 }
 
 }  // namespace
@@ -53,9 +71,11 @@ absl::Status CheckInput(const Scan& scan, const PoseBuffer& poses, const EngineO
         uncovered_s, scan.end_time() > poses.newest_time() ? "after" : "before",
         options.max_pose_extrapolation_s));
   }
-  if (const absl::Status end = ValidatePose(poses.At(scan.end_time())); !end.ok()) {
-    return absl::FailedPreconditionError(
-        absl::StrFormat("the pose extrapolated to the scan is invalid: %s", end.message()));
+  for (const TimeNs time : {scan.start_time(), scan.end_time()}) {
+    if (const absl::Status pose = ValidatePose(poses.At(time)); !pose.ok()) {
+      return absl::FailedPreconditionError(
+          absl::StrFormat("the pose extrapolated to the scan is invalid: %s", pose.message()));
+    }
   }
   return absl::OkStatus();
 }

@@ -25,11 +25,17 @@ absl::Status ValidatePaths(std::span<const Path> paths) {
     if (path.id.empty()) return refuse("needs an id");
     if (!ids.insert(path.id).second) return refuse("has the id of another path");
     bool has_length = false;
+    double length_m = 0;
+    const Vec2* previous = path.points.data();
     for (const Vec2& point : path.points) {
       if (!(Norm(point) <= kMaxDistanceM))
         return refuse("has a point that is not finite or too far");
       has_length |= Norm(point - path.points.front()) >= kMinSegmentM;
+      length_m += Norm(point - *previous);
+      previous = &point;
     }
+    // Stations must stay exact enough to tell the ends of the shortest segment apart.
+    if (length_m > 100 * kMaxDistanceM) return refuse("is too long");
     if (!has_length) return refuse("needs at least two distinct points");
   }
   return absl::OkStatus();
