@@ -1,2 +1,8 @@
+add_subdirectory(core)
+add_subdirectory(movable)
+add_subdirectory(preprocessing)
 add_subdirectory(sensors)
 add_subdirectory(scenarios)
+add_subdirectory(stationary)
+
+sightline_test(engine_test SOURCES engine_test.cc LIBRARIES sightline_engine sightline_sensors TBB::tbb)

@@ -2,6 +2,7 @@ find_package(nlohmann_json REQUIRED)
 
 sightline_test(sensors_test
   SOURCES
+    cloud_organiser_test.cc
     geodetic_frame_test.cc
     hdl64e_decoder_test.cc
     packet_assembler_test.cc

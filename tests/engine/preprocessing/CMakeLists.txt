@@ -1,0 +1,1 @@
+sightline_test(preprocessing_test SOURCES preprocessing_test.cc LIBRARIES sightline_preprocessing)

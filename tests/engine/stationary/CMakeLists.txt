@@ -1,0 +1,3 @@
+sightline_test(stationary_test
+  SOURCES corridor_test.cc grid_test.cc
+  LIBRARIES sightline_stationary)

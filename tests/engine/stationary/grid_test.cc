@@ -1,0 +1,278 @@
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <map>
+#include <random>
+#include <thread>
+#include <vector>
+
+#include "engine/stationary/block_grid.h"
+#include "engine/stationary/fusion.h"
+#include "engine/stationary/grid_mapper.h"
+#include "engine/stationary/ground_texture.h"
+#include "engine/stationary/layers.h"
+#include "gtest/gtest.h"
+
+namespace sightline {
+namespace {
+
+void FillEveryBlock(uint8_t value, BlockGrid* grid) {
+  for (int slot = 0; slot < grid->window().slots(); ++slot) {
+    grid->Write(slot)[Layer::kReflectance].fill(value);
+  }
+}
+
+bool HoldsOnly(const GridSnapshot& snapshot, uint8_t value) {
+  return !snapshot.blocks.empty() &&
+         std::all_of(snapshot.blocks.begin(), snapshot.blocks.end(), [value](const auto& block) {
+           const LayerCells& cells = (*block)[Layer::kReflectance];
+           return std::count(cells.begin(), cells.end(), value) == kBlockCells;
+         });
+}
+
+TEST(BlockGridTest, KeepsExactlyTheBlocksThatStayInTheWindow) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution place_m(-20.0, 20.0);
+  BlockGrid grid(30, 0.25);
+  std::map<BlockKey, uint8_t> expected;
+  for (int step = 1; step < 250; ++step) {
+    const Vec2 centre = {place_m(random), place_m(random)};
+    grid.CentreOn(centre);
+    const GridWindow& window = grid.window();
+    for (const Vec2 reach : {Vec2{15, 15}, Vec2{-15, -15}}) {
+      const Vec2 edge = window.ToGrid(centre + reach);
+      ASSERT_TRUE(window.Contains(edge.x, edge.y));
+    }
+    const Vec2 at = window.ToGrid(centre);
+    const int slot = window.AddressOf(static_cast<int>(at.x), static_cast<int>(at.y)).slot;
+    grid.Write(slot)[Layer::kReflectance].fill(step);
+    EXPECT_EQ(grid.At(Layer::kReflectance, at.x, at.y), step);
+    expected[{static_cast<int>(std::floor(centre.x / 8)),
+              static_cast<int>(std::floor(centre.y / 8))}] = step;
+    std::erase_if(expected, [&](const auto& entry) {
+      return !window.Contains((entry.first.x - window.corner.x) * kBlockSide,
+                              (entry.first.y - window.corner.y) * kBlockSide);
+    });
+    GridSnapshot snapshot;
+    grid.TakeSnapshot(&snapshot);
+    ASSERT_EQ(snapshot.blocks.size(), expected.size());
+    auto block = snapshot.blocks.begin();
+    for (const auto& [key, value] : expected) {
+      ASSERT_TRUE((*block)->key == key);
+      ASSERT_EQ((**block++)[Layer::kReflectance][0], value);
+    }
+  }
+}
+
+TEST(BlockGridTest, ASnapshotNeverChangesAndOutlivesTheGrid) {
+  GridSnapshot snapshot;
+  {
+    BlockGrid grid(20, 0.2);
+    FillEveryBlock(1, &grid);
+    grid.TakeSnapshot(&snapshot);
+    std::atomic<bool> done = false;
+    std::thread reader([&done, snapshot] {
+      do {
+        ASSERT_TRUE(HoldsOnly(snapshot, 1));
+      } while (!done);
+    });
+    for (int step = 2; step < 100; ++step) {
+      FillEveryBlock(step, &grid);
+      grid.CentreOn({-3.0 * step, 0});
+    }
+    done = true;
+    reader.join();
+  }
+  EXPECT_TRUE(HoldsOnly(snapshot, 1));
+}
+
+TEST(BlockGridTest, ThePoolStopsGrowingAndRecycledBlocksAreBlank) {
+  BlockGrid grid(20, 0.2);
+  GridSnapshot snapshot;
+  for (int step = 1; step < 100; ++step) {
+    grid.CentreOn({-3.0 * step, 2.0 * step});
+    FillEveryBlock(step, &grid);
+    grid.TakeSnapshot(&snapshot);
+  }
+  EXPECT_EQ(grid.pooled_blocks(), 2 * grid.window().slots());
+  grid.Clear();
+  EXPECT_EQ(grid.Write(0)[Layer::kReflectance][0], 0);
+}
+
+// Follows the first cell of a block.
+class LayersTest : public testing::Test {
+ protected:
+  static ObservedBlock Flags(uint8_t flags, uint8_t brightness = 0) {
+    return {.flags = {flags}, .brightness = {brightness}};
+  }
+  static uint8_t Inverted(float height_m) { return 255 - ToHeightUnits(height_m); }
+  static ObservedBlock Beam(float height_m) {
+    return {.flags = {ObservedBlock::kOpen}, .lowest_beam_inverted = {Inverted(height_m)}};
+  }
+  static ObservedBlock Hit(float bottom_m, float top_m, uint8_t flags = ObservedBlock::kSolidHit) {
+    return {.flags = {flags},
+            .hit_bottom_inverted = {Inverted(bottom_m)},
+            .hit_top = {ToHeightUnits(top_m)}};
+  }
+
+  // Ten scans a second. Ground counts as seen for two seconds.
+  CellClass See(const ObservedBlock& seen, int scans = 1) {
+    for (int i = 0; i < scans; ++i) {
+      UpdateLayers(seen, block_.time + kAgeUnitNs, &block_);
+      FuseLayers(20, &block_);
+      ++block_.revision;
+    }
+    return static_cast<CellClass>(block_[Layer::kFused][0]);
+  }
+  double Height(Layer layer) const { return block_[layer][0] * kHeightUnitM; }
+
+  BlockGrid grid_{20, 0.2};
+  GridBlock& block_ = grid_.Write(0);
+};
+
+TEST_F(LayersTest, AnObstacleShowsAtOnceAndIsGoneWithinASecond) {
+  EXPECT_EQ(See({}, 5), CellClass::kUnknown);
+  EXPECT_EQ(See(Beam(0.1F), 100), CellClass::kFreeInferred);
+  EXPECT_EQ(See(Hit(0.5F, 1, 0)), CellClass::kFreeInferred);  // A stray return is not enough.
+  EXPECT_EQ(See(Hit(0.5F, 1)), CellClass::kObstacle);
+  EXPECT_EQ(See(Hit(0.5F, 1), 100), CellClass::kObstacle);
+  EXPECT_EQ(See(Beam(0.1F), 10), CellClass::kFreeInferred);
+  EXPECT_EQ(Height(Layer::kObstacleTop), 0);
+}
+
+TEST_F(LayersTest, BoundsWidenAndBeamsAboveThemClearNothing) {
+  See(Hit(0.2F, 0.25F));
+  See(Hit(0.1F, 0.2F));
+  See(Hit(0.25F, 0.3F));
+  EXPECT_EQ(See(Beam(0.4F), 50), CellClass::kObstacle);
+  EXPECT_DOUBLE_EQ(Height(Layer::kObstacleBottom), 0.1);
+  EXPECT_DOUBLE_EQ(Height(Layer::kObstacleTop), 0.3);
+  EXPECT_NE(See(Flags(ObservedBlock::kUnderObject)), CellClass::kObstacle);
+}
+
+TEST_F(LayersTest, AnOverhangKeepsItsLowestUndersideUntilBeamsPassThroughIt) {
+  See(Beam(0.1F), 5);
+  See({.overhang_bottom_inverted = {Inverted(3)}, .overhang_top = {ToHeightUnits(3.5F)}}, 3);
+  See({.overhang_bottom_inverted = {Inverted(4)}, .overhang_top = {ToHeightUnits(5)}});
+  EXPECT_EQ(See({.highest_beam = {ToHeightUnits(2.5F)}}, 50), CellClass::kOverhang);
+  EXPECT_DOUBLE_EQ(Height(Layer::kClearance), 3);
+  EXPECT_DOUBLE_EQ(Height(Layer::kOverhangTop), 5);
+  EXPECT_EQ(See({.highest_beam = {ToHeightUnits(4)}}, 50), CellClass::kFreeInferred);
+  EXPECT_EQ(Height(Layer::kClearance), 0);
+}
+
+TEST_F(LayersTest, GroundSeenAgesWithoutWrappingRound) {
+  EXPECT_EQ(See(Flags(ObservedBlock::kOpen | ObservedBlock::kGroundSeen), 3),
+            CellClass::kFreeGroundSeen);
+  EXPECT_EQ(See({}, 20), CellClass::kFreeGroundSeen);
+  for (int scan = 0; scan < 300; ++scan) ASSERT_EQ(See({}), CellClass::kFreeInferred);
+  EXPECT_EQ(block_[Layer::kGroundAge][0], kNeverSeen - 1);
+  EXPECT_EQ(block_[Layer::kGroundAge][1], kNeverSeen);
+}
+
+TEST_F(LayersTest, FeaturesOfTheGroundComeAndGoWithTheEvidence) {
+  const ObservedBlock road = Flags(ObservedBlock::kOpen, 60);
+  for (const auto& [flag, fused] :
+       std::map<uint8_t, CellClass>{{ObservedBlock::kCurb, CellClass::kCurb},
+                                    {ObservedBlock::kMarking, CellClass::kMarking},
+                                    {ObservedBlock::kDrop, CellClass::kUnknown}}) {
+    EXPECT_EQ(See(road, 50), CellClass::kFreeGroundSeen);
+    EXPECT_EQ(See(Flags(flag, 200), 10), fused);
+    EXPECT_EQ(See({}, 50), fused);
+  }
+}
+
+TEST_F(LayersTest, ReflectanceIsLowPassed) {
+  See(Flags(0, 100));
+  See({});
+  EXPECT_EQ(block_[Layer::kReflectance][0], 100);
+  See(Flags(0, 200));
+  EXPECT_NEAR(block_[Layer::kReflectance][0], 130, 25);
+  See(Flags(0, 200), 50);
+  EXPECT_NEAR(block_[Layer::kReflectance][0], 200, 4);
+}
+
+TEST(FusionTest, EachRuleOverridesTheWeakerOnes) {
+  using enum Tristate;
+  CellTristates cell = {.obstacle = kAbsent};
+  const auto with = [&cell](Tristate CellTristates::*layer, Tristate value) {
+    cell.*layer = value;
+    return Fuse(cell);
+  };
+  EXPECT_EQ(Fuse({}), CellClass::kUnknown);
+  EXPECT_EQ(Fuse(cell), CellClass::kFreeInferred);
+  EXPECT_EQ(with(&CellTristates::ground_seen, kPresent), CellClass::kFreeGroundSeen);
+  EXPECT_EQ(with(&CellTristates::marking, kPresent), CellClass::kMarking);
+  EXPECT_EQ(with(&CellTristates::bright, kAbsent), CellClass::kFreeGroundSeen);
+  EXPECT_EQ(with(&CellTristates::overhang, kPresent), CellClass::kOverhang);
+  EXPECT_EQ(with(&CellTristates::obstacle, kUndecided), CellClass::kUnknown);
+  cell.obstacle = kAbsent;
+  EXPECT_EQ(with(&CellTristates::drop, kPresent), CellClass::kUnknown);
+  EXPECT_EQ(with(&CellTristates::curb, kPresent), CellClass::kCurb);
+  EXPECT_EQ(with(&CellTristates::obstacle, kPresent), CellClass::kObstacle);
+}
+
+// Level ground, with a painted line along x at y = 2.1. `intensity` is negative for no return.
+template <typename Intensity>
+PlacedScan PaintedRoad(Intensity intensity) {
+  constexpr int kColumns = 2048;
+  PlacedScan scan = {.rings = 8, .slices = 1, .ring_step_rad = 0.02F};
+  scan.world_from_sensor.position.z = 1.7;
+  scan.fan.step_rad = 2 * kPiF / kColumns;
+  for (int column = 0; column < kColumns; ++column) {
+    const float angle_rad = column * scan.fan.step_rad;
+    scan.fan.columns.push_back({0, 0, 0, std::cos(angle_rad), std::sin(angle_rad), 0});
+    for (int ring = 0; ring < scan.rings; ++ring) {
+      const float range_m = 5 + 0.5F * ring;
+      scan.x.push_back(range_m * std::cos(angle_rad));
+      scan.y.push_back(range_m * std::sin(angle_rad));
+      const int value = intensity(ring, std::abs(scan.y.back() - 2.1F) < 0.08F);
+      scan.range_m.push_back(value < 0 ? 0 : range_m);
+      scan.intensity.push_back(std::max(value, 0));
+      scan.point_class.push_back(value < 0 ? PointClass::kDiscarded : PointClass::kGround);
+    }
+  }
+  scan.z.assign(scan.cells(), -1.7F);
+  scan.height_m.assign(scan.cells(), 0);
+  scan.on_wall.assign(scan.cells(), 0);
+  return scan;
+}
+
+void ExpectOnlyTheLineMarked(const PlacedScan& scan, Layer layer, uint8_t from_value) {
+  GridMapper mapper({.size_m = 30}, {});
+  const Clusters none = {.column_start = std::vector<int32_t>(scan.columns() + 1)};
+  for (int i = 0; i < 5; ++i) mapper.Update(scan, none, {});
+  int marked = 0;
+  for (int x = -50; x < 50; ++x) {
+    for (int y = -50; y < 50; ++y) {
+      const Vec2 at = mapper.grid().window().ToGrid(0.2 * Vec2{x + 0.5, y + 0.5});
+      if (mapper.grid().At(layer, at.x, at.y) < from_value) continue;
+      EXPECT_EQ(y, 10);
+      ++marked;
+    }
+  }
+  EXPECT_GE(marked, 2 * scan.rings);  // Each ring crosses it twice.
+}
+
+TEST(GroundTextureTest, LasersOfDifferentGainAgreeOnAsphaltAndPaint) {
+  // The last ring's asphalt is as bright as the first one's paint.
+  const auto intensity = [](int ring, bool paint) {
+    return 10 + 12 * ring + (paint ? 84 + 9 * ring : 0);
+  };
+  const PlacedScan scan = PaintedRoad(intensity);
+  GroundTexture texture;
+  texture.Adapt(scan);
+  for (int ring = 0; ring < scan.rings; ++ring) {
+    EXPECT_EQ(texture.Brightness(ring, intensity(ring, false)), GroundTexture::kUsualBrightness);
+    EXPECT_GT(texture.Brightness(ring, intensity(ring, true)), 200);
+  }
+  ExpectOnlyTheLineMarked(scan, Layer::kFused, static_cast<uint8_t>(CellClass::kMarking));
+}
+
+TEST(GroundTextureTest, WithoutIntensityAnEchoAmidSilenceIsPaint) {
+  ExpectOnlyTheLineMarked(PaintedRoad([](int, bool paint) { return paint ? 0 : -1; }),
+                          Layer::kMarking, kEvenOdds + 1);
+}
+
+}  // namespace
+}  // namespace sightline
