@@ -8,12 +8,11 @@ namespace sightline {
 namespace {
 
 bool IsJump(const Pose& before, const Pose& after, double elapsed_s) {
-  constexpr double kMaxSpeedMps = 70;
   constexpr double kMaxYawRateRadps = 3;
-  // A localiser's usual corrections stay within these.
-  constexpr double kCorrectionM = 1;
+  // A localiser's usual corrections stay within this.
+
   constexpr double kCorrectionRad = 0.1;
-  return Norm(after.position - before.position) > kCorrectionM + kMaxSpeedMps * elapsed_s ||
+  return Norm(after.position - before.position) > MaxTravel(elapsed_s) ||
          std::abs(WrapAngle(Heading(after) - Heading(before))) >
              kCorrectionRad + kMaxYawRateRadps * elapsed_s;
 }

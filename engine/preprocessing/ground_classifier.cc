@@ -87,8 +87,14 @@ void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
       const auto turns_back = [&](int i) {
         return i > 0 && i < count && range_m[rings[i]] < range_m[rings[i - 1]] - kTurnBackM;
       };
-      const bool off_ground =
-          turns_back(start) || (turns_back(end) && z[rings[end]] < z[rings[end - 1]] + kWheelM);
+      // At a flat angle a wall's returns scatter in range, and only farther rings show it steep.
+      const int ahead = rings[std::min(end + 1, count - 1)];
+      const float rise_m = z[ahead] - z[rings[start]];
+      const bool under_wall =
+          rise_m > 2 * min_wall_m &&
+          kMaxRunPerRise * rise_m > std::abs(range_m[ahead] - range_m[rings[start]]);
+      const bool off_ground = under_wall || turns_back(start) ||
+                              (turns_back(end) && z[rings[end]] < z[rings[end - 1]] + kWheelM);
       for (int i = start; i < end; ++i) {
         if (wall) {
           scan->on_wall[first_cell + rings[i]] = 1;

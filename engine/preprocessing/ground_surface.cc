@@ -149,11 +149,27 @@ void GroundSurface::SpreadSideways(int bin, int step) {
   }
 }
 
+// Between two rings the fill came from the side, where a wall's foot may have lifted it. The ground
+// there is no higher than the line between the sector's own two sightings.
 void GroundSurface::FitPatches() {
+  constexpr float kMaxBulgeM = 0.1F;
+  constexpr float kMaxGapShare = 0.35F;  // Of the range. A longer gap is a shadow.
   for (int sector = 0; sector < kSectors; ++sector) {
-    for (int bin = 0; bin < bins(); ++bin) {
+    Patch* patches = &patches_[sector * bins()];
+    for (int bin = 0, last_seen = -1; bin < bins(); ++bin) {
       const Front& node = nodes_[bin * kSectors + sector];
-      patches_[sector * bins() + bin] = {node.z - node.slope * node.range_m, node.slope};
+      patches[bin] = {node.z - node.slope * node.range_m, node.slope};
+      if (node.unseen_m != 0) continue;
+      const Front& before = nodes_[std::max(last_seen, 0) * kSectors + sector];
+      const float gap_m = node.range_m - before.range_m;
+      for (int between = last_seen + 1;
+           last_seen >= 0 && between < bin && gap_m < kMaxGapShare * node.range_m; ++between) {
+        const float slope = (node.z - before.z) / gap_m;
+        const Patch line = {before.z - slope * before.range_m + kMaxBulgeM, slope};
+        const Front& filled = nodes_[between * kSectors + sector];
+        if (filled.z > line.offset + line.slope * filled.range_m) patches[between] = line;
+      }
+      last_seen = bin;
     }
   }
 }

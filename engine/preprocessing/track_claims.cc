@@ -116,7 +116,8 @@ void TrackClaims::Reassign(const Cluster& cluster, int first_box_cluster,
   const bool cut = foreign + owned - points_in_box_[main] > kStrayShare * cluster.points;
   for (const int index : clusters->MembersOf(cluster)) {
     Volume& volume = clusters->volumes[index];
-    const int owner = cut ? OwnerOf(volume, places_[index], states[index]) : main;
+    const bool whole = !cut || (owned > foreign && places_[index].box == main && IsInBox(index));
+    const int owner = whole ? main : OwnerOf(volume, places_[index], states[index]);
     if (owner != kNoIndex) volume.cluster = first_box_cluster + owner;
   }
 }

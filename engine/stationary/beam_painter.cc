@@ -11,6 +11,10 @@ constexpr float kSpacing = 0.7F;
 // A beam says nothing about the last stretch before what it hits.
 constexpr float kHitMarginM = 0.2F;
 
+// Ground this far below where it was expected is a step down, and this far a dip or a ditch.
+constexpr float kShallowM = 0.1F;
+constexpr float kDeepM = 0.2F;
+
 // Follows the ground returns of one column outward, and notices where the ground falls away.
 class GroundProfile {
  public:
@@ -20,11 +24,10 @@ class GroundProfile {
   float Expected(float range_m) const { return z_ + std::min(slope_, 0.0F) * (range_m - range_m_); }
 
   // Takes the next ground return, and tells whether it lies in a drop. `climb_m` is how far the
-  // returns that follow rise at once: the far side of a ditch does that, a dip in the road not.
+  // returns that follow rise again: the far side of a ditch does that, a road downhill not.
   bool Add(float range_m, float z, bool follows_ground, float climb_m) {
-    constexpr float kDeepM = 0.25F;
-    constexpr float kShallowM = 0.1F;
-    constexpr float kBend = 0.025F;
+    constexpr float kSteepestRoad = 0.16F;
+
     constexpr float kMaxWidthM = 2.5F;  // Lower ground that goes on beyond this is a new level.
     constexpr float kSlopeBaselineM = 2;
     const float run_m = range_m - range_m_;
@@ -33,7 +36,7 @@ class GroundProfile {
       if (fall_m > kShallowM && range_m < drop_start_m_ + kMaxWidthM) return true;
       drop_start_m_ = 0;
     } else if (follows_ground && fall_m > kShallowM &&
-               (fall_m > kDeepM + kBend * run_m || climb_m > 0.6F * fall_m)) {
+               (fall_m > kDeepM + kSteepestRoad * run_m || climb_m > 0.6F * fall_m)) {
       drop_start_m_ = range_m;
       return true;
     }
@@ -50,13 +53,11 @@ class GroundProfile {
   float drop_start_m_ = 0;
 };
 
-// How far the returns after `ring` rise while they stay at its range.
-float ClimbAfter(const float* range_m, const float* z, int ring, int rings) {
+// How far the returns after `ring` rise again within `reach_m` of it.
+float ClimbAfter(const float* range_m, const float* z, int ring, int rings, float reach_m) {
   float climb_m = 0;
-  for (int next = ring + 1; next < std::min(rings, ring + 8); ++next) {
-    if (range_m[next] == 0) continue;
-    if (std::abs(range_m[next] - range_m[ring]) > 0.15F + 2 * (z[next] - z[ring])) break;
-    climb_m = z[next] - z[ring];
+  for (int next = ring + 1; next < rings && range_m[next] < range_m[ring] + reach_m; ++next) {
+    if (range_m[next] > 0) climb_m = std::max(climb_m, z[next] - z[ring]);
   }
   return climb_m;
 }
@@ -175,14 +176,18 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
     const bool ground = point_class[ring] != PointClass::kRaised;
     const float beam_slope = (z[ring] - sensor_z) / end_m;
     const float start_height_m = sensor_z + beam_slope * reached_m - ground_z;
-    const bool falls = ground && profile.Expected(end_m) - z[ring] > 0.1F;
+    const float fall_m = ground ? profile.Expected(end_m) - z[ring] : 0;
     if (ground && profile.Add(end_m, z[ring], follows_ground,
-                              falls ? ClimbAfter(range_m, z, ring, scan.rings) : 0)) {
+                              fall_m > kShallowM
+                                  ? ClimbAfter(range_m, z, ring, scan.rings, 1 + end_m - reached_m)
+                                  : 0)) {
       line.WalkTo(end_m, [&](ObservedBlock& block, int cell, int, float at_m) {
         if (sensor_z + beam_slope * at_m < profile.Expected(at_m)) {
           block.flags[cell] |= ObservedBlock::kDrop;
         }
       });
+    } else if (follows_ground && fall_m > kDeepM + 0.025F * (end_m - reached_m)) {
+      line.SkipTo(end_m);  // Behind a crest the ground may be anywhere below the beam.
     } else if (line.IsBefore(end_m)) {
       const float end_height_m = ground ? 0 : height_m[ring];
       const float gradient = (end_height_m - start_height_m) / (end_m - reached_m);

@@ -29,8 +29,14 @@ RECORDINGS = {
 
 # A figure, and its lowest and highest allowed value.
 THRESHOLDS = [
-    ("ground_f1", 0.97, 1.0),
-    ("mota", 0.6, 1.0),
+    ("ground_f1", 0.983, 1.0),
+    ("worst_sequence_ground_f1", 0.97, 1.0),
+    ("moving_iou", 0.6, 1.0),
+    ("mota", 0.92, 1.0),
+    ("worst_recall", 0.5, 1.0),
+    ("corner_error_m", 0.0, 0.25),
+    ("heading_error_deg", 0.0, 4.0),
+    ("velocity_error_mps", 0.0, 0.4),
 ]
 
 
@@ -54,6 +60,10 @@ def find_faults(program, scorer, data, scratch):
                 yield f"{name}: {answered} of {scans} scans were answered"
             pairs += [data / name, scratch / name]
         figures.update(score(scorer, command, pairs))
+    figures["worst_sequence_ground_f1"] = min(
+        score(scorer, "points", [data / name, scratch / name])["ground_f1"]
+        for name in RECORDINGS["points"]
+    )
     print(json.dumps(figures, indent=2))
     for figure, lowest, highest in THRESHOLDS:
         if not lowest <= figures[figure] <= highest:
