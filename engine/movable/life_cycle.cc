@@ -15,13 +15,15 @@ constexpr double kMaxCredit = 10;
 
 // From 0 to 1: how clearly one hypothesis shows motion. A handful of returns may be leaves, while
 // the front of a long vehicle is a small share of it.
-double Evidence(const Hypothesis& hypothesis) {
-  constexpr double kClearPoints = 14;
+double Evidence(const Hypothesis& hypothesis, bool strides) {
+  // Leaves flicker on the spot. Fewer returns suffice of what strides on as predicted.
+  const double clear_points = strides ? 5 : 14;
+  constexpr double kManyPoints = 80;
   const double entered_points = hypothesis.entered_share * hypothesis.points;
-  const double clear_share = entered_points > 6 * kClearPoints ? 0.15 : 0.5;
+  const double clear_share = entered_points > kManyPoints ? 0.15 : 0.5;
   return std::min(hypothesis.entered_share / clear_share, 1.0) *
-         std::min(entered_points / kClearPoints, 1.0) *
-         std::min(hypothesis.points / kClearPoints, 1.0);
+         std::min(entered_points / clear_points, 1.0) *
+         std::min(hypothesis.points / clear_points, 1.0);
 }
 
 }  // namespace
@@ -33,8 +35,8 @@ LifeCycle::LifeCycle(const TrackerOptions& options, const Hypothesis& first)
       last_scan_(first.time),
       first_place_(first.middle),
       last_place_(first.middle),
-      credit_(Evidence(first)),
-      existence_log_odds_(Evidence(first) - 1) {}
+      credit_(Evidence(first, false)),
+      existence_log_odds_(Evidence(first, false) - 1) {}
 
 void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed speed,
                      double surprise) {
@@ -47,11 +49,13 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed spee
   const bool kept_pace =
       Norm(expected) < kJitterM ||
       Dot(hypothesis.middle - last_place_, expected) > 0.25 * Dot(expected, expected);
+  const bool strides =
+      kept_pace && Norm(expected) >= kJitterM && (updates_ == 2 || surprise < kErraticSurprise / 3);
   last_place_ = hypothesis.middle;
   last_seen_ = last_scan_ = std::max(hypothesis.time, last_seen_);
   missed_in_view_s_ = 0;
 
-  const double evidence = kept_pace || proven_ ? Evidence(hypothesis) : 0;
+  const double evidence = kept_pace || proven_ ? Evidence(hypothesis, strides) : 0;
   existence_log_odds_ = std::min(existence_log_odds_ + 0.3 + evidence, kMaxLogOdds);
   // Moving in space that has long been occupied speaks against a track, and so does leaping.
   const bool at_rest = motion_ == ObjectMotion::kStopped && speed.mps < options_->start_speed_mps;
@@ -82,10 +86,7 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed spee
 }
 
 bool LifeCycle::DeservesConfirming(Speed speed) const {
-  // A velocity that is still this unsure rests on an outlier.
-  constexpr double kMaxSpeedSigmaMps = 2;
-  if (updates_ < options_->confirm_updates || speed.sigma_mps > kMaxSpeedSigmaMps ||
-      !speed.IsSurelyAbove(options_->start_speed_mps, 2)) {
+  if (updates_ < options_->confirm_updates || !speed.IsSurelyAbove(options_->start_speed_mps, 2)) {
     return false;
   }
   const double distance_m = Norm(last_place_ - first_place_);

@@ -10,6 +10,10 @@ namespace sightline {
 
 namespace {
 
+// Steeper than about 50 degrees is a wall. Far away, where one ring meets a car's bumper and the
+// next its bonnet, whatever is steeper than a road is.
+float MaxRunPerRise(float range_m) { return std::clamp(range_m / 12 - 2, 0.8F, 4.0F); }
+
 // For a return far below the one before it. Ground that falls away does not come back towards the
 // sensor in the rings above.
 bool IsMirrorImage(const PlacedScan& scan, int first_cell, int ring) {
@@ -47,7 +51,7 @@ void GroundClassifier::Classify(PlacedScan* scan) {
 
 void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
   constexpr float kRangeNoiseM = 0.05F;
-  constexpr float kMaxRunPerRise = 0.8F;  // About 50 degrees.
+
   constexpr float kShelfRiseM = 0.1F;
   constexpr float kShelfDepthM = 2;
   constexpr float kTurnBackM = 0.3F;
@@ -74,7 +78,9 @@ void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
     for (int start = 0, end = 1; start < count; start = end++) {
       for (; end < count; ++end) {
         const float run_m = std::abs(range_m[rings[end]] - range_m[rings[end - 1]]);
-        if (run_m > kRangeNoiseM + kMaxRunPerRise * (z[rings[end]] - z[rings[end - 1]])) break;
+        if (run_m >
+            kRangeNoiseM + MaxRunPerRise(range_m[rings[end]]) * (z[rings[end]] - z[rings[end - 1]]))
+          break;
       }
       const bool wall = z[rings[end - 1]] - z[rings[start]] > min_wall_m;
       if (wall) surface_.AddWall(sector, range_m[rings[start]], z[rings[start]], end - start);
@@ -92,7 +98,7 @@ void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
       const float rise_m = z[ahead] - z[rings[start]];
       const bool under_wall =
           rise_m > 2 * min_wall_m &&
-          kMaxRunPerRise * rise_m > std::abs(range_m[ahead] - range_m[rings[start]]);
+          MaxRunPerRise(0) * rise_m > std::abs(range_m[ahead] - range_m[rings[start]]);
       const bool off_ground = under_wall || turns_back(start) ||
                               (turns_back(end) && z[rings[end]] < z[rings[end - 1]] + kWheelM);
       for (int i = start; i < end; ++i) {

@@ -90,7 +90,8 @@ void GroundSurface::FilterByMedian(int bin) {
     const int sector = std::clamp(i - kReach, 0, kSectors - 1);
     const float next_z = next_z_[bin * kSectors + sector];
     const bool filled = row[sector].count > 0;
-    at_most_z[i] = filled ? next_z : std::max(next_z, fronts_[sector].z);
+    const float beyond_z = next_z == kMaxRangeM ? -kMaxRangeM : next_z;
+    at_most_z[i] = filled ? next_z : std::max(beyond_z, fronts_[sector].z);
     at_least_z[i] = filled ? next_z : -kMaxRangeM;
   }
   for (int sector = 0; sector < kSectors; ++sector) {

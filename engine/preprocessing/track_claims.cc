@@ -84,6 +84,7 @@ void TrackClaims::Reassign(const Cluster& cluster, int first_box_cluster,
   // More than this share of a cluster is a second thing, not stray returns of the first.
   constexpr float kStrayShare = 0.08F;
   constexpr float kInLineM = 0.4F;
+  constexpr float kMaxWidthM = 3;
   points_in_box_.assign(boxes_.size(), 0);
   int owned = 0;
   int owned_and_settled = 0;
@@ -108,7 +109,8 @@ void TrackClaims::Reassign(const Cluster& cluster, int first_box_cluster,
     const double aside_m = std::abs(Cross(box.axis, Vec2{volume.x, volume.y} - box.centre));
     const bool in_line =
         aside_m < box.half_size_m.y + kInLineM && volume.top_m < box.height_m + kHeadroomM;
-    if (states[index] == CellState::kSettled || !(in_line || HasMoved(states[index]))) {
+    const bool same_body = HasMoved(states[index]) && aside_m + box.half_size_m.y < kMaxWidthM;
+    if (states[index] == CellState::kSettled || !(in_line || same_body)) {
       foreign += volume.points;
     }
   }

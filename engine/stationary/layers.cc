@@ -81,7 +81,8 @@ void UpdateOverhang(const ObservedBlock& __restrict seen, GridBlock& __restrict 
     block[Layer::kOverhangBottom][i] = odds > kEvenOdds ? bottom : 0;
     const uint8_t top = std::max(block[Layer::kOverhangTop][i], seen.overhang_top[i]);
     block[Layer::kOverhangTop][i] = odds > kEvenOdds ? top : 0;
-    block[Layer::kClearHeight][i] = std::max(block[Layer::kClearHeight][i], highest);
+    const uint8_t clear = std::max(block[Layer::kClearHeight][i], highest);
+    block[Layer::kClearHeight][i] = seen.hit_top[i] != 0 ? 0 : clear;
   }
 }
 
