@@ -5,6 +5,7 @@
 
 #include "clients/recordings/kitti_drive.h"
 #include "clients/recordings/kitti_sequence.h"
+#include "clients/recordings/packet_folder.h"
 #include "clients/recordings/text_file.h"
 
 namespace sightline {
@@ -23,6 +24,8 @@ constexpr std::array kKinds = {
          internal::OpenKittiDrive},
     Kind{"a KITTI odometry or SemanticKITTI sequence (a folder with velodyne/)",
          internal::IsKittiSequence, internal::OpenKittiSequence},
+    Kind{"a Sightline recording (a folder with its manifest.txt)", internal::IsPacketFolder,
+         internal::OpenPacketFolder},
 };
 
 const Kind* KindOf(const fs::path& path) {

@@ -11,7 +11,8 @@ namespace sightline {
 
 struct RecordingOptions {
   // Replaces the calibration file that the recording has or lacks: calib_imu_to_velo.txt of a
-  // KITTI raw drive, or calib.txt of a sequence. Empty for the recording's own.
+  // KITTI raw drive, calib.txt of a sequence, or the sensor's for packets. Empty for the
+  // recording's own.
   std::filesystem::path calibration_file;
 };
 

@@ -87,6 +87,19 @@ absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path) {
   return bytes;
 }
 
+absl::Status WriteError(const std::filesystem::path& path) {
+  return absl::UnavailableError(
+      absl::StrCat(path.string(), ": cannot be written: ", std::generic_category().message(errno)));
+}
+
+absl::Status WriteFile(const std::filesystem::path& path, absl::string_view bytes) {
+  std::error_code error;
+  if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), error);
+  if (error) return FileError(path.parent_path(), "cannot be created: " + error.message());
+  std::ofstream file(path, std::ios::binary);
+  return file.write(bytes.data(), bytes.size()).flush() ? absl::OkStatus() : WriteError(path);
+}
+
 absl::StatusOr<std::string> ReadTextFile(const std::filesystem::path& path) {
   const absl::StatusOr<std::string> bytes = ReadBinaryFile(path);
   if (!bytes.ok()) return bytes.status();

@@ -16,7 +16,13 @@ namespace sightline {
 // An error that names the file.
 absl::Status FileError(const std::filesystem::path& path, absl::string_view cause);
 
+// The same for a write that has just failed and set errno.
+absl::Status WriteError(const std::filesystem::path& path);
+
 absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path);
+
+// Creates the folders on the way, and replaces the file.
+absl::Status WriteFile(const std::filesystem::path& path, absl::string_view bytes);
 
 // As UTF-8, without a byte-order mark and with "\n" at the ends of lines. Reads UTF-8, UTF-16 and
 // UTF-32, and takes anything else for Latin-1.

@@ -56,12 +56,14 @@ std::string FormatObjects(const v1::ScanResult& result) {
     const double yaw_rad = AngleOf(along_sensor_axes(Direction(object.heading_rad())));
     const Vec2 velocity = along_sensor_axes(ToVec2(object.velocity_mps()));
     absl::StrAppendFormat(
-        &rows, "%d,%s,%d,%s,%s,%.3f,%.3f,%.3f,%.4f,%.3f,%.3f,%.3f,%.3f,%.3f,%.3f,%d\n",
+        &rows, "%d,%s,%d,%s,%s,%.3f,%.3f,%.3f,%.4f,%.3f,%.3f,%.3f,%.3f,%.3f,%.3f,%d,%d,%d\n",
         header.scan(), FormatSeconds(header.time_ns()), object.id(),
         LastWord(v1::ObjectClass_Name(object.object_class())),
         LastWord(v1::ObjectMotion_Name(object.motion())), centre.x, centre.y, centre.z, yaw_rad,
         object.length().size_m(), object.width().size_m(), object.height().size_m(), velocity.x,
-        velocity.y, object.existence_probability(), object.measured());
+        velocity.y, object.existence_probability(), object.measured(),
+        object.length().extent() == v1::EXTENT_BOUNDED,
+        object.width().extent() == v1::EXTENT_BOUNDED);
   }
   return rows;
 }

@@ -12,7 +12,8 @@
 namespace sightline::internal {
 
 inline constexpr char kObjectsHeader[] =
-    "scan,time,id,class,motion,x,y,z,yaw,length,width,height,vx,vy,existence,measured\n";
+    "scan,time,id,class,motion,x,y,z,yaw,length,width,height,vx,vy,existence,measured,"
+    "length_bounded,width_bounded\n";
 
 // A row for each object, in the sensor's frame at the scan's end.
 std::string FormatObjects(const v1::ScanResult& result);
