@@ -19,6 +19,7 @@ struct Argument {
   std::string value_name;  // Such as "HOST:PORT".
   std::string help;
   std::vector<std::string> choices;  // Empty if any value will do.
+  std::string required_unless;       // The argument must be given, except with this switch.
 };
 
 struct Usage {
@@ -42,6 +43,8 @@ std::unique_ptr<Command> MakeServeCommand();
 std::unique_ptr<Command> MakeReplayCommand();
 std::unique_ptr<Command> MakeWatchCommand();
 std::unique_ptr<Command> MakeSessionsCommand();
+std::unique_ptr<Command> MakeSimulateCommand();
+std::unique_ptr<Command> MakeEvaluateCommand();
 
 // Arguments that several commands take.
 

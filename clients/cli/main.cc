@@ -25,8 +25,15 @@ void AddArgument(const Argument& argument, Value* target, CLI::App* parser) {
   } else {
     CLI::Option* option = parser->add_option(argument.name, *target, argument.help);
     option->type_name(argument.value_name)->capture_default_str();
-    option->required(!argument.name.starts_with('-'));
+    option->required(!argument.name.starts_with('-') && argument.required_unless.empty());
     if (!argument.choices.empty()) option->check(CLI::IsMember(argument.choices));
+  }
+}
+
+void CheckRequired(const Usage& usage, const CLI::App& parser) {
+  for (const Argument& argument : usage.arguments) {
+    if (argument.required_unless.empty() || parser.count(argument.required_unless) > 0) continue;
+    if (parser.count(argument.name) == 0) throw CLI::RequiredError(argument.name);
   }
 }
 
@@ -37,7 +44,10 @@ void AddCommand(Command* command, absl::Status* outcome, CLI::App* program) {
   for (const Argument& argument : usage.arguments) {
     std::visit([&](auto* target) { AddArgument(argument, target, parser); }, argument.target);
   }
-  parser->callback([=] { *outcome = command->Run(); });
+  parser->callback([=] {
+    CheckRequired(usage, *parser);
+    *outcome = command->Run();
+  });
 }
 
 // Every scan passes through buffers of megabytes. By default glibc hands those back to the kernel
@@ -52,8 +62,9 @@ int Main(int argc, char** argv) {
   CLI::App program("Turns LiDAR data into tracked objects, corridors and a grid.", "sightline");
   program.set_version_flag("--version", "sightline " SIGHTLINE_VERSION);
   program.require_subcommand(0, 1);
-  const std::array commands = {MakeDemoCommand(), MakeServeCommand(), MakeReplayCommand(),
-                               MakeWatchCommand(), MakeSessionsCommand()};
+  const std::array commands = {MakeDemoCommand(),    MakeServeCommand(),    MakeReplayCommand(),
+                               MakeWatchCommand(),   MakeSessionsCommand(), MakeSimulateCommand(),
+                               MakeEvaluateCommand()};
   absl::Status outcome;
   for (const auto& command : commands) AddCommand(command.get(), &outcome, &program);
 

@@ -10,3 +10,6 @@ sightline_library(sightline_evaluation
     simulated_truth.cc
     state_errors.cc
   PUBLIC sightline_core sightline_simulator)
+
+add_subdirectory(files)
+add_subdirectory(report)

@@ -2,3 +2,8 @@ add_test(NAME RealData.MeetsItsScores
   COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/score_test.py $<TARGET_FILE:sightline>
           ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
 set_tests_properties(RealData.MeetsItsScores PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+
+add_test(NAME RealData.EvaluateAgreesWithTheScorer
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/evaluate_test.py $<TARGET_FILE:sightline>
+          ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
+set_tests_properties(RealData.EvaluateAgreesWithTheScorer PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)

@@ -70,7 +70,7 @@ def find_faults(program, scorer, data, scratch):
             yield f"{figure} is {figures[figure]}, but must be from {lowest} to {highest}"
 
 
-def main():
+def main(check):
     program, scorer = map(Path, sys.argv[1:])
     if not os.environ.get("SIGHTLINE_DATA"):
         print("Skipped: SIGHTLINE_DATA does not name a folder of real data.")
@@ -82,11 +82,11 @@ def main():
             return SKIPPED
 
     with tempfile.TemporaryDirectory() as scratch:
-        faults = list(find_faults(program, scorer, data, Path(scratch)))
+        faults = list(check(program, scorer, data, Path(scratch)))
     for fault in faults:
         print(f"Failed: {fault}")
     return 1 if faults else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(find_faults))

@@ -1,6 +1,6 @@
 sightline_test(cli_test SOURCES pacer_test.cc LIBRARIES sightline_cli)
 
-foreach(suite Commands RealDrive)
+foreach(suite Commands Simulation RealDrive)
   add_test(NAME CommandLine.${suite}
     COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/commands_test.py $<TARGET_FILE:sightline>
             ${suite})

@@ -176,6 +176,38 @@ class Commands(CommandTest):
 
 
 @unittest.skipUnless(os.environ.get("SIGHTLINE_DATA"), "SIGHTLINE_DATA names no real recordings")
+class Simulation(CommandTest):
+    def test_a_scenario_is_written_replayed_without_its_truth_and_scored(self):
+        drive, truth, out = (self.folder / name for name in ("drive", "truth", "<out>"))
+        self.run_command("simulate", "left-turn", "--out", drive, "--seed", 2)
+        (drive / "truth").rename(truth)
+        self.assertNotIn("warning", self.run_command("replay", drive, "--out", out).stderr)
+        self.assertIn("holds no truth", self.run_command("evaluate", drive, out, exit_code=1).stderr)
+
+        figures = json.loads(self.run_command("evaluate", truth, out, "--json").stdout)
+        self.assertEqual(figures["scans"], 100)
+        self.assertLess(figures["drift_percent"], 0.01)
+        self.assertGreater(figures["moving"]["mota"], 0.5)
+        self.assertLess(figures["errors"]["corner_m"]["median"], 0.25)
+        self.assertGreaterEqual(sum(car["published"] for car in figures["left_turn"]), 5)
+        report = (out / "report.html").read_text()
+        self.assertIn("<svg", report)
+        self.assertIn("&lt;out&gt;", report)
+
+        truth.rename(drive / "truth")
+        table = self.run_command("evaluate", drive, out, "--out", self.folder / "report").stdout
+        self.assertRegex(table, rf"moving +{figures['moving']['mota']:.3f} ")
+        self.assertTrue((self.folder / "report/report.html").exists())
+
+    def test_scenarios_are_listed_and_one_must_be_named_with_a_folder(self):
+        listed = self.run_command("simulate", "--list").stdout.splitlines()
+        names = [line.split()[0] for line in listed]
+        self.assertEqual(names, ["town", "following", "lane-change", "left-turn"])
+        for arguments, cause in [([], "SCENARIO is required"), (["town"], "--out is required"),
+                                 (["city", "--out", self.folder], "left-turn")]:
+            self.assertIn(cause, self.run_command("simulate", *arguments, exit_code=2).stderr)
+
+
 class RealDrive(CommandTest):
     def test_all_scans_are_answered_embedded_and_on_a_server(self):
         data = Path(os.environ["SIGHTLINE_DATA"])

@@ -84,12 +84,12 @@ void ExpectConsistent(const Distribution& nees) {
 
 class DenseTrafficTest : public testing::TestWithParam<int> {};
 
-TEST_P(DenseTrafficTest, DISABLED_FollowsTheRightVehicleInEveryScan) {
+TEST_P(DenseTrafficTest, FollowsTheRightVehicleInEveryScan) {
   const Outcome outcome = Drive(sim::FollowingScene(GetParam()));
   ExpectMota("following", outcome.evaluation.driving.value().following, 1);
 }
 
-TEST_P(DenseTrafficTest, DISABLED_KnowsTheNeighboursForALaneChange) {
+TEST_P(DenseTrafficTest, KnowsTheNeighboursForALaneChange) {
   const Outcome outcome = Drive(sim::LaneChangeScene(GetParam()));
   ExpectMota("lane change", outcome.evaluation.driving.value().lane_change, 0.95);
 }
@@ -109,7 +109,7 @@ TEST_P(DenseTrafficTest, DISABLED_PublishesOncomingVehiclesWithinHalfASecond) {
   }
 }
 
-TEST_P(DenseTrafficTest, DISABLED_PublishesACovarianceThatFitsItsErrors) {
+TEST_P(DenseTrafficTest, PublishesACovarianceThatFitsItsErrors) {
   const Outcome outcome = Drive(sim::LaneChangeScene(GetParam()));
   ExpectConsistent(outcome.position_nees);
   ExpectConsistent(outcome.velocity_nees);

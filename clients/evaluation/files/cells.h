@@ -1,0 +1,30 @@
+#ifndef SIGHTLINE_CLIENTS_EVALUATION_FILES_CELLS_H_
+#define SIGHTLINE_CLIENTS_EVALUATION_FILES_CELLS_H_
+
+#include <limits>
+
+#include "clients/recordings/csv_file.h"
+
+// The columns that results and truth have in common.
+
+namespace sightline::eval::internal {
+
+using sightline::internal::CsvRow;
+
+inline constexpr int kMaxScan = 1'000'000;  // More than a day's.
+inline constexpr int kMaxInt = std::numeric_limits<int>::max();
+
+inline Vec2 ReadVelocity(CsvRow& row) { return {row.Number("vx"), row.Number("vy")}; }
+
+inline Box ReadBox(CsvRow& row) {
+  const Box box = {{row.Number("x"), row.Number("y")},
+                   row.Number("yaw"),
+                   row.Number("length"),
+                   row.Number("width")};
+  if (box.length_m < 0 || box.width_m < 0) row.Fail("length and width must not be negative");
+  return box;
+}
+
+}  // namespace sightline::eval::internal
+
+#endif  // SIGHTLINE_CLIENTS_EVALUATION_FILES_CELLS_H_
