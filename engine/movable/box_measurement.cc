@@ -44,7 +44,7 @@ bool IsEdge(const Hypothesis& hypothesis, Vec2 outward, double edge_m, double as
   // A far edge is known only from the side that leads to it. At a flat angle that side mirrors the
   // beams away, and those that return are far apart.
   constexpr double kMinIncidence = 0.2;
-  constexpr double kMaxSpacingM = 0.5;
+  constexpr double kMaxSpacingM = 0.7;
   const double range_m = std::hypot(edge_m, aside_m);
   return aside_m >
          range_m * std::max(kMinIncidence, range_m * hypothesis.column_step_rad / kMaxSpacingM);

@@ -26,7 +26,7 @@ double PositionSigma(const Hypothesis& hypothesis, const AxisMeasurement& measur
   const double unseen_m = std::abs(known.size_m - measured.size_m);
   double slack_m = 0;
   if (measured.extent() == Extent::kOpenBothSides) {
-    slack_m = 0.3 + unseen_m / 2;
+    slack_m = 0.2 + unseen_m / 2;
   } else if (measured.reference == 0 || measured.reference != known.reference) {
     slack_m = unseen_m / 3;
   } else if (measured.extent() == Extent::kBounded) {
@@ -49,7 +49,7 @@ Gaussian FirstState(const Hypothesis& hypothesis) {
   const Dimension as_seen = {.size_m = std::min(box.along.size_m, 1.0)};
   const double variance =
       Square(PositionSigma(hypothesis, {.size_m = as_seen.size_m, .low_is_edge = true}, as_seen)) +
-      (box.along.extent() == Extent::kOpenBothSides ? 0.25 : 0.005);
+      (box.along.extent() == Extent::kOpenBothSides ? 0.09 : 0.005);
   Gaussian state;
   state.mean << box.centre.x, box.centre.y, 0, 0, 0, 0, box.heading_rad, 0;
   state.covariance.diagonal() << variance, variance, Square(kUnknownSpeedSigmaMps),
@@ -154,7 +154,8 @@ Track::Match Track::Compare(const Hypothesis& hypothesis) const {
     match.distance +=
         kSettledDistance * (hypothesis.settled_share + (hypothesis.entered_share > 0 ? 0 : 0.5));
   }
-  match.cost += match.distance;
+  // Among the fragments of one body, each track keeps to its own.
+  match.cost += match.distance + Square(std::log(1.0 * hypothesis.points / points_) / 0.5);
   return match;
 }
 
@@ -221,6 +222,7 @@ void Track::UpdateSize(const Hypothesis& hypothesis, const BoxMeasurement& measu
       (seen_height_m_ == 0 ? 1 : (rise_m > 0 ? 0.5 : (hypothesis.top_seen ? 0.05 : 0))) * rise_m;
   top_seen_ |= hypothesis.top_seen;
   ground_z_ = hypothesis.ground_z;
+  points_ = hypothesis.points;
 }
 
 void Track::Resize() {

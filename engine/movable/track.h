@@ -71,6 +71,7 @@ class Track {
   double seen_height_m_ = 0;
   bool top_seen_ = false;
   double ground_z_ = 0;
+  int points_ = 0;
 
   std::vector<Vec2> outline_;  // In the box's own frame.
 };
