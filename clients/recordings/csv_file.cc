@@ -35,7 +35,10 @@ Header FindHeader(const std::vector<TextLine>& lines, const std::vector<std::str
     for (const char separator : {',', ';', '\t', '|'}) {
       Header header = {line, separator,
                        SplitCells(absl::AsciiStrToLower(lines[line].text), separator), columns};
-      for (const std::string& name : header.names) std::erase(header.missing, name);
+      for (std::string& name : header.names) {
+        std::ranges::replace(name, ' ', '_');
+        std::erase(header.missing, name);
+      }
       if (header.missing.size() < best.missing.size()) best = std::move(header);
     }
   }

@@ -175,14 +175,14 @@ class Commands(CommandTest):
                           self.run_command(command, "--help").stdout)
 
 
-@unittest.skipUnless(os.environ.get("SIGHTLINE_DATA"), "SIGHTLINE_DATA names no real recordings")
 class Simulation(CommandTest):
     def test_a_scenario_is_written_replayed_without_its_truth_and_scored(self):
         drive, truth, out = (self.folder / name for name in ("drive", "truth", "<out>"))
         self.run_command("simulate", "left-turn", "--out", drive, "--seed", 2)
         (drive / "truth").rename(truth)
         self.assertNotIn("warning", self.run_command("replay", drive, "--out", out).stderr)
-        self.assertIn("holds no truth", self.run_command("evaluate", drive, out, exit_code=1).stderr)
+        refused = self.run_command("evaluate", drive, out, exit_code=1)
+        self.assertIn("holds no truth", refused.stderr)
 
         figures = json.loads(self.run_command("evaluate", truth, out, "--json").stdout)
         self.assertEqual(figures["scans"], 100)
@@ -208,6 +208,7 @@ class Simulation(CommandTest):
             self.assertIn(cause, self.run_command("simulate", *arguments, exit_code=2).stderr)
 
 
+@unittest.skipUnless(os.environ.get("SIGHTLINE_DATA"), "SIGHTLINE_DATA names no real recordings")
 class RealDrive(CommandTest):
     def test_all_scans_are_answered_embedded_and_on_a_server(self):
         data = Path(os.environ["SIGHTLINE_DATA"])

@@ -51,9 +51,10 @@ TEST(TruthFolderTest, RefusesALaterVersionAndAnActorInNoScan) {
 
 TEST(ResultFolderTest, ReadsWhatASpreadsheetSaved) {
   const test::ScratchFolder folder;
-  folder.Write("objects.csv",
-               "\xEF\xBB\xBFRun 3;;\r\nID;Scan;Motion;x;y;z;yaw;length;width;vx;vy;note\r\n"
-               "7;2;\"Moving\";10,5;-3;0;0;4;2;1,25;0;\r\n");
+  folder.Write(
+      "objects.csv",
+      "\xEF\xBB\xBFRun 3;;\r\nID;Scan;Motion;x;y;z;yaw;length;width;vx;vy;Width Bounded;note\r\n"
+      "7;2;\"Moving\";10,5;-3;0;0;4;2;1,25;0;1;\r\n");
   const Reported reported = ReadResultFolder(folder.path()).value();
   ASSERT_EQ(reported.scans.size(), 3);
   const ReportedObject& object = reported.scans[2].at(0);
@@ -62,6 +63,7 @@ TEST(ResultFolderTest, ReadsWhatASpreadsheetSaved) {
   EXPECT_EQ(object.box.centre, (Vec2{10.5, -3}));
   EXPECT_EQ(object.velocity_mps.x, 1.25);
   EXPECT_FALSE(object.length_bounded);
+  EXPECT_TRUE(object.width_bounded);
 }
 
 TEST(ResultFolderTest, NamesWhatIsWrong) {
