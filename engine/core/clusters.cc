@@ -3,7 +3,8 @@
 namespace sightline {
 
 void Clusters::Gather(int count) {
-  clusters.assign(count, {});
+  clusters.resize(count);
+  for (Cluster& cluster : clusters) cluster.member_count = cluster.points = 0;
   for (const Volume& volume : volumes) {
     if (volume.cluster == kNoIndex) continue;
     ++clusters[volume.cluster].member_count;

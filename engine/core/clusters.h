@@ -70,7 +70,7 @@ struct Clusters {
   }
 
   // Rebuilds `clusters` and `members` from each volume's `cluster`, which is below `count`.
-  // A cluster may come out empty.
+  // Clusters that were there keep their other fields, and may come out empty.
   void Gather(int count);
 
   std::vector<Volume> volumes;          // By column, then by range.

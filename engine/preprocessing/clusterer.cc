@@ -39,6 +39,7 @@ void Clusterer::Group(const PlacedScan& scan, Clusters* clusters) {
     const int root = sets_.Root(index);
     volumes[index].cluster = root == index ? count++ : volumes[root].cluster;
   }
+  clusters->clusters.clear();
   clusters->Gather(count);
 }
 

@@ -60,7 +60,43 @@ void MotionClassifier::Classify(const PlacedScan& scan, std::span<const TrackedB
                             : CellState::kEmpty);
   }
   claims_.Regroup(states_, clusters);
+  JoinCabins(scan, clusters);
   for (Cluster& cluster : clusters->clusters) Vote(*clusters, &cluster);
+}
+
+// Far away no ring falls on a car's bonnet, so its cabin is a cluster of its own, behind and above
+// the front. Clustering cannot reach that far without joining cars to the rails before them, but
+// here it is known that neither part has stood still.
+void MotionClassifier::JoinCabins(const PlacedScan& scan, Clusters* clusters) {
+  constexpr float kBonnetLengthM = 2.2F;
+  constexpr float kBonnetHeightM = 1.3F;
+  constexpr float kMinRingGapM = 0.2F;
+  const int count = static_cast<int>(clusters->clusters.size());
+  unsettled_.assign(count, 0);
+  for (int index = 0; index < states_.size(); ++index) {
+    const Volume& volume = clusters->volumes[index];
+    if (states_[index] == CellState::kEmpty) continue;
+    unsettled_[volume.cluster] += states_[index] == CellState::kSettled ? -4 : 1;
+  }
+  const auto is_loose = [&](const Volume& volume) {
+    return !volume.noise && unsettled_[volume.cluster] > 0 &&
+           clusters->clusters[volume.cluster].box == kNoIndex;
+  };
+  sets_.Reset(count);
+  for (int index = 1; index < clusters->volumes.size(); ++index) {
+    const Volume& front = clusters->volumes[index - 1];
+    const Volume& cabin = clusters->volumes[index];
+    if (front.range_m * scan.ring_step_rad > kMinRingGapM && cabin.column == front.column &&
+        cabin.range_m - front.range_m < kBonnetLengthM && front.top_m < kBonnetHeightM &&
+        cabin.bottom_m > front.top_m && cabin.bottom_m < kMaxVotingBottomM && is_loose(front) &&
+        is_loose(cabin)) {
+      sets_.Join(front.cluster, cabin.cluster);
+    }
+  }
+  for (Volume& volume : clusters->volumes) {
+    if (!volume.noise) volume.cluster = sets_.Root(volume.cluster);
+  }
+  clusters->Gather(count);
 }
 
 void MotionClassifier::Vote(const Clusters& clusters, Cluster* cluster) const {

@@ -6,6 +6,7 @@
 
 #include "absl/status/status.h"
 #include "engine/core/clusters.h"
+#include "engine/core/disjoint_sets.h"
 #include "engine/core/placed_scan.h"
 #include "engine/preprocessing/consistency_grid.h"
 #include "engine/preprocessing/track_claims.h"
@@ -42,11 +43,14 @@ class MotionClassifier {
   void Classify(const PlacedScan& scan, std::span<const TrackedBox> boxes, Clusters* clusters);
 
  private:
+  void JoinCabins(const PlacedScan& scan, Clusters* clusters);
   void Vote(const Clusters& clusters, Cluster* cluster) const;
 
   MotionOptions options_;
   ConsistencyGrid grid_;
   TrackClaims claims_;
+  DisjointSets sets_;
+  std::vector<int> unsettled_;     // By cluster; positive if nearly all of it is new.
   std::vector<CellState> states_;  // By volume; kEmpty for one without a vote.
 };
 

@@ -66,7 +66,7 @@ struct StationaryObstacle {
   float left_offset_m = 0;
   float height_m = 0;    // The highest that was seen of it.
   Vec2 nearest_point;    // Its cell nearest to the path.
-  bool on_path = false;  // The vehicle's outline would touch it.
+  bool on_path = false;  // It comes within half the vehicle's width of the path.
 };
 
 struct Corridor {

@@ -21,7 +21,7 @@ void Absorb(const StationaryObstacle& piece, StationaryObstacle* obstacle) {
 
 struct EdgeCount {
   int cells = 0;
-  int unknown = 0;
+  int not_free = 0;
   int obstacles = 0;
 };
 
@@ -33,7 +33,7 @@ EdgeCount CountAlong(const BlockGrid& grid, Vec2 from_world, Vec2 to_world) {
   for (int step = 0; step <= steps; ++step) {
     const Vec2 point = from + static_cast<double>(step) / steps * run;
     const auto cell_class = static_cast<CellClass>(grid.At(Layer::kFused, point.x, point.y));
-    count.unknown += cell_class == CellClass::kUnknown ? 1 : 0;
+    count.not_free += cell_class == CellClass::kUnknown || cell_class == CellClass::kCurb ? 1 : 0;
     count.obstacles += cell_class == CellClass::kObstacle ? 1 : 0;
   }
   return count;
@@ -149,7 +149,7 @@ void IntervalMap::Sweep(const BlockGrid& grid, double length_m, Corridor* corrid
       return;
     }
     // A lone cell that every beam has missed does not end the known road.
-    known = known && 4 * count.unknown <= count.cells;
+    known = known && 4 * count.not_free <= count.cells;
     if (known) corridor->free_until_m = step * step_m;
   }
 }
