@@ -99,7 +99,7 @@ void CsvRow::Refuse(absl::string_view column, absl::string_view expected) {
 }
 
 void CsvRow::Fail(absl::string_view cause) {
-  if (failure_.empty()) failure_ = std::string(cause);
+  if (failure_.empty()) failure_.assign(cause.begin(), cause.end());
 }
 
 absl::Status ReadCsv(const std::filesystem::path& path, absl::string_view columns,
