@@ -7,8 +7,10 @@ sightline_library(sightline_sensors
     cloud_organiser.cc
     geodetic_frame.cc
     hdl64e_decoder.cc
+    hesai_model.cc
     packet_assembler.cc
     packet_decoder.cc
+    sensor_identity.cc
     turn_builder.cc
     turn_collector.cc
     velodyne_beam.cc

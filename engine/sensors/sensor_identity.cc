@@ -1,0 +1,121 @@
+#include "engine/sensors/sensor_identity.h"
+
+#include <cstdlib>
+
+#include "absl/strings/match.h"
+#include "engine/sensors/hesai_model.h"
+#include "engine/sensors/little_endian.h"
+#include "engine/sensors/packet_decoder.h"
+#include "engine/sensors/velodyne_packet.h"
+
+namespace sightline {
+namespace {
+
+using internal::ReadLittleEndian;
+using internal::VelodynePacket;
+
+std::span<const uint8_t> BytesOf(const std::string& payload) {
+  return {reinterpret_cast<const uint8_t*>(payload.data()), payload.size()};
+}
+
+bool IsVelodyne(std::span<const uint8_t> payload) {
+  return payload.size() == VelodynePacket::kBytes && payload[0] == 0xFF &&
+         payload[VelodynePacket::kBlockBytes] == 0xFF;
+}
+
+// Ouster packets have no signature. But they hold 16 columns of a few possible sizes, and the
+// measurement ids of valid columns count up from a multiple of 16.
+bool IsOuster(std::span<const uint8_t> payload) {
+  constexpr size_t kColumns = 16;
+  constexpr size_t kMaxMeasurementId = 4095;
+  const auto holds_columns = [payload](size_t header_bytes, size_t column_overhead_bytes) {
+    constexpr size_t kPixelBytesMultiple = 64;
+    if (payload.size() <= 2 * header_bytes + kColumns * column_overhead_bytes) return false;
+    const size_t pixel_bytes = payload.size() - 2 * header_bytes - kColumns * column_overhead_bytes;
+    if (pixel_bytes % (kColumns * kPixelBytesMultiple) != 0) return false;
+    const size_t column_bytes = column_overhead_bytes + pixel_bytes / kColumns;
+    for (size_t column = 0; column < kColumns; ++column) {
+      const size_t id =
+          ReadLittleEndian<uint16_t>(payload, header_bytes + column * column_bytes + 8);
+      if (id != 0 && (id > kMaxMeasurementId || id % kColumns != column)) return false;
+    }
+    return true;
+  };
+  return (holds_columns(32, 12) && payload[0] == 1) || holds_columns(0, 20);
+}
+
+// Empty if only the time between packets can tell.
+std::string_view VelodyneModelOf(std::span<const uint8_t> payload) {
+  bool has_second_bank = false;
+  for (int block = 0; block < VelodynePacket::kBlocks; ++block) {
+    const uint8_t marker = payload[block * VelodynePacket::kBlockBytes + 1];
+    if (marker == 0xCC || marker == 0xBB) return "VLS-128";
+    has_second_bank = has_second_bank || marker == 0xDD;
+  }
+  if (has_second_bank) return "HDL-64E";
+  switch (payload.back()) {
+    case 0x22:
+      return "VLP-16";
+    case 0x24:
+      return "Puck Hi-Res";
+    case 0x28:
+      return "VLP-32C";
+    default:
+      return "";
+  }
+}
+
+std::string_view VelodyneModelByPace(std::span<const uint8_t> earlier,
+                                     std::span<const uint8_t> later) {
+  constexpr uint8_t kVlp32AOrB = 0x23;  // It has the pace of a VLP-16 in dual return.
+  if (later.back() == kVlp32AOrB) return "";
+  const int64_t step_us = int64_t{ReadLittleEndian<uint32_t>(later, VelodynePacket::kTailOffset)} -
+                          ReadLittleEndian<uint32_t>(earlier, VelodynePacket::kTailOffset);
+  const auto has_period = [step_us](int single_return_us) {
+    constexpr int kToleranceUs = 10;
+    return std::abs(step_us - single_return_us) < kToleranceUs ||
+           std::abs(step_us - single_return_us / 2) < kToleranceUs;
+  };
+  if (has_period(553)) return "HDL-32E";
+  return has_period(1327) ? "VLP-16" : "";
+}
+
+}  // namespace
+
+std::optional<SensorMake> MakeOfPacket(std::span<const uint8_t> payload) {
+  if (IsVelodyne(payload)) return SensorMake::kVelodyne;
+  if (internal::HesaiModelOf(payload) != nullptr) return SensorMake::kHesai;
+  if (IsOuster(payload)) return SensorMake::kOuster;
+  return std::nullopt;
+}
+
+std::string_view DetectModel(std::span<const std::string> payloads) {
+  std::span<const uint8_t> earlier;
+  for (const std::string& text : payloads) {
+    const std::span<const uint8_t> payload = BytesOf(text);
+    const std::optional<SensorMake> make = MakeOfPacket(payload);
+    if (!make) continue;
+    if (make == SensorMake::kOuster) return "Ouster";
+    if (make == SensorMake::kHesai) return internal::HesaiModelOf(payload)->name;
+    std::string_view model = VelodyneModelOf(payload);
+    if (model.empty() && !earlier.empty()) model = VelodyneModelByPace(earlier, payload);
+    if (!model.empty()) return model;
+    earlier = payload;
+  }
+  return "";
+}
+
+std::string MissingCalibrationMessage(std::string_view model) {
+  const absl::Status status = CreatePacketDecoder(model, "").status();
+  return absl::StrContains(status.message(), "needs") ? std::string(status.message()) : "";
+}
+
+bool CalibrationFits(std::string_view model, std::string_view text,
+                     std::span<const uint8_t> payload) {
+  if (text.empty()) return false;
+  const absl::StatusOr<std::unique_ptr<PacketDecoder>> decoder = CreatePacketDecoder(model, text);
+  DecodedPacket packet;
+  return decoder.ok() && (*decoder)->Decode(payload, 0, &packet).ok();
+}
+
+}  // namespace sightline
