@@ -16,6 +16,8 @@ struct PlayOptions {
   bool realtime = false;  // Keeps the recording's pace, in a live session.
   std::string out;        // The directory for result files; empty for none.
   bool print_last_scan = false;
+  bool no_poses = false;  // Leaves out the recording's poses, so that the server estimates them.
+  double pose_time_offset_s = 0;  // Added to the times of the poses.
 };
 
 // Sends a recording to a server as its vehicle would. Shows progress and warnings on standard

@@ -40,6 +40,12 @@ struct RecordingInfo {
   Pose vehicle_from_pose_source;
   VehicleShape vehicle;
   std::optional<int> scans;  // If known beforehand.
+  // If not, the server estimates the sensor's height and tilt.
+  bool mount_known = true;
+  // If not, the server estimates them from the scans.
+  bool has_poses = true;
+  // The poses are the sensor's own, and vehicle_from_pose_source is not used.
+  bool poses_of_sensor = false;
 };
 
 // A source of what a vehicle sends, in the order in which a vehicle would send it.
