@@ -5,10 +5,11 @@ add_compile_options($<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math 
 add_subdirectory(core)
 add_subdirectory(sensors)
 add_subdirectory(preprocessing)
+add_subdirectory(odometry)
 add_subdirectory(stationary)
 add_subdirectory(movable)
 
 sightline_library(sightline_engine
   SOURCES engine.cc engine_options.cc input_check.cc
   PUBLIC sightline_core
-  PRIVATE sightline_movable sightline_preprocessing sightline_stationary TBB::tbb)
+  PRIVATE sightline_movable sightline_odometry sightline_preprocessing sightline_stationary TBB::tbb)

@@ -10,6 +10,8 @@
 #include "engine/input_check.h"
 #include "engine/movable/hypothesis_builder.h"
 #include "engine/movable/tracker.h"
+#include "engine/odometry/mount_estimator.h"
+#include "engine/odometry/odometry.h"
 #include "engine/stationary/corridor_extractor.h"
 #include "engine/stationary/grid_mapper.h"
 
@@ -38,26 +40,27 @@ class Engine::Pipeline {
         motion_(options.motion),
         mapper_(options.grid, options.vehicle),
         corridors_(options.corridors, options.vehicle, options.grid.cell_size_m),
-        tracker_(options.tracker) {}
+        tracker_(options.tracker) {
+    if (options.pose_source == PoseSource::kOdometry) odometry_.emplace();
+  }
 
   const EngineOptions& options() const { return options_; }
   absl::Status SetPaths(std::vector<Path> paths) { return corridors_.SetPaths(std::move(paths)); }
 
-  void Run(const Scan& scan, const PoseBuffer& poses, Result* result) {
+  void Run(const Scan& scan, const PoseBuffer& given_poses, Result* result) {
     const auto run = [result](Stage stage, auto work) {
       result->stage_ns[static_cast<int>(stage)] = TimeOf(work);
     };
     result->grid.blocks.clear();  // Otherwise the last result would make every block be copied.
-    result->reset = ResetAtBreak(scan, poses);
+    result->reset = ResetAtBreak(scan, given_poses);
     tracker_.GetBoxes(&boxes_);
+    const PoseBuffer& poses = odometry_ ? odometry_->poses() : given_poses;
 
+    run(Stage::kOdometry, [&] { FindEgoMotion(scan); });
     run(Stage::kPlacement, [&] { placer_.Place(scan, poses, &placed_); });
     run(Stage::kGround, [&] { ground_.Classify(&placed_); });
     run(Stage::kCurbs, [&] { curbs_.Detect(&placed_); });
-    run(Stage::kCompression, [&] {
-      compressor_.Compress(placed_, &clusters_);
-      density_.MarkNoise(placed_, &clusters_);
-    });
+    run(Stage::kCompression, [&] { Compress(); });
     run(Stage::kClustering, [&] { clusterer_.Group(placed_, &clusters_); });
     run(Stage::kMotion, [&] { motion_.Classify(placed_, boxes_, &clusters_); });
 
@@ -77,6 +80,9 @@ class Engine::Pipeline {
         tracker_.Update(placed_, clusters_, hypotheses);
         tracker_.Publish(&result->objects);
       });
+      if (!odometry_) return;
+      result->stage_ns[static_cast<int>(Stage::kOdometry)] +=
+          TimeOf([&] { odometry_->Remember(placed_, clusters_); });
     };
     tbb::parallel_invoke(movable_model, stationary_model);
     Summarise(scan, poses, result);
@@ -106,15 +112,41 @@ class Engine::Pipeline {
 
  private:
   ResetCause ResetAtBreak(const Scan& scan, const PoseBuffer& poses) {
-    const TimedPose now = {scan.end_time(), poses.At(scan.end_time())};
+    const TimedPose now = {scan.end_time(), odometry_ ? Pose() : poses.At(scan.end_time())};
     const ResetCause cause = last_ ? FindBreak(*last_, now, options_) : ResetCause::kNone;
     last_ = now;
-    if (cause != ResetCause::kNone) {
-      motion_.Clear();
-      mapper_.Clear();
-      tracker_.Clear();
-    }
+    if (cause == ResetCause::kNone) return cause;
+    Forget();
+    if (odometry_) odometry_->Clear();
     return cause;
+  }
+
+  void Forget() {
+    motion_.Clear();
+    mapper_.Clear();
+    tracker_.Clear();
+  }
+
+  // Odometry needs the scan's clusters, and the final clusters need its result. So the scan is
+  // first taken as far as the clusters with the predicted motion.
+  void FindEgoMotion(const Scan& scan) {
+    if (options_.estimate_mount) mount_.Add(scan);
+    const Pose mount =
+        mount_.vehicle_from_sensor().value_or(Normalised(options_.vehicle_from_sensor));
+    placer_.SetMount(mount, options_.pose_source != PoseSource::kVehicle);
+    if (!odometry_) return;
+    odometry_->Predict(scan, mount);
+    placer_.Place(scan, odometry_->poses(), &placed_);
+    ground_.Classify(&placed_);
+    Compress();
+    clusterer_.Group(placed_, &clusters_);
+    odometry_->Correct(placed_, clusters_, boxes_);
+    if (odometry_->just_started() && scan.start_time() != scan.end_time()) Forget();
+  }
+
+  void Compress() {
+    compressor_.Compress(placed_, &clusters_);
+    density_.MarkNoise(placed_, &clusters_);
   }
 
   void Summarise(const Scan& scan, const PoseBuffer& poses, Result* result) const {
@@ -125,8 +157,10 @@ class Engine::Pipeline {
     result->time = placed_.time;
     result->world_from_vehicle = placed_.world_from_vehicle;
     result->world_from_sensor = placed_.world_from_sensor;
-    result->pose_extrapolated =
-        poses.DistanceTo(scan.start_time()) > 0 || poses.DistanceTo(scan.end_time()) > 0;
+    result->pose_extrapolated = !odometry_ && (poses.DistanceTo(scan.start_time()) > 0 ||
+                                               poses.DistanceTo(scan.end_time()) > 0);
+    result->pose_unsure = odometry_ && odometry_->unsure();
+    result->mount_assumed = options_.estimate_mount && !mount_.vehicle_from_sensor();
     result->counts = {.returns = placed_.cells() - count(PointClass::kDiscarded),
                       .ground_points = count(PointClass::kGround) + count(PointClass::kCurb),
                       .volumes = static_cast<int>(clusters_.volumes.size()),
@@ -135,6 +169,8 @@ class Engine::Pipeline {
   }
 
   EngineOptions options_;
+  MountEstimator mount_;
+  std::optional<Odometry> odometry_;
   Placer placer_;
   GroundClassifier ground_;
   CurbDetector curbs_;

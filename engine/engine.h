@@ -26,7 +26,8 @@ class Engine {
   absl::Status SetPaths(std::vector<Path> paths);
 
   // Fails, and changes nothing, if `poses` leave more than max_pose_extrapolation_s of the scan
-  // uncovered (FAILED_PRECONDITION) or the scan is malformed (INVALID_ARGUMENT).
+  // uncovered (FAILED_PRECONDITION) or the scan is malformed (INVALID_ARGUMENT). With
+  // PoseSource::kOdometry, `poses` are not read.
   absl::Status Process(const Scan& scan, const PoseBuffer& poses, Result* result);
 
   // One entry for each input point of `scan`, which must be the scan last processed.

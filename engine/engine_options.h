@@ -1,6 +1,8 @@
 #ifndef SIGHTLINE_ENGINE_ENGINE_OPTIONS_H_
 #define SIGHTLINE_ENGINE_ENGINE_OPTIONS_H_
 
+#include <cstdint>
+
 #include "absl/status/status.h"
 #include "engine/core/pose.h"
 #include "engine/core/vehicle.h"
@@ -17,9 +19,18 @@
 
 namespace sightline {
 
+enum class PoseSource : uint8_t {
+  kVehicle,   // The poses given are the vehicle frame's.
+  kSensor,    // They are the sensor's.
+  kOdometry,  // None are given, and the engine estimates them from the scans.
+};
+
 struct EngineOptions {
   VehicleShape vehicle;
   Pose vehicle_from_sensor = {.position = {0, 0, 1.73}};
+  // Replaces that mount by the height and tilt that the ground shows in the first scans.
+  bool estimate_mount = false;
+  PoseSource pose_source = PoseSource::kVehicle;
   // A scan may reach this far beyond the poses.
   double max_pose_extrapolation_s = 0.25;
   // After a longer pause between scans, the engine starts afresh.

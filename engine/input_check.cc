@@ -61,6 +61,7 @@ absl::Status CheckShape(const Scan& scan) {
 
 absl::Status CheckInput(const Scan& scan, const PoseBuffer& poses, const EngineOptions& options) {
   if (absl::Status status = CheckShape(scan); !status.ok()) return status;
+  if (options.pose_source == PoseSource::kOdometry) return absl::OkStatus();
   if (poses.empty()) return absl::FailedPreconditionError("no pose has arrived");
   const double uncovered_s =
       ToSeconds(std::max(poses.DistanceTo(scan.start_time()), poses.DistanceTo(scan.end_time())));

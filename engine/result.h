@@ -24,11 +24,12 @@ enum class Stage : uint8_t {
   kCorridors,
   kHypotheses,
   kTracking,
+  kOdometry,  // With the estimate of the mount.
 };
-inline constexpr int kStageCount = static_cast<int>(Stage::kTracking) + 1;
+inline constexpr int kStageCount = static_cast<int>(Stage::kOdometry) + 1;
 inline constexpr std::array<const char*, kStageCount> kStageNames = {
-    "placement", "ground", "curbs",     "compression", "clustering",
-    "motion",    "grid",   "corridors", "hypotheses",  "tracking"};
+    "placement", "ground",    "curbs",      "compression", "clustering", "motion",
+    "grid",      "corridors", "hypotheses", "tracking",    "odometry"};
 
 // Why the engine forgot its tracks and its grid before a scan.
 enum class ResetCause : uint8_t { kNone, kTimeWentBack, kTimeJumped, kPoseJumped };
@@ -48,6 +49,10 @@ struct Result {
   Pose world_from_sensor;
   ResetCause reset = ResetCause::kNone;  // Anything else starts a new epoch.
   bool pose_extrapolated = false;
+  // The scan did not fix the odometry's motion in every direction, as in a bare tunnel.
+  bool pose_unsure = false;
+  // The mount was to be estimated, but no scan has shown the ground yet.
+  bool mount_assumed = false;
 
   std::vector<Object> objects;  // Ordered by id.
   std::vector<Corridor> corridors;

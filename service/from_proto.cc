@@ -76,12 +76,26 @@ absl::Status ReadSensors(const v1::OpenSession& open, SessionSetup* setup) {
   const v1::Sensor& sensor = open.sensors(0);
   setup->sensor_model = sensor.model();
   setup->calibration = sensor.calibration();
+  setup->engine.estimate_mount = !sensor.has_vehicle_from_sensor();
   return FirstError(
       {sensor.model().empty() ? absl::OkStatus() : ValidateName("model", sensor.model()),
        sensor.has_vehicle_from_sensor()
            ? Assign(ReadPose("vehicle_from_sensor", sensor.vehicle_from_sensor()),
                     &setup->engine.vehicle_from_sensor)
            : absl::OkStatus()});
+}
+
+absl::Status ReadPoseSource(const v1::OpenSession& open, SessionSetup* setup) {
+  if (!IsValidTime(open.pose_time_offset_ns())) {
+    return Invalid("pose_time_offset_ns is %d, which is out of range", open.pose_time_offset_ns());
+  }
+  setup->pose_time_offset = open.pose_time_offset_ns();
+  if (open.no_poses() || open.poses_of_sensor()) {
+    setup->engine.pose_source = open.no_poses() ? PoseSource::kOdometry : PoseSource::kSensor;
+    return absl::OkStatus();
+  }
+  return Assign(ReadPose("vehicle_from_pose_source", open.vehicle_from_pose_source()),
+                &setup->vehicle_from_pose_source);
 }
 
 absl::Status ReadModeAndProfile(const v1::OpenSession& open, SessionSetup* setup) {
@@ -119,9 +133,7 @@ absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open) {
   }
   const absl::Status status =
       FirstError({ValidateName("name", open.name()), ReadSensors(open, &setup),
-                  ReadModeAndProfile(open, &setup),
-                  Assign(ReadPose("vehicle_from_pose_source", open.vehicle_from_pose_source()),
-                         &setup.vehicle_from_pose_source),
+                  ReadModeAndProfile(open, &setup), ReadPoseSource(open, &setup),
                   Assign(ReadSelection(open.results()), &setup.results)});
   if (!status.ok()) return status;
   return setup;

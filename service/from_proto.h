@@ -25,6 +25,7 @@ struct SessionSetup {
   std::string sensor_model;
   std::string calibration;
   Pose vehicle_from_pose_source;
+  TimeNs pose_time_offset = 0;
   EngineOptions engine;
   Selection results;
 };

@@ -9,13 +9,16 @@ namespace sightline::service_internal {
 namespace {
 
 std::string DescribeMissingPoses(const WaitingScan& scan, const PoseBuffer& poses) {
-  if (poses.empty()) return "no pose has come";
-  if (scan.end_time > poses.newest_time()) {
-    return absl::StrFormat("it ends %.3f s after the newest pose",
-                           ToSeconds(scan.end_time - poses.newest_time()));
-  }
-  return absl::StrFormat("it starts %.3f s before the oldest pose",
-                         ToSeconds(poses.oldest_time() - scan.start_time));
+  if (poses.empty()) return "no pose has come. A vehicle without poses needs no_poses (--no-poses)";
+  const bool late = scan.end_time > poses.newest_time();
+  const double gap_s =
+      ToSeconds(late ? scan.end_time - poses.newest_time() : poses.oldest_time() - scan.start_time);
+  return absl::StrFormat(
+      "it %s. If the clocks differ, add about %.3f s to the poses' times, with pose_time_offset_ns "
+      "(--pose-time-offset)",
+      late ? absl::StrFormat("ends %.3f s after the newest pose", gap_s)
+           : absl::StrFormat("starts %.3f s before the oldest pose", gap_s),
+      ToSeconds(scan.end_time - scan.newest_pose_time.value_or(poses.newest_time())));
 }
 
 }  // namespace
@@ -24,17 +27,25 @@ Intake::Intake(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assem
                SessionReport* report)
     : live_(setup.mode == v1::MODE_LIVE),
       report_(report),
-      poses_(setup.vehicle_from_pose_source),
-      queue_(live_, FromSeconds(setup.engine.max_pose_extrapolation_s), &poses_.buffer()),
+      takes_poses_(setup.engine.pose_source != PoseSource::kOdometry),
+      calibration_(setup.calibration),
+      poses_(setup.vehicle_from_pose_source, setup.pose_time_offset),
+      queue_(live_, FromSeconds(setup.engine.max_pose_extrapolation_s),
+             takes_poses_ ? &poses_.buffer() : nullptr),
       assembler_(std::move(assembler)) {}
 
 void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::time_point arrival) {
   report_->CountPackets(batch->packets_size());
   if (!IsDeclared(batch->sensor())) return;
   if (assembler_ == nullptr) {
-    report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST,
-                  "packets were dropped: their sensor was declared without a model");
-    return;
+    absl::StatusOr<std::unique_ptr<PacketAssembler>> detecting =
+        PacketAssembler::Create("", calibration_);
+    if (!detecting.ok()) {
+      report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST,
+                    absl::StrCat("packets were dropped: ", detecting.status().message()));
+      return;
+    }
+    assembler_ = *std::move(detecting);
   }
   batch_ = std::move(batch);
   next_packet_ = 0;
@@ -59,6 +70,10 @@ void Intake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
 
 void Intake::AddPoses(const v1::PoseBatch& batch) {
   report_->CountPoses(batch.poses_size());
+  if (!takes_poses_) {
+    report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST, "poses were dropped: the session has no_poses");
+    return;
+  }
   for (const v1::TimedPose& pose : batch.poses()) {
     if (const absl::Status status = poses_.Add(pose); !status.ok()) {
       report_->Warn(
@@ -131,6 +146,7 @@ void Intake::EnqueueAssembledScans() {
 }
 
 void Intake::Enqueue(WaitingScan scan) {
+  if (!poses_.buffer().empty()) scan.newest_pose_time = poses_.buffer().newest_time();
   queue_.Push(std::move(scan));
   // A replay keeps within the bound by taking no input.
   if (live_ && queue_.IsOverfull()) DropOldestScan();

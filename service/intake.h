@@ -54,6 +54,8 @@ class Intake {
 
   bool live_;
   SessionReport* report_;
+  bool takes_poses_;
+  std::string calibration_;  // For a sensor whose model the packets will show.
   PoseIntake poses_;
   ScanQueue queue_;
   uint64_t next_scan_number_ = 0;

@@ -5,9 +5,10 @@
 namespace sightline::service_internal {
 
 absl::Status PoseIntake::Add(const v1::TimedPose& pose) {
+  if (!IsValidTime(pose.time_ns())) return absl::InvalidArgumentError("its time is out of range");
   const absl::StatusOr<Pose> world_from_source = WorldFromSource(pose);
   if (!world_from_source.ok()) return world_from_source.status();
-  return buffer_.Add({pose.time_ns(), *world_from_source * source_from_vehicle_});
+  return buffer_.Add({pose.time_ns() + time_offset_, *world_from_source * source_from_vehicle_});
 }
 
 absl::StatusOr<Pose> PoseIntake::WorldFromSource(const v1::TimedPose& pose) {

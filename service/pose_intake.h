@@ -12,8 +12,8 @@ namespace sightline::service_internal {
 // Turns a session's local or geodetic poses into the vehicle's poses in the world frame.
 class PoseIntake {
  public:
-  explicit PoseIntake(const Pose& vehicle_from_source)
-      : source_from_vehicle_(Inverse(vehicle_from_source)) {}
+  PoseIntake(const Pose& vehicle_from_source, TimeNs time_offset)
+      : source_from_vehicle_(Inverse(vehicle_from_source)), time_offset_(time_offset) {}
 
   // A pose that is refused changes nothing.
   absl::Status Add(const v1::TimedPose& pose);
@@ -25,6 +25,7 @@ class PoseIntake {
   absl::StatusOr<Pose> WorldFromSource(const v1::TimedPose& pose);
 
   Pose source_from_vehicle_;
+  TimeNs time_offset_;
   GeodeticFrame geodetic_frame_;
   PoseBuffer buffer_;
 };

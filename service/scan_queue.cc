@@ -28,13 +28,14 @@ WaitingScan ScanQueue::Pop() {
 }
 
 bool ScanQueue::CanBePlaced(const WaitingScan& scan) const {
+  if (poses_ == nullptr) return true;
   return !poses_->empty() && poses_->DistanceTo(scan.start_time) <= max_extrapolation_ns_ &&
          poses_->DistanceTo(scan.end_time) <= max_extrapolation_ns_;
 }
 
 bool ScanQueue::IsReady(const WaitingScan& scan) const {
   if (!CanBePlaced(scan)) return false;
-  if (live_) return true;
+  if (live_ || poses_ == nullptr) return true;
   // A scan that began before the first pose needs a second one, which gives the velocity.
   const bool start_is_known =
       poses_->oldest_time() <= scan.start_time || poses_->oldest_time() < poses_->newest_time();

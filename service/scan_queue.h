@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 
 #include "engine/core/pose_buffer.h"
 #include "engine/core/scan.h"
@@ -23,6 +24,8 @@ struct WaitingScan {
   // One of the two. A cloud is organised only when its turn comes, so skipping it costs nothing.
   std::shared_ptr<const v1::PointCloud> cloud;
   Scan assembled;
+  // When the scan came. Its distance from end_time is the offset between the clocks.
+  std::optional<TimeNs> newest_pose_time;
 };
 
 // Scans that wait for their poses. All that sets a live session apart from a replay is decided
@@ -35,7 +38,7 @@ class ScanQueue {
     kNoPose,  // Its poses are too far away, and there is no waiting for others.
   };
 
-  // `poses` must outlast the queue.
+  // `poses` must outlast the queue. If it is null, no scan needs any.
   ScanQueue(bool live, TimeNs max_extrapolation_ns, const PoseBuffer* poses)
       : live_(live), max_extrapolation_ns_(max_extrapolation_ns), poses_(poses) {}
 

@@ -125,12 +125,15 @@ v1::Header Session::MakeHeader(const Intake::DueScan& due) const {
   Write(result_.world_from_vehicle, header.mutable_world_from_vehicle());
   Write(result_.world_from_sensor, header.mutable_world_from_sensor());
 
+  header.set_mount_assumed(result_.mount_assumed);
+
   v1::InputQuality& quality = *header.mutable_quality();
   quality.set_pose_extrapolated(result_.pose_extrapolated);
+  quality.set_pose_unsure(result_.pose_unsure);
   quality.set_empty(result_.counts.returns == 0);
   quality.set_lost_packets(due.scan->lost_packets);
   quality.set_invalid_points(due.scan->invalid_points);
-  quality.set_degraded(quality.pose_extrapolated() || quality.empty() ||
+  quality.set_degraded(quality.pose_extrapolated() || quality.pose_unsure() || quality.empty() ||
                        quality.lost_packets() > 0 || quality.invalid_points() > 0);
 
   if (const std::optional<GeodeticPose>& origin = intake_.poses().world_origin()) {
@@ -160,6 +163,9 @@ void Session::WarnAboutResult(const v1::Header& header) {
   };
   const v1::InputQuality& quality = header.quality();
   if (quality.empty()) warn(v1::WARNING_CAUSE_EMPTY_SCAN, "is empty: it has no return");
+  if (quality.pose_unsure()) {
+    warn(v1::WARNING_CAUSE_POSE_UNSURE, "shows too few surfaces to tell how far the vehicle moved");
+  }
   if (quality.lost_packets() > 0) {
     warn(v1::WARNING_CAUSE_LOST_PACKETS, "lacks ", quality.lost_packets(), " packets");
   }

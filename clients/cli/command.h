@@ -15,7 +15,7 @@ namespace sightline::cli {
 struct Argument {
   std::string name;  // "--flag", or "NAME" for a required positional argument.
   // Receives the value. What it holds beforehand is the default. A bool makes a switch.
-  std::variant<std::string*, int*, bool*> target;
+  std::variant<std::string*, int*, double*, bool*> target;
   std::string value_name;  // Such as "HOST:PORT".
   std::string help;
   std::vector<std::string> choices;  // Empty if any value will do.

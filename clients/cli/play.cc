@@ -55,6 +55,11 @@ class Playback {
     v1::OpenSession open = ToOpenSession(recording_->info());
     if (!options_.session.empty()) open.set_name(options_.session);
     open.set_profile(profile);
+    if (options_.no_poses) open.set_no_poses(true);
+    if (!(std::abs(options_.pose_time_offset_s) < 4e9)) {
+      return absl::InvalidArgumentError("--pose-time-offset must be within 4e9 seconds");
+    }
+    open.set_pose_time_offset_ns(FromSeconds(options_.pose_time_offset_s));
     open.set_mode(options_.realtime ? v1::MODE_LIVE : v1::MODE_REPLAY);
     for (const v1::Topic topic :
          {v1::TOPIC_OBJECTS, v1::TOPIC_CORRIDORS, v1::TOPIC_TILES, v1::TOPIC_FIGURES}) {
@@ -77,6 +82,7 @@ class Playback {
         continue;
       }
       ToRequest(record, &request);
+      if (options_.no_poses && request.has_poses()) continue;
       if (options_.realtime) std::this_thread::sleep_until(pacer.DueTime(record));
       if (absl::Status status = session.Send(request); !status.ok()) return status;
     }
@@ -112,6 +118,7 @@ class Playback {
     const std::chrono::duration<double> elapsed = Pacer::Clock::now() - start_;
     if (!last_scan_.empty()) std::cout << last_scan_ << '\n';
     std::cout << summary_.Describe(elapsed.count());
+    if (!recording_->info().mount_known) std::cout << summary_.DescribeMount();
     if (recording_warnings_ > 0) {
       std::cout << "Warnings  " << recording_warnings_ << " x damaged recording\n";
     }

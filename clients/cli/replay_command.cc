@@ -24,6 +24,10 @@ class ReplayCommand final : public Command {
           {"urban", "expressway", "offroad"}},
          ThreadsArgument(&options_.threads),
          {"--realtime", &options_.realtime, "", "Keep the recording's pace, in a live session"},
+         {"--no-poses", &options_.no_poses, "",
+          "Ignore the recording's poses, and estimate them from the scans"},
+         {"--pose-time-offset", &options_.pose_time_offset_s, "SECONDS",
+          "Add this to the poses' times, if their clock is not the sensor's"},
          {"--calibration", &calibration_file_, "FILE",
           "Use this calibration instead of the recording's own"}}};
   }

@@ -64,7 +64,9 @@ v1::OpenSession ToOpenSession(const RecordingInfo& info) {
   v1::Sensor* sensor = open.add_sensors();
   sensor->set_model(info.sensor_model);
   sensor->set_calibration(info.calibration);
-  Write(info.vehicle_from_sensor, sensor->mutable_vehicle_from_sensor());
+  if (info.mount_known) Write(info.vehicle_from_sensor, sensor->mutable_vehicle_from_sensor());
+  open.set_no_poses(!info.has_poses);
+  open.set_poses_of_sensor(info.poses_of_sensor);
   Write(info.vehicle_from_pose_source, open.mutable_vehicle_from_pose_source());
   open.mutable_vehicle()->set_front_m(info.vehicle.front_m);
   open.mutable_vehicle()->set_rear_m(info.vehicle.rear_m);

@@ -21,6 +21,8 @@ class RunSummary {
   int scans() const { return engine_ns_.size(); }
   // Needs a scan.
   std::string Describe(double elapsed_s) const;
+  // The line for a mount that the server estimated.
+  std::string DescribeMount() const;
 
  private:
   struct WarningTally {

@@ -24,11 +24,11 @@ FloatMatrix ToFloats(const Pose& pose) {
 // matrices is exact to a few microradians.
 class SensorTrajectory {
  public:
-  SensorTrajectory(const PoseBuffer& poses, const Pose& vehicle_from_sensor, TimeNs start,
+  SensorTrajectory(const PoseBuffer& poses, const Pose& posed_from_sensor, TimeNs start,
                    const PlacedScan& placed)
       : start_(start), duration_(placed.time - start) {
     for (int knot = 0; knot <= kSpans; ++knot) {
-      Pose pose = poses.At(start + duration_ * knot / kSpans) * vehicle_from_sensor;
+      Pose pose = poses.At(start + duration_ * knot / kSpans) * posed_from_sensor;
       pose.position = pose.position - placed.origin();
       knots_[knot] = ToFloats(pose);
     }
@@ -76,14 +76,21 @@ absl::Status PlacementOptions::Validate() const {
 
 Placer::Placer(const PlacementOptions& options, const VehicleShape& vehicle,
                const Pose& vehicle_from_sensor)
-    : options_(options), vehicle_(vehicle), vehicle_from_sensor_(Normalised(vehicle_from_sensor)) {}
+    : options_(options), vehicle_(vehicle) {
+  SetMount(vehicle_from_sensor, false);
+}
+
+void Placer::SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor) {
+  vehicle_from_sensor_ = Normalised(vehicle_from_sensor);
+  posed_from_sensor_ = poses_of_sensor ? Pose() : vehicle_from_sensor_;
+}
 
 void Placer::Place(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed) {
   placed->rings = scan.rings;
   placed->slices = scan.slices;
   placed->time = scan.end_time();
-  placed->world_from_vehicle = poses.At(placed->time);
-  placed->world_from_sensor = placed->world_from_vehicle * vehicle_from_sensor_;
+  placed->world_from_sensor = poses.At(placed->time) * posed_from_sensor_;
+  placed->world_from_vehicle = placed->world_from_sensor * Inverse(vehicle_from_sensor_);
   placed->fan.columns.resize(scan.columns);
   for (auto* attribute : {&placed->x, &placed->y, &placed->z, &placed->range_m}) {
     attribute->resize(scan.cells());
@@ -96,7 +103,7 @@ void Placer::Place(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed
 
 void Placer::PlaceColumns(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed) {
   const TimeNs start = options_.compensate_motion ? scan.start_time() : scan.end_time();
-  const SensorTrajectory trajectory(poses, vehicle_from_sensor_, start, *placed);
+  const SensorTrajectory trajectory(poses, posed_from_sensor_, start, *placed);
   const bool upright = Rotate(placed->world_from_sensor.orientation, {0, 0, 1}).z >= 0;
   placed->fan.step_rad = (upright ? 1 : -1) * scan.azimuth_step_rad();
 

@@ -27,6 +27,9 @@ class Placer {
   Placer(const PlacementOptions& options, const VehicleShape& vehicle,
          const Pose& vehicle_from_sensor);
 
+  // With `poses_of_sensor`, the poses that Place takes are the sensor's and not the vehicle's.
+  void SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor);
+
   // `poses` must not be empty.
   void Place(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed);
 
@@ -38,6 +41,7 @@ class Placer {
   PlacementOptions options_;
   VehicleShape vehicle_;
   Pose vehicle_from_sensor_;
+  Pose posed_from_sensor_;  // The mount in the frame that the poses describe.
   std::vector<float> ring_steps_rad_;
 };
 

@@ -1,0 +1,72 @@
+#ifndef SIGHTLINE_ENGINE_ODOMETRY_SURFACE_MAP_H_
+#define SIGHTLINE_ENGINE_ODOMETRY_SURFACE_MAP_H_
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "engine/core/geometry.h"
+
+namespace sightline {
+
+// The stationary surfaces seen lately, as the mean and scatter of the returns in each voxel. Its
+// memory is fixed: a voxel gives way to a newer one that needs its slot.
+class SurfaceMap {
+ public:
+  // A piece of plane in the world frame.
+  struct Surface {
+    Vec3 point;
+    Vec3 normal;
+    double variance_m2 = 0;  // Of its returns, along the normal.
+  };
+
+  SurfaceMap();
+
+  void Clear();
+  // Starts the next scan's additions.
+  void BeginScan() { ++scan_; }
+
+  // The ground is kept apart from what stands on it, so that both stay flat where they meet.
+  void Add(const Vec3& point, bool ground);
+
+  // The surface of the finest voxel at `point` that is flat or a pole.
+  std::optional<Surface> SurfaceAt(const Vec3& point, bool ground);
+
+ private:
+  // Sparse rings, and a poor first guess, need the larger size.
+  static constexpr std::array<double, 2> kVoxelSizesM = {0.8, 3.2};
+
+  enum class Form : uint8_t { kStale, kRagged, kPlane, kPole };
+
+  struct Voxel {
+    uint64_t key = 0;  // 0 for none.
+    uint32_t last_scan = 0;
+    float count = 0;
+    // Of the returns' offsets from its centre.
+    std::array<float, 3> sum = {};
+    std::array<float, 6> products = {};
+    // Worked out when first asked for after a change.
+    std::array<float, 3> normal = {};
+    float variance_m2 = 0;
+    Form form = Form::kStale;
+  };
+
+  struct Place {
+    uint64_t key;
+    Vec3 centre;
+  };
+
+  static Place Locate(const Vec3& point, int level, bool ground);
+  static void FitForm(double size_m, Voxel* voxel);
+  // The voxel with that key, or else the one that would give way to it.
+  Voxel& SlotFor(uint64_t key);
+  bool Holds(const Voxel& voxel, uint64_t key) const;
+
+  std::vector<Voxel> voxels_;
+  uint32_t scan_ = 0;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_ODOMETRY_SURFACE_MAP_H_
