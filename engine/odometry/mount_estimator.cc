@@ -33,6 +33,8 @@ void MountEstimator::SampleLowReturns(const Scan& scan) {
   constexpr double kMaxRangeM = 25;
   constexpr double kRingGapM = 0.3;
   constexpr int kPerColumn = 12;
+  constexpr double kOwnLaneM = 1.5;
+  constexpr int kOwnLaneWeight = 4;
   samples_.clear();
   for (int column = 0; column < scan.columns; column += std::max(scan.columns / kColumns, 1)) {
     std::optional<Vec3> last;
@@ -43,7 +45,8 @@ void MountEstimator::SampleLowReturns(const Scan& scan) {
       if (range_m < kOwnBodyM || range_m > kMaxRangeM || (last && Norm(point - *last) < kRingGapM))
         continue;
       if (last && std::abs(point.z - last->z) < range_m - Norm(last->xy())) {
-        samples_.push_back(*last);
+        // A road is cambered, and the vehicle stands on its own lane only.
+        samples_.insert(samples_.end(), std::abs(last->y) < kOwnLaneM ? kOwnLaneWeight : 1, *last);
         ++taken;
       }
       last = point;

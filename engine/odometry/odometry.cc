@@ -118,7 +118,7 @@ void Odometry::Sample(const PlacedScan& scan, const Clusters& clusters) {
 }
 
 void Odometry::Thin() {
-  constexpr std::array<double, 2> kWanted = {3500, 1200};  // Raised, ground.
+  constexpr std::array<double, 2> kWanted = {6000, 1600};  // Raised, ground.
   const auto worth = [](const MapPoint& sample) { return std::min(Norm(sample.position), 30.0); };
   std::array<double, 2> totals = {};
   for (const MapPoint& sample : samples_) totals[sample.ground ? 1 : 0] += worth(sample);

@@ -35,7 +35,7 @@ class SurfaceMap {
 
  private:
   // Sparse rings, and a poor first guess, need the larger size.
-  static constexpr std::array<double, 2> kVoxelSizesM = {0.8, 3.2};
+  static constexpr std::array<double, 2> kVoxelSizesM = {0.6, 2.4};
 
   enum class Form : uint8_t { kStale, kRagged, kPlane, kPole };
 

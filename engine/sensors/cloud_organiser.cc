@@ -50,7 +50,8 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Scan* scan) {
     FindRingsFromElevation();
   }
   const int rings = RankRings();
-  scan->Reset(EstimateColumns(), rings, 1);
+  const auto [columns, slices] = EstimateShape();
+  scan->Reset(columns, rings, slices);
   scan->invalid_points = invalid_points;
   scan->cut_azimuth_rad = WrapAngle(cloud.start_azimuth_rad);
   scan->clockwise = cloud.clockwise;
@@ -161,9 +162,10 @@ int CloudOrganiser::RankRings() {
   return std::max(rings, 1);
 }
 
-int CloudOrganiser::EstimateColumns() {
+std::pair<int, int> CloudOrganiser::EstimateShape() {
   constexpr int kRingStride = 8;  // A sample of the rings is enough.
   constexpr int kMinSteps = 64;
+  constexpr double kDualShare = 0.02;
   constexpr float kSameFiringRad = kTurnRad / Scan::kMaxColumns / 2;
   // Sorting by ring, then by azimuth, makes neighbours adjacent whatever the input's order.
   steps_rad_.clear();
@@ -174,12 +176,14 @@ int CloudOrganiser::EstimateColumns() {
     std::sort(steps_rad_.begin(), steps_rad_.end());
   }
   std::adjacent_difference(steps_rad_.begin(), steps_rad_.end(), steps_rad_.begin());
-  std::erase_if(steps_rad_, [](float step_rad) { return step_rad < kSameFiringRad; });
-  if (steps_rad_.size() < kMinSteps) return kUsualColumns;
+  const size_t same_firings =
+      std::erase_if(steps_rad_, [](float step_rad) { return step_rad < kSameFiringRad; });
+  if (steps_rad_.size() < kMinSteps) return {kUsualColumns, 1};
   const auto median = steps_rad_.begin() + steps_rad_.size() / 2;
   std::nth_element(steps_rad_.begin(), median, steps_rad_.end());
   const int columns = 8 * static_cast<int>(std::lround(kTurnRad / *median / 8));
-  return std::clamp(columns, Scan::kMinColumns, Scan::kMaxColumns);
+  return {std::clamp(columns, Scan::kMinColumns, Scan::kMaxColumns),
+          same_firings > kDualShare * steps_rad_.size() ? 2 : 1};
 }
 
 void CloudOrganiser::Fill(const PointCloud& cloud, Scan* scan) const {
@@ -200,8 +204,8 @@ void CloudOrganiser::Fill(const PointCloud& cloud, Scan* scan) const {
   }
 }
 
-// At an edge, the points that share a cell lie on different things. The farther one takes the cell
-// beside it that is empty or at its own range.
+// At an edge, the points that share a cell lie on different things. The farther one takes the next
+// slice or the cell beside it, if that is empty or at its own range.
 void CloudOrganiser::RehomeStrays(const PointCloud& cloud, Scan* scan) {
   constexpr float kSameThingM = 0.3F;
   for (int i = 0; i < cloud.points.size(); ++i) {
@@ -211,7 +215,9 @@ void CloudOrganiser::RehomeStrays(const PointCloud& cloud, Scan* scan) {
       return std::abs(scan->x[to] - point.x) + std::abs(scan->y[to] - point.y);
     };
     if (cell == Scan::kNoCell || distance_m(cell) < kSameThingM) continue;
-    for (const int other : {cell - scan->rings, cell + scan->rings}) {
+    const int column_cells = scan->rings * scan->slices;
+    const int second_slice = scan->slices > 1 ? cell + scan->rings : Scan::kNoCell;
+    for (const int other : {second_slice, cell - column_cells, cell + column_cells}) {
       if (other < 0 || other >= scan->cells()) continue;
       if (!scan->HasReturn(other)) Store(point, other, scan);
       if (distance_m(other) < distance_m(cell)) cell = other;

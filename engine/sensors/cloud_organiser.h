@@ -2,6 +2,7 @@
 #define SIGHTLINE_ENGINE_SENSORS_CLOUD_ORGANISER_H_
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -14,7 +15,8 @@ namespace sightline {
 //
 // Rings come from the cloud's own field; else from the order of its points, if they go round ring
 // by ring; else from their elevations. Columns are as wide as the usual step along a ring. Points
-// that fall into one cell share it, and the nearest stands for them.
+// that fall into one cell share it, and the nearest stands for them. A cloud with dual returns gets
+// a second slice.
 class CloudOrganiser {
  public:
   // Points that are not finite or absurdly distant are discarded and counted in the scan. A cloud
@@ -30,7 +32,8 @@ class CloudOrganiser {
   void FindRingsFromElevation();
   // Renumbers the rings from the lowest up, and returns their number.
   int RankRings();
-  int EstimateColumns();
+  // Returns the number of columns and of slices.
+  std::pair<int, int> EstimateShape();
   void Fill(const PointCloud& cloud, Scan* scan) const;
   static void RehomeStrays(const PointCloud& cloud, Scan* scan);
 

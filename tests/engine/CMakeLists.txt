@@ -1,5 +1,6 @@
 add_subdirectory(core)
 add_subdirectory(movable)
+add_subdirectory(odometry)
 add_subdirectory(preprocessing)
 add_subdirectory(sensors)
 add_subdirectory(scenarios)

@@ -37,17 +37,31 @@ THRESHOLDS = [
     ("corner_error_m", 0.0, 0.25),
     ("heading_error_deg", 0.0, 4.0),
     ("velocity_error_mps", 0.0, 0.4),
+    ("no_poses_mota", 0.85, 1.0),
+    ("no_poses_drift_percent", 0.0, 0.6),
 ]
 
 
-def replay(program, recording, out):
+def replay(program, recording, out, *flags):
     """Returns the number of scans that were answered."""
-    subprocess.run([program, "replay", recording, "--out", out], check=True)
+    subprocess.run([program, "replay", recording, "--out", out, *flags], check=True)
     return json.loads((out / "summary.json").read_text())["scans"]
 
 
 def score(scorer, command, pairs):
     return json.loads(subprocess.check_output([sys.executable, scorer, command, *pairs]))
+
+
+def score_without_poses(program, scorer, data, scratch):
+    def run(name):
+        replay(program, data / name, scratch / "no-poses" / name, "--no-poses")
+        return [data / name, scratch / "no-poses" / name]
+
+    drives = [path for name in RECORDINGS["tracks"] for path in run(name)]
+    return {
+        "no_poses_mota": score(scorer, "tracks", drives)["mota"],
+        "no_poses_drift_percent": score(scorer, "poses", run("semantickitti/04"))["drift_percent"],
+    }
 
 
 def find_faults(program, scorer, data, scratch):
@@ -64,6 +78,7 @@ def find_faults(program, scorer, data, scratch):
         score(scorer, "points", [data / name, scratch / name])["ground_f1"]
         for name in RECORDINGS["points"]
     )
+    figures.update(score_without_poses(program, scorer, data, scratch))
     print(json.dumps(figures, indent=2))
     for figure, lowest, highest in THRESHOLDS:
         if not lowest <= figures[figure] <= highest:

@@ -158,6 +158,41 @@ TEST_F(BadInputTest, ScansWithoutAnyPoseAreAllCounted) {
   }
 }
 
+TEST_F(BadInputTest, TheOffsetOfAPoseClockIsNamedAndCanBeCorrected) {
+  for (const TimeNs correction : {TimeNs{0}, 37 * kNsPerSecond}) {
+    v1::OpenSession open = Opening("car");
+    open.set_pose_time_offset_ns(correction);
+    Vehicle vehicle(client, open);
+    vehicle.Send(PoseAt(-37 * kNsPerSecond));
+    for (int turn = 0; turn < 50; ++turn) {
+      vehicle.Send(PoseAt((turn + 1) * kTurnNs - 37 * kNsPerSecond));
+      vehicle.Send(YardCloud(turn));
+    }
+    Vehicle::Received received = vehicle.Finish();
+    EXPECT_EQ(received.results.size(), correction == 0 ? 0 : 50);
+    if (correction == 0) {
+      EXPECT_THAT(received.warnings[v1::WARNING_CAUSE_NO_POSE],
+                  IsWarning(50, "add about 37.000 s"));
+    }
+  }
+}
+
+TEST_F(BadInputTest, ASessionWithoutPosesOrMountIsAnsweredAndRefusesPoses) {
+  v1::OpenSession open = Opening("car");
+  open.set_no_poses(true);
+  open.mutable_sensors(0)->clear_vehicle_from_sensor();
+  Vehicle vehicle(client, open);
+  vehicle.Send(PoseAt(0, 100));
+  for (int turn = 0; turn < 3; ++turn) vehicle.Send(YardCloud(turn));
+  Vehicle::Received received = vehicle.Finish();
+  ASSERT_EQ(received.results.size(), 3);
+  const v1::Header& header = received.results.back().header();
+  EXPECT_FALSE(header.mount_assumed());
+  EXPECT_NEAR(header.world_from_sensor().position_m().x(), 0, 0.02);
+  EXPECT_NEAR(header.world_from_sensor().position_m().z(), 1.73, 0.02);
+  EXPECT_THAT(received.warnings[v1::WARNING_CAUSE_BAD_REQUEST], IsWarning(1, "no_poses"));
+}
+
 TEST_F(BadInputTest, RequestsThatMakeNoSenseHere) {
   constexpr v1::WarningCause kCause = v1::WARNING_CAUSE_BAD_REQUEST;
   v1::IngestRequest request;
@@ -165,7 +200,8 @@ TEST_F(BadInputTest, RequestsThatMakeNoSenseHere) {
   *request.mutable_open() = Opening("again");
   EXPECT_THAT(WarningAbout(request, kCause), IsWarning(1, "second opening"));
   request.mutable_packets()->add_packets();
-  EXPECT_THAT(WarningAbout(request, kCause), IsWarning(1, "without a model"));
+  EXPECT_THAT(WarningAbout(request, v1::WARNING_CAUSE_BAD_PACKET),
+              IsWarning(1, "packet was dropped"));
   request.mutable_cloud()->set_sensor(1);
   EXPECT_THAT(WarningAbout(request, kCause), IsWarning(1, "sensor 1"));
 }

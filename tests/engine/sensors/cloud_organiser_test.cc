@@ -122,5 +122,28 @@ TEST(CloudOrganiserTest, NamesContradictions) {
   EXPECT_THAT(refusal({.start_azimuth_rad = std::nan("")}), HasSubstr("azimuth"));
 }
 
+TEST(CloudOrganiserTest, SecondReturnsGetASliceOfTheirOwn) {
+  PointCloud cloud;
+  for (int step = 0; step < 512; ++step) {
+    for (int ring = 0; ring < 4; ++ring) {
+      for (const float range_m : {20.0F, 5.0F}) {
+        const Vec2 place = range_m * Direction((step + 0.5) * 2 * kPi / 512);
+        cloud.points.push_back(
+            {static_cast<float>(place.x), static_cast<float>(place.y), 0.02F * ring * range_m});
+        cloud.rings.push_back(ring);
+      }
+    }
+  }
+  Scan scan;
+  ASSERT_TRUE(CloudOrganiser().Organise(cloud, &scan).ok());
+  EXPECT_EQ(scan.columns, 512);
+  ASSERT_EQ(scan.slices, 2);
+  for (int i = 0; i < cloud.points.size(); ++i) {
+    const int cell = scan.cell_of_input[i];
+    ASSERT_EQ(scan.x[cell], cloud.points[i].x);
+    ASSERT_EQ(cell / scan.rings % 2, i % 2 == 0 ? 1 : 0);
+  }
+}
+
 }  // namespace
 }  // namespace sightline

@@ -1,0 +1,1 @@
+sightline_test(odometry_test SOURCES odometry_test.cc LIBRARIES sightline_test_support)
