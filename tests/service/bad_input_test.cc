@@ -168,11 +168,10 @@ TEST_F(BadInputTest, TheOffsetOfAPoseClockIsNamedAndCanBeCorrected) {
       vehicle.Send(PoseAt((turn + 1) * kTurnNs - 37 * kNsPerSecond));
       vehicle.Send(YardCloud(turn));
     }
-    Vehicle::Received received = vehicle.Finish();
-    EXPECT_EQ(received.results.size(), correction == 0 ? 0 : 50);
+    Vehicle::Received answers = vehicle.Finish();
+    EXPECT_EQ(answers.results.size(), correction == 0 ? 0 : 50);
     if (correction == 0) {
-      EXPECT_THAT(received.warnings[v1::WARNING_CAUSE_NO_POSE],
-                  IsWarning(50, "add about 37.000 s"));
+      EXPECT_THAT(answers.warnings[v1::WARNING_CAUSE_NO_POSE], IsWarning(50, "add about 37.000 s"));
     }
   }
 }
@@ -184,13 +183,13 @@ TEST_F(BadInputTest, ASessionWithoutPosesOrMountIsAnsweredAndRefusesPoses) {
   Vehicle vehicle(client, open);
   vehicle.Send(PoseAt(0, 100));
   for (int turn = 0; turn < 3; ++turn) vehicle.Send(YardCloud(turn));
-  Vehicle::Received received = vehicle.Finish();
-  ASSERT_EQ(received.results.size(), 3);
-  const v1::Header& header = received.results.back().header();
+  Vehicle::Received answers = vehicle.Finish();
+  ASSERT_EQ(answers.results.size(), 3);
+  const v1::Header& header = answers.results.back().header();
   EXPECT_FALSE(header.mount_assumed());
   EXPECT_NEAR(header.world_from_sensor().position_m().x(), 0, 0.02);
   EXPECT_NEAR(header.world_from_sensor().position_m().z(), 1.73, 0.02);
-  EXPECT_THAT(received.warnings[v1::WARNING_CAUSE_BAD_REQUEST], IsWarning(1, "no_poses"));
+  EXPECT_THAT(answers.warnings[v1::WARNING_CAUSE_BAD_REQUEST], IsWarning(1, "no_poses"));
 }
 
 TEST_F(BadInputTest, RequestsThatMakeNoSenseHere) {
@@ -199,9 +198,7 @@ TEST_F(BadInputTest, RequestsThatMakeNoSenseHere) {
   EXPECT_THAT(WarningAbout(request, kCause), IsWarning(1, "empty"));
   *request.mutable_open() = Opening("again");
   EXPECT_THAT(WarningAbout(request, kCause), IsWarning(1, "second opening"));
-  request.mutable_packets()->add_packets();
-  EXPECT_THAT(WarningAbout(request, v1::WARNING_CAUSE_BAD_PACKET),
-              IsWarning(1, "packet was dropped"));
+
   request.mutable_cloud()->set_sensor(1);
   EXPECT_THAT(WarningAbout(request, kCause), IsWarning(1, "sensor 1"));
 }

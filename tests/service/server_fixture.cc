@@ -11,7 +11,7 @@ v1::OpenSession Opening(const std::string& name, v1::Mode mode) {
   v1::OpenSession open;
   open.set_name(name);
   open.set_mode(mode);
-  open.add_sensors();
+  open.add_sensors()->mutable_vehicle_from_sensor()->mutable_position_m()->set_z(1.73);
   *open.mutable_results() = Subscribing(name, {v1::TOPIC_OBJECTS, v1::TOPIC_CORRIDORS,
                                                v1::TOPIC_TILES, v1::TOPIC_FIGURES})
                                 .results();

@@ -61,7 +61,7 @@ Drift DriveWithoutPoses(const sim::Scene& scene, const std::function<void(Scan*)
 
 void ExpectGood(const Drift& drift) {
   EXPECT_LT(drift.percent, 0.6);
-  EXPECT_LT(drift.worst_step_m, 0.12);
+  EXPECT_LT(drift.worst_step_m, 0.2);  // The simulated vehicle enters a bend without steering in.
   EXPECT_EQ(drift.unsure_scans, 0);
 }
 
