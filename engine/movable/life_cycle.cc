@@ -21,7 +21,7 @@ double Evidence(const Hypothesis& hypothesis, bool strides) {
   constexpr double kManyPoints = 80;
   const double entered_points = hypothesis.entered_share * hypothesis.points;
   const double clear_share = entered_points > kManyPoints ? 0.15 : 0.5;
-  return std::min(hypothesis.entered_share / clear_share, 1.0) *
+  return (1 - hypothesis.settled_share) * std::min(hypothesis.entered_share / clear_share, 1.0) *
          std::min(entered_points / clear_points, 1.0) *
          std::min(hypothesis.points / clear_points, 1.0);
 }
@@ -73,7 +73,9 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed spee
       if (speed.mps < options_->stop_speed_mps) motion_ = ObjectMotion::kStopped;
       break;
     case ObjectMotion::kStopped:
-      if (speed.IsSurelyAbove(options_->start_speed_mps, 2) && evidence > kUpkeep) {
+      // A vehicle that pulls away enters no new cell for a while.
+      if (speed.IsSurelyAbove(options_->start_speed_mps, evidence > kUpkeep ? 2 : 2.5) &&
+          hypothesis.settled_share < 0.5) {
         motion_ = ObjectMotion::kMoving;
       }
       break;

@@ -25,6 +25,10 @@ class ObjectClassifier {
   // `seen` is along and across the direction of travel; `speed_mps` is 0 until that is known.
   void Update(const Size& seen, double speed_mps);
   ObjectClass object_class() const { return class_; }
+  // It has been taken for one in nearly every scan of the last second.
+  bool surely_pedestrian() const {
+    return votes_[static_cast<int>(ObjectClass::kPedestrian)] > 4.5F;
+  }
 
  private:
   double top_speed_mps_ = 0;

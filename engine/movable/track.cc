@@ -203,11 +203,16 @@ void Track::Update(const Hypothesis& hypothesis, const Match& match) {
 void Track::UpdateSize(const Hypothesis& hypothesis, const BoxMeasurement& measured) {
   constexpr double kMaxLengthM = 26;
   constexpr double kMaxWidthM = 3.2;
+  constexpr double kMaxWalkerM = 1.1;
+  constexpr double kMaxWalkerHeightM = 2.1;
   // Returns that have not moved may be the bush that a walker brushes past.
   const bool all_its_own = !life_.confirmed() || hypothesis.entered_share > 0.75 ||
                            (object_class() >= ObjectClass::kCar && hypothesis.settled_share < 0.1);
-  length_.Update(measured.along, kMaxLengthM, all_its_own);
-  width_.Update(measured.across, direction_known_ ? kMaxWidthM : kMaxLengthM, all_its_own);
+  const bool walker = classifier_.surely_pedestrian();
+  const double max_length_m = walker ? kMaxWalkerM : kMaxLengthM;
+  length_.Update(measured.along, max_length_m, all_its_own);
+  width_.Update(measured.across,
+                direction_known_ ? std::min(kMaxWidthM, max_length_m) : max_length_m, all_its_own);
   // The box grows away from the edge that has been followed so far, if that is still in view.
   if (!measured.along.IsEdge(length_.reference)) length_.reference = measured.along.reference;
   if (!measured.across.IsEdge(width_.reference)) width_.reference = measured.across.reference;
@@ -216,7 +221,9 @@ void Track::UpdateSize(const Hypothesis& hypothesis, const BoxMeasurement& measu
   width_.reference = measured.across.reference;
 
   constexpr double kMaxRiseM = 0.2;
-  double rise_m = hypothesis.height_m - seen_height_m_;
+  double rise_m =
+      (walker ? std::min(hypothesis.height_m, kMaxWalkerHeightM) : hypothesis.height_m) -
+      seen_height_m_;
   if (life_.confirmed()) rise_m = std::min(rise_m, kMaxRiseM);
   seen_height_m_ +=
       (seen_height_m_ == 0 ? 1 : (rise_m > 0 ? 0.5 : (hypothesis.top_seen ? 0.05 : 0))) * rise_m;
