@@ -7,3 +7,7 @@ add_test(NAME RealData.EvaluateAgreesWithTheScorer
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/evaluate_test.py $<TARGET_FILE:sightline>
           ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
 set_tests_properties(RealData.EvaluateAgreesWithTheScorer PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+
+sightline_test(driven_path_test
+  SOURCES driven_path_test.cc
+  LIBRARIES sightline_engine sightline_recordings sightline_sensors)
