@@ -2,6 +2,7 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 add_subdirectory(support)
+add_subdirectory(fuzz)
 add_subdirectory(engine)
 add_subdirectory(service)
 add_subdirectory(clients)

@@ -3,8 +3,9 @@ sightline_library(sightline_simulator
     avenue_scenes.cc
     body.cc
     course.cc
+    emitter.cc
     ground.cc
-    hdl64e_emitter.cc
+    ouster_emitter.cc
     props.cc
     roadside.cc
     scenarios.cc
@@ -12,6 +13,7 @@ sightline_library(sightline_simulator
     simulated_drive.cc
     town_scene.cc
     traffic.cc
+    velodyne_emitters.cc
     world.cc
   PUBLIC sightline_core)
 # Dozens of tests wait for it. No multiply-add is fused, so that every processor casts the same rays.

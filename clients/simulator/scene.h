@@ -11,7 +11,7 @@
 #include "clients/simulator/lane_role.h"
 #include "engine/core/vehicle.h"
 #include "engine/movable/object.h"
-#include "engine/sensors/velodyne_calibration.h"
+#include "engine/sensors/laser.h"
 
 // A scene as plain data, in the world frame. Times are seconds since it began, and reflectances run
 // from 0 to 1. props.h makes the usual things.
@@ -89,14 +89,19 @@ struct Ego {
 };
 
 // By laser id. The two-point corrections must be 0.
-using BeamTable = std::array<VelodyneLaser, 64>;
+using BeamTable = std::array<Laser, 64>;
 
 // Laid out like a real HDL-64E's: two blocks of lasers from -24.3 degrees up to
 // `top_elevation_rad`, above the origin and up to 9 degrees ahead of or behind the head.
 BeamTable Hdl64eBeams(double top_elevation_rad = Radians(2));
 
+enum class SensorModel : uint8_t { kHdl64e, kVlp16, kOusterOs1 };
+
 struct Sensor {
-  BeamTable beams = Hdl64eBeams();
+  SensorModel model = SensorModel::kHdl64e;
+  BeamTable beams = Hdl64eBeams();  // For an HDL-64E only.
+  // Centred straight ahead. No packet is sent that would begin outside it.
+  double field_of_view_rad = 2 * kPi;
   double height_m = 1.73;  // Level, above the vehicle frame's origin.
   double max_range_m = 120;
   double max_ground_range_m = 70;  // The ground is dark and met at a flat angle.

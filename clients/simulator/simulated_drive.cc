@@ -1,24 +1,29 @@
 #include "clients/simulator/simulated_drive.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 
-#include "clients/simulator/hdl64e_emitter.h"
+#include "clients/simulator/emitter.h"
 #include "clients/simulator/world.h"
 
 namespace sightline::sim {
 namespace {
 
 using internal::Echo;
-using Emitter = internal::Hdl64eEmitter;
+using internal::Emitter;
 
-constexpr int kPacketsPerBatch = 35;
+constexpr TimeNs kMinBatchNs = 10'000'000;
 // Packets begin and end this far outside the scene, so that lasers which lead or trail the head
 // complete the first and the last scan.
 constexpr TimeNs kOverrunNs = 12'000'000;
 constexpr double kCutTurns = 0.5;  // The head faces backwards when the scene begins.
+
+std::unique_ptr<Emitter> MakeEmitter(const Sensor& sensor) {
+  if (sensor.model == SensorModel::kVlp16) return internal::MakeVlp16Emitter();
+  if (sensor.model == SensorModel::kOusterOs1) return internal::MakeOusterEmitter();
+  return internal::MakeHdl64eEmitter(sensor.beams);
+}
 
 // What the sensor makes of a hit. Clears `hit` if the echo does not come from there.
 Echo Measure(const Sensor& sensor, const Ray& ray, Dice* dice, Hit* hit) {
@@ -53,14 +58,17 @@ class SimulatedDrive::Player {
   explicit Player(Scene scene)
       : scene_(std::move(scene)),
         world_(scene_),
-        emitter_(scene_.sensor.beams),
-        dice_(scene_.seed) {
+        emitter_(MakeEmitter(scene_.sensor)),
+        dice_(scene_.seed),
+        now_(emitter_->PacketStartBefore(-kOverrunNs)),
+        rays_(emitter_->rays()),
+        hits_(emitter_->rays()) {
     const int scans =
         std::max<int>(0, std::lround(scene_.duration_s / ToSeconds(Emitter::kTurnNs)));
     info_ = {.name = "simulation",
              .description = "simulated drive",
-             .sensor_model = Emitter::kModel,
-             .calibration = emitter_.Calibration(),
+             .sensor_model = emitter_->model(),
+             .calibration = emitter_->Calibration(),
              .vehicle_from_sensor = {.position = {0, 0, scene_.sensor.height_m}},
              .vehicle = scene_.ego.shape,
              .scans = scans};
@@ -81,39 +89,50 @@ class SimulatedDrive::Player {
       return true;
     }
     if (now_ >= end_) return false;
-    batch_.resize(kPacketsPerBatch);
-    for (Packet& packet : batch_) Emit(&packet);
+    size_t packets = 0;
+    for (const TimeNs until = now_ + kMinBatchNs; now_ < until;
+         now_ += emitter_->packet_duration()) {
+      if (!IsInFieldOfView()) continue;
+      if (packets == batch_.size()) batch_.emplace_back();
+      Emit(&batch_[packets++]);
+    }
+    batch_.resize(packets);
     *record = std::exchange(batch_, {});
     pose_is_due_ = true;
     return true;
   }
 
  private:
+  bool IsInFieldOfView() const {
+    const double head_turns =
+        std::remainder(kCutTurns + static_cast<double>(now_) / Emitter::kTurnNs, 1.0);
+    return 2 * kPi * std::abs(head_turns) <= scene_.sensor.field_of_view_rad / 2;
+  }
+
   void Emit(Packet* packet) {
     const double phase = static_cast<double>(now_) / Emitter::kTurnNs;
     const double time_s = ToSeconds(now_);
-    echoes_ = {};
+    echoes_.assign(rays_.size(), {});
     if (time_s < scene_.sensor.blind_from_s || time_s >= scene_.sensor.blind_until_s) {
-      emitter_.Aim(kCutTurns + phase, rays_);
+      emitter_->Aim(kCutTurns + phase, rays_);
       MoveRaysToWorld(time_s);
       world_.Cast(time_s, rays_, &dice_, hits_);
-      for (int i = 0; i < Emitter::kRays; ++i) {
+      for (int i = 0; i < emitter_->rays(); ++i) {
         echoes_[i] = Measure(scene_.sensor, rays_[i], &dice_, &hits_[i]);
-        if (hits_[i].actor_id != 0) CountPoint(hits_[i].actor_id, phase + emitter_.LeadTurns(i));
+        if (hits_[i].actor_id != 0) CountPoint(hits_[i].actor_id, phase + emitter_->LeadTurns(i));
       }
     }
-    emitter_.Encode(kCutTurns + phase, kStartTime + now_, echoes_, &packet->payload);
-    now_ += Emitter::kPacketNs;
-    packet->arrival_time = kStartTime + now_;
+    emitter_->Encode(kCutTurns + phase, kStartTime + now_, echoes_, &packet->payload);
+    packet->arrival_time = kStartTime + now_ + emitter_->packet_duration();
   }
 
   // Each ray leaves from where the sensor is when its own laser fires.
   void MoveRaysToWorld(double time_s) {
-    constexpr double kPacketS = ToSeconds(Emitter::kPacketNs);
+    const double packet_s = ToSeconds(emitter_->packet_duration());
     const PoseMatrix first = ToMatrix(world_.EgoPose(time_s) * info_.vehicle_from_sensor);
-    const PoseMatrix last = ToMatrix(world_.EgoPose(time_s + kPacketS) * info_.vehicle_from_sensor);
+    const PoseMatrix last = ToMatrix(world_.EgoPose(time_s + packet_s) * info_.vehicle_from_sensor);
     for (Ray& ray : rays_) {
-      const double share = ray.delay_s * (1 / kPacketS);
+      const double share = ray.delay_s * (1 / packet_s);
       PoseMatrix m;
       for (size_t i = 0; i < m.size(); ++i) m[i] = first[i] + share * (last[i] - first[i]);
       const auto turned = [&m](Vec3 v) {
@@ -132,20 +151,20 @@ class SimulatedDrive::Player {
 
   Scene scene_;
   internal::World world_;
-  Emitter emitter_;
+  std::unique_ptr<Emitter> emitter_;
   Dice dice_;
   RecordingInfo info_;
   std::vector<std::vector<int>> points_on_actors_;  // By scan and actor.
 
   // Since the scene began.
-  TimeNs now_ = -kOverrunNs;
+  TimeNs now_;
   TimeNs end_ = 0;
   bool pose_is_due_ = true;
 
   PacketBatch batch_;
-  std::array<Ray, Emitter::kRays> rays_;
-  std::array<Hit, Emitter::kRays> hits_;
-  std::array<Echo, Emitter::kRays> echoes_;
+  std::vector<Ray> rays_;
+  std::vector<Hit> hits_;
+  std::vector<Echo> echoes_;
 };
 
 SimulatedDrive::SimulatedDrive(Scene scene) : player_(std::make_unique<Player>(std::move(scene))) {}

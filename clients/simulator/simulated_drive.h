@@ -20,9 +20,9 @@ struct ActorTruth {
   Vec2 velocity_mps;
 };
 
-// Plays a scene as what a vehicle would send: HDL-64E S2 packets at 10 turns a second, and poses at
-// about 100 Hz. Scan n, cut behind the vehicle, covers 0.1 n to 0.1 (n + 1) seconds of the scene.
-// The same scene gives the same bytes.
+// Plays a scene as what a vehicle would send: its sensor's packets at 10 turns a second, and poses
+// at about 100 Hz. Scan n, cut behind the vehicle, covers 0.1 n to 0.1 (n + 1) seconds of the
+// scene. The same scene gives the same bytes.
 class SimulatedDrive final : public Recording {
  public:
   // When every scene begins: a second before a full hour, where the packets' stamps wrap.

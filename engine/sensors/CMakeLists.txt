@@ -1,20 +1,31 @@
+find_package(nlohmann_json REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(yaml-cpp REQUIRED)
 pkg_check_modules(GeographicLib REQUIRED IMPORTED_TARGET GLOBAL geographiclib)
 
 sightline_library(sightline_sensors
   SOURCES
+    beam.cc
+    blind_sectors.cc
     cloud_organiser.cc
     geodetic_frame.cc
     hdl64e_decoder.cc
+    hesai_calibration.cc
+    hesai_decoder.cc
     hesai_model.cc
+    ouster_decoder.cc
+    ouster_metadata.cc
     packet_assembler.cc
     packet_decoder.cc
+    sensor_clock.cc
     sensor_identity.cc
     turn_builder.cc
     turn_collector.cc
-    velodyne_beam.cc
     velodyne_calibration.cc
+    velodyne_decoder.cc
+    velodyne_model.cc
     velodyne_packet.cc
   PUBLIC sightline_core
-  PRIVATE PkgConfig::GeographicLib pugixml::pugixml yaml-cpp)
+  PRIVATE PkgConfig::GeographicLib nlohmann_json::nlohmann_json pugixml::pugixml yaml-cpp)
+# Runs once a session, and is slow to optimise.
+set_source_files_properties(ouster_metadata.cc PROPERTIES COMPILE_OPTIONS -O1)

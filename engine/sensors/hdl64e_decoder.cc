@@ -1,11 +1,11 @@
 #include "engine/sensors/hdl64e_decoder.h"
 
-#include <algorithm>
 #include <array>
-#include <utility>
+#include <cstdlib>
 
 #include "absl/strings/str_format.h"
-#include "engine/sensors/velodyne_beam.h"
+#include "engine/sensors/beam.h"
+#include "engine/sensors/spin_rate.h"
 #include "engine/sensors/velodyne_calibration.h"
 #include "engine/sensors/velodyne_packet.h"
 
@@ -15,11 +15,6 @@ namespace {
 constexpr int kBanks = 2;
 constexpr int kBlocks = VelodynePacket::kBlocks;
 constexpr int kSlots = VelodynePacket::kSlots;
-constexpr int kAzimuthSteps = VelodynePacket::kAzimuthSteps;
-
-// In azimuth steps per nanosecond: 600 rpm, and 1200 rpm with a margin.
-constexpr double kUsualRate = 0.36e-3;
-constexpr double kMaxRate = 0.8e-3;
 
 // A firing is one pass through the lasers of a block, which go off in groups of four.
 struct FiringPattern {
@@ -42,7 +37,7 @@ enum class BlockOrder : uint8_t { kSeparate = 1, kPairs = 2, kDualPairs = 4 };
 int BlocksPerFiring(BlockOrder order) { return static_cast<int>(order); }
 
 BlockOrder OrderOf(const VelodynePacket& packet) {
-  bool dual = packet.advance(kBlocks - 1) != 0;
+  bool dual = packet.azimuth(kBlocks - 1) != packet.azimuth(0);
   for (int block = 0; block < kBlocks; ++block) {
     if (packet.bank(block) != block % kBanks) return BlockOrder::kSeparate;
     if (block % 4 == 2) dual = dual && packet.azimuth(block) == packet.azimuth(block - 2);
@@ -59,19 +54,14 @@ int UpperBlocks(const VelodynePacket& packet) {
 class Hdl64eDecoder final : public PacketDecoder {
  public:
   explicit Hdl64eDecoder(const VelodyneCalibration& calibration)
-      : beams_(VelodyneBeam::FromCalibration(calibration)),
-        range_unit_m_(calibration.range_unit_m) {}
-
-  SensorLayout layout() const override {
-    SensorLayout layout = {.rings = kBanks * kSlots};
-    for (const VelodyneBeam& beam : beams_) {
-      layout.max_beam_lag_turns = std::max<double>(layout.max_beam_lag_turns, -beam.lead_turns());
-    }
-    return layout;
+      : beams_(Beam::FromLasers(calibration.lasers, calibration.range_unit_m)),
+        layout_(LayoutOf(calibration.lasers)) {
+    layout_.reports_reflectivity = false;
   }
 
-  absl::Status Decode(std::span<const uint8_t> payload, TimeNs arrival_time,
-                      DecodedPacket* decoded) override {
+  SensorLayout layout() const override { return layout_; }
+
+  absl::Status Decode(std::span<const uint8_t> payload, DecodedPacket* decoded) override {
     const absl::StatusOr<VelodynePacket> packet = VelodynePacket::View(payload, kBanks);
     if (!packet.ok()) return packet.status();
     const int upper_blocks = UpperBlocks(*packet);
@@ -81,17 +71,9 @@ class Hdl64eDecoder final : public PacketDecoder {
           "does");
     }
     const BlockOrder order = OrderOf(*packet);
-    if (absl::Status status = ReadTime(*packet, order, arrival_time, decoded); !status.ok()) {
-      return status;
-    }
-
-    const int firings = kBlocks / BlocksPerFiring(order);
-    // A restricted field of view makes the azimuth jump within a packet.
-    const double rate = packet->advance(kBlocks - 1) / ((firings - 1.0) * pattern_.period_ns);
-    if (rate > 0 && rate <= kMaxRate) rate_ = rate;
-
-    decoded->head_turns = static_cast<double>(packet->azimuth(0)) / kAzimuthSteps;
-    decoded->sweep_turns = rate_ * firings * pattern_.period_ns / kAzimuthSteps;
+    decoded->stamp = ReadStamp(*packet, order);
+    spin_.Describe(packet->azimuth(0), packet->azimuth(kBlocks - 1),
+                   kBlocks / BlocksPerFiring(order), pattern_.period_ns, decoded);
     decoded->slices = order == BlockOrder::kDualPairs ? 2 : 1;
     decoded->firings = upper_blocks / decoded->slices;
     decoded->returns.clear();
@@ -103,65 +85,42 @@ class Hdl64eDecoder final : public PacketDecoder {
 
  private:
   // Also learns the firing pattern: only the time between packets tells an S3 from an S2.
-  absl::Status ReadTime(const VelodynePacket& packet, BlockOrder order, TimeNs arrival_time,
-                        DecodedPacket* decoded) {
-    const int firings = kBlocks / BlocksPerFiring(order);
+  std::optional<TimeNs> ReadStamp(const VelodynePacket& packet, BlockOrder order) {
     early_firmware_ = early_firmware_ || packet.has_temperature_tail();
-    decoded->stamped = order != BlockOrder::kSeparate && !early_firmware_;
-    if (!decoded->stamped) {
+    if (order == BlockOrder::kSeparate || early_firmware_) {
       pattern_ = order == BlockOrder::kSeparate ? kS1 : kS2;
-      decoded->time = arrival_time - firings * pattern_.period_ns;
-      return absl::OkStatus();
+      return std::nullopt;
     }
-
-    const absl::StatusOr<TimeNs> stamp = packet.StampNear(arrival_time);
-    if (!stamp.ok()) return stamp.status();
     constexpr TimeNs kToleranceNs = 3000;
+    const int firings = kBlocks / BlocksPerFiring(order);
     for (const FiringPattern& pattern : {kS2, kS3}) {
-      if (std::abs(*stamp - last_stamp_ - firings * pattern.period_ns) <= kToleranceNs) {
+      if (std::abs(packet.stamp() - last_stamp_ - firings * pattern.period_ns) <= kToleranceNs) {
         pattern_ = pattern;
       }
     }
-    decoded->time = last_stamp_ = *stamp;
-    return absl::OkStatus();
+    last_stamp_ = packet.stamp();
+    return last_stamp_;
   }
 
   void DecodeBlock(const VelodynePacket& packet, BlockOrder order, int block,
                    DecodedPacket* decoded) const {
     const int firing_delay_ns = block / BlocksPerFiring(order) * pattern_.period_ns;
     for (int slot = 0; slot < kSlots; ++slot) {
-      const VelodyneBeam& beam = beams_[packet.bank(block) * kSlots + slot];
+      Echoes echoes;
+      echoes.Add(packet.echo(block, slot));
+      if (order == BlockOrder::kDualPairs) echoes.Add(packet.echo(block + kBanks, slot));
       const int delay_ns = pattern_.DelayOf(slot);
-      const int steps = static_cast<int>(std::lrint(rate_ * delay_ns));
-      const SineCosine head = azimuths_[(packet.azimuth(block) + steps) % kAzimuthSteps];
-      LaserReturn echo = {
-          .beam_lead_turns =
-              static_cast<float>(packet.advance(block) + steps) / kAzimuthSteps + beam.lead_turns(),
-          .delay_ns = firing_delay_ns + delay_ns};
-
-      // In single return both are the same block, and so the same echo.
-      int nearer = block;
-      int farther = order == BlockOrder::kDualPairs ? block + kBanks : block;
-      if (packet.range(farther, slot) < packet.range(nearer, slot)) std::swap(nearer, farther);
-      int last_range = 0;
-      for (const int source : {nearer, farther}) {
-        const int range = packet.range(source, slot);
-        if (range == last_range) continue;
-        last_range = range;
-        beam.Locate(range * range_unit_m_, head, &echo);
-        echo.intensity = packet.intensity(source, slot);
-        decoded->returns.push_back(echo);
-        ++echo.slice;
-      }
+      beams_[packet.bank(block) * kSlots + slot].Append(
+          echoes, packet.azimuth(block) + spin_.StepsIn(delay_ns), firing_delay_ns + delay_ns,
+          decoded);
     }
   }
 
-  const std::vector<SineCosine>& azimuths_ = VelodyneAzimuthTable();
-  std::vector<VelodyneBeam> beams_;
-  float range_unit_m_;
+  std::vector<Beam> beams_;
+  SensorLayout layout_;
 
   FiringPattern pattern_ = kS2;
-  double rate_ = kUsualRate;
+  SpinRate spin_;
   bool early_firmware_ = false;
   TimeNs last_stamp_ = 0;
 };
@@ -171,7 +130,7 @@ class Hdl64eDecoder final : public PacketDecoder {
 absl::StatusOr<std::unique_ptr<PacketDecoder>> CreateHdl64eDecoder(
     std::string_view calibration_text) {
   if (calibration_text.empty()) {
-    return absl::InvalidArgumentError(
+    return absl::FailedPreconditionError(
         "an HDL-64E needs its own calibration: the db.xml that came with the unit, or the ROS yaml "
         "made from it");
   }

@@ -1,28 +1,26 @@
 #include "engine/sensors/packet_assembler.h"
 
+#include <array>
 #include <utility>
 
 #include "absl/memory/memory.h"
 #include "absl/strings/str_format.h"
 #include "engine/core/range_check.h"
+#include "engine/sensors/sensor_identity.h"
 
 namespace sightline {
 
 absl::StatusOr<std::unique_ptr<PacketAssembler>> PacketAssembler::Create(
     std::string_view model, std::string_view calibration_text,
     const PacketAssemblerOptions& options) {
-  const absl::Status status =
+  absl::Status status =
       CheckRanges("sensor", {{"cut_azimuth_rad", options.cut_azimuth_rad, -2 * kPi, 2 * kPi}});
   if (!status.ok()) return status;
-  absl::StatusOr<std::unique_ptr<PacketDecoder>> decoder =
-      CreatePacketDecoder(model, calibration_text);
-  if (!decoder.ok()) return decoder.status();
-  return absl::WrapUnique(new PacketAssembler(*std::move(decoder), options));
+  auto assembler = absl::WrapUnique(new PacketAssembler(calibration_text, options));
+  if (!model.empty()) status = assembler->SetModel(model);
+  if (!status.ok()) return status;
+  return assembler;
 }
-
-PacketAssembler::PacketAssembler(std::unique_ptr<PacketDecoder> decoder,
-                                 const PacketAssemblerOptions& options)
-    : decoder_(std::move(decoder)), collector_(decoder_->layout(), options.cut_azimuth_rad) {}
 
 absl::Status PacketAssembler::Add(std::span<const uint8_t> payload, TimeNs arrival_time) {
   // The second test leaves room for the distance from the arrival to the packet's stamp.
@@ -30,8 +28,52 @@ absl::Status PacketAssembler::Add(std::span<const uint8_t> payload, TimeNs arriv
     return absl::InvalidArgumentError(
         absl::StrFormat("packet's arrival time of %d ns is out of range", arrival_time));
   }
-  absl::Status status = decoder_->Decode(payload, arrival_time, &packet_);
-  if (status.ok()) collector_.Add(packet_);
+  if (model_.empty()) return Detect(payload, arrival_time);
+  return model_status_.ok() ? Assemble(payload, arrival_time) : model_status_;
+}
+
+void PacketAssembler::Flush() {
+  if (collector_) collector_->Flush();
+}
+
+absl::Status PacketAssembler::SetModel(std::string_view model) {
+  model_ = model;
+  absl::StatusOr<std::unique_ptr<PacketDecoder>> decoder =
+      CreatePacketDecoder(model, calibration_text_);
+  model_status_ = decoder.status();
+  if (!decoder.ok()) return model_status_;
+  decoder_ = *std::move(decoder);
+  collector_.emplace(decoder_->layout(), options_.cut_azimuth_rad);
+  return absl::OkStatus();
+}
+
+absl::Status PacketAssembler::Detect(std::span<const uint8_t> payload, TimeNs arrival_time) {
+  if (!MakeOfPacket(payload)) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "packet of %d bytes is not a data packet of a known Velodyne, Ouster or Hesai",
+        payload.size()));
+  }
+  const std::array<std::string, 2> pair = {held_payload_,
+                                           std::string(payload.begin(), payload.end())};
+  const TimeNs earlier_arrival_time = std::exchange(held_arrival_time_, arrival_time);
+  held_payload_ = pair[1];
+  const std::string_view model = DetectModel(pair);
+  if (model.empty()) {
+    if (pair[0].empty()) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        "packets do not tell which Velodyne sent them; name the sensor's model");
+  }
+  if (absl::Status status = SetModel(model); !status.ok()) return status;
+  // The held packet is refused here if there was none, or if it was another sensor's.
+  Assemble(BytesOf(pair[0]), earlier_arrival_time).IgnoreError();
+  return Assemble(payload, arrival_time);
+}
+
+absl::Status PacketAssembler::Assemble(std::span<const uint8_t> payload, TimeNs arrival_time) {
+  absl::Status status = decoder_->Decode(payload, &packet_);
+  if (!status.ok() || packet_.firings == 0) return status;
+  if (const std::optional<TimeNs> time = clock_.TimeOf(packet_, arrival_time))
+    collector_->Add(packet_, *time);
   return status;
 }
 

@@ -3,12 +3,15 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "absl/status/statusor.h"
 #include "engine/core/scan.h"
 #include "engine/sensors/packet_decoder.h"
+#include "engine/sensors/sensor_clock.h"
 #include "engine/sensors/turn_collector.h"
 
 namespace sightline {
@@ -23,7 +26,8 @@ struct PacketAssemblerOptions {
 class PacketAssembler {
  public:
   // `model` is a name such as "HDL-64E", and `calibration_text` the content of the unit's
-  // calibration file.
+  // calibration file. An empty model is detected from the packets; Add then reports what is wrong
+  // with the calibration.
   static absl::StatusOr<std::unique_ptr<PacketAssembler>> Create(
       std::string_view model, std::string_view calibration_text,
       const PacketAssemblerOptions& options = {});
@@ -33,17 +37,34 @@ class PacketAssembler {
   absl::Status Add(std::span<const uint8_t> payload, TimeNs arrival_time);
 
   // Finishes the turn under way, at the end of the stream.
-  void Flush() { collector_.Flush(); }
+  void Flush();
 
   // Swaps the oldest finished scan into `scan`, whose memory is then reused. False if none waits.
-  bool TakeScan(Scan* scan) { return collector_.TakeScan(scan); }
+  bool TakeScan(Scan* scan) { return collector_ && collector_->TakeScan(scan); }
+
+  // As given or detected. Empty until then.
+  const std::string& model() const { return model_; }
 
  private:
-  PacketAssembler(std::unique_ptr<PacketDecoder> decoder, const PacketAssemblerOptions& options);
+  PacketAssembler(std::string_view calibration_text, const PacketAssemblerOptions& options)
+      : calibration_text_(calibration_text), options_(options) {}
 
+  absl::Status SetModel(std::string_view model);
+  absl::Status Detect(std::span<const uint8_t> payload, TimeNs arrival_time);
+  absl::Status Assemble(std::span<const uint8_t> payload, TimeNs arrival_time);
+
+  std::string calibration_text_;
+  PacketAssemblerOptions options_;
+  // A packet that could not tell the model alone.
+  std::string held_payload_;
+  TimeNs held_arrival_time_ = 0;
+
+  std::string model_;
+  absl::Status model_status_;
   std::unique_ptr<PacketDecoder> decoder_;
   DecodedPacket packet_;
-  internal::TurnCollector collector_;
+  SensorClock clock_;
+  std::optional<internal::TurnCollector> collector_;
 };
 
 }  // namespace sightline

@@ -2,26 +2,32 @@
 
 #include <array>
 #include <string>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "engine/sensors/hdl64e_decoder.h"
+#include "engine/sensors/hesai_decoder.h"
+#include "engine/sensors/ouster_decoder.h"
+#include "engine/sensors/velodyne_decoder.h"
 
 namespace sightline {
 namespace {
 
-struct Model {
-  const char* name;
-  absl::StatusOr<std::unique_ptr<PacketDecoder>> (*create)(std::string_view calibration_text);
-};
-
-constexpr std::array kModels = {
-    Model{"HDL-64E", internal::CreateHdl64eDecoder},
-    Model{"HDL-64E S1", internal::CreateHdl64eDecoder},
-    Model{"HDL-64E S2", internal::CreateHdl64eDecoder},
-    Model{"HDL-64E S3", internal::CreateHdl64eDecoder},
-};
+// The start of a name in letters and digits, and the model that it stands for.
+constexpr std::array<std::pair<const char*, const char*>, 10> kOtherNames = {{
+    {"hdl64e", "HDL-64E"},
+    {"pucklite", "VLP-16"},
+    {"ultrapuck", "VLP-32C"},
+    {"alphaprime", "VLS-128"},
+    {"os0", "Ouster"},
+    {"os1", "Ouster"},
+    {"os2", "Ouster"},
+    {"pandarxt32m", "XT32M2X"},
+    {"pandarxt32", "XT32"},
+    {"pandarqt64", "QT64"},
+}};
 
 std::string LettersAndDigits(std::string_view name) {
   std::string kept;
@@ -31,16 +37,31 @@ std::string LettersAndDigits(std::string_view name) {
   return kept;
 }
 
+std::string UsualSpelling(std::string_view model) {
+  std::string spelling = LettersAndDigits(model);
+  for (const auto& [start, usual] : kOtherNames) {
+    if (spelling.starts_with(start)) return LettersAndDigits(usual);
+  }
+  return spelling;
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<PacketDecoder>> CreatePacketDecoder(
     std::string_view model, std::string_view calibration_text) {
+  const std::string wanted = UsualSpelling(model);
   std::string names;
-  for (const Model& known : kModels) {
-    if (LettersAndDigits(known.name) == LettersAndDigits(model)) {
-      return known.create(calibration_text);
-    }
-    absl::StrAppend(&names, names.empty() ? "" : ", ", known.name);
+  const auto is_wanted = [&](const char* name) {
+    absl::StrAppend(&names, names.empty() ? "" : ", ", name);
+    return LettersAndDigits(name) == wanted;
+  };
+  if (is_wanted("HDL-64E")) return internal::CreateHdl64eDecoder(calibration_text);
+  for (const internal::VelodyneModel& known : internal::VelodyneModels()) {
+    if (is_wanted(known.name)) return internal::CreateVelodyneDecoder(known, calibration_text);
+  }
+  if (is_wanted("Ouster")) return internal::CreateOusterDecoder(calibration_text);
+  for (const internal::HesaiModel& known : internal::HesaiModels()) {
+    if (is_wanted(known.name)) return internal::CreateHesaiDecoder(known, calibration_text);
   }
   return absl::InvalidArgumentError(absl::StrFormat(
       "sensor model \"%.40s\" is unknown; the known ones are %s", std::string(model), names));

@@ -2,7 +2,6 @@
 
 #include <cstdlib>
 
-#include "absl/strings/match.h"
 #include "engine/sensors/hesai_model.h"
 #include "engine/sensors/little_endian.h"
 #include "engine/sensors/packet_decoder.h"
@@ -13,10 +12,6 @@ namespace {
 
 using internal::ReadLittleEndian;
 using internal::VelodynePacket;
-
-std::span<const uint8_t> BytesOf(const std::string& payload) {
-  return {reinterpret_cast<const uint8_t*>(payload.data()), payload.size()};
-}
 
 bool IsVelodyne(std::span<const uint8_t> payload) {
   return payload.size() == VelodynePacket::kBytes && payload[0] == 0xFF &&
@@ -107,7 +102,7 @@ std::string_view DetectModel(std::span<const std::string> payloads) {
 
 std::string MissingCalibrationMessage(std::string_view model) {
   const absl::Status status = CreatePacketDecoder(model, "").status();
-  return absl::StrContains(status.message(), "needs") ? std::string(status.message()) : "";
+  return absl::IsFailedPrecondition(status) ? std::string(status.message()) : "";
 }
 
 bool CalibrationFits(std::string_view model, std::string_view text,
@@ -115,7 +110,8 @@ bool CalibrationFits(std::string_view model, std::string_view text,
   if (text.empty()) return false;
   const absl::StatusOr<std::unique_ptr<PacketDecoder>> decoder = CreatePacketDecoder(model, text);
   DecodedPacket packet;
-  return decoder.ok() && (*decoder)->Decode(payload, 0, &packet).ok();
+  return decoder.ok() && (*decoder)->Decode(payload, &packet).ok() &&
+         (*decoder)->CalibrationSuits(payload);
 }
 
 }  // namespace sightline

@@ -10,12 +10,13 @@ void TurnBuilder::Open(int columns, int rings, int slices, double cut_azimuth_ra
   scan_.cell_of_input.reserve(scan_.cells());
   scan_.cut_azimuth_rad = cut_azimuth_rad;
   scan_.clockwise = true;
+  packet_starts_.reset();
   clock_ = {};
   firing_cell_ = Scan::kNoCell;
   open_ = true;
 }
 
-void TurnBuilder::Place(const LaserReturn& echo, double share) {
+void TurnBuilder::Place(const LaserReturn& echo, uint8_t intensity, double share) {
   if (echo.slice == 0) firing_cell_ = FreeCell(static_cast<int>(share * scan_.columns), echo.ring);
   // A sensor that keeps sending without turning must not make the scan grow for ever.
   if (scan_.cell_of_input.size() >= 2 * static_cast<size_t>(scan_.cells())) return;
@@ -27,8 +28,16 @@ void TurnBuilder::Place(const LaserReturn& echo, double share) {
   scan_.x[cell] = echo.x;
   scan_.y[cell] = echo.y;
   scan_.z[cell] = echo.z;
-  scan_.intensity[cell] = echo.intensity;
+  scan_.intensity[cell] = intensity;
   scan_.cell_of_input.push_back(cell);
+}
+
+bool TurnBuilder::Register(double share) {
+  // The odd fraction keeps round azimuths away from the border between two bits.
+  const size_t bit = static_cast<size_t>(share * (packet_starts_.size() - 1) + 0.3183);
+  const bool is_new = !packet_starts_[bit];
+  packet_starts_[bit] = true;
+  return is_new;
 }
 
 int32_t TurnBuilder::FreeCell(int column, int ring) const {
@@ -48,22 +57,20 @@ void TurnBuilder::AddHeadSample(double share, TimeNs time) {
   clock_.share_seconds += share * seconds;
 }
 
-void TurnBuilder::Finish(double* period_s, Scan* scan) {
+void TurnBuilder::Finish(TimeNs earliest, double* period_s, Scan* scan) {
   constexpr double kMinShareDeviation = 0.05;  // That of samples over a sixth of the turn.
-  constexpr double kMinPeriodS = 0.02;
-  constexpr double kMaxPeriodS = 0.5;
 
   const double mean_share = clock_.share / clock_.samples;
   const double mean_seconds = clock_.seconds / clock_.samples;
   const double variance = clock_.share_squared / clock_.samples - mean_share * mean_share;
   const double covariance = clock_.share_seconds / clock_.samples - mean_share * mean_seconds;
   if (variance > kMinShareDeviation * kMinShareDeviation) {
-    *period_s = std::clamp(covariance / variance, kMinPeriodS, kMaxPeriodS);
+    *period_s = PlausiblePeriod(covariance / variance);
   }
   for (int column = 0; column < scan_.columns; ++column) {
     const double share = (column + 0.5) / scan_.columns;
-    scan_.column_time[column] =
-        clock_.origin + FromSeconds(mean_seconds + *period_s * (share - mean_share));
+    scan_.column_time[column] = std::max(
+        earliest, clock_.origin + FromSeconds(mean_seconds + *period_s * (share - mean_share)));
   }
   std::swap(scan_, *scan);
   open_ = false;

@@ -1,6 +1,8 @@
 #ifndef SIGHTLINE_ENGINE_SENSORS_TURN_BUILDER_H_
 #define SIGHTLINE_ENGINE_SENSORS_TURN_BUILDER_H_
 
+#include <algorithm>
+#include <bitset>
 #include <cstdint>
 
 #include "engine/core/scan.h"
@@ -11,20 +13,27 @@ namespace sightline::internal {
 // Fills the range image of one turn. A share is a part of that turn: 0 at its start, 1 at its end.
 class TurnBuilder {
  public:
+  // The nearest duration of a turn that a head can have.
+  static double PlausiblePeriod(double period_s) { return std::clamp(period_s, 0.02, 0.5); }
+
   void Open(int columns, int rings, int slices, double cut_azimuth_rad);
   bool is_open() const { return open_; }
 
   // A firing whose cell is taken moves on by one column, and is discarded if that is taken too.
   // Its further echoes must follow it directly.
-  void Place(const LaserReturn& echo, double share);
+  void Place(const LaserReturn& echo, uint8_t intensity, double share);
+
+  // False if a packet that begins at `share` was registered before.
+  bool Register(double share);
 
   // Notes that the head was at `share`, which may lie outside the turn, at `time`.
   void AddHeadSample(double share, TimeNs time);
   bool has_head_samples() const { return clock_.samples > 0; }
 
   // Times the columns and swaps the scan out. `period_s` is the duration of a turn: it is updated,
-  // or used as it is if the samples are too few to tell. Needs a head sample.
-  void Finish(double* period_s, Scan* scan);
+  // or used as it is if the samples are too few to tell. No column is timed before `earliest`.
+  // Needs a head sample.
+  void Finish(TimeNs earliest, double* period_s, Scan* scan);
   void Discard() { open_ = false; }
 
  private:
@@ -43,6 +52,7 @@ class TurnBuilder {
 
   bool open_ = false;
   Scan scan_;
+  std::bitset<1 << 16> packet_starts_;
   Clock clock_;
   int32_t firing_cell_ = Scan::kNoCell;  // Of the nearest echo of the last firing.
 };

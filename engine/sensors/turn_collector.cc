@@ -7,8 +7,12 @@
 namespace sightline::internal {
 namespace {
 
-// A longer silence, or a longer step back in time, ends the stream.
+// A longer silence ends the stream.
 constexpr TimeNs kMaxGapNs = kNsPerSecond;
+// A longer run of packets from finished turns is not late: time has gone back.
+constexpr double kMaxStaleTurns = 0.125;
+// A turn that lacks packets waits this much longer for them.
+constexpr double kGraceTurns = 0.06;
 // The turn in which a stream starts or ends is dropped unless this much of it was sent.
 constexpr double kMinTurnCovered = 0.5;
 constexpr int kSweepWindowPackets = 256;
@@ -26,73 +30,114 @@ int ChooseColumns(double firings_per_turn, int current) {
   return std::max(Scan::kMinColumns, kMultiple * static_cast<int>(std::ceil(wanted / kMultiple)));
 }
 
+// Asphalt reflects a few percent. The square root lifts it clear of kWeakIntensity, to where it
+// lies on an HDL-64E's scale, and still keeps retroreflectors apart from paint.
+std::array<uint8_t, 256> IntensityScale(const SensorLayout& layout) {
+  std::array<uint8_t, 256> scale;
+  for (int raw = 0; raw < scale.size(); ++raw) {
+    scale[raw] = layout.reports_reflectivity ? std::lround(std::sqrt(255.0 * raw)) : raw;
+  }
+  return scale;
+}
+
 }  // namespace
 
 TurnCollector::TurnCollector(const SensorLayout& layout, double cut_azimuth_rad)
-    : layout_(layout), cut_azimuth_rad_(cut_azimuth_rad), scans_(kMaxFinishedScans) {}
+    : layout_(layout),
+      cut_azimuth_rad_(cut_azimuth_rad),
+      intensity_scale_(IntensityScale(layout)),
+      scans_(kMaxFinishedScans) {}
 
-void TurnCollector::Add(const DecodedPacket& packet) {
-  if (streaming_ && std::abs(packet.time - time_) > kMaxGapNs) Flush();
-  double advance_turns = 0;
-  if (streaming_) {
-    advance_turns = AdvanceTo(packet);
-    if (advance_turns == 0) return;  // A duplicate.
-  } else {
-    StartStream(packet);
+void TurnCollector::Add(const DecodedPacket& packet, TimeNs time) {
+  if (streaming_ && time - time_ > kMaxGapNs) Flush();
+  if (streaming_ && head_phase_ + AdvanceTo(packet, time) < oldest_turn_) {
+    stale_turns_ += packet.sweep_turns;
+    if (stale_turns_ <= kMaxStaleTurns) return;
+    Flush();
   }
+  stale_turns_ = 0;
+  if (!streaming_) StartStream(packet, time);
 
+  const double advance_turns = AdvanceTo(packet, time);
   const double phase = head_phase_ + advance_turns;
-  if (advance_turns > 0) {
-    Advance(packet, advance_turns);
-  } else if (lost_packets_ > 0) {
-    --lost_packets_;  // It was only late.
-  }
-  if (TurnBuilder* turn = Turn(TurnOf(phase), packet)) {
-    turn->AddHeadSample(phase - TurnOf(phase), packet.time);
-  }
+  if (advance_turns > 0) Advance(packet, time, advance_turns);
+  TurnBuilder* turn = Turn(TurnOf(phase), packet);
+  const double share = phase - TurnOf(phase);
+  if (turn == nullptr || !turn->Register(share)) return;  // A duplicate.
+  if (advance_turns < 0) UncountLost(TurnOf(phase));
+  turn->AddHeadSample(share, time);
   PlaceReturns(packet, phase);
 }
 
-void TurnCollector::StartStream(const DecodedPacket& packet) {
+void TurnCollector::StartStream(const DecodedPacket& packet, TimeNs time) {
   streaming_ = true;
   // The cut is counter-clockwise and the head's bearing clockwise, hence the sum.
   first_phase_ = head_phase_ = packet.head_turns + cut_azimuth_rad_ / (2 * kPi);
   head_turns_ = packet.head_turns;
-  time_ = packet.time;
-  sweep_turns_ = packet.sweep_turns;
-  sweep_samples_ = 1;
+  skipped_turns_ = packet.skipped_turns;
+  time_ = time;
+  // Only time that has gone back may give a scan which overlaps the one before.
+  if (time < finished_until_) finished_until_ = time - kMaxGapNs;
+  blind_sectors_ = {};
+  sweep_turns_ = 0;
+  FollowSpeed(packet);
   oldest_turn_ = TurnOf(head_phase_ - layout_.max_beam_lag_turns);
 }
 
-double TurnCollector::AdvanceTo(const DecodedPacket& packet) const {
+double TurnCollector::AdvanceTo(const DecodedPacket& packet, TimeNs time) const {
   const double by_azimuth = std::remainder(packet.head_turns - head_turns_, 1.0);
   // A receiver that stalls delays packets without losing any.
-  if (!packet.stamped && std::abs(by_azimuth) < 1.5 * sweep_turns_) return by_azimuth;
+  if (!packet.stamp && std::abs(by_azimuth) < 1.5 * sweep_turns_) return by_azimuth;
   // The azimuth gives the fraction of a turn precisely, and the clock the whole turns.
-  const double by_clock = ToSeconds(packet.time - time_) / period_s_;
+  const double by_clock = ToSeconds(time - time_) / period_s_;
   return by_azimuth + std::round(by_clock - by_azimuth);
 }
 
-void TurnCollector::Advance(const DecodedPacket& packet, double advance_turns) {
-  // A sweep far from the mean is a change of return mode or speed, and starts a new mean.
-  if (std::abs(packet.sweep_turns / sweep_turns_ - 1) > 0.25) sweep_samples_ = 0;
-  const int lost = std::max<int>(0, std::lround(advance_turns / sweep_turns_) - 1);
-  sweep_samples_ = std::min(sweep_samples_ + 1, kSweepWindowPackets);
-  sweep_turns_ += (packet.sweep_turns - sweep_turns_) / sweep_samples_;
-
-  // Each turn that ends within the gap is told its own part of the loss.
+void TurnCollector::Advance(const DecodedPacket& packet, TimeNs time, double advance_turns) {
+  const int lost = CountLost(advance_turns);
   const double gap_start = head_phase_;
   head_phase_ += advance_turns;
   head_turns_ = packet.head_turns;
-  time_ = packet.time;
-  int reported = 0;
-  while (oldest_turn_ < TurnOf(head_phase_ - layout_.max_beam_lag_turns)) {
+  skipped_turns_ = packet.skipped_turns;
+  time_ = time;
+
+  // Each turn is told of the lost packets that would have begun in it.
+  for (int told = 0;; FinishOldestTurn()) {
     const double share = std::max(0.0, (oldest_turn_ + 1 - gap_start) / advance_turns);
-    const int lost_so_far = static_cast<int>(std::ceil(lost * share));
-    lost_packets_ += lost_so_far - std::exchange(reported, lost_so_far);
-    FinishOldestTurn();
+    const int before_cut = static_cast<int>(std::min<double>(lost, share * (lost + 1)));
+    lost_packets_[0] += before_cut - std::exchange(told, before_cut);
+    const bool lacks_packets = lost_packets_[0] + lost_packets_[1] + lost - told > 0;
+    const double grace_turns = lacks_packets ? kGraceTurns : 0;
+    if (head_phase_ - layout_.max_beam_lag_turns - grace_turns < oldest_turn_ + 1) {
+      lost_packets_[1] += lost - told;
+      break;
+    }
   }
-  lost_packets_ += lost - reported;
+  FollowSpeed(packet);
+}
+
+int TurnCollector::CountLost(double advance_turns) {
+  const double blind_turns =
+      blind_sectors_.Explain(head_phase_, head_phase_ + advance_turns, sweep_turns_);
+  const double seen_turns = advance_turns - std::max(blind_turns, skipped_turns_);
+  return std::max<int>(0, std::lround(seen_turns / sweep_turns_) - 1);
+}
+
+void TurnCollector::UncountLost(int64_t turn) {
+  // A packet that begins right at the cut may have been counted on the other side.
+  const int own = static_cast<int>(turn - oldest_turn_);
+  int& lost = lost_packets_[lost_packets_[own] > 0 ? own : 1 - own];
+  lost = std::max(0, lost - 1);
+}
+
+void TurnCollector::FollowSpeed(const DecodedPacket& packet) {
+  // A sweep far from the mean is a change of return mode or speed, and starts a new mean.
+  if (std::abs(packet.sweep_turns - sweep_turns_) > 0.25 * sweep_turns_) {
+    sweep_samples_ = 0;
+    period_s_ = TurnBuilder::PlausiblePeriod(ToSeconds(packet.duration) / packet.sweep_turns);
+  }
+  sweep_samples_ = std::min(sweep_samples_ + 1, kSweepWindowPackets);
+  sweep_turns_ += (packet.sweep_turns - sweep_turns_) / sweep_samples_;
 }
 
 void TurnCollector::PlaceReturns(const DecodedPacket& packet, double head_phase) {
@@ -101,7 +146,7 @@ void TurnCollector::PlaceReturns(const DecodedPacket& packet, double head_phase)
     const double share = head_share + echo.beam_lead_turns;
     const int64_t turns_on = TurnOf(share);
     if (TurnBuilder* turn = Turn(oldest_turn_ + turns_on, packet)) {
-      turn->Place(echo, share - turns_on);
+      turn->Place(echo, intensity_scale_[echo.intensity], share - turns_on);
     }
   }
 }
@@ -110,7 +155,9 @@ TurnBuilder* TurnCollector::Turn(int64_t index, const DecodedPacket& packet) {
   if (index < oldest_turn_ || index > oldest_turn_ + 1) return nullptr;
   TurnBuilder& turn = turns_[index & 1];
   if (!turn.is_open()) {
-    columns_ = ChooseColumns(packet.firings / sweep_turns_, columns_);
+    columns_ = layout_.firings_per_turn > 0
+                   ? layout_.firings_per_turn
+                   : ChooseColumns(packet.firings / sweep_turns_, columns_);
     turn.Open(columns_, layout_.rings, packet.slices, cut_azimuth_rad_);
   }
   return &turn;
@@ -120,25 +167,28 @@ void TurnCollector::FinishOldestTurn() {
   const double start = oldest_turn_;
   TurnBuilder& turn = turns_[oldest_turn_++ & 1];
   const double covered = std::min(head_phase_, start + 1) - std::max(first_phase_, start);
+  int lost = std::exchange(lost_packets_[0], std::exchange(lost_packets_[1], 0));
   if (!turn.is_open() || !turn.has_head_samples() || covered < kMinTurnCovered) {
+    if (covered >= kMinTurnCovered) lost_packets_[0] += lost;
     turn.Discard();
     return;
   }
   if (finished_ == kMaxFinishedScans) {
     std::rotate(scans_.begin(), scans_.begin() + 1, scans_.end());
     --finished_;
-    lost_packets_ += static_cast<int>(std::lround(1 / sweep_turns_));
+    lost += static_cast<int>(std::lround(1 / sweep_turns_));
   }
   Scan& scan = scans_[finished_++];
-  turn.Finish(&period_s_, &scan);
-  scan.lost_packets = std::exchange(lost_packets_, 0);
+  turn.Finish(finished_until_, &period_s_, &scan);
+  scan.lost_packets = lost;
+  finished_until_ = scan.end_time();
 }
 
 void TurnCollector::Flush() {
   if (!std::exchange(streaming_, false)) return;
   FinishOldestTurn();
   FinishOldestTurn();
-  lost_packets_ = 0;
+  lost_packets_ = {};
 }
 
 bool TurnCollector::TakeScan(Scan* scan) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/core/scan.h"
+#include "engine/sensors/blind_sectors.h"
 #include "engine/sensors/packet_decoder.h"
 #include "engine/sensors/turn_builder.h"
 
@@ -22,16 +23,21 @@ class TurnCollector {
 
   TurnCollector(const SensorLayout& layout, double cut_azimuth_rad);
 
-  void Add(const DecodedPacket& packet);
+  // `time` is that of the first firing, on the vehicle's clock.
+  void Add(const DecodedPacket& packet, TimeNs time);
   // Finishes the open turns. The next packet starts a new stream.
   void Flush();
   bool TakeScan(Scan* scan);
 
  private:
-  void StartStream(const DecodedPacket& packet);
+  void StartStream(const DecodedPacket& packet, TimeNs time);
   // The turns that the head has made since the newest packet; negative for a late packet.
-  double AdvanceTo(const DecodedPacket& packet) const;
-  void Advance(const DecodedPacket& packet, double advance_turns);
+  double AdvanceTo(const DecodedPacket& packet, TimeNs time) const;
+  void Advance(const DecodedPacket& packet, TimeNs time, double advance_turns);
+  // How many packets are missing between the newest one and one that is `advance_turns` on.
+  int CountLost(double advance_turns);
+  void UncountLost(int64_t turn);  // A packet of that open turn was only late.
+  void FollowSpeed(const DecodedPacket& packet);
   void PlaceReturns(const DecodedPacket& packet, double head_phase);
   // Opens the turn if need be. Null unless it is the oldest unfinished one or the next.
   TurnBuilder* Turn(int64_t index, const DecodedPacket& packet);
@@ -39,23 +45,29 @@ class TurnCollector {
 
   SensorLayout layout_;
   double cut_azimuth_rad_;
+  std::array<uint8_t, 256> intensity_scale_;
 
   bool streaming_ = false;
   double first_phase_ = 0;
   // Of the newest packet.
   double head_phase_ = 0;
   double head_turns_ = 0;
+  double skipped_turns_ = 0;
   TimeNs time_ = 0;
+  // The sweeps of the latest packets, as long as they all belong to finished turns.
+  double stale_turns_ = 0;
+  TimeNs finished_until_ = 0;
+  BlindSectors blind_sectors_;
 
   // The mean over recent packets, and how many of them it holds.
   double sweep_turns_ = 0;
   int sweep_samples_ = 0;
   double period_s_ = 0.1;
   int columns_ = 0;
-  int lost_packets_ = 0;  // Not yet reported in a scan.
 
   int64_t oldest_turn_ = 0;
-  std::array<TurnBuilder, 2> turns_;  // Turn n is at n mod 2.
+  std::array<TurnBuilder, 2> turns_;      // Turn n is at n mod 2.
+  std::array<int, 2> lost_packets_ = {};  // Of the oldest turn and the next.
   // The first `finished_` wait to be taken, oldest first. The rest only keep their memory.
   std::vector<Scan> scans_;
   int finished_ = 0;

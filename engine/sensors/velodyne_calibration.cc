@@ -36,22 +36,21 @@ constexpr Quantity kRangeUnit = {{"distLSB_", kCentimetreM}, {"distance_resoluti
 constexpr Quantity kLaserId = {{"id_"}, {"laser_id"}, kMaxLasers - 1};
 
 struct LaserField {
-  double VelodyneLaser::*member;
+  double Laser::*member;
   Quantity quantity;
 };
 
 constexpr std::array<LaserField, 7> kLaserFields = {{
-    {&VelodyneLaser::elevation_rad, {{"vertCorrection_", Radians(1)}, {"vert_correction"}, 1.5}},
-    {&VelodyneLaser::rotation_rad, {{"rotCorrection_", Radians(1)}, {"rot_correction"}, 0.7}},
-    {&VelodyneLaser::range_correction_m,
-     {{"distCorrection_", kCentimetreM}, {"dist_correction"}, 5}},
-    {&VelodyneLaser::near_lateral_correction_m,
+    {&Laser::elevation_rad, {{"vertCorrection_", Radians(1)}, {"vert_correction"}, 1.5}},
+    {&Laser::rotation_rad, {{"rotCorrection_", Radians(1)}, {"rot_correction"}, 0.7}},
+    {&Laser::range_correction_m, {{"distCorrection_", kCentimetreM}, {"dist_correction"}, 5}},
+    {&Laser::near_lateral_correction_m,
      {{"distCorrectionX_", kCentimetreM}, {"dist_correction_x"}, 5}},
-    {&VelodyneLaser::near_forward_correction_m,
+    {&Laser::near_forward_correction_m,
      {{"distCorrectionY_", kCentimetreM}, {"dist_correction_y"}, 5}},
-    {&VelodyneLaser::vertical_offset_m,
+    {&Laser::vertical_offset_m,
      {{"vertOffsetCorrection_", kCentimetreM}, {"vert_offset_correction"}, 1}},
-    {&VelodyneLaser::horizontal_offset_m,
+    {&Laser::horizontal_offset_m,
      {{"horizOffsetCorrection_", kCentimetreM}, {"horiz_offset_correction"}, 1}},
 }};
 
@@ -88,11 +87,11 @@ class CalibrationBuilder {
     return absl::OkStatus();
   }
 
-  absl::Status AddLaser(ReadQuantity read) {
-    const absl::StatusOr<double> id = read(kLaserId);
+  absl::Status AddLaser(ReadQuantity read, bool number_by_order = false) {
+    const absl::StatusOr<double> id = number_by_order ? count_ : read(kLaserId);
     if (!id.ok()) return id.status();
     if (*id < 0 || *id != std::floor(*id)) return Invalid("%g is not a laser's number", *id);
-    std::optional<VelodyneLaser>& laser = lasers_[static_cast<int>(*id)];
+    std::optional<Laser>& laser = lasers_[static_cast<int>(*id)];
     if (laser) return Invalid("laser %g is listed twice", *id);
     laser.emplace();
     for (const LaserField& field : kLaserFields) {
@@ -115,7 +114,7 @@ class CalibrationBuilder {
 
  private:
   VelodyneCalibration calibration_;
-  std::array<std::optional<VelodyneLaser>, kMaxLasers> lasers_;
+  std::array<std::optional<Laser>, kMaxLasers> lasers_;
   int count_ = 0;
 };
 
@@ -142,8 +141,20 @@ absl::Status ReadXml(std::string_view text, CalibrationBuilder* builder) {
   }
   const pugi::xml_node db = document.child("boost_serialization").child("DB");
   absl::Status status = builder->SetRangeUnit(reader_of(db));
-  for (const pugi::xml_node item : db.child("points_").children("item")) {
-    status.Update(builder->AddLaser(reader_of(item.child("px"))));
+  const auto items = db.child("points_").children("item");
+  // The ids in a VLS-128's file are not its lasers' numbers, and one of them even comes twice.
+  const bool number_by_order = std::distance(items.begin(), items.end()) == kMaxLasers;
+  // Files of smaller models are padded to 64 entries. A file of 64 may also switch off a bad laser.
+  const auto switches = db.child("enabled_").children("item");
+  const auto is_off = [](pugi::xml_node item) { return !item.text().as_bool(); };
+  const auto first_off = std::find_if(switches.begin(), switches.end(), is_off);
+  const int enabled = static_cast<int>(std::distance(switches.begin(), first_off));
+  const bool is_padded =
+      (enabled == 16 || enabled == 32) && std::all_of(first_off, switches.end(), is_off);
+  int count = 0;
+  for (const pugi::xml_node item : items) {
+    if (is_padded && count++ == enabled) break;
+    status.Update(builder->AddLaser(reader_of(item.child("px")), number_by_order));
     if (!status.ok()) break;
   }
   return status;

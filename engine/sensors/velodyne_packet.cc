@@ -3,6 +3,8 @@
 #include <cstring>
 
 #include "absl/strings/str_format.h"
+#include "engine/sensors/beam.h"
+#include "engine/sensors/little_endian.h"
 
 namespace sightline::internal {
 
@@ -14,18 +16,15 @@ absl::StatusOr<VelodynePacket> VelodynePacket::View(std::span<const uint8_t> pay
         payload.size() == kPositionPacketBytes ? "; position packets need not be sent" : ""));
   }
   const VelodynePacket packet(payload);
-  for (int block = 0; block < kBlocks; ++block) {
+  for (int block = 0; block < packet.blocks(); ++block) {
     const int marker = packet.Uint16At(block * kBlockBytes);
     const int bank = packet.bank(block);
     if (bank < 0 || bank >= banks || marker != 0xEEFF - 0x1100 * bank) {
       return absl::InvalidArgumentError(absl::StrFormat(
           "packet is damaged or of another sensor: block %d has marker 0x%04X", block, marker));
     }
-    if (packet.azimuth(block) >= kAzimuthSteps) {
-      return absl::InvalidArgumentError(
-          absl::StrFormat("packet is damaged: block %d has azimuth %.2f degrees", block,
-                          packet.azimuth(block) * 360.0 / kAzimuthSteps));
-    }
+    if (absl::Status status = CheckAzimuth(block, packet.azimuth(block)); !status.ok())
+      return status;
   }
   return packet;
 }
@@ -34,17 +33,8 @@ bool VelodynePacket::has_temperature_tail() const {
   return std::memcmp(&bytes_[kTailOffset + 2], "DegC", 4) == 0;
 }
 
-absl::StatusOr<TimeNs> VelodynePacket::StampNear(TimeNs reference) const {
-  constexpr TimeNs kHourNs = 3600 * kNsPerSecond;
-  const TimeNs stamp_us = Uint16At(kTailOffset) + (TimeNs{Uint16At(kTailOffset + 2)} << 16);
-  if (stamp_us * 1000 >= kHourNs) {
-    return absl::InvalidArgumentError(absl::StrFormat(
-        "packet is damaged: its stamp of %d microseconds is beyond the hour", stamp_us));
-  }
-  TimeNs offset = (stamp_us * 1000 - reference) % kHourNs;
-  if (offset > kHourNs / 2) offset -= kHourNs;
-  if (offset < -kHourNs / 2) offset += kHourNs;
-  return reference + offset;
+TimeNs VelodynePacket::stamp() const {
+  return TimeNs{1000} * ReadLittleEndian<uint32_t>(bytes_, kTailOffset);
 }
 
 }  // namespace sightline::internal

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "engine/core/time.h"
+#include "engine/sensors/echoes.h"
 
 namespace sightline::internal {
 
@@ -18,30 +19,27 @@ class VelodynePacket {
   static constexpr int kBlockBytes = 4 + 3 * kSlots;
   static constexpr int kTailOffset = kBlocks * kBlockBytes;
   static constexpr int kBytes = kTailOffset + 6;
-  static constexpr int kAzimuthSteps = 36'000;
 
   // Checks the size, and each block's marker and azimuth. `payload` must outlive the view.
   static absl::StatusOr<VelodynePacket> View(std::span<const uint8_t> payload, int banks);
 
+  // A VLS-128 in dual return fills only eight.
+  int blocks() const { return says_dual_return() && bank(7) == 3 ? 8 : kBlocks; }
   // Bank n holds lasers 32 n to 32 n + 31. Its marker is 0xEE, 0xDD, 0xCC or 0xBB.
   int bank(int block) const { return (0xEE - bytes_[block * kBlockBytes + 1]) / 0x11; }
   // In steps of 0.01 degrees, clockwise from the sensor's x axis.
   int azimuth(int block) const { return Uint16At(block * kBlockBytes + 2); }
-  // How far the head turned from the first block to `block`, in the same steps.
-  int advance(int block) const {
-    return (azimuth(block) - azimuth(0) + kAzimuthSteps) % kAzimuthSteps;
-  }
-  // In the calibration's range unit; 0 is no return.
-  int range(int block, int slot) const { return Uint16At(block * kBlockBytes + 4 + 3 * slot); }
-  uint8_t intensity(int block, int slot) const {
-    return bytes_[block * kBlockBytes + 6 + 3 * slot];
+  RawEcho echo(int block, int slot) const {
+    const int offset = block * kBlockBytes + 4 + 3 * slot;
+    return {static_cast<uint32_t>(Uint16At(offset)), bytes_[offset + 2]};
   }
 
+  // An HDL-64E uses this byte for something else.
+  bool says_dual_return() const { return bytes_[kTailOffset + 4] == 0x39; }
   // Early HDL-64E firmware has no stamp. It ends every other packet with a temperature and "DegC".
   bool has_temperature_tail() const;
-  // The stamp counts from the top of an hour: this picks the hour that puts it nearest to
-  // `reference`.
-  absl::StatusOr<TimeNs> StampNear(TimeNs reference) const;
+  // From the top of the hour.
+  TimeNs stamp() const;
 
  private:
   explicit VelodynePacket(std::span<const uint8_t> bytes) : bytes_(bytes) {}

@@ -3,3 +3,6 @@ sightline_library(sightline_test_support
   SOURCES probes.cc run_scene.cc scratch_folder.cc
   PUBLIC sightline_engine sightline_sensors sightline_simulator
   PRIVATE Eigen3::Eigen GTest::gtest)
+
+# Apart, so that fuzzers need not build the engine.
+sightline_library(sightline_made_sensors SOURCES made_sensors.cc PUBLIC sightline_sensors)

@@ -2,10 +2,13 @@ find_package(nlohmann_json REQUIRED)
 
 sightline_test(sensors_test
   SOURCES
+    calibration_test.cc
     cloud_organiser_test.cc
+    every_model_test.cc
     geodetic_frame_test.cc
     hdl64e_decoder_test.cc
     packet_assembler_test.cc
     real_capture_test.cc
+    rough_stream_test.cc
     velodyne_calibration_test.cc
-  LIBRARIES sightline_sensors nlohmann_json::nlohmann_json)
+  LIBRARIES sightline_sensor_checks nlohmann_json::nlohmann_json)

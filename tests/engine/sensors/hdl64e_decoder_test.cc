@@ -11,14 +11,11 @@ namespace {
 
 using ::testing::HasSubstr;
 
-constexpr TimeNs kHourNs = 3600 * kNsPerSecond;
-
 class Hdl64eDecoderTest : public ::testing::Test {
  protected:
   // The error's message, or nothing.
-  std::string Decode(const std::string& payload, TimeNs arrival_time = 0) {
-    return static_cast<std::string>(
-        decoder->Decode(AsBytes(payload), arrival_time, &decoded).message());
+  std::string Decode(const std::string& payload) {
+    return static_cast<std::string>(decoder->Decode(AsBytes(payload), &decoded).message());
   }
 
   std::unique_ptr<PacketDecoder> decoder = *CreatePacketDecoder("hdl64e", MakeCalibration(5));
@@ -66,26 +63,18 @@ TEST_F(Hdl64eDecoderTest, KnowsAnS3ByTheTimeBetweenPackets) {
   EXPECT_EQ(decoded.returns[64].delay_ns, 57'600);
 }
 
-TEST_F(Hdl64eDecoderTest, PlacesTheStampInTheHourOfArrival) {
-  ASSERT_EQ(Decode(MadePacket(0, 0.2, 2, 3'599'999'900, 10).bytes, 7 * kHourNs + 500'000), "");
-  EXPECT_EQ(decoded.time, 7 * kHourNs - 100'000);
-  ASSERT_EQ(Decode(MadePacket(0, 0.2, 2, 100, 10).bytes, 7 * kHourNs - 500'000), "");
-  EXPECT_EQ(decoded.time, 7 * kHourNs + 100'000);
-}
-
-TEST_F(Hdl64eDecoderTest, TimesEarlyFirmwareByArrival) {
+TEST_F(Hdl64eDecoderTest, FindsNoStampInEarlyFirmware) {
   MadePacket packet(0, 0.2, 2, 0, 10);
   packet.bytes.replace(1202, 4, "DegC");
-  ASSERT_EQ(Decode(packet.bytes, kNsPerSecond), "");
-  EXPECT_FALSE(decoded.stamped);
-  EXPECT_EQ(decoded.time, kNsPerSecond - 288'000);
+  ASSERT_EQ(Decode(packet.bytes), "");
+  EXPECT_FALSE(decoded.stamp);
+  EXPECT_EQ(decoded.duration, 288'000);
 }
 
 TEST_F(Hdl64eDecoderTest, NamesWhatIsWrongWithAPacket) {
   const MadePacket good(0, 0.2, 2, 0, 10);
   EXPECT_THAT(Decode(good.bytes.substr(0, 700)), HasSubstr("700 bytes"));
   EXPECT_THAT(Decode(std::string(1206, 'x')), HasSubstr("marker 0x7878"));
-  EXPECT_THAT(Decode(MadePacket(0, 0.2, 2, 3'600'000'000, 10).bytes), HasSubstr("beyond the hour"));
   MadePacket bad = good;
   bad.Put(302, 36'000, 2);
   EXPECT_THAT(Decode(bad.bytes), HasSubstr("block 3 has azimuth 360"));

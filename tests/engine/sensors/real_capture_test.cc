@@ -56,7 +56,7 @@ TEST_F(RealCaptureTest, DecodesThePointsOfTheReferenceDecoder) {
   std::vector<DecodedPacket> decoded;
   size_t points = 0;
   for (const auto& [time, payload] : packets) {
-    ASSERT_TRUE(decoder->Decode(AsBytes(payload), time, &decoded.emplace_back()).ok());
+    ASSERT_TRUE(decoder->Decode(AsBytes(payload), &decoded.emplace_back()).ok());
     points += decoded.back().returns.size();
   }
   const nlohmann::json expected = nlohmann::json::parse(Read("expected.json"));

@@ -1,0 +1,51 @@
+#ifndef SIGHTLINE_ENGINE_SENSORS_ECHOES_H_
+#define SIGHTLINE_ENGINE_SENSORS_ECHOES_H_
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "engine/core/scan.h"
+#include "engine/sensors/packet_decoder.h"
+
+namespace sightline::internal {
+
+struct RawEcho {
+  uint32_t range = 0;  // In the packet's unit; 0 is no return.
+  uint8_t intensity = 0;
+};
+
+// What one firing of one laser measured. Sensors order echoes by strength, and repeat one to fill
+// the places of a packet; this keeps each once, nearest first.
+class Echoes {
+ public:
+  // At most Scan::kMaxSlices times.
+  void Add(RawEcho echo) {
+    const auto has_its_range = [echo](RawEcho other) { return other.range == echo.range; };
+    if (echo.range == 0 || std::any_of(echoes_.begin(), echoes_.begin() + count_, has_its_range))
+      return;
+    int slice = count_++;
+    for (; slice > 0 && echoes_[slice - 1].range > echo.range; --slice)
+      echoes_[slice] = echoes_[slice - 1];
+    echoes_[slice] = echo;
+  }
+
+  // Appends a copy of `firing` for each echo, which `locate(range, &copy)` gives its position.
+  template <typename Locate>
+  void AppendTo(std::vector<LaserReturn>* returns, LaserReturn firing, Locate locate) const {
+    for (firing.slice = 0; firing.slice < count_; ++firing.slice) {
+      firing.intensity = echoes_[firing.slice].intensity;
+      locate(echoes_[firing.slice].range, &firing);
+      returns->push_back(firing);
+    }
+  }
+
+ private:
+  std::array<RawEcho, Scan::kMaxSlices> echoes_;
+  int count_ = 0;
+};
+
+}  // namespace sightline::internal
+
+#endif  // SIGHTLINE_ENGINE_SENSORS_ECHOES_H_

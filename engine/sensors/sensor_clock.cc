@@ -1,0 +1,73 @@
+#include "engine/sensors/sensor_clock.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+namespace sightline {
+namespace {
+
+// Less than half of the shortest turn, so that such an error cannot move a packet to another.
+constexpr TimeNs kSmallStepNs = 20'000'000;
+// Recorders that gather a turn's packets give them all one arrival time.
+constexpr TimeNs kMaxJitterNs = 250'000'000;
+// After this many doubted stamps in a row, it is the sensor's clock that was set.
+constexpr int kMaxDoubted = 8;
+// The offset falls by up to 1 % of the time that passes, and rises by up to 200 ppm, which is more
+// than a crystal drifts. It settles where one packet in fifty seems to arrive early.
+constexpr TimeNs kFallDivisor = 100;
+constexpr TimeNs kRiseDivisor = 5000;
+
+// Takes whole hours off, to leave at most half of one.
+TimeNs WithinHalfAnHour(TimeNs duration) {
+  constexpr TimeNs kHourNs = 3600 * kNsPerSecond;
+  return (duration % kHourNs + kHourNs + kHourNs / 2) % kHourNs - kHourNs / 2;
+}
+
+}  // namespace
+
+std::optional<TimeNs> SensorClock::TimeOf(const DecodedPacket& packet, TimeNs arrival_time) {
+  const TimeNs latest_time = arrival_time - packet.duration;
+  if (!packet.stamp) return latest_time;
+  if (!anchored_ || doubted_in_a_row_ >= kMaxDoubted) {
+    return Accept(packet, Anchor(*packet.stamp, latest_time), latest_time);
+  }
+
+  const TimeNs delay = WithinHalfAnHour(latest_time - *packet.stamp - offset_);
+  const TimeNs time = latest_time - delay;
+  // A stamp is believed if it goes on from the last one, or if the arrival times jump with it.
+  const bool follows = Follows(packet);
+  if (std::abs(time - end_time_) <= kSmallStepNs ||
+      std::abs(delay - delay_) <= (follows ? kSmallStepNs : kMaxJitterNs)) {
+    doubted_in_a_row_ = 0;
+    if (!synchronised_) {
+      offset_ += std::clamp(delay, -packet.duration / kFallDivisor, packet.duration / kRiseDivisor);
+    }
+    return Accept(packet, time, latest_time);
+  }
+  ++doubted_in_a_row_;
+  if (!follows) return std::nullopt;
+  return Accept(packet, end_time_, latest_time);
+}
+
+TimeNs SensorClock::Anchor(TimeNs stamp, TimeNs latest_time) {
+  const TimeNs delay = WithinHalfAnHour(latest_time - stamp);
+  anchored_ = true;
+  doubted_in_a_row_ = 0;
+  synchronised_ = std::abs(delay) <= kAgreementNs;
+  offset_ = synchronised_ ? 0 : delay;
+  return latest_time - delay + offset_;
+}
+
+bool SensorClock::Follows(const DecodedPacket& packet) const {
+  return std::abs(std::remainder(packet.head_turns - end_turns_, 1.0)) < packet.sweep_turns / 2;
+}
+
+TimeNs SensorClock::Accept(const DecodedPacket& packet, TimeNs time, TimeNs latest_time) {
+  end_time_ = time + packet.duration;
+  delay_ = latest_time - time;
+  end_turns_ = packet.head_turns + packet.sweep_turns;
+  return time;
+}
+
+}  // namespace sightline
