@@ -26,3 +26,8 @@ if(SIGHTLINE_SANITIZE)
   add_compile_options(-fsanitize=${SIGHTLINE_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${SIGHTLINE_SANITIZE})
 endif()
+
+option(SIGHTLINE_FUZZ "Link the libFuzzer targets in tests/fuzz; needs Clang" OFF)
+if(SIGHTLINE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
