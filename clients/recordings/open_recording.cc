@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "clients/recordings/capture.h"
 #include "clients/recordings/kitti_drive.h"
 #include "clients/recordings/kitti_sequence.h"
 #include "clients/recordings/packet_folder.h"
@@ -26,6 +27,7 @@ constexpr std::array kKinds = {
          internal::IsKittiSequence, internal::OpenKittiSequence},
     Kind{"a Sightline recording (a folder with its manifest.txt)", internal::IsPacketFolder,
          internal::OpenPacketFolder},
+    Kind{"a pcap or pcapng capture", internal::IsCapture, internal::OpenCapture},
 };
 
 const Kind* KindOf(const fs::path& path) {

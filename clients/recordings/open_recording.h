@@ -3,6 +3,8 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/recording.h"
@@ -14,6 +16,18 @@ struct RecordingOptions {
   // KITTI raw drive, calib.txt of a sequence, or the sensor's for packets. Empty for the
   // recording's own.
   std::filesystem::path calibration_file;
+  // For packets: replaces the model that they show.
+  std::string model;
+  // Chooses among the sensors of a capture: "ADDRESS:PORT", or either of the two.
+  std::string sensor;
+  // Choose among the topics of a bag.
+  std::string topic;
+  std::string pose_topic;
+  // KITTI, TUM or CSV poses that replace the recording's own. They are the vehicle's if
+  // `vehicle_from_sensor` is given, and otherwise the sensor's.
+  std::filesystem::path pose_file;
+  // Replaces the recording's mount.
+  std::optional<Pose> vehicle_from_sensor;
 };
 
 // Detects the kind of recording from its content. An error names the file and the cause.

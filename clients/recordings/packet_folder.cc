@@ -39,8 +39,8 @@ class PacketFolder final : public Recording {
     const bool has_pose = next_pose_ < poses_.size();
     PacketBatch batch;
     while (has_ahead_.value_or(false) && batch.size() < kMaxBatch &&
-           (!has_pose || ahead_.arrival_time <= poses_[next_pose_].time)) {
-      batch.push_back(std::exchange(ahead_, {}));
+           (!has_pose || ahead_.packet.arrival_time <= poses_[next_pose_].time)) {
+      batch.push_back(std::exchange(ahead_.packet, {}));
       has_ahead_ = packets_.Next(&ahead_);
     }
     if (!batch.empty()) {
@@ -56,7 +56,7 @@ class PacketFolder final : public Recording {
  private:
   RecordingInfo info_;
   PcapReader packets_;
-  Packet ahead_;  // Read, but not played.
+  Datagram ahead_;  // Read, but not played.
   absl::StatusOr<bool> has_ahead_;
   std::vector<TimedPose> poses_;
   size_t next_pose_ = 0;

@@ -6,43 +6,55 @@
 #include <netinet/udp.h>
 #include <pcap/pcap.h>
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 #include <numeric>
-#include <span>
+#include <optional>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "clients/recordings/text_file.h"
 
 namespace sightline::internal {
+
+struct LinkLayer {
+  int type;
+  size_t header_bytes;
+  std::optional<size_t> ether_type_offset;  // Without one, the IP version tells what follows.
+};
+
 namespace {
 
-// Reads a header from the front of `bytes` and drops it. False if they are too few.
-template <typename Header>
-bool Take(std::span<const uint8_t>* bytes, Header* header) {
-  if (bytes->size() < sizeof(Header)) return false;
-  std::memcpy(header, bytes->data(), sizeof(Header));
-  *bytes = bytes->subspan(sizeof(Header));
-  return true;
-}
+constexpr std::array kLinkLayers = {LinkLayer{DLT_EN10MB, 14, 12},
+                                    LinkLayer{DLT_LINUX_SLL, 16, 14},
+                                    LinkLayer{DLT_LINUX_SLL2, 20, 0},
+                                    LinkLayer{DLT_NULL, 4},
+                                    LinkLayer{DLT_LOOP, 4},
+                                    LinkLayer{DLT_RAW, 0},
+                                    LinkLayer{DLT_IPV4, 0}};
 
 template <typename Header>
 void Append(const Header& header, std::string* frame) {
   frame->append(reinterpret_cast<const char*>(&header), sizeof(Header));
 }
 
-// Empty unless the frame holds a whole datagram.
-std::span<const uint8_t> UdpPayload(std::span<const uint8_t> frame) {
-  ether_header ethernet;
-  iphdr ip;
-  udphdr udp;
-  if (!Take(&frame, &ethernet) || ntohs(ethernet.ether_type) != ETHERTYPE_IP ||
-      !Take(&frame, &ip) || ip.ihl != sizeof(ip) / 4 || ip.protocol != IPPROTO_UDP ||
-      (ntohs(ip.frag_off) & (IP_MF | IP_OFFMASK)) != 0 || !Take(&frame, &udp)) {
-    return {};
+// Empty if the frame holds something else.
+std::string_view IpPacketOf(std::string_view frame, const LinkLayer& link) {
+  constexpr int kOuterVlanType = 0x88A8;
+  constexpr size_t kVlanTagBytes = 4;
+  const auto type_at = [frame](size_t offset) {
+    return static_cast<uint8_t>(frame[offset]) << 8 | static_cast<uint8_t>(frame[offset + 1]);
+  };
+  size_t start = link.header_bytes;
+  if (frame.size() < start) return {};
+  int type = link.ether_type_offset ? type_at(*link.ether_type_offset) : ETHERTYPE_IP;
+  while ((type == ETHERTYPE_VLAN || type == kOuterVlanType) &&
+         frame.size() >= start + kVlanTagBytes) {
+    type = type_at(start + 2);
+    start += kVlanTagBytes;
   }
-  const size_t size = ntohs(udp.len) - sizeof(udp);
-  return size <= frame.size() ? frame.first(size) : frame.first(0);
+  return type == ETHERTYPE_IP ? frame.substr(start) : std::string_view();
 }
 
 uint16_t Checksum(const iphdr& ip) {
@@ -70,24 +82,31 @@ absl::StatusOr<PcapReader> PcapReader::Open(const std::filesystem::path& path) {
   reader.capture_.reset(pcap_open_offline_with_tstamp_precision(
       path.c_str(), PCAP_TSTAMP_PRECISION_NANO, error.data()));
   if (reader.capture_ == nullptr) return PcapError(path, error.data());
-  if (pcap_datalink(reader.capture_.get()) != DLT_EN10MB) {
-    return FileError(path, "is not a capture of Ethernet frames");
+  const int type = pcap_datalink(reader.capture_.get());
+  reader.link_ = std::ranges::find(kLinkLayers, type, &LinkLayer::type);
+  if (reader.link_ == kLinkLayers.end()) {
+    return FileError(path,
+                     absl::StrCat("holds frames of ", pcap_datalink_val_to_description_or_dlt(type),
+                                  ", which are not read; capture on an Ethernet interface"));
   }
   return reader;
 }
 
-absl::StatusOr<bool> PcapReader::Next(Packet* packet) {
+absl::StatusOr<bool> PcapReader::Next(Datagram* datagram) {
   while (true) {
     pcap_pkthdr* header = nullptr;
-    const uint8_t* frame = nullptr;
-    const int outcome = pcap_next_ex(capture_.get(), &header, &frame);
+    const uint8_t* bytes = nullptr;
+    const int outcome = pcap_next_ex(capture_.get(), &header, &bytes);
     if (outcome == PCAP_ERROR_BREAK) return false;
-    if (outcome != 1) return PcapError(path_, pcap_geterr(capture_.get()));
-    const std::span<const uint8_t> payload = UdpPayload({frame, header->caplen});
-    if (payload.empty()) continue;
-    packet->arrival_time = header->ts.tv_sec * kNsPerSecond + header->ts.tv_usec;
-    packet->payload.assign(payload.begin(), payload.end());
-    return true;
+    if (outcome != 1) {
+      if (std::feof(pcap_file(capture_.get())) != 0) return CutOffError(path_);
+      return PcapError(path_, pcap_geterr(capture_.get()));
+    }
+    // The seconds of pcapng are wider than any real time.
+    const TimeNs time =
+        static_cast<uint32_t>(header->ts.tv_sec) * kNsPerSecond + header->ts.tv_usec;
+    const std::string_view frame(reinterpret_cast<const char*>(bytes), header->caplen);
+    if (extractor_.Add(IpPacketOf(frame, *link_), time, datagram)) return true;
   }
 }
 

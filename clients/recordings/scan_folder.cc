@@ -5,8 +5,8 @@
 #include <map>
 #include <utility>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "clients/recordings/queued_recording.h"
 #include "clients/recordings/text_file.h"
 
 namespace sightline::internal {
@@ -33,9 +33,7 @@ class Player final : public Recording {
  public:
   explicit Player(Playlist playlist) : playlist_(std::move(playlist)) {
     playlist_.info.scans = playlist_.files.size();
-    for (char& c : playlist_.info.name) {
-      if (!absl::ascii_isalnum(c) && c != '_') c = '-';
-    }
+    playlist_.info.name = ToSessionName(playlist_.info.name);
   }
 
   const RecordingInfo& info() const override { return playlist_.info; }

@@ -9,6 +9,7 @@
 #include <optional>
 #include <system_error>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
@@ -67,6 +68,10 @@ absl::Status FileError(const std::filesystem::path& path, absl::string_view caus
   return absl::InvalidArgumentError(absl::StrCat(path.string(), ": ", cause));
 }
 
+absl::Status CutOffError(const std::filesystem::path& path) {
+  return absl::OutOfRangeError(path.string() + ": is cut off within its last record");
+}
+
 absl::Status TextLine::Error(const std::filesystem::path& path, absl::string_view cause) const {
   return FileError(path, absl::StrCat("line ", number, ": ", cause));
 }
@@ -85,6 +90,30 @@ absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path) {
     return FileError(path, "cannot be read: " + std::generic_category().message(errno));
   }
   return bytes;
+}
+
+std::string ReadFileStart(const std::filesystem::path& path, size_t max_bytes) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error)) return "";
+  std::string bytes(max_bytes, '\0');
+  bytes.resize(std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size()).gcount());
+  return bytes;
+}
+
+std::vector<std::filesystem::path> ListFiles(const std::filesystem::path& folder) {
+  std::vector<std::filesystem::path> files;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    const bool hidden = entry->path().filename().string().starts_with('.');
+    if (!hidden && entry->is_regular_file(error)) files.push_back(*entry);
+  }
+  std::ranges::sort(files);
+  return files;
+}
+
+std::string ExtensionOf(const std::filesystem::path& path) {
+  return absl::AsciiStrToLower(path.extension().string());
 }
 
 absl::Status WriteError(const std::filesystem::path& path) {

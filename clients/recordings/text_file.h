@@ -16,10 +16,22 @@ namespace sightline {
 // An error that names the file.
 absl::Status FileError(const std::filesystem::path& path, absl::string_view cause);
 
-// The same for a write that has just failed and set errno.
+// OUT_OF_RANGE, for a file that ends within a record.
+absl::Status CutOffError(const std::filesystem::path& path);
+
+// A FileError for a write that has just failed and set errno.
 absl::Status WriteError(const std::filesystem::path& path);
 
 absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path);
+
+// Up to `max_bytes` from the start of a regular file. Empty if it cannot be read.
+std::string ReadFileStart(const std::filesystem::path& path, size_t max_bytes);
+
+// The regular files in `folder`, sorted by name, without hidden ones. Empty if it cannot be read.
+std::vector<std::filesystem::path> ListFiles(const std::filesystem::path& folder);
+
+// In lower case, with its dot.
+std::string ExtensionOf(const std::filesystem::path& path);
 
 // Creates the folders on the way, and replaces the file.
 absl::Status WriteFile(const std::filesystem::path& path, absl::string_view bytes);

@@ -80,7 +80,7 @@ TEST_F(PacketFolderTest, PlaysACaptureUpToWhereItIsCutOff) {
   folder.Write("packets.pcap", folder.Read("packets.pcap").substr(0, 100'000));
   const Played played = PlayAll(OpenRecording(folder.path()).value().get());
   EXPECT_GT(played.records.size(), 70);
-  EXPECT_THAT(played.status.ToString(), HasSubstr("packets.pcap: truncated"));
+  EXPECT_THAT(played.status.ToString(), HasSubstr("packets.pcap: is cut off"));
 }
 
 TEST_F(PacketFolderTest, ReplacesARecordingButNoOtherFiles) {
