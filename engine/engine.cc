@@ -22,7 +22,8 @@ template <typename Work>
 TimeNs TimeOf(Work work) {
   const auto start = std::chrono::steady_clock::now();
   work();
-  return std::chrono::nanoseconds(std::chrono::steady_clock::now() - start).count();
+  const std::chrono::nanoseconds elapsed = std::chrono::steady_clock::now() - start;
+  return elapsed.count();
 }
 
 }  // namespace

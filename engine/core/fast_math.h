@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 
 // Arithmetic for loops over points. It has no branch and no library call, so such loops vectorise.
@@ -31,6 +32,13 @@ inline float Hypot(float x, float y) { return std::sqrt(x * x + y * y); }
 inline int FloorToInt(float value) {
   const int truncated = static_cast<int>(value);
   return truncated - static_cast<int>(value < static_cast<float>(truncated));
+}
+
+// `condition ? yes : no` for bytes. The compiler turns a chain of those into branches.
+template <typename Byte>
+constexpr Byte Pick(bool condition, Byte yes, Byte no) {
+  const auto mask = static_cast<uint8_t>(-static_cast<int>(condition));
+  return static_cast<Byte>((static_cast<uint8_t>(yes) & mask) | (static_cast<uint8_t>(no) & ~mask));
 }
 
 // `index` brought into [0, size), for an index at most `size` outside it.

@@ -80,7 +80,7 @@ void CurbDetector::SampleRings(const PlacedScan& scan) {
       const float range_m = scan.range_m[cell];
       if (range_m > max_range_m || scan.on_wall[cell] != 0) continue;
       rings_[ring].push_back({scan.x[cell], scan.y[cell], scan.z[cell], range_m, 0, column});
-      next_column[ring] = column + static_cast<int>(spacing / std::max(range_m, 1.0F) + 0.5F);
+      next_column[ring] = column + FloorToInt(spacing / std::max(range_m, 1.0F) + 0.5F);
     }
   }
 }

@@ -16,11 +16,11 @@ bool FuseLayers(uint8_t max_ground_age, GridBlock* block) {
         .curb = ToTristate(layers[Layer::kCurb][i]),
         .drop = ToTristate(layers[Layer::kDrop][i]),
         .marking = ToTristate(layers[Layer::kMarking][i]),
-        .bright = layers[Layer::kReflectance][i] < kUsual ? kAbsent : kPresent,
-        .ground_seen = layers[Layer::kGroundAge][i] <= max_ground_age ? kPresent : kUndecided,
+        .bright = Pick(layers[Layer::kReflectance][i] < kUsual, kAbsent, kPresent),
+        .ground_seen = Pick(layers[Layer::kGroundAge][i] <= max_ground_age, kPresent, kUndecided),
     });
     const uint8_t underside = layers[Layer::kOverhangBottom][i];
-    const uint8_t clearance = fused == CellClass::kOverhang ? underside : 0;
+    const auto clearance = Pick<uint8_t>(fused == CellClass::kOverhang, underside, 0);
     changes |= (layers[Layer::kFused][i] ^ static_cast<uint8_t>(fused)) |
                (layers[Layer::kClearance][i] ^ clearance);
     layers[Layer::kFused][i] = static_cast<uint8_t>(fused);

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "engine/core/fast_math.h"
 #include "engine/stationary/grid_block.h"
 
 namespace sightline {
@@ -13,8 +14,8 @@ enum class Tristate : uint8_t { kAbsent, kUndecided, kPresent };
 // From odds of about 2 to 1, a feature is present.
 constexpr Tristate ToTristate(uint8_t log_odds) {
   constexpr uint8_t kPresentFrom = kEvenOdds + 16;
-  const Tristate doubtful = log_odds < kEvenOdds ? Tristate::kAbsent : Tristate::kUndecided;
-  return log_odds >= kPresentFrom ? Tristate::kPresent : doubtful;
+  const Tristate doubtful = Pick(log_odds < kEvenOdds, Tristate::kAbsent, Tristate::kUndecided);
+  return Pick(log_odds >= kPresentFrom, Tristate::kPresent, doubtful);
 }
 
 struct CellTristates {
@@ -31,15 +32,16 @@ struct CellTristates {
 // occupancy layer says that it is free.
 constexpr CellClass Fuse(const CellTristates& cell) {
   using enum Tristate;
-  const CellClass paint = cell.bright != kAbsent ? CellClass::kMarking : CellClass::kFreeGroundSeen;
+  const CellClass paint =
+      Pick(cell.bright != kAbsent, CellClass::kMarking, CellClass::kFreeGroundSeen);
   CellClass fused = CellClass::kFreeInferred;
-  fused = cell.ground_seen == kPresent ? CellClass::kFreeGroundSeen : fused;
-  fused = cell.marking == kPresent ? paint : fused;
-  fused = cell.overhang == kPresent ? CellClass::kOverhang : fused;
-  fused = cell.obstacle != kAbsent ? CellClass::kUnknown : fused;
-  fused = cell.drop == kPresent ? CellClass::kUnknown : fused;
-  fused = cell.curb == kPresent ? CellClass::kCurb : fused;
-  return cell.obstacle == kPresent ? CellClass::kObstacle : fused;
+  fused = Pick(cell.ground_seen == kPresent, CellClass::kFreeGroundSeen, fused);
+  fused = Pick(cell.marking == kPresent, paint, fused);
+  fused = Pick(cell.overhang == kPresent, CellClass::kOverhang, fused);
+  fused = Pick(cell.obstacle != kAbsent, CellClass::kUnknown, fused);
+  fused = Pick(cell.drop == kPresent, CellClass::kUnknown, fused);
+  fused = Pick(cell.curb == kPresent, CellClass::kCurb, fused);
+  return Pick(cell.obstacle == kPresent, CellClass::kObstacle, fused);
 }
 
 // Rewrites the block's kFused and kClearance layers, and tells whether they changed. Ground counts

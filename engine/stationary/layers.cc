@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/core/fast_math.h"
+
 // Each loop is written on bytes and without branches, so that it vectorises.
 
 namespace sightline {
@@ -39,50 +41,57 @@ uint8_t LowerBound(uint8_t stored, uint8_t seen) {
   return std::min<uint8_t>(stored - 1, seen - 1) + 1;
 }
 
+// The value where there is evidence of something, and 0 elsewhere.
+uint8_t IfLikely(uint8_t odds, uint8_t value) { return Pick<uint8_t>(odds > kEvenOdds, value, 0); }
+
 void UpdateOccupancy(const ObservedBlock& __restrict seen, GridBlock& __restrict block) {
   for (int i = 0; i < kBlockCells; ++i) {
     const uint8_t flags = seen.flags[i];
-    const uint8_t top = block[Layer::kObstacleTop][i];
+    const uint8_t hit_top = seen.hit_top[i];
     const uint8_t before = block[Layer::kOccupancy][i];
-    // A beam clears a remembered obstacle only if it passes below its top.
-    const uint8_t below_top = Inverted(seen.lowest_beam_inverted[i]) < top ? 1 : 0;
-    const uint8_t missed = top != 0 ? below_top : flags & ObservedBlock::kOpen;
-    // A bar or a chain can lie between two rings, so beams that pass under it say little.
-    const uint8_t stored_bottom = block[Layer::kObstacleBottom][i];
-    const uint8_t thickness = stored_bottom > kHangingHeight ? top - stored_bottom : 255;
-    const uint8_t after_miss =
-        thickness < kThinHeight ? kThinOccupancy.Miss(before) : kOccupancy.Miss(before);
-    uint8_t odds = missed != 0 ? after_miss : before;
-    // Under a tracked object lies only its own trail, from before it was known to move.
-    const uint8_t ceiling = (flags & ObservedBlock::kUnderObject) != 0 ? kEvenOdds : 255;
-    odds = std::min(odds, ceiling);
-    // A solid hit outweighs any history of free space: a planner must see it now.
-    const uint8_t solid = kOccupancy.Hit(std::max<uint8_t>(before, kEvenOdds) + kOccupancy.hit);
-    const uint8_t hit = (flags & ObservedBlock::kSolidHit) != 0 ? solid : kOccupancy.Hit(before);
-    odds = seen.hit_top[i] != 0 ? hit : odds;
-    block[Layer::kOccupancy][i] = odds;
+    const uint8_t bottom = block[Layer::kObstacleBottom][i];
+    const uint8_t top = block[Layer::kObstacleTop][i];
 
-    const uint8_t bottom = LowerBound(stored_bottom, Inverted(seen.hit_bottom_inverted[i]));
-    block[Layer::kObstacleBottom][i] = odds > kEvenOdds ? bottom : 0;
-    const uint8_t new_top = std::max(top, seen.hit_top[i]);
-    block[Layer::kObstacleTop][i] = odds > kEvenOdds ? new_top : 0;
+    // A beam clears a remembered obstacle only if it passes below its top. A bar or a chain can lie
+    // between two rings, so beams that pass under it say little.
+    const uint8_t below_top = Pick<uint8_t>(Inverted(seen.lowest_beam_inverted[i]) < top, 1, 0);
+    const auto missed = Pick<uint8_t>(top != 0, below_top, flags & ObservedBlock::kOpen);
+    const auto thickness = Pick<uint8_t>(bottom > kHangingHeight, top - bottom, 255);
+    const uint8_t after_miss =
+        Pick(thickness < kThinHeight, kThinOccupancy.Miss(before), kOccupancy.Miss(before));
+    uint8_t odds = Pick(missed != 0, after_miss, before);
+    // Under a tracked object lies only its own trail, from before it was known to move.
+    odds =
+        std::min(odds, Pick<uint8_t>((flags & ObservedBlock::kUnderObject) != 0, kEvenOdds, 255));
+    // A solid hit outweighs any history of free space: a planner must see it now.
+    const auto boosted =
+        Pick<uint8_t>((flags & ObservedBlock::kSolidHit) != 0,
+                      std::max<uint8_t>(before, kEvenOdds) + kOccupancy.hit, before);
+    odds = Pick(hit_top != 0, kOccupancy.Hit(boosted), odds);
+
+    block[Layer::kOccupancy][i] = odds;
+    block[Layer::kObstacleBottom][i] =
+        IfLikely(odds, LowerBound(bottom, Inverted(seen.hit_bottom_inverted[i])));
+    block[Layer::kObstacleTop][i] = IfLikely(odds, std::max(top, hit_top));
   }
 }
 
 void UpdateOverhang(const ObservedBlock& __restrict seen, GridBlock& __restrict block) {
   for (int i = 0; i < kBlockCells; ++i) {
-    const uint8_t before = block[Layer::kOverhang][i];
-    const uint8_t stored_bottom = block[Layer::kOverhangBottom][i];
     const uint8_t highest = seen.highest_beam[i];
-    uint8_t odds = highest > stored_bottom ? kOverhang.Miss(before) : before;
-    odds = seen.overhang_top[i] != 0 ? kOverhang.Hit(before) : odds;
+    const uint8_t hit_top = seen.overhang_top[i];
+    const uint8_t before = block[Layer::kOverhang][i];
+    const uint8_t bottom = block[Layer::kOverhangBottom][i];
+    const uint8_t top = block[Layer::kOverhangTop][i];
+    const uint8_t clear = block[Layer::kClearHeight][i];
+    const uint8_t odds = Pick(hit_top != 0, kOverhang.Hit(before),
+                              Pick(highest > bottom, kOverhang.Miss(before), before));
     block[Layer::kOverhang][i] = odds;
-    const uint8_t bottom = LowerBound(stored_bottom, Inverted(seen.overhang_bottom_inverted[i]));
-    block[Layer::kOverhangBottom][i] = odds > kEvenOdds ? bottom : 0;
-    const uint8_t top = std::max(block[Layer::kOverhangTop][i], seen.overhang_top[i]);
-    block[Layer::kOverhangTop][i] = odds > kEvenOdds ? top : 0;
-    const uint8_t clear = std::max(block[Layer::kClearHeight][i], highest);
-    block[Layer::kClearHeight][i] = seen.hit_top[i] != 0 ? 0 : clear;
+    block[Layer::kOverhangBottom][i] =
+        IfLikely(odds, LowerBound(bottom, Inverted(seen.overhang_bottom_inverted[i])));
+    block[Layer::kOverhangTop][i] = IfLikely(odds, std::max(top, hit_top));
+    block[Layer::kClearHeight][i] =
+        Pick<uint8_t>(seen.hit_top[i] != 0, 0, std::max(clear, highest));
   }
 }
 

@@ -81,9 +81,8 @@ sim::Scene Driving(double speed_mps, double duration_s, std::vector<sim::Actor> 
 }
 
 TEST(TrackingTest, PassingParkedCarsGivesThemNoSpeed) {
-  std::vector<sim::Actor> row;
-  for (int i = 0; i < 8; ++i)
-    row.push_back(sim::Car(sim::Stand({20 + 6.5 * i, i % 3 ? -2.6 : 2.8})));
+  std::vector<sim::Actor> row(8);
+  for (int i = 0; i < 8; ++i) row[i] = sim::Car(sim::Stand({20 + 6.5 * i, i % 3 ? -2.6 : 2.8}));
   for (const auto& [id, sightings] : Follow(Driving(15, 5, row))) {
     for (const Sighting& sighting : sightings) {
       EXPECT_THAT(sighting.confirmed, IsEmpty()) << "car " << id << ", scan " << sighting.scan;
