@@ -120,7 +120,7 @@ class Playback {
     std::cout << summary_.Describe(elapsed.count());
     if (!recording_->info().mount_known) std::cout << summary_.DescribeMount();
     if (recording_warnings_ > 0) {
-      std::cout << "Warnings  " << recording_warnings_ << " x damaged recording\n";
+      std::cout << "Warnings  " << recording_warnings_ << " x recording\n";
     }
     std::cout << "Files     " << (writer_ ? options_.out : "none; --out DIR writes them") << '\n';
     return absl::OkStatus();

@@ -199,6 +199,9 @@ TEST_F(BadInputTest, RequestsThatMakeNoSenseHere) {
   *request.mutable_open() = Opening("again");
   EXPECT_THAT(WarningAbout(request, kCause), IsWarning(1, "second opening"));
 
+  request.mutable_packets()->add_packets();
+  EXPECT_THAT(WarningAbout(request, v1::WARNING_CAUSE_BAD_PACKET),
+              IsWarning(1, "packet was dropped"));
   request.mutable_cloud()->set_sensor(1);
   EXPECT_THAT(WarningAbout(request, kCause), IsWarning(1, "sensor 1"));
 }
