@@ -1,4 +1,5 @@
 add_subdirectory(cli)
+add_subdirectory(converter)
 add_subdirectory(cpp)
 add_subdirectory(evaluation)
 add_subdirectory(recordings)

@@ -1,12 +1,13 @@
 find_package(CLI11 REQUIRED)
 
 sightline_library(sightline_cli
-  SOURCES demo_command.cc evaluate_command.cc pacer.cc play.cc progress.cc replay_command.cc
+  SOURCES convert_command.cc
+          demo_command.cc evaluate_command.cc pacer.cc play.cc progress.cc replay_command.cc
           requests.cc run_summary.cc serve_command.cc sessions_command.cc simulate_command.cc
           text.cc watch_command.cc
   PUBLIC sightline_client sightline_core
   PRIVATE sightline_evaluation_files sightline_evaluation_report sightline_recordings
-          sightline_results sightline_service sightline_simulator)
+          sightline_results sightline_service sightline_simulator sightline_converter)
 
 add_executable(sightline main.cc)
 target_compile_definitions(sightline PRIVATE SIGHTLINE_VERSION="${PROJECT_VERSION}")

@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <array>
 #include <iostream>
 
 #include "absl/strings/str_format.h"
@@ -9,6 +11,9 @@
 
 namespace sightline::cli {
 namespace {
+
+// In the order of sim::SensorModel.
+constexpr std::array kSensorNames = {"HDL-64E", "VLP-16", "OS1-64"};
 
 class SimulateCommand final : public Command {
  public:
@@ -26,6 +31,11 @@ class SimulateCommand final : public Command {
               .help = "Write the recording here",
               .required_unless = "--list"},
              {"--seed", &seed_, "N", "Decides the traffic, the houses and the noise"},
+             {"--sensor",
+              &sensor_,
+              "NAME",
+              "The sensor whose packets are written",
+              {kSensorNames.begin(), kSensorNames.end()}},
              {"--list", &list_, "", "List the scenarios instead"}}};
   }
 
@@ -40,8 +50,10 @@ class SimulateCommand final : public Command {
  private:
   absl::Status Simulate() const {
     if (out_.empty()) return absl::InvalidArgumentError("--out must name a directory");
-    const absl::StatusOr<sim::Scene> scene = sim::MakeScenario(scenario_, seed_);
+    absl::StatusOr<sim::Scene> scene = sim::MakeScenario(scenario_, seed_);
     if (!scene.ok()) return scene.status();
+    scene->sensor.model = static_cast<sim::SensorModel>(
+        std::find(kSensorNames.begin(), kSensorNames.end(), sensor_) - kSensorNames.begin());
     sim::SimulatedDrive drive(*scene);
     const std::filesystem::path folder = out_;
     absl::Status status = WritePacketFolder(&drive, folder);
@@ -54,6 +66,7 @@ class SimulateCommand final : public Command {
 
   std::string scenario_;
   std::string out_;
+  std::string sensor_ = kSensorNames.front();
   int seed_ = 1;
   bool list_ = false;
 };

@@ -11,3 +11,9 @@ set_tests_properties(RealData.EvaluateAgreesWithTheScorer PROPERTIES SKIP_RETURN
 sightline_test(driven_path_test
   SOURCES driven_path_test.cc
   LIBRARIES sightline_engine sightline_recordings sightline_sensors)
+
+add_test(NAME RealData.ConvertAgreesWithTheReferenceDecoders
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/packets_test.py $<TARGET_FILE:sightline>
+          ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
+set_tests_properties(RealData.ConvertAgreesWithTheReferenceDecoders
+  PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)

@@ -1,0 +1,62 @@
+#include <iostream>
+
+#include "absl/strings/str_format.h"
+#include "clients/cli/command.h"
+#include "clients/converter/convert.h"
+#include "clients/recordings/open_recording.h"
+
+namespace sightline::cli {
+namespace {
+
+class ConvertCommand final : public Command {
+ public:
+  Usage Describe() override {
+    return {"convert",
+            "Write each turn of a recording as a PCD file",
+            "sightline convert capture.pcap --out clouds",
+            {{"RECORDING", &path_, "", "The recording; its kind is detected from its content"},
+             {.name = "--out",
+              .target = &out_,
+              .value_name = "DIR",
+              .help = "Write 000000.pcd and so on here",
+              .required_unless = "--help"},
+             {"--calibration", &calibration_file_, "FILE",
+              "Use this calibration instead of the recording's own"}}};
+  }
+
+  absl::Status Run() override {
+    if (out_.empty()) return absl::InvalidArgumentError("--out must name a directory");
+    if (std::error_code ignored; std::filesystem::equivalent(path_, out_, ignored)) {
+      return absl::InvalidArgumentError(
+          "--out must not be the recording, which it would overwrite");
+    }
+    const absl::StatusOr<std::unique_ptr<Recording>> recording =
+        OpenRecording(path_, {.calibration_file = calibration_file_});
+    if (!recording.ok()) return recording.status();
+
+    constexpr int kMaxPrintedWarnings = 10;
+    int warnings = 0;
+    const absl::StatusOr<Conversion> conversion =
+        ConvertToPcd(recording->get(), out_, [&](const std::string& message) {
+          if (++warnings <= kMaxPrintedWarnings) std::cerr << "warning: " << message << '\n';
+        });
+    if (warnings > kMaxPrintedWarnings)
+      std::cerr << "warning: and " << warnings - kMaxPrintedWarnings << " more\n";
+    if (!conversion.ok()) return conversion.status();
+    std::cout << absl::StrFormat("Wrote %d points in %d file%s to %s (%s)\n", conversion->points,
+                                 conversion->files, conversion->files == 1 ? "" : "s", out_,
+                                 (*recording)->info().description);
+    return absl::OkStatus();
+  }
+
+ private:
+  std::string path_;
+  std::string out_;
+  std::string calibration_file_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeConvertCommand() { return std::make_unique<ConvertCommand>(); }
+
+}  // namespace sightline::cli
