@@ -43,9 +43,9 @@ class ConvertCommand final : public Command {
     if (warnings > kMaxPrintedWarnings)
       std::cerr << "warning: and " << warnings - kMaxPrintedWarnings << " more\n";
     if (!conversion.ok()) return conversion.status();
-    std::cout << absl::StrFormat("Wrote %d points in %d file%s to %s (%s)\n", conversion->points,
-                                 conversion->files, conversion->files == 1 ? "" : "s", out_,
-                                 (*recording)->info().description);
+    std::cout << absl::StrFormat("Recording: %s\nWrote %d points in %d file%s to %s\n",
+                                 (*recording)->info().description, conversion->points,
+                                 conversion->files, conversion->files == 1 ? "" : "s", out_);
     return absl::OkStatus();
   }
 

@@ -8,7 +8,8 @@
 namespace sightline::internal {
 
 absl::Status CheckAzimuth(int block, int azimuth) {
-  if (azimuth < kAzimuthSteps) return absl::OkStatus();
+  // Real heads round up to a full turn now and then.
+  if (azimuth <= kAzimuthSteps) return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrFormat("packet is damaged: block %d has azimuth %.2f degrees", block,
                       azimuth * 360.0 / kAzimuthSteps));

@@ -77,6 +77,8 @@ TEST_F(Hdl64eDecoderTest, NamesWhatIsWrongWithAPacket) {
   EXPECT_THAT(Decode(std::string(1206, 'x')), HasSubstr("marker 0x7878"));
   MadePacket bad = good;
   bad.Put(302, 36'000, 2);
+  EXPECT_EQ(Decode(bad.bytes), "");
+  bad.Put(302, 36'001, 2);
   EXPECT_THAT(Decode(bad.bytes), HasSubstr("block 3 has azimuth 360"));
   bad = good;
   for (int block = 0; block < 12; ++block) bad.Put(100 * block, 0xEEFF, 2);
