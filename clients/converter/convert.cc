@@ -46,7 +46,7 @@ class Converter {
     for (const Packet& packet : batch) {
       if (const absl::Status refusal = decoder_->Decode(BytesOf(packet.payload), &decoded_);
           !refusal.ok()) {
-        warn_(std::string(refusal.message()));
+        warn_(static_cast<std::string>(refusal.message()));
       } else if (decoded_.firings > 0) {
         if (absl::Status status = WriteDecoded(packet.arrival_time); !status.ok()) return status;
       }
@@ -84,7 +84,7 @@ class Converter {
   // An empty cloud gives an empty file, so that files keep the numbers of the clouds.
   absl::Status TakeCloud(const PointCloud& cloud) {
     if (const absl::Status refusal = organiser_.Organise(cloud, &scan_); !refusal.ok()) {
-      warn_(std::string(refusal.message()));
+      warn_(static_cast<std::string>(refusal.message()));
       return writer_.FinishFile();
     }
     for (size_t i = 0; i < cloud.points.size(); ++i) {

@@ -19,8 +19,11 @@ namespace sightline {
 namespace {
 
 using Cells = std::vector<std::string>;
-// Channel, elevation and azimuth offset.
-using Columns = std::array<int, 3>;
+
+struct Columns {
+  std::array<int, 3> places = {0, 1, 2};  // Of the channel, the elevation and the azimuth offset.
+  int count = 3;
+};
 
 // Commas separate only where nothing stronger does, and never within quotation marks.
 Cells SplitRow(absl::string_view line) {
@@ -61,21 +64,26 @@ std::optional<Columns> ColumnsOf(const Cells& cells) {
   };
   const int elevation = find("elev");
   const int azimuth = find("azim");
-  if (cells.size() != 3 || elevation == azimuth || std::max(elevation, azimuth) == 3)
+  const int count = static_cast<int>(cells.size());
+  if (count < 3 || elevation == azimuth || std::max(elevation, azimuth) == count)
     return std::nullopt;
-  return Columns{3 - elevation - azimuth, elevation, azimuth};
+  const int named_channel = std::min(find("chan"), find("laser"));
+  const int channel =
+      count == 3 ? 3 - elevation - azimuth : (named_channel < count ? named_channel : 0);
+  return Columns{{channel, elevation, azimuth}, count};
 }
 
 // Returns what is wrong with the row, if anything.
 std::string AddRow(const Cells& cells, const Columns& columns, std::map<int, Laser>* lasers) {
-  if (cells.size() != columns.size()) {
-    return absl::StrFormat("there are %d values, but must be 3: channel, elevation and azimuth",
-                           cells.size());
+  if (cells.size() != columns.count) {
+    return absl::StrFormat(
+        "there are %d values, but must be %d, with channel, elevation and azimuth", cells.size(),
+        columns.count);
   }
   std::array<double, 3> values;
   for (int i = 0; i < values.size(); ++i) {
-    const std::optional<double> value = ToNumber(cells[columns[i]]);
-    if (!value) return absl::StrFormat("\"%.40s\" is not a number", cells[columns[i]]);
+    const std::optional<double> value = ToNumber(cells[columns.places[i]]);
+    if (!value) return absl::StrFormat("\"%.40s\" is not a number", cells[columns.places[i]]);
     values[i] = *value;
   }
   const auto [channel, elevation_deg, azimuth_deg] = values;
@@ -98,7 +106,7 @@ std::string AddRow(const Cells& cells, const Columns& columns, std::map<int, Las
 absl::StatusOr<std::vector<Laser>> ParseHesaiCalibration(std::string_view text) {
   const std::string plain = absl::StrReplaceAll(
       {text.data(), text.size()}, {{"\uFEFF", ""}, {"\u00A0", " "}, {"\r\n", "\n"}, {"\r", "\n"}});
-  Columns columns = {0, 1, 2};
+  Columns columns;
   std::map<int, Laser> by_channel;
   int line_number = 0;
   for (const absl::string_view line : absl::StrSplit(plain, '\n')) {

@@ -102,7 +102,7 @@ std::string_view DetectModel(std::span<const std::string> payloads) {
 
 std::string MissingCalibrationMessage(std::string_view model) {
   const absl::Status status = CreatePacketDecoder(model, "").status();
-  return absl::IsFailedPrecondition(status) ? std::string(status.message()) : "";
+  return absl::IsFailedPrecondition(status) ? static_cast<std::string>(status.message()) : "";
 }
 
 bool CalibrationFits(std::string_view model, std::string_view text,

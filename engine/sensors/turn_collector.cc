@@ -166,7 +166,8 @@ TurnBuilder* TurnCollector::Turn(int64_t index, const DecodedPacket& packet) {
 void TurnCollector::FinishOldestTurn() {
   const double start = oldest_turn_;
   TurnBuilder& turn = turns_[oldest_turn_++ & 1];
-  const double covered = std::min(head_phase_, start + 1) - std::max(first_phase_, start);
+  const double covered =
+      std::min(head_phase_, start + 1) - std::max(first_phase_, start) + skipped_turns_;
   int lost = std::exchange(lost_packets_[0], std::exchange(lost_packets_[1], 0));
   if (!turn.is_open() || !turn.has_head_samples() || covered < kMinTurnCovered) {
     if (covered >= kMinTurnCovered) lost_packets_[0] += lost;

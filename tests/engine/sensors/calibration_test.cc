@@ -18,7 +18,7 @@ TEST(HesaiCalibrationTest, ReadsATableHoweverItWasSaved) {
        {"Laser id,Elevation,Azimuth\n1,14.5,-1.25\n2,-3,0\n", "\uFEFF1,14.5,-1.25\r\n\r\n2,-3,0",
         "Unit 12 of 2021;;\rCHANNEL;ELEVATION;AZIMUTH\r2;-3;0;\r1;14,5;-1,25\r;;\r",
         "\"1\",\"14,5\",\"\u22121,25\"\n# 2 is low\n2, -3, 0\n",
-        "channel\tazimuth\televation\n1\t-1.25\t14.5\n2\t0\t-3\n"}) {
+        "channel\tazimuth\televation\tnote\n1\t-1.25\t14.5\tok\n2\t0\t-3\tok\n"}) {
     const absl::StatusOr<std::vector<Laser>> lasers = ParseHesaiCalibration(text);
     ASSERT_TRUE(lasers.ok()) << text << lasers.status();
     ASSERT_EQ(lasers->size(), 2);

@@ -205,10 +205,18 @@ class OusterStreamTest : public RoughStreamTest {};
 
 TEST_P(OusterStreamTest, KnowsABlindSectorAtOnceFromTheMetadata) {
   const std::string metadata = absl::StrReplaceAll(
-      sensor.Calibration(), {{R"({"udp)", R"({"column_window": [130, 380], "udp)"}});
+      sensor.Calibration(), {{R"({"udp)", R"({"column_window": [130, 300], "udp)"}});
   assembler = PacketAssembler::Create("OS-1-16", metadata).value();
-  for (int turn = 0; turn < 3; ++turn) Send(At(turn + 0.26), At(turn + 0.76));
+  for (int turn = 0; turn < 3; ++turn) Send(At(turn + 0.26), At(turn + 0.6));
   EXPECT_THAT(Losses(), ElementsAre(0, 0));
+
+  // One window is a whole scan, although it is less than half a turn.
+  assembler->Flush();
+  Scan scan;
+  ASSERT_TRUE(assembler->TakeScan(&scan));
+  Send(At(5.26), At(5.6));
+  assembler->Flush();
+  EXPECT_TRUE(assembler->TakeScan(&scan));
 }
 
 INSTANTIATE_TEST_SUITE_P(, OusterStreamTest, ::testing::Values("RNG15_RFL8_NIR8"));
