@@ -57,6 +57,8 @@ void Odometry::Correct(const PlacedScan& scan, const Clusters& clusters,
 
   const MapAligner::Alignment alignment = aligner_.Align(samples_, scan.origin(), guess, &map_);
   unsure_ = alignment.unsure;
+  // The first scan may have been part of a turn. Until a speed is known, each scan is a first one.
+  if (unsure_ && just_started()) scans_ = 1;
   Pose& pose = present_.world_from_vehicle;
   pose = alignment.correction * Pose{pose.position - scan.origin(), pose.orientation};
   pose.position = pose.position + scan.origin();
@@ -81,7 +83,7 @@ void Odometry::MarkTrackedClusters(const PlacedScan& scan, const Clusters& clust
 }
 
 void Odometry::Remember(const PlacedScan& scan, const Clusters& clusters) {
-  if (just_started()) map_.Clear();
+  if (scans_ < 3) map_.Clear();
   finder_.Find(scan, clusters, &previous_landmarks_);
   moving_.clear();
   for (const Cluster& cluster : clusters.clusters)

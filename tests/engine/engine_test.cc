@@ -293,6 +293,8 @@ class Wild {
     o.tracker.adaptive_horizon = OneOf({true, false});
     o.density.min_neighbours = OneOf({1, 3, 100});
     o.motion.min_points = OneOf({1, 5});
+    o.estimate_mount = OneOf({true, false});
+    o.pose_source = OneOf({PoseSource::kVehicle, PoseSource::kSensor, PoseSource::kOdometry});
     return o;
   }
 

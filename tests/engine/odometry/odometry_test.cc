@@ -90,6 +90,22 @@ TEST(OdometryTest, CopesWithTenDegreesMissing) {
   }));
 }
 
+TEST(OdometryTest, FindsItsSpeedAfterAnEmptyFirstScan) {
+  sim::Scene scene = Avenue(kStraight, 20, 0.6);
+  scene.sensor.blind_from_s = -1;
+  scene.sensor.blind_until_s = 0.1;
+  std::vector<Vec3> places;
+  EXPECT_EQ(RunScene(scene,
+                     [&](const EngineStep& step) {
+                       places.push_back(step.result.world_from_vehicle.position);
+                     },
+                     {.engine = {.pose_source = PoseSource::kOdometry}}),
+            absl::OkStatus());
+  ASSERT_EQ(places.size(), 6);
+  for (int scan = 2; scan < 6; ++scan)
+    EXPECT_NEAR(places[scan].x - places[scan - 1].x, 2, 0.1) << scan;
+}
+
 TEST(OdometryTest, IsNotCarriedAlongByDenseTraffic) {
   for (const int seed : {1, 2}) {
     sim::Scene scene = sim::LaneChangeScene(seed);
