@@ -1,8 +1,18 @@
+find_package(BZip2 REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(yaml-cpp REQUIRED)
+pkg_check_modules(DECOMPRESSORS REQUIRED IMPORTED_TARGET GLOBAL liblz4 liblzf libzstd)
 pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
 
 sightline_library(sightline_recordings
   SOURCES
     capture.cc
+    clouds/cloud_converter.cc
+    clouds/cloud_files.cc
+    clouds/pcd_file.cc
+    clouds/pcd_header.cc
+    clouds/point_table.cc
+    clouds/turn_fit.cc
     csv_file.cc
     key_file.cc
     kitti_calibration.cc
@@ -10,9 +20,24 @@ sightline_library(sightline_recordings
     kitti_sequence.cc
     manifest.cc
     open_recording.cc
+    overrides.cc
     packet_folder.cc
     pcap_file.cc
+    pose_file.cc
+    pose_lines.cc
     queued_recording.cc
+    ros/bag.cc
+    ros/bag_recording.cc
+    ros/bag_survey.cc
+    ros/decompress.cc
+    ros/frame_tree.cc
+    ros/mcap_file.cc
+    ros/messages.cc
+    ros/pose_plan.cc
+    ros/record_file.cc
+    ros/ros1_bag.cc
+    ros/sqlite_bag.cc
+    ros/unpacked_file.cc
     scan_folder.cc
     sensor_setup.cc
     sensor_survey.cc
@@ -20,6 +45,7 @@ sightline_library(sightline_recordings
     text_file.cc
     udp_extractor.cc
   PUBLIC sightline_core
-  PRIVATE sightline_sensors absl::time PkgConfig::PCAP)
+  PRIVATE sightline_sensors absl::time BZip2::BZip2 PkgConfig::DECOMPRESSORS PkgConfig::PCAP
+          SQLite::SQLite3 yaml-cpp)
 
 add_subdirectory(results)

@@ -15,12 +15,6 @@
 namespace sightline::internal {
 namespace {
 
-std::vector<std::string> SplitCells(absl::string_view line, char separator) {
-  std::vector<std::string> cells = absl::StrSplit(line, separator);
-  for (std::string& cell : cells) absl::StripAsciiWhitespace(&cell);
-  return cells;
-}
-
 struct Header {
   size_t line = 0;  // An index into the lines.
   char separator = ',';
@@ -46,6 +40,12 @@ Header FindHeader(const std::vector<TextLine>& lines, const std::vector<std::str
 }
 
 }  // namespace
+
+std::vector<std::string> SplitCells(absl::string_view line, char separator) {
+  std::vector<std::string> cells = absl::StrSplit(line, separator);
+  for (std::string& cell : cells) absl::StripAsciiWhitespace(&cell);
+  return cells;
+}
 
 CsvRow::CsvRow(const std::vector<std::string>& header, std::vector<std::string> cells)
     : header_(header), cells_(std::move(cells)) {

@@ -16,6 +16,9 @@
 
 namespace sightline::internal {
 
+// Without the blanks around each.
+std::vector<std::string> SplitCells(absl::string_view line, char separator);
+
 // Cells by the name of their column. One that cannot be read gives 0 and fails the row.
 class CsvRow {
  public:

@@ -124,13 +124,18 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenKittiDrive(const fs::path& folder
   const absl::StatusOr<Pose> sensor_from_imu =
       FindSensorFromImu(folder, options, &playlist.warnings);
   if (!sensor_from_imu.ok()) return sensor_from_imu.status();
+  const Pose mount = options.vehicle_from_sensor.value_or(kKittiVehicleFromSensor);
   playlist.info = {.name = folder.filename(),
                    .description = "KITTI raw drive",
-                   .vehicle_from_sensor = kKittiVehicleFromSensor,
-                   .vehicle_from_pose_source = kKittiVehicleFromSensor * *sensor_from_imu};
+                   .vehicle_from_sensor = mount,
+                   .vehicle_from_pose_source = mount * *sensor_from_imu};
 
   absl::Status status = AddScanTimes(velodyne, *scans, &playlist);
-  status.Update(AddPoses(folder / "oxts", &playlist));
+  if (std::error_code error; options.pose_file.empty() && fs::exists(folder / "oxts", error)) {
+    status.Update(AddPoses(folder / "oxts", &playlist));
+  } else if (options.pose_file.empty()) {
+    playlist.GoWithoutPoses((folder / "oxts").string() + " is missing");
+  }
   if (!status.ok()) return status;
   return Play(std::move(playlist));
 }

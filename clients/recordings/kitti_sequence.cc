@@ -69,20 +69,26 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenKittiSequence(const fs::path& fol
                                                              const RecordingOptions& options) {
   const absl::StatusOr<ScanFolder> scans = ScanFolder::List(folder / "velodyne");
   if (!scans.ok()) return scans.status();
+  const Pose mount = options.vehicle_from_sensor.value_or(kKittiVehicleFromSensor);
   Playlist playlist = {.info = {.name = "sequence-" + folder.filename().string(),
                                 .description = "KITTI odometry sequence",
-                                .vehicle_from_sensor = kKittiVehicleFromSensor,
-                                .vehicle_from_pose_source = kKittiVehicleFromSensor},
+                                .vehicle_from_sensor = mount,
+                                .vehicle_from_pose_source = mount},
                        .files = scans->files()};
 
-  const auto camera_from_sensor = FindCameraFromSensor(folder, options, &playlist.warnings);
-  if (!camera_from_sensor.ok()) return camera_from_sensor.status();
   const auto times = ReadScanTimes(folder / "times.txt", *scans, &playlist.warnings);
   if (!times.ok()) return times.status();
-  const auto camera_poses = ReadCameraPoses(folder, *scans, &playlist.warnings);
-  if (!camera_poses.ok()) return camera_poses.status();
-
   playlist.start_times = playlist.end_times = *times;
+  if (!options.pose_file.empty()) return Play(std::move(playlist));
+
+  const auto camera_poses = ReadCameraPoses(folder, *scans, &playlist.warnings);
+  if (absl::IsNotFound(camera_poses.status())) {
+    playlist.GoWithoutPoses(std::string(camera_poses.status().message()));
+    return Play(std::move(playlist));
+  }
+  if (!camera_poses.ok()) return camera_poses.status();
+  const auto camera_from_sensor = FindCameraFromSensor(folder, options, &playlist.warnings);
+  if (!camera_from_sensor.ok()) return camera_from_sensor.status();
   for (size_t scan = 0; scan < times->size(); ++scan) {
     if (!(*camera_poses)[scan]) continue;
     // The world becomes the sensor's first frame in place of the camera's, so that z is up.

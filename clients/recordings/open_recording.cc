@@ -2,11 +2,16 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "clients/recordings/capture.h"
+#include "clients/recordings/clouds/cloud_files.h"
 #include "clients/recordings/kitti_drive.h"
 #include "clients/recordings/kitti_sequence.h"
+#include "clients/recordings/overrides.h"
 #include "clients/recordings/packet_folder.h"
+#include "clients/recordings/ros/bag.h"
+#include "clients/recordings/ros/bag_recording.h"
 #include "clients/recordings/text_file.h"
 
 namespace sightline {
@@ -28,6 +33,9 @@ constexpr std::array kKinds = {
     Kind{"a Sightline recording (a folder with its manifest.txt)", internal::IsPacketFolder,
          internal::OpenPacketFolder},
     Kind{"a pcap or pcapng capture", internal::IsCapture, internal::OpenCapture},
+    Kind{"a ROS 1 bag, a ROS 2 bag or an MCAP file", internal::IsBag, internal::OpenBagRecording},
+    Kind{"a PCD or KITTI .bin file, or a folder of them", internal::IsCloudFiles,
+         internal::OpenCloudFiles},
 };
 
 const Kind* KindOf(const fs::path& path) {
@@ -37,9 +45,10 @@ const Kind* KindOf(const fs::path& path) {
 
 // People often name the folder above or below the one they mean. Empty if neither is a recording.
 fs::path NearbyRecording(const fs::path& path) {
+  std::error_code error;
+  if (!fs::is_directory(path, error)) return {};
   if (KindOf(path.parent_path()) != nullptr) return path.parent_path();
   fs::path first;
-  std::error_code error;
   for (fs::directory_iterator entry(path, error), end; !error && entry != end;
        entry.increment(error)) {
     if (KindOf(*entry) != nullptr && (first.empty() || entry->path() < first)) first = *entry;
@@ -55,7 +64,11 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenRecording(const fs::path& path,
   std::error_code error;
   const fs::path whole_path = fs::canonical(path, error);
   if (error) return absl::NotFoundError(path.string() + ": " + error.message());
-  if (const Kind* kind = KindOf(whole_path)) return kind->open(whole_path, options);
+  if (const Kind* kind = KindOf(whole_path)) {
+    absl::StatusOr<std::unique_ptr<Recording>> recording = kind->open(whole_path, options);
+    if (!recording.ok()) return recording;
+    return internal::ApplyOverrides(*std::move(recording), options);
+  }
 
   std::string cause;
   for (const Kind& kind : kKinds) {

@@ -26,6 +26,10 @@ struct RecordingOptions {
   // KITTI, TUM or CSV poses that replace the recording's own. They are the vehicle's if
   // `vehicle_from_sensor` is given, and otherwise the sensor's.
   std::filesystem::path pose_file;
+  // The poses will not be used, so there is no need to choose among them.
+  bool no_poses = false;
+  // What the server will add to the times of the poses. It only decides when they are played.
+  TimeNs pose_time_offset = 0;
   // Replaces the recording's mount.
   std::optional<Pose> vehicle_from_sensor;
 };

@@ -59,6 +59,11 @@ struct Playlist {
     std::function<Record()> read;  // Gives the pose, or a warning.
   };
 
+  void GoWithoutPoses(const std::string& cause) {
+    info.has_poses = false;
+    warnings.push_back(cause + "; the poses are estimated from the scans");
+  }
+
   RecordingInfo info;
   Warnings warnings;  // Played first.
   std::vector<ScanFolder::File> files;

@@ -12,6 +12,8 @@
 namespace sightline::internal {
 namespace {
 
+constexpr double kMaxSeconds = 4e9;
+
 template <typename Value, typename Parse>
 absl::StatusOr<Table<Value>> ReadTable(const std::filesystem::path& path, Warnings* warnings,
                                        Parse parse) {
@@ -33,7 +35,6 @@ absl::StatusOr<Table<Value>> ReadTable(const std::filesystem::path& path, Warnin
 }
 
 absl::StatusOr<TimeNs> ParseTime(absl::string_view text) {
-  constexpr double kMaxSeconds = 4e9;
   if (absl::StrContains(text, ':')) {
     const std::string date =
         absl::StrReplaceAll(text, {{"T", " "}, {"Z", ""}, {"/", "-"}, {",", "."}, {";", " "}});
@@ -52,13 +53,23 @@ absl::StatusOr<TimeNs> ParseTime(absl::string_view text) {
 
 }  // namespace
 
+std::optional<TimeNs> FromClockReading(double reading) {
+  for (const double units_per_second : {1.0, 1e3, 1e6, 1e9}) {
+    const double seconds = reading / units_per_second;
+    if (std::abs(seconds) < kMaxSeconds) return FromSeconds(seconds);
+  }
+  return std::nullopt;
+}
+
+bool StartsLikeANumber(absl::string_view line) {
+  return absl::ascii_isdigit(line[0]) || absl::StrContains("+-.", line[0]) ||
+         absl::StartsWithIgnoreCase(line, "nan");
+}
+
 absl::StatusOr<std::vector<TextLine>> ReadRows(const std::filesystem::path& path) {
   absl::StatusOr<std::vector<TextLine>> lines = ReadLines(path);
   if (!lines.ok()) return lines;
-  const auto first_row = std::ranges::find_if(*lines, [](const TextLine& line) {
-    return absl::ascii_isdigit(line.text[0]) || absl::StrContains("+-.", line.text[0]) ||
-           absl::StartsWithIgnoreCase(line.text, "nan");
-  });
+  const auto first_row = std::ranges::find_if(*lines, StartsLikeANumber, &TextLine::text);
   if (first_row == lines->end()) return FileError(path, "holds no numbers");
   lines->erase(lines->begin(), first_row);
   return lines;

@@ -35,6 +35,13 @@ absl::StatusOr<Pose> ParsePoseMatrix(absl::string_view text);
 // Fails unless the matrix is a rigid transform.
 absl::StatusOr<Pose> ToPose(const PoseMatrix& matrix);
 
+// A time in seconds, or in milli-, micro- or nanoseconds since 1970, which its size tells apart.
+// Nothing if it is out of range.
+std::optional<TimeNs> FromClockReading(double reading);
+
+// Tells a row from a title. `line` is not empty.
+bool StartsLikeANumber(absl::string_view line);
+
 // The lines of a file from the first one that starts like a number.
 absl::StatusOr<std::vector<TextLine>> ReadRows(const std::filesystem::path& path);
 

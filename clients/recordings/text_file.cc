@@ -16,6 +16,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 
 namespace sightline {
 namespace {
@@ -108,7 +109,9 @@ std::vector<std::filesystem::path> ListFiles(const std::filesystem::path& folder
     const bool hidden = entry->path().filename().string().starts_with('.');
     if (!hidden && entry->is_regular_file(error)) files.push_back(*entry);
   }
-  std::ranges::sort(files);
+  std::ranges::sort(files, [](const auto& a, const auto& b) {
+    return a.native().size() == b.native().size() ? a < b : a.native().size() < b.native().size();
+  });
   return files;
 }
 
@@ -143,31 +146,40 @@ absl::StatusOr<std::string> ReadTextFile(const std::filesystem::path& path) {
                                      {"\u2212", "-"}});
 }
 
+std::string CleanLine(absl::string_view whole_line) {
+  absl::ConsumePrefix(&whole_line, "\uFEFF");
+  std::string line(whole_line.substr(0, whole_line.find('#')));
+  std::ranges::replace(line, '"', ' ');
+  line.erase(line.find_last_not_of(" \t;,\r\n") + 1);
+  line.erase(0, line.find_first_not_of(" \t;"));
+  return line;
+}
+
 absl::StatusOr<std::vector<TextLine>> ReadLines(const std::filesystem::path& path) {
-  constexpr absl::string_view kSeparators = " \t;,";
   const absl::StatusOr<std::string> text = ReadTextFile(path);
   if (!text.ok()) return text.status();
   std::vector<TextLine> lines;
   int number = 0;
   for (const absl::string_view whole_line : absl::StrSplit(*text, '\n')) {
     ++number;
-    std::string line(whole_line.substr(0, whole_line.find('#')));
-    std::ranges::replace(line, '"', ' ');
-    line.erase(line.find_last_not_of(kSeparators.data()) + 1);
-    line.erase(0, line.find_first_not_of(" \t;"));
+    std::string line = CleanLine(whole_line);
     if (!line.empty()) lines.push_back({number, std::move(line)});
   }
   return lines;
 }
 
+std::vector<absl::string_view> SplitNumbers(absl::string_view text) {
+  const bool commas_separate = absl::StrContains(text, ',') && !CommasAreDecimalMarks(text);
+  return SplitAt(text, commas_separate ? " \t;," : " \t;");
+}
+
 absl::StatusOr<std::vector<double>> ParseNumbers(absl::string_view text, int min_count,
-                                                 int max_count) {
+                                                 int max_count, NotFinite not_finite) {
   std::vector<double> numbers;
-  for (const absl::string_view word :
-       SplitAt(text, CommasAreDecimalMarks(text) ? " \t;" : " \t;,")) {
+  for (const absl::string_view word : SplitNumbers(text)) {
     double& number = numbers.emplace_back();
     if (!absl::SimpleAtod(absl::StrReplaceAll(word, {{",", "."}}), &number) ||
-        !std::isfinite(number)) {
+        (not_finite == NotFinite::kRefused && !std::isfinite(number))) {
       return absl::InvalidArgumentError(absl::StrFormat("\"%.40s\" is not a finite number", word));
     }
   }

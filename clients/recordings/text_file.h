@@ -27,7 +27,8 @@ absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path);
 // Up to `max_bytes` from the start of a regular file. Empty if it cannot be read.
 std::string ReadFileStart(const std::filesystem::path& path, size_t max_bytes);
 
-// The regular files in `folder`, sorted by name, without hidden ones. Empty if it cannot be read.
+// The regular files in `folder` that are not hidden. Short names come first, so that 9 is
+// before 10.
 std::vector<std::filesystem::path> ListFiles(const std::filesystem::path& folder);
 
 // In lower case, with its dot.
@@ -48,13 +49,22 @@ struct TextLine {
   std::string text;
 };
 
-// Leaves out blank lines and "#" comments, quotation marks, and separators at either end of a line.
+// Without a "#" comment, quotation marks, a byte-order mark, and separators at either end.
+std::string CleanLine(absl::string_view whole_line);
+
+// The clean lines that are not blank.
 absl::StatusOr<std::vector<TextLine>> ReadLines(const std::filesystem::path& path);
 
-// Reads from `min_count` to `max_count` finite numbers between spaces, tabs, semicolons or commas.
-// Commas are decimal marks if each lies within a number that has no other comma or point.
+// The words between spaces, tabs, semicolons or commas. Commas are decimal marks instead if each
+// lies within a number that has no other comma or point.
+std::vector<absl::string_view> SplitNumbers(absl::string_view text);
+
+enum class NotFinite : bool { kRefused, kAllowed };
+
+// Reads from `min_count` to `max_count` numbers, as SplitNumbers finds them.
 absl::StatusOr<std::vector<double>> ParseNumbers(absl::string_view text, int min_count,
-                                                 int max_count);
+                                                 int max_count,
+                                                 NotFinite not_finite = NotFinite::kRefused);
 
 }  // namespace sightline
 

@@ -24,3 +24,11 @@ foreach(make hesai ouster velodyne)
   sightline_fuzzer(${make}_calibration sightline_sensor_checks)
   sightline_fuzzer(${make}_packets sightline_sensor_checks)
 endforeach()
+
+sightline_library(sightline_reader_checks
+  SOURCES reader_checks.cc
+  PRIVATE sightline_made_recordings)
+
+foreach(reader cloud_message mcap pcap pcapng pcd pose_file ros1_bag sqlite_bag)
+  sightline_fuzzer(${reader} sightline_reader_checks)
+endforeach()

@@ -1,3 +1,14 @@
 sightline_test(recordings_test
   SOURCES kitti_test.cc packet_folder_test.cc results/result_writer_test.cc text_file_test.cc
   LIBRARIES sightline_recordings sightline_results sightline_test_support PkgConfig::ZSTD png)
+
+find_package(BZip2 REQUIRED)
+find_package(SQLite3 REQUIRED)
+sightline_library(sightline_made_recordings
+  SOURCES made_files.cc played.cc
+  PUBLIC sightline_recordings sightline_scratch_folder
+  PRIVATE BZip2::BZip2 PkgConfig::DECOMPRESSORS SQLite::SQLite3)
+
+sightline_test(readers_test
+  SOURCES readers_test.cc
+  LIBRARIES sightline_made_recordings)

@@ -114,8 +114,15 @@ TEST_F(KittiDriveTest, NamesWhatItCannotDoWithout) {
   EXPECT_THAT(Play("drive", {folder.Write("c.txt", "R: 1 0 0\n")}), HasSubstr("c.txt: line 1"));
   EXPECT_THAT(Play("drive/oxts"), HasSubstr("did you mean"));
   EXPECT_THAT(Play("nowhere"), HasSubstr("nowhere: No such file"));
-  folder.Remove("drive/oxts");
+  folder.Remove("drive/oxts/timestamps.txt");
   EXPECT_THAT(Play("drive"), HasSubstr("oxts/timestamps.txt: the file is missing"));
+}
+
+TEST_F(KittiDriveTest, GoesWithoutPoses) {
+  folder.Remove("drive/oxts");
+  ASSERT_EQ(Play("drive"), "");
+  EXPECT_FALSE(info.has_poses);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("oxts is missing")));
 }
 
 class KittiSequenceTest : public KittiTest {
@@ -145,14 +152,20 @@ TEST_F(KittiSequenceTest, GivesTheSensorsPosesWithZUp) {
   EXPECT_EQ(clouds[2].end_time, 208 * kMs);
 }
 
+TEST_F(KittiSequenceTest, GoesWithoutPoses) {
+  folder.Remove("sequences/07/poses.txt");
+  ASSERT_EQ(Play("sequences/07"), "");
+  EXPECT_FALSE(info.has_poses);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("poses/07.txt are missing")));
+}
+
 TEST_F(KittiSequenceTest, DoesWithoutTimesAndTrAndFindsPosesOutside) {
   folder.Remove("sequences/07/times.txt");
   folder.Remove("sequences/07/poses.txt");
-  EXPECT_THAT(Play("sequences/07"), HasSubstr("poses/07.txt are missing"));
   folder.Write("poses/07.txt", kPoses);
   folder.Write("sequences/07/calib.txt", "P0: 1 2 3\n");
   ASSERT_EQ(Play("sequences/07"), "");
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("\"Tr:\""), HasSubstr("10 Hz")));
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("10 Hz"), HasSubstr("\"Tr:\"")));
   EXPECT_NEAR(LastPoseError(), 0, 1e-9);
   EXPECT_EQ(clouds[2].end_time, 200 * kMs);
 }

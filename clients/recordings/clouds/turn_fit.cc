@@ -1,0 +1,63 @@
+#include "clients/recordings/clouds/turn_fit.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace sightline::internal {
+namespace {
+
+struct Sample {
+  double time_s = 0;
+  double azimuth_rad = 0;
+};
+
+// Oldest first.
+std::vector<Sample> TakeSamples(std::span<const CloudPoint> points,
+                                std::span<const double> times_s) {
+  constexpr size_t kWanted = 1024;
+  constexpr double kMinRangeM = 0.5;
+  const size_t step = (points.size() / kWanted) | 1;  // Odd, so that it visits every ring.
+  std::vector<Sample> samples;
+  for (size_t i = 0; i < points.size(); i += step) {
+    const Vec2 place = {points[i].x, points[i].y};
+    if (std::isfinite(times_s[i] + Norm(place)) && Norm(place) > kMinRangeM) {
+      samples.push_back({times_s[i], AngleOf(place)});
+    }
+  }
+  std::ranges::sort(samples, {}, &Sample::time_s);
+  return samples;
+}
+
+// Lasers point up to some degrees beside the head, so the rate is taken between samples that are
+// far apart, though less than half a turn. The median leaves out pairs across a blind sector.
+double MedianRate(const std::vector<Sample>& samples) {
+  const size_t lag = samples.size() / 4;
+  std::vector<double> rates;
+  for (size_t i = lag; i < samples.size(); ++i) {
+    const double elapsed_s = samples[i].time_s - samples[i - lag].time_s;
+    const double turned_rad = WrapAngle(samples[i].azimuth_rad - samples[i - lag].azimuth_rad);
+    if (elapsed_s > 0) rates.push_back(turned_rad / elapsed_s);
+  }
+  if (rates.empty()) return 0;
+  std::ranges::nth_element(rates, rates.begin() + rates.size() / 2);
+  return rates[rates.size() / 2];
+}
+
+}  // namespace
+
+std::optional<Turn> FitTurn(std::span<const CloudPoint> points, std::span<const double> times_s) {
+  constexpr double kMinAgreement = 0.9;  // That of azimuths which scatter by 26 degrees.
+  const std::vector<Sample> samples = TakeSamples(points, times_s);
+  const double rate_radps = MedianRate(samples);
+  if (std::abs(rate_radps) < 2 * kPi) return std::nullopt;
+
+  Vec2 start;
+  for (const Sample& sample : samples) {
+    start = start + Direction(sample.azimuth_rad - rate_radps * sample.time_s);
+  }
+  if (!(Norm(start) >= kMinAgreement * samples.size())) return std::nullopt;
+  return Turn{2 * kPi / std::abs(rate_radps), AngleOf(start), rate_radps < 0};
+}
+
+}  // namespace sightline::internal

@@ -1,0 +1,54 @@
+#ifndef SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_H_
+#define SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_H_
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "clients/recordings/ros/byte_reader.h"
+#include "engine/core/time.h"
+
+namespace sightline::internal {
+
+struct Topic {
+  std::string name;
+  std::string type;  // Such as "sensor_msgs/PointCloud2" or "sensor_msgs/msg/PointCloud2".
+  Encoding encoding = Encoding::kPacked;
+};
+
+// Valid until the next one is read.
+struct BagMessage {
+  const Topic* topic = nullptr;
+  TimeNs receive_time = 0;
+  std::string_view data;
+};
+
+// A container of ROS messages. Readers need no index, so that a bag whose recorder died is read
+// too.
+class Bag {
+ public:
+  virtual ~Bag() = default;
+
+  // False at the end, and OUT_OF_RANGE if the file is cut off. After DATA_LOSS, a damaged part has
+  // been skipped and reading may go on.
+  virtual absl::StatusOr<bool> Next(BagMessage* message) = 0;
+};
+
+// A ROS 1 bag, an MCAP or SQLite file, the folder of a ROS 2 bag or its metadata.yaml, or one
+// PointCloud2 in CDR.
+bool IsBag(const std::filesystem::path& path);
+absl::StatusOr<std::unique_ptr<Bag>> OpenBag(const std::filesystem::path& path);
+
+// The formats, for a file that starts as they do.
+std::unique_ptr<Bag> OpenRos1Bag(const std::filesystem::path& path);
+std::unique_ptr<Bag> OpenMcapFile(const std::filesystem::path& path);
+absl::StatusOr<std::unique_ptr<Bag>> OpenSqliteBag(const std::filesystem::path& path);
+
+inline constexpr std::string_view kRos1BagMagic = "#ROSBAG V2.0\n";
+inline constexpr std::string_view kMcapMagic = "\x89MCAP0\r\n";
+
+}  // namespace sightline::internal
+
+#endif  // SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_H_

@@ -1,0 +1,48 @@
+#ifndef SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_SURVEY_H_
+#define SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_SURVEY_H_
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "clients/recordings/open_recording.h"
+#include "clients/recordings/ros/frame_tree.h"
+#include "clients/recordings/sensor_survey.h"
+
+namespace sightline::internal {
+
+struct TopicSurvey {
+  bool HoldsScans() const { return kind == MessageKind::kCloud || !sample.payloads().empty(); }
+
+  std::string name;
+  MessageKind kind = MessageKind::kOther;
+  int64_t messages = 0;
+  std::string frame;  // Of the scans, or the one whose poses these are.
+  Pose frame_from_sensor;
+  PacketSample sample;
+  std::string ouster_metadata;
+};
+
+// What a bag holds up to some seconds after its first scan.
+struct BagSurvey {
+  static absl::StatusOr<BagSurvey> Take(const std::filesystem::path& path,
+                                        const RecordingOptions& options);
+
+  // The one topic that is `suitable`, or among those the one named `choice`. NOT_FOUND if there
+  // is neither a choice nor a suitable topic. Other errors list the topics and name `flag`.
+  absl::StatusOr<const TopicSurvey*> Choose(bool (*suitable)(const TopicSurvey&),
+                                            const std::string& choice, const char* flag) const;
+
+  // That of the driver which published `packets`. Empty if there is none.
+  std::string MetadataOf(const TopicSurvey& packets) const;
+
+  std::map<std::string, TopicSurvey> topics;
+  FrameTree frames;
+  absl::Status first_error;
+};
+
+}  // namespace sightline::internal
+
+#endif  // SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_SURVEY_H_

@@ -1,0 +1,93 @@
+// One file of a ROS 2 bag in SQLite, with the tables `topics` and `messages`.
+
+#include <sqlite3.h>
+
+#include <map>
+
+#include "absl/strings/str_replace.h"
+#include "clients/recordings/ros/bag.h"
+#include "clients/recordings/ros/decompress.h"
+#include "clients/recordings/text_file.h"
+
+namespace sightline::internal {
+namespace {
+
+struct Closer {
+  void operator()(sqlite3* database) const { sqlite3_close(database); }
+  void operator()(sqlite3_stmt* query) const { sqlite3_finalize(query); }
+};
+using Query = std::unique_ptr<sqlite3_stmt, Closer>;
+
+std::string_view Cell(const Query& query, int column) {
+  const auto* bytes = static_cast<const char*>(sqlite3_column_blob(query.get(), column));
+  return {bytes, static_cast<size_t>(sqlite3_column_bytes(query.get(), column))};
+}
+
+// An immutable database gets no journal files beside it. But the log that a dead recorder has left
+// holds its last messages, and is read only without that promise.
+std::string UriOf(const std::filesystem::path& path) {
+  const bool has_log = !ReadFileStart(path.string() + "-wal", 1).empty();
+  return "file:" + absl::StrReplaceAll(path.string(), {{"%", "%25"}, {"?", "%3F"}, {"#", "%23"}}) +
+         (has_log ? "" : "?immutable=1");
+}
+
+class SqliteBag final : public Bag {
+ public:
+  absl::Status Open(const std::filesystem::path& path) {
+    path_ = path;
+    sqlite3* database = nullptr;
+    const int code = sqlite3_open_v2(UriOf(path).c_str(), &database,
+                                     SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
+    database_.reset(database);
+    if (code != SQLITE_OK) return Error();
+    // A view could compute rows for ever.
+    sqlite3_db_config(database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
+    sqlite3_limit(database, SQLITE_LIMIT_LENGTH, kMaxRecordBytes);
+
+    const Query topics = Prepare("SELECT id, name, type FROM topics");
+    if (topics == nullptr) return Error();
+    while (sqlite3_step(topics.get()) == SQLITE_ROW) {
+      topics_[sqlite3_column_int64(topics.get(), 0)] = {
+          std::string(Cell(topics, 1)), std::string(Cell(topics, 2)), Encoding::kCdr};
+    }
+    messages_ = Prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY timestamp");
+    return messages_ == nullptr ? Error() : absl::OkStatus();
+  }
+
+  absl::StatusOr<bool> Next(BagMessage* message) override {
+    int code = SQLITE_OK;
+    while ((code = sqlite3_step(messages_.get())) == SQLITE_ROW) {
+      const auto topic = topics_.find(sqlite3_column_int64(messages_.get(), 0));
+      const TimeNs time = sqlite3_column_int64(messages_.get(), 1);
+      if (topic == topics_.end() || !IsValidTime(time)) continue;
+      *message = {&topic->second, time, Cell(messages_, 2)};
+      return true;
+    }
+    if (code == SQLITE_DONE) return false;
+    return Error();
+  }
+
+ private:
+  Query Prepare(const char* sql) const {
+    sqlite3_stmt* query = nullptr;
+    sqlite3_prepare_v2(database_.get(), sql, -1, &query, nullptr);
+    return Query(query);
+  }
+
+  absl::Status Error() const { return FileError(path_, sqlite3_errmsg(database_.get())); }
+
+  std::filesystem::path path_;
+  std::unique_ptr<sqlite3, Closer> database_;
+  Query messages_;
+  std::map<int64_t, Topic> topics_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Bag>> OpenSqliteBag(const std::filesystem::path& path) {
+  auto bag = std::make_unique<SqliteBag>();
+  if (absl::Status status = bag->Open(path); !status.ok()) return status;
+  return bag;
+}
+
+}  // namespace sightline::internal

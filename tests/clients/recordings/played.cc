@@ -1,0 +1,40 @@
+#include "tests/clients/recordings/played.h"
+
+namespace sightline::test {
+
+Played PlayAll(const std::filesystem::path& path, const RecordingOptions& options) {
+  const absl::StatusOr<std::unique_ptr<Recording>> recording = OpenRecording(path, options);
+  if (!recording.ok()) return {.error = recording.status().ToString()};
+  Played played = {.info = (*recording)->info()};
+  Record record;
+  absl::StatusOr<bool> more;
+  while ((more = (*recording)->Next(&record)).value_or(false)) {
+    if (const auto* batch = std::get_if<PacketBatch>(&record)) {
+      played.packets.insert(played.packets.end(), batch->begin(), batch->end());
+    } else if (const auto* cloud = std::get_if<PointCloud>(&record)) {
+      played.clouds.push_back(*cloud);
+    } else if (const auto* pose = std::get_if<TimedPose>(&record)) {
+      played.poses.push_back(*pose);
+    } else if (const auto* warning = std::get_if<RecordingWarning>(&record)) {
+      played.warnings += warning->message + "\n";
+    }
+  }
+  if (!more.ok()) played.error = more.status().ToString();
+  return played;
+}
+
+std::string BrokenPromise(const Played& played) {
+  if (!played.packets.empty() && played.info.sensor_model.empty()) return "packets have no model";
+  if (!played.poses.empty() && !played.info.has_poses) return "poses were not announced";
+  for (const PointCloud& cloud : played.clouds) {
+    if (cloud.end_time < cloud.start_time) return "a cloud ends before it starts";
+    if (!cloud.rings.empty() && cloud.rings.size() != cloud.points.size())
+      return "rings are missing";
+    for (const CloudPoint& point : cloud.points) {
+      if (!(point.intensity >= 0 && point.intensity <= 1)) return "an intensity is out of range";
+    }
+  }
+  return "";
+}
+
+}  // namespace sightline::test
