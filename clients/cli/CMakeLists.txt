@@ -1,10 +1,10 @@
 find_package(CLI11 REQUIRED)
 
 sightline_library(sightline_cli
-  SOURCES convert_command.cc
-          demo_command.cc evaluate_command.cc pacer.cc play.cc progress.cc replay_command.cc
-          requests.cc run_summary.cc serve_command.cc sessions_command.cc simulate_command.cc
-          text.cc watch_command.cc
+  SOURCES convert_command.cc demo_command.cc evaluate_command.cc forward_command.cc pacer.cc play.cc
+          pose_stream.cc progress.cc recording_flags.cc replay_command.cc requests.cc run_summary.cc
+          serve_command.cc sessions_command.cc simulate_command.cc text.cc udp_listener.cc uplink.cc
+          watch_command.cc
   PUBLIC sightline_client sightline_core
   PRIVATE sightline_evaluation_files sightline_evaluation_report sightline_recordings
           sightline_results sightline_service sightline_simulator sightline_converter)

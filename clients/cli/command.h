@@ -41,6 +41,7 @@ class Command {
 std::unique_ptr<Command> MakeDemoCommand();
 std::unique_ptr<Command> MakeServeCommand();
 std::unique_ptr<Command> MakeReplayCommand();
+std::unique_ptr<Command> MakeForwardCommand();
 std::unique_ptr<Command> MakeWatchCommand();
 std::unique_ptr<Command> MakeSessionsCommand();
 std::unique_ptr<Command> MakeConvertCommand();
@@ -51,6 +52,14 @@ std::unique_ptr<Command> MakeEvaluateCommand();
 
 inline Argument ServerArgument(std::string* address) {
   return {"--server", address, "HOST:PORT", "The server to ask"};
+}
+
+inline Argument ProfileArgument(std::string* profile) {
+  return {"--profile",
+          profile,
+          "NAME",
+          "The surroundings that the engine expects",
+          {"urban", "expressway", "offroad"}};
 }
 
 inline Argument ThreadsArgument(int* threads) {

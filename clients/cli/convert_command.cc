@@ -2,8 +2,8 @@
 
 #include "absl/strings/str_format.h"
 #include "clients/cli/command.h"
+#include "clients/cli/recording_flags.h"
 #include "clients/converter/convert.h"
-#include "clients/recordings/open_recording.h"
 
 namespace sightline::cli {
 namespace {
@@ -11,17 +11,19 @@ namespace {
 class ConvertCommand final : public Command {
  public:
   Usage Describe() override {
-    return {"convert",
-            "Write each turn of a recording as a PCD file",
-            "sightline convert capture.pcap --out clouds",
-            {{"RECORDING", &path_, "", "The recording; its kind is detected from its content"},
-             {.name = "--out",
-              .target = &out_,
-              .value_name = "DIR",
-              .help = "Write 000000.pcd and so on here",
-              .required_unless = "--help"},
-             {"--calibration", &calibration_file_, "FILE",
-              "Use this calibration instead of the recording's own"}}};
+    Usage usage = {
+        "convert",
+        "Write each turn of a recording as a PCD file",
+        "sightline convert capture.pcap --out clouds",
+        {{"RECORDING", &path_, "", "The recording; its kind is detected from its content"},
+         {.name = "--out",
+          .target = &out_,
+          .value_name = "DIR",
+          .help = "Write 000000.pcd and so on here",
+          .required_unless = "--help"}}};
+    flags_.DescribeTopic(&usage);
+    flags_.DescribeSensor(&usage);
+    return usage;
   }
 
   absl::Status Run() override {
@@ -30,8 +32,10 @@ class ConvertCommand final : public Command {
       return absl::InvalidArgumentError(
           "--out must not be the recording, which it would overwrite");
     }
-    const absl::StatusOr<std::unique_ptr<Recording>> recording =
-        OpenRecording(path_, {.calibration_file = calibration_file_});
+    absl::StatusOr<RecordingOptions> options = flags_.ToOptions();
+    if (!options.ok()) return options.status();
+    options->no_poses = true;
+    const absl::StatusOr<std::unique_ptr<Recording>> recording = OpenRecording(path_, *options);
     if (!recording.ok()) return recording.status();
 
     constexpr int kMaxPrintedWarnings = 10;
@@ -52,7 +56,7 @@ class ConvertCommand final : public Command {
  private:
   std::string path_;
   std::string out_;
-  std::string calibration_file_;
+  RecordingFlags flags_;
 };
 
 }  // namespace

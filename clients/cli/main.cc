@@ -62,9 +62,9 @@ int Main(int argc, char** argv) {
   CLI::App program("Turns LiDAR data into tracked objects, corridors and a grid.", "sightline");
   program.set_version_flag("--version", "sightline " SIGHTLINE_VERSION);
   program.require_subcommand(0, 1);
-  const std::array commands = {MakeDemoCommand(),     MakeServeCommand(),    MakeReplayCommand(),
-                               MakeWatchCommand(),    MakeSessionsCommand(), MakeConvertCommand(),
-                               MakeSimulateCommand(), MakeEvaluateCommand()};
+  const std::array commands = {MakeDemoCommand(),    MakeServeCommand(),    MakeReplayCommand(),
+                               MakeForwardCommand(), MakeWatchCommand(),    MakeSessionsCommand(),
+                               MakeConvertCommand(), MakeSimulateCommand(), MakeEvaluateCommand()};
   absl::Status outcome;
   for (const auto& command : commands) AddCommand(command.get(), &outcome, &program);
 

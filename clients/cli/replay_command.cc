@@ -1,6 +1,6 @@
 #include "clients/cli/command.h"
 #include "clients/cli/play.h"
-#include "clients/recordings/open_recording.h"
+#include "clients/cli/recording_flags.h"
 
 namespace sightline::cli {
 namespace {
@@ -8,7 +8,7 @@ namespace {
 class ReplayCommand final : public Command {
  public:
   Usage Describe() override {
-    return {
+    Usage usage = {
         "replay",
         "Send a recording through a server",
         "sightline replay 2011_09_26/2011_09_26_drive_0005_sync --out results",
@@ -17,31 +17,33 @@ class ReplayCommand final : public Command {
           "The server to use; by default one in this process"},
          {"--session", &options_.session, "NAME", "The session's name; by default the recording's"},
          OutArgument(&options_.out),
-         {"--profile",
-          &options_.profile,
-          "NAME",
-          "The surroundings that the engine expects",
-          {"urban", "expressway", "offroad"}},
+         ProfileArgument(&options_.profile),
          ThreadsArgument(&options_.threads),
          {"--realtime", &options_.realtime, "", "Keep the recording's pace, in a live session"},
          {"--no-poses", &options_.no_poses, "",
           "Ignore the recording's poses, and estimate them from the scans"},
          {"--pose-time-offset", &options_.pose_time_offset_s, "SECONDS",
-          "Add this to the poses' times, if their clock is not the sensor's"},
-         {"--calibration", &calibration_file_, "FILE",
-          "Use this calibration instead of the recording's own"}}};
+          "Add this to the poses' times, if their clock is not the sensor's"}}};
+    flags_.DescribePoses(&usage);
+    flags_.DescribeTopic(&usage);
+    flags_.DescribeSensor(&usage);
+    flags_.DescribeMount(&usage);
+    return usage;
   }
 
   absl::Status Run() override {
-    const absl::StatusOr<std::unique_ptr<Recording>> recording =
-        OpenRecording(path_, {.calibration_file = calibration_file_});
+    absl::StatusOr<RecordingOptions> options = flags_.ToOptions();
+    if (!options.ok()) return options.status();
+    options->no_poses = options_.no_poses;
+    options->pose_time_offset = FromSeconds(options_.pose_time_offset_s);
+    const absl::StatusOr<std::unique_ptr<Recording>> recording = OpenRecording(path_, *options);
     if (!recording.ok()) return recording.status();
     return Play(recording->get(), options_);
   }
 
  private:
   std::string path_;
-  std::string calibration_file_;
+  RecordingFlags flags_;
   PlayOptions options_;
 };
 

@@ -7,3 +7,7 @@ foreach(suite Commands Simulation RealDrive)
   set_tests_properties(CommandLine.${suite} PROPERTIES
     TIMEOUT 600 SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
 endforeach()
+
+add_test(NAME CommandLine.Forward
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/forward_test.py $<TARGET_FILE:sightline>)
+set_tests_properties(CommandLine.Forward PROPERTIES TIMEOUT 600)

@@ -1,0 +1,39 @@
+#ifndef SIGHTLINE_CLIENTS_CLI_DESCRIPTOR_H_
+#define SIGHTLINE_CLIENTS_CLI_DESCRIPTOR_H_
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <utility>
+
+namespace sightline::cli {
+
+// Owns a file descriptor, or holds -1.
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  ~Descriptor() {
+    if (is_open()) close(number_);
+  }
+
+  int number() const { return number_; }
+  bool is_open() const { return number_ >= 0; }
+
+  // Whether a read would now return at once.
+  bool AwaitInput(int timeout_ms) const {
+    pollfd request = {.fd = number_, .events = POLLIN};
+    return poll(&request, 1, timeout_ms) > 0;
+  }
+
+ private:
+  int number_;
+};
+
+}  // namespace sightline::cli
+
+#endif  // SIGHTLINE_CLIENTS_CLI_DESCRIPTOR_H_

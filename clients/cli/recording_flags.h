@@ -1,0 +1,32 @@
+#ifndef SIGHTLINE_CLIENTS_CLI_RECORDING_FLAGS_H_
+#define SIGHTLINE_CLIENTS_CLI_RECORDING_FLAGS_H_
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "clients/cli/command.h"
+#include "clients/recordings/open_recording.h"
+
+namespace sightline::cli {
+
+// The flags that say what a recording, or a sensor's packets, cannot.
+class RecordingFlags {
+ public:
+  // Each adds arguments that point into this object.
+  void DescribeSensor(Usage* usage);
+  void DescribeMount(Usage* usage);
+  void DescribeTopic(Usage* usage);
+  void DescribePoses(Usage* usage);
+
+  absl::StatusOr<RecordingOptions> ToOptions() const;
+
+ private:
+  RecordingOptions options_;
+  std::string calibration_file_;
+  std::string pose_file_;
+  std::string mount_;
+};
+
+}  // namespace sightline::cli
+
+#endif  // SIGHTLINE_CLIENTS_CLI_RECORDING_FLAGS_H_
