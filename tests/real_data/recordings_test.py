@@ -11,7 +11,7 @@ from pathlib import Path
 SKIPPED = 77
 
 # Those that cannot give a scan, and what the error must say.
-REFUSED = {"ros1-turtlesim-tf": "its topics are"}
+REFUSED = {"ros1-turtlesim-tf": "its topics are", "os1-128-fusa-partial": "no scan"}
 
 
 def main():

@@ -1,5 +1,6 @@
 #include "clients/recordings/ros/bag_recording.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -9,6 +10,7 @@
 #include "clients/recordings/ros/pose_plan.h"
 #include "clients/recordings/sensor_setup.h"
 #include "clients/recordings/text_file.h"
+#include "engine/sensors/sensor_identity.h"
 
 namespace sightline::internal {
 namespace {
@@ -79,6 +81,28 @@ class BagRecording final : public QueuedRecording {
   std::optional<TimeNs> last_pose_time_;
 };
 
+bool HoldsScans(const TopicSurvey& topic) { return topic.HoldsScans(); }
+
+bool HoldsScansButNotOusterPackets(const TopicSurvey& topic) {
+  return topic.HoldsScans() && DetectModel(topic.sample.payloads()) != "Ouster";
+}
+
+// Ouster packets without their metadata are no rival to the clouds that were made of them.
+absl::StatusOr<const TopicSurvey*> ChooseScans(const BagSurvey& survey,
+                                               const RecordingOptions& options) {
+  constexpr const char* kFlag = "--topic";
+  const bool has_metadata = !options.calibration_file.empty() ||
+                            std::ranges::any_of(survey.topics, [](const auto& topic) {
+                              return !topic.second.ouster_metadata.empty();
+                            });
+  if (options.topic.empty() && !has_metadata) {
+    absl::StatusOr<const TopicSurvey*> topic =
+        survey.Choose(HoldsScansButNotOusterPackets, "", kFlag);
+    if (topic.ok()) return topic;
+  }
+  return survey.Choose(HoldsScans, options.topic, kFlag);
+}
+
 absl::Status NoScans(const fs::path& path, const BagSurvey& survey) {
   if (!survey.first_error.ok()) return survey.first_error;
   const auto name = [](std::string* out, const auto& topic) { out->append(topic.first); };
@@ -94,8 +118,7 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenBagRecording(const fs::path& path
                                                             const RecordingOptions& options) {
   const absl::StatusOr<BagSurvey> survey = BagSurvey::Take(path, options);
   if (!survey.ok()) return survey.status();
-  const absl::StatusOr<const TopicSurvey*> chosen = survey->Choose(
-      [](const TopicSurvey& topic) { return topic.HoldsScans(); }, options.topic, "--topic");
+  const absl::StatusOr<const TopicSurvey*> chosen = ChooseScans(*survey, options);
   if (absl::IsNotFound(chosen.status())) return NoScans(path, *survey);
   if (!chosen.ok()) return FileError(path, chosen.status().message());
   const TopicSurvey& scans = **chosen;
