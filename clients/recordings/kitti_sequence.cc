@@ -83,7 +83,7 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenKittiSequence(const fs::path& fol
 
   const auto camera_poses = ReadCameraPoses(folder, *scans, &playlist.warnings);
   if (absl::IsNotFound(camera_poses.status())) {
-    playlist.GoWithoutPoses(std::string(camera_poses.status().message()));
+    playlist.GoWithoutPoses(static_cast<std::string>(camera_poses.status().message()));
     return Play(std::move(playlist));
   }
   if (!camera_poses.ok()) return camera_poses.status();

@@ -47,7 +47,7 @@ absl::StatusOr<bool> QueuedRecording::Next(Record* record) {
 }
 
 void QueuedRecording::Warn(absl::string_view message) {
-  if (++warnings_ <= kMaxWarnings) Queue(RecordingWarning{std::string(message)});
+  if (++warnings_ <= kMaxWarnings) Queue(RecordingWarning{static_cast<std::string>(message)});
 }
 
 void QueuedRecording::QueuePacket(Packet packet) {

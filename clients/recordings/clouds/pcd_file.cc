@@ -47,7 +47,7 @@ absl::StatusOr<PointTable> Decompress(const PcdHeader& header, std::string* file
     uint32_t packed_bytes = 0;
     uint32_t bytes = 0;
   } sizes;
-  const std::string_view data = std::string_view(*file).substr(header.bytes);
+  const std::string_view data = static_cast<std::string_view>(*file).substr(header.bytes);
   if (data.size() >= sizeof(sizes)) std::memcpy(&sizes, data.data(), sizeof(sizes));
   if (data.size() < sizeof(sizes) + sizes.packed_bytes) {
     return absl::InvalidArgumentError("is cut off within its compressed points");
@@ -95,7 +95,7 @@ absl::StatusOr<PointTable> ReadAscii(const fs::path& path, std::string* storage,
   int bad_lines = 0;
   absl::Status first_error;
   for (const absl::string_view whole_line :
-       absl::StrSplit(absl::string_view(*text).substr(header->bytes), '\n')) {
+       absl::StrSplit(static_cast<absl::string_view>(*text).substr(header->bytes), '\n')) {
     line = {line.number + 1, CleanLine(whole_line)};
     if (line.text.empty()) continue;
     const auto numbers = ParseNumbers(line.text, count, count, NotFinite::kAllowed);
@@ -133,7 +133,7 @@ absl::StatusOr<PointTable> ReadPcdFile(const fs::path& path, std::string* storag
   const absl::StatusOr<PcdHeader> header = PcdHeader::Parse(*storage);
   absl::StatusOr<PointTable> table;
   if (header.ok() && header->encoding == "binary") {
-    table = PointByPoint(*header, std::string_view(*storage).substr(header->bytes));
+    table = PointByPoint(*header, static_cast<std::string_view>(*storage).substr(header->bytes));
   } else if (header.ok() && header->encoding == "binary_compressed") {
     table = Decompress(*header, storage);
     if (!table.ok()) return FileError(path, table.status().message());

@@ -10,7 +10,7 @@ namespace {
 
 // Without the package, which differs among the forks of a driver.
 std::string_view TypeName(const Topic& topic) {
-  return std::string_view(topic.type).substr(topic.type.rfind('/') + 1);
+  return static_cast<std::string_view>(topic.type).substr(topic.type.rfind('/') + 1);
 }
 
 absl::Status Damaged(const BagMessage& message,
