@@ -92,23 +92,25 @@ void SurfaceMap::FitForm(double size_m, Voxel* voxel) {
   }
 }
 
+// A single column on a far wall looks like a pole, so a plane of either size comes first.
 std::optional<SurfaceMap::Surface> SurfaceMap::SurfaceAt(const Vec3& point, bool ground) {
+  std::optional<Surface> pole;
   for (int level = 0; level < kVoxelSizesM.size(); ++level) {
     const Place place = Locate(point, level, ground);
     Voxel& voxel = SlotFor(place.key);
     if (!Holds(voxel, place.key)) continue;
     if (voxel.form == Form::kStale) FitForm(kVoxelSizesM[level], &voxel);
-    if (voxel.form == Form::kRagged) continue;
     const Vec3 mean =
         place.centre + 1.0 / voxel.count * Vec3{voxel.sum[0], voxel.sum[1], voxel.sum[2]};
     if (voxel.form == Form::kPlane) {
       return Surface{mean, {voxel.normal[0], voxel.normal[1], voxel.normal[2]}, voxel.variance_m2};
     }
     const Vec2 outward = (point - mean).xy();
-    if (Norm(outward) == 0) return std::nullopt;
-    return Surface{mean, 1 / Norm(outward) * Vec3{outward.x, outward.y, 0}, voxel.variance_m2};
+    if (voxel.form == Form::kPole && !pole && Norm(outward) > 0) {
+      pole = {mean, 1 / Norm(outward) * Vec3{outward.x, outward.y, 0}, voxel.variance_m2};
+    }
   }
-  return std::nullopt;
+  return pole;
 }
 
 }  // namespace sightline

@@ -30,7 +30,7 @@ class SurfaceMap {
   // The ground is kept apart from what stands on it, so that both stay flat where they meet.
   void Add(const Vec3& point, bool ground);
 
-  // The surface of the finest voxel at `point` that is flat or a pole.
+  // The finest plane at `point`, or else the side of a pole.
   std::optional<Surface> SurfaceAt(const Vec3& point, bool ground);
 
  private:

@@ -85,23 +85,31 @@ void GroundSurface::FilterByMedian(int bin) {
   const float tolerance_m = max_step_m_ + 0.1F * bin_start_m_[bin] * kSectorRad;
   std::array<float, kSectors + 2 * kReach> at_most_z;
   std::array<float, kSectors + 2 * kReach> at_least_z;
+  std::array<float, kSectors + 2 * kReach> presumed_z;  // Also where no ground is seen beyond.
   for (int i = 0; i < at_most_z.size(); ++i) {
     // The sensor has moved between the two sides of the seam, so they are no neighbours.
     const int sector = std::clamp(i - kReach, 0, kSectors - 1);
     const float next_z = next_z_[bin * kSectors + sector];
     const bool filled = row[sector].count > 0;
-    const float beyond_z = next_z == kMaxRangeM ? -kMaxRangeM : next_z;
-    at_most_z[i] = filled ? next_z : std::max(beyond_z, fronts_[sector].z);
+    at_most_z[i] = filled ? next_z : std::max(next_z, fronts_[sector].z);
     at_least_z[i] = filled ? next_z : -kMaxRangeM;
+    presumed_z[i] = next_z == kMaxRangeM ? fronts_[sector].z : at_most_z[i];
   }
   for (int sector = 0; sector < kSectors; ++sector) {
+    if (row[sector].count == 0) continue;
+    const float low_z = row[sector].z - tolerance_m;
     int above = 0;
     int below = 0;
+    std::array<int, 2> presumed_below = {};
     for (int i = sector; i <= sector + 2 * kReach; ++i) {
       above += at_least_z[i] > row[sector].z + 2 * tolerance_m ? 1 : 0;
-      below += at_most_z[i] < row[sector].z - tolerance_m ? 1 : 0;
+      below += at_most_z[i] < low_z ? 1 : 0;
+      presumed_below[i < sector + kReach ? 0 : 1] += presumed_z[i] < low_z ? 1 : 0;
     }
-    if (std::max(above, below) > kReach) row[sector].count = 0;
+    // Beyond the last ring on the ground, a car stands out to both sides and a hill's crest to one.
+    if (std::max(above, below) > kReach || std::min(presumed_below[0], presumed_below[1]) >= 2) {
+      row[sector].count = 0;
+    }
   }
 }
 
