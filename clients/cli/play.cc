@@ -3,7 +3,6 @@
 #include <iostream>
 #include <thread>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "clients/cli/pacer.h"
 #include "clients/cli/progress.h"
@@ -48,13 +47,11 @@ class Playback {
 
  private:
   absl::StatusOr<v1::OpenSession> MakeOpening() const {
-    v1::Profile profile = v1::PROFILE_UNSPECIFIED;
-    if (!v1::Profile_Parse("PROFILE_" + absl::AsciiStrToUpper(options_.profile), &profile)) {
-      return absl::InvalidArgumentError(absl::StrCat("there is no profile ", options_.profile));
-    }
-    v1::OpenSession open = ToOpenSession(recording_->info());
+    absl::StatusOr<v1::OpenSession> opening = ToOpenSession(recording_->info(), options_.profile);
+    if (!opening.ok()) return opening;
+    v1::OpenSession open = *std::move(opening);
     if (!options_.session.empty()) open.set_name(options_.session);
-    open.set_profile(profile);
+
     if (options_.no_poses) open.set_no_poses(true);
     if (!(std::abs(options_.pose_time_offset_s) < 4e9)) {
       return absl::InvalidArgumentError("--pose-time-offset must be within 4e9 seconds");

@@ -2,6 +2,8 @@
 
 #include <variant>
 
+#include "absl/strings/ascii.h"
+
 namespace sightline::cli {
 namespace {
 
@@ -58,8 +60,14 @@ void Write(const RecordingWarning& /*warning*/, v1::IngestRequest* /*request*/) 
 
 }  // namespace
 
-v1::OpenSession ToOpenSession(const RecordingInfo& info) {
+absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info,
+                                              const std::string& profile) {
+  v1::Profile parsed = v1::PROFILE_UNSPECIFIED;
+  if (!v1::Profile_Parse("PROFILE_" + absl::AsciiStrToUpper(profile), &parsed)) {
+    return absl::InvalidArgumentError("there is no profile " + profile);
+  }
   v1::OpenSession open;
+  open.set_profile(parsed);
   open.set_name(info.name);
   v1::Sensor* sensor = open.add_sensors();
   sensor->set_model(info.sensor_model);

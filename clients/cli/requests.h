@@ -8,8 +8,9 @@
 
 namespace sightline::cli {
 
-// Leaves profile, mode and results to the caller.
-v1::OpenSession ToOpenSession(const RecordingInfo& info);
+// `profile` is a name such as "urban". Leaves mode and results to the caller.
+absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info,
+                                              const std::string& profile);
 
 // Overwrites `request`. `record` must not be a RecordingWarning.
 void ToRequest(const Record& record, v1::IngestRequest* request);

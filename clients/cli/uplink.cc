@@ -4,7 +4,6 @@
 #include <iostream>
 #include <utility>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "clients/cli/requests.h"
 #include "clients/cpp/client.h"
@@ -82,13 +81,11 @@ absl::Status Uplink::Run() {
 }
 
 absl::Status Uplink::Feed() {
-  v1::OpenSession open = ToOpenSession(info_);
-  v1::Profile profile = v1::PROFILE_UNSPECIFIED;
-  v1::Profile_Parse("PROFILE_" + absl::AsciiStrToUpper(profile_), &profile);
-  open.set_profile(profile);
-  open.set_mode(v1::MODE_LIVE);
+  absl::StatusOr<v1::OpenSession> open = ToOpenSession(info_, profile_);
+  if (!open.ok()) return open.status();
+  open->set_mode(v1::MODE_LIVE);
   // A new client, since an old one would add gRPC's own backoff of up to two minutes.
-  const auto session = client::Client(server_).OpenSession(open, ShowWarning);
+  const auto session = client::Client(server_).OpenSession(*open, ShowWarning);
   if (!session.ok()) return session.status();
   std::cerr << absl::StrCat("Forwarding ", info_.description, " as session ", info_.name, " to ",
                             server_, "\n");

@@ -75,7 +75,7 @@ class SimulationTest : public ServerTest {
   // `tamper` may change each request before it is sent.
   Vehicle::Received Play(sim::SimulatedDrive& drive,
                          const std::function<void(v1::IngestRequest&)>& tamper = {}) {
-    v1::OpenSession open = cli::ToOpenSession(drive.info());
+    v1::OpenSession open = cli::ToOpenSession(drive.info(), "urban").value();
     open.set_name("car");
     open.set_mode(v1::MODE_REPLAY);
     open.mutable_results()->add_topics(v1::TOPIC_FIGURES);
@@ -190,7 +190,7 @@ TEST_F(SimulationTest, OneBatchMayHoldMoreScansThanCanWait) {
     (request.has_poses() ? poses : packets).MergeFrom(request);
   }
   v1::OpenSession open = Opening("car");
-  *open.mutable_sensors() = cli::ToOpenSession(drive.info()).sensors();
+  *open.mutable_sensors() = cli::ToOpenSession(drive.info(), "urban")->sensors();
   Vehicle vehicle(client, open);
   vehicle.Send(poses);
   vehicle.Send(packets);
