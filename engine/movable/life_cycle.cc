@@ -44,6 +44,12 @@ void LifeCycle::Seen(const Hypothesis& hypothesis, Vec2 velocity_mps, Speed spee
   constexpr double kUpkeep = 0.25;
   constexpr int kTrialUpdates = 12;
   ++updates_;
+  // After a long coast this may be another road user, so the track must prove itself again.
+  if (proven_ && motion_ == ObjectMotion::kMoving &&
+      ToSeconds(hypothesis.time - last_seen_) > options_->max_missed_s) {
+    proven_ = false;
+    credit_ = std::min(credit_, kProvenCredit - 2);
+  }
   // A glimpse through a gap fits any box that passes behind the gap, and does not show its speed.
   const Vec2 expected = ToSeconds(hypothesis.time - last_seen_) * velocity_mps;
   const bool kept_pace =
