@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "clients/cli/text.h"
+#include "clients/recordings/results/proto_geometry.h"
 #include "engine/core/pose.h"
 
 namespace sightline::cli {
@@ -49,13 +50,8 @@ std::string RunSummary::Describe(double elapsed_s) const {
 }
 
 std::string RunSummary::DescribeMount() const {
-  const auto read = [](const v1::Pose& pose) {
-    const v1::Vector3& at = pose.position_m();
-    const v1::Quaternion& turn = pose.orientation();
-    return Pose{{at.x(), at.y(), at.z()}, {turn.w(), turn.x(), turn.y(), turn.z()}};
-  };
-  const Pose mount =
-      Inverse(read(last_header_.world_from_vehicle())) * read(last_header_.world_from_sensor());
+  const Pose mount = Inverse(internal::PoseOf(last_header_.world_from_vehicle())) *
+                     internal::PoseOf(last_header_.world_from_sensor());
   const Vec3 up = Rotate(Inverse(mount).orientation, {0, 0, 1});
   return absl::StrFormat("Mount     %s %.2f m over the ground, roll %.1f deg, pitch %.1f deg\n",
                          last_header_.mount_assumed() ? "no ground found, so assumed" : "estimated",

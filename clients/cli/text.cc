@@ -6,17 +6,14 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "clients/recordings/results/proto_geometry.h"
 #include "engine/core/pose.h"
 
 namespace sightline::cli {
 namespace {
 
-Vec3 ToVec3(const v1::Vector3& vector) { return {vector.x(), vector.y(), vector.z()}; }
-
-Pose ToPose(const v1::Pose& pose) {
-  const v1::Quaternion& rotation = pose.orientation();
-  return {ToVec3(pose.position_m()), {rotation.w(), rotation.x(), rotation.y(), rotation.z()}};
-}
+using internal::PoseOf;
+using internal::ToVec3;
 
 std::string DescribeObject(const v1::Object& object, const Pose& vehicle_from_world) {
   const Vec3 centre = vehicle_from_world * ToVec3(object.centre_m());
@@ -52,7 +49,7 @@ std::string DescribeScan(const v1::ScanResult& result) {
   }
   text += '\n';
 
-  const Pose vehicle_from_world = Inverse(ToPose(result.header().world_from_vehicle()));
+  const Pose vehicle_from_world = Inverse(PoseOf(result.header().world_from_vehicle()));
   for (const v1::Object& object : result.objects().objects()) {
     text += DescribeObject(object, vehicle_from_world);
   }
