@@ -14,6 +14,9 @@ add_subdirectory(proto)
 add_subdirectory(service)
 add_subdirectory(clients)
 
+include(cmake/Install.cmake)
+include(cmake/DebianPackage.cmake)
+
 option(SIGHTLINE_TESTS "Build the tests" ON)
 if(SIGHTLINE_TESTS)
   enable_testing()

@@ -23,7 +23,7 @@ add_dependencies(generated_sources sightline_proto_sources)
 # The messages alone, for code that makes no calls.
 add_library(sightline_proto STATIC ${messages})
 add_dependencies(sightline_proto sightline_proto_sources)
-target_include_directories(sightline_proto SYSTEM PUBLIC ${out})
+target_include_directories(sightline_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
 target_link_libraries(sightline_proto PUBLIC protobuf::libprotobuf)
 target_compile_options(sightline_proto PRIVATE $<$<CONFIG:Release>:-O1>)
 
