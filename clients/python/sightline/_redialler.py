@@ -1,0 +1,77 @@
+"""Replaces a streaming call when its connection breaks."""
+
+import logging
+import random
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import grpc
+
+from sightline._connection import Call, Connection
+from sightline._errors import RpcError
+
+_FIRST_PAUSE_S = 0.1
+_LONGEST_PAUSE_S = 1.0
+# What a broken transport or a proxy gives. The server's own failures have other codes.
+_TRANSIENT_CODES = frozenset({"UNAVAILABLE", "CANCELLED", "UNKNOWN", "INTERNAL"})
+
+_log = logging.getLogger("sightline")
+
+
+class Redialler:
+    """The successive calls of one session or subscription."""
+
+    def __init__(self, connection: Connection, timeout_s: float, retry_first: bool) -> None:
+        self._connection = connection
+        self._timeout_s = timeout_s
+        self._may_retry = retry_first
+        self._cancelled = threading.Event()
+        self._call: Call = None
+
+    def responses(self, dial: Callable[[], Call]) -> Iterator[Any]:
+        """Yields the responses of all calls, and None after each call.
+
+        Ends when cancelled. Raises RpcError on a refusal, and when an outage outlasts the timeout.
+        """
+        pause_s, deadline_s = _FIRST_PAUSE_S, time.monotonic() + self._timeout_s
+        while True:
+            answered = False
+            self._call = dial()
+            try:
+                if self._cancelled.is_set():
+                    return
+                for response in self._call:
+                    answered = True
+                    yield response
+                error = RpcError("UNAVAILABLE", "the server ended the call early")
+            except grpc.RpcError as failure:
+                error = self._connection.explain(failure)
+            finally:
+                self._call.cancel()
+            if self._cancelled.is_set():
+                return
+            if answered:
+                self._may_retry = True
+                pause_s, deadline_s = _FIRST_PAUSE_S, time.monotonic() + self._timeout_s
+            yield None
+            if self._cancelled.is_set():
+                return
+            if not self._is_worth_retrying(error) or time.monotonic() >= deadline_s:
+                raise error
+            if pause_s == _FIRST_PAUSE_S:
+                _log.warning("reconnecting after %s", error)
+            # The jitter keeps a fleet from coming back all at once.
+            if self._cancelled.wait(pause_s * random.uniform(0.5, 1)):
+                return
+            pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
+
+    def cancel(self) -> None:
+        """Any thread may call it at any time."""
+        self._cancelled.set()
+        if self._call is not None:
+            self._call.cancel()
+
+    def _is_worth_retrying(self, error: RpcError) -> bool:
+        return self._may_retry and error.code in _TRANSIENT_CODES and not self._connection.closed

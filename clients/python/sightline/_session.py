@@ -1,0 +1,93 @@
+"""What a vehicle can send."""
+
+import operator
+from collections.abc import Iterable, Mapping
+
+import numpy.typing as npt
+
+from sightline import _arrays, v1
+from sightline._uplink import Uplink
+
+_POINT_BYTES = 16
+
+
+def _checked_ns(time_ns: int) -> int:
+    """A float is refused, because it is most likely in seconds."""
+    try:
+        return operator.index(time_ns)
+    except TypeError:
+        raise TypeError(f"a time must be an integer of nanoseconds, not {time_ns!r}") from None
+
+
+class VehicleSession:
+    """An open session, from Client.open_session. Thread-safe.
+
+    In a replay, sending blocks while 32 MiB are unacknowledged. A live session never blocks, and
+    drops data instead. Once the session has failed, sending and closing raise the reason.
+    """
+
+    def __init__(self, uplink: Uplink) -> None:
+        self._uplink = uplink
+
+    @property
+    def dropped_requests(self) -> int:
+        """How many a live session dropped unsent, because its link was down or too slow."""
+        return self._uplink.dropped_requests
+
+    def send_cloud(self, points: npt.ArrayLike, end_time_ns: int, *,
+                   start_time_ns: int | None = None, rings: npt.ArrayLike | None = None,
+                   start_azimuth_rad: float | None = None, counter_clockwise: bool = False) -> None:
+        """Sends one turn: rows of x, y, z in metres in the sensor frame, and perhaps intensity.
+
+        Without start_time_ns the cloud counts as motion-compensated. v1.PointCloud has the rest.
+        """
+        request = v1.IngestRequest()
+        cloud = request.cloud
+        cloud.points = packed = _arrays.pack_points(points)
+        cloud.end_time_ns = _checked_ns(end_time_ns)
+        cloud.start_time_ns = _checked_ns(end_time_ns if start_time_ns is None else start_time_ns)
+        cloud.counter_clockwise = counter_clockwise
+        if start_azimuth_rad is not None:
+            cloud.start_azimuth_rad = start_azimuth_rad
+        if rings is not None:
+            cloud.rings = _arrays.pack_rings(rings, len(packed) // _POINT_BYTES)
+        self._uplink.send(request)
+
+    def send_packets(self, packets: Iterable[tuple[int, bytes]]) -> None:
+        """Sends one batch of (arrival_time_ns, UDP payload)."""
+        batch = v1.PacketBatch(packets=[
+            v1.Packet(arrival_time_ns=_checked_ns(arrival_time_ns), payload=bytes(payload))
+            for arrival_time_ns, payload in packets])
+        self._uplink.send(v1.IngestRequest(packets=batch))
+
+    def send_pose(self, pose: npt.ArrayLike | v1.Pose | v1.GeodeticPose, time_ns: int) -> None:
+        """Sends where the pose source was: a 3x4 or 4x4 matrix world_from_source, or a message."""
+        timed = v1.TimedPose(time_ns=_checked_ns(time_ns))
+        if isinstance(pose, v1.GeodeticPose):
+            timed.geodetic.CopyFrom(pose)
+        else:
+            local = pose if isinstance(pose, v1.Pose) else _arrays.to_pose(pose)
+            timed.world_from_source.CopyFrom(local)
+        self._uplink.send(v1.IngestRequest(poses=v1.PoseBatch(poses=[timed])))
+
+    def set_paths(self, paths: Mapping[str, npt.ArrayLike]) -> None:
+        """Replaces the paths that corridors follow: by id, rows of x, y in the world frame."""
+        path_set = v1.PathSet(paths=[_arrays.to_path(*path) for path in paths.items()])
+        self._uplink.send(v1.IngestRequest(paths=path_set))
+
+    def close(self) -> None:
+        """Waits until every scan is answered and handled. A live session without a link ends."""
+        self._uplink.close()
+
+    def cancel(self) -> None:
+        """Ends the session at once. To the server this looks like a lost connection."""
+        self._uplink.cancel()
+
+    def __enter__(self) -> "VehicleSession":
+        return self
+
+    def __exit__(self, exception_type: type[BaseException] | None, *details: object) -> None:
+        if exception_type is None:
+            self.close()
+        else:
+            self.cancel()

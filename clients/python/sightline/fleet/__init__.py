@@ -1,0 +1,1 @@
+"""The `sightline-fleet` command. Its modules are not a public interface."""
