@@ -3,12 +3,13 @@
 import contextlib
 import dataclasses
 import logging
+import signal
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sightline.fleet.job import FleetError, Outcome, Settings, Status, folder_name
+from sightline.fleet.job import FleetError, Outcome, Settings, Status
 from sightline.fleet.worker import attempt_replay
 
 _LOOPBACK_ANY_PORT = "127.0.0.1:0"
@@ -25,20 +26,30 @@ def _import_dask() -> Any:
     return distributed
 
 
+def _ignore_ctrl_c() -> None:
+    """It reaches every process of the terminal, but only the command should act on it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @contextlib.contextmanager
 def connect(scheduler: str | None, local_workers: int) -> Iterator[Any]:
     """Yields a Dask client of `scheduler`, or else of a new cluster on loopback."""
     dask = _import_dask()
     with contextlib.ExitStack() as stack:
+        # Without an address, Dask's status pages listen on every interface, even when turned off.
         cluster = scheduler or stack.enter_context(dask.LocalCluster(
             n_workers=local_workers, threads_per_worker=1, host="127.0.0.1",
-            dashboard_address=_LOOPBACK_ANY_PORT, worker_dashboard_address=None,
+            dashboard_address=_LOOPBACK_ANY_PORT, worker_dashboard_address=_LOOPBACK_ANY_PORT,
             scheduler_kwargs={"dashboard": False}, silence_logs=logging.ERROR,
             local_directory=stack.enter_context(tempfile.TemporaryDirectory())))
         try:
             client = stack.enter_context(dask.Client(cluster, timeout=_CONNECT_TIMEOUT_S))
         except (OSError, TypeError, ValueError) as error:
             raise FleetError(f"cannot reach the scheduler {scheduler}: {error}") from None
+        if scheduler is None:
+            client.register_worker_callbacks(_ignore_ctrl_c)
+        # It would tell of a lost scheduler in pages of tracebacks, and replay_all needs one line.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         yield client
 
 
@@ -49,9 +60,9 @@ def replay_all(client: Any, recordings: Sequence[Path], settings: Settings,
     attempts: dict[str, tuple[Path, int]] = {}
 
     def submit(recording: Path, attempt: int) -> None:
-        key = f"replay-{settings.run_id}-{folder_name(recording)}-{attempt}"
-        attempts[key] = (recording, attempt)
-        running.add(client.submit(attempt_replay, recording, attempt, settings, key=key))
+        future = client.submit(attempt_replay, recording, attempt, settings, pure=False)
+        attempts[future.key] = (recording, attempt)
+        running.add(future)
 
     for recording in recordings:
         submit(recording, 1)

@@ -1,6 +1,7 @@
 """`sightline-fleet`. It exits with 1 unless every recording has results, and 130 if stopped."""
 
 import argparse
+import io
 import os
 import secrets
 import shutil
@@ -53,7 +54,10 @@ def _replay(recordings: list[Path], flags: argparse.Namespace) -> bool:
 
 def main() -> int:
     flags = parse_flags(sys.argv[1:])
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
     try:
         recordings = _gather_recordings(flags)
         if not flags.dry_run:

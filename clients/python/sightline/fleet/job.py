@@ -46,8 +46,14 @@ class Outcome:
     may_retry: bool = False
 
 
+def as_unicode(text: object) -> str:
+    """Reads the bytes of file names as UTF-8, whatever the locale of this process."""
+    return str(text).encode(errors="surrogateescape").decode(errors="surrogateescape")
+
+
 def folder_name(recording: Path) -> str:
     """A plain name that depends on the whole path and on nothing else."""
-    readable = re.sub(r"[^\w.-]+", "_", recording.name).lstrip("._-") or "recording"
+    readable = re.sub(r"[^\w.-]+", "_", as_unicode(recording.name)).lstrip("._-") or "recording"
     short = readable.encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
-    return f"{short}-{hashlib.sha256(os.fsencode(recording)).hexdigest()[:12]}"
+    digest = hashlib.sha256(os.fsencode(recording)).hexdigest()
+    return os.fsdecode(f"{short}-{digest[:12]}".encode())

@@ -1,6 +1,7 @@
 """Reads a list of recordings, however an editor or a spreadsheet saved it."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -37,5 +38,5 @@ def read_list(file: Path) -> list[Path]:
         elif entry.startswith("#"):
             continue
         if entry:
-            paths.append(file.parent / entry)
+            paths.append(file.parent / os.fsdecode(entry.encode()))  # UTF-8 in any locale.
     return paths

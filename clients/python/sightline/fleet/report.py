@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from sightline.fleet.job import Outcome, Status, folder_name
+from sightline.fleet.job import Outcome, Status, as_unicode, folder_name
 
 _FIGURES = ("scans", "scans_dropped", "scans_degraded", "epochs", "engine_ms_median",
             "engine_ms_p99", "wall_s")
@@ -16,7 +16,7 @@ _WITH_RESULTS = (Status.DONE, Status.SKIPPED)
 
 def plain(text: object) -> str:
     """Escapes what could break a line or steer a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in as_unicode(text))
 
 
 def _cell(text: object) -> str:
@@ -60,6 +60,6 @@ class Report:
             writer.writerow(["recording", "status", "folder", "attempts", *_FIGURES, "error"])
             for recording, outcome in self._outcomes.items():
                 folder = folder_name(recording) if outcome.status in _WITH_RESULTS else ""
-                writer.writerow([_cell(recording), outcome.status, folder, outcome.attempts,
+                writer.writerow([_cell(recording), outcome.status, _cell(folder), outcome.attempts,
                                  *(outcome.figures.get(name, "") for name in _FIGURES),
                                  _cell(outcome.error)])
