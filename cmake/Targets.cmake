@@ -23,3 +23,13 @@ function(sightline_test name)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 endfunction()
+
+# sightline_python_test(NAME FILE [ARGUMENTS...]): a unittest program that may import the built
+# Python package and tests/clients/python/harness.py.
+function(sightline_python_test name file)
+  add_test(NAME ${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/${file} ${ARGN})
+  set(tests ${PROJECT_SOURCE_DIR}/tests/clients)
+  set(environment SIGHTLINE_PROGRAM=$<TARGET_FILE:sightline>
+                  PYTHONPATH=${PROJECT_BINARY_DIR}/python:${tests}/python:${tests}/cli)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
+endfunction()
