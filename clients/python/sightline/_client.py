@@ -1,7 +1,6 @@
 """The entry point of the library."""
 
 import logging
-import math
 from collections.abc import Callable
 
 from sightline import v1
@@ -20,20 +19,21 @@ class Client:
     """A connection to one server, made when first needed. Thread-safe."""
 
     def __init__(self, address: str = "127.0.0.1:50051", *, tls: Tls | None = None,
-                 token: str | None = None, reconnect_timeout_s: float = math.inf,
-                 wait: bool = False) -> None:
+                 token: str | None = None, allow_insecure: bool = False,
+                 reconnect_timeout_s: float = 60, wait: bool = False) -> None:
         """
         Args:
             address: HOST:PORT.
             tls: None for an unencrypted connection.
             token: The bearer token, for a server that has tokens.
+            allow_insecure: Lets the token travel to another computer without TLS.
             reconnect_timeout_s: How long an outage may last before a stream fails. 0: no retry.
             wait: Also retry a stream's first connection, so that a wrong address no longer fails
                 at once.
         """
         if not reconnect_timeout_s >= 0:
             raise ValueError(f"reconnect_timeout_s must be 0 or more, not {reconnect_timeout_s}")
-        self._connection = Connection(address, tls, token)
+        self._connection = Connection(address, tls, token, allow_insecure)
         self._reconnect_timeout_s = reconnect_timeout_s
         self._wait = wait
 

@@ -1,6 +1,7 @@
 """The gRPC channel to one server, with its credentials."""
 
 import dataclasses
+import ipaddress
 import os
 import re
 import urllib.parse
@@ -16,6 +17,8 @@ from sightline._errors import RpcError
 
 _SERVICE = "/sightline.v1.Perception/"
 _QUERY_TIMEOUT_S = 10
+# A longer name would overflow the header before the server could name its limit.
+_MAX_ROUTED_NAME_BYTES = 256
 _CHANNEL_OPTIONS: dict[str, int | str] = {
     "grpc.keepalive_time_ms": 10_000,
     "grpc.keepalive_timeout_ms": 10_000,
@@ -23,7 +26,12 @@ _CHANNEL_OPTIONS: dict[str, int | str] = {
     # By default gRPC waits up to two minutes between connection attempts, whatever our backoff.
     "grpc.initial_reconnect_backoff_ms": 100,
     "grpc.max_reconnect_backoff_ms": 1000,
+    # Each client has its own socket, and so its own flow control.
     "grpc.use_local_subchannel_pool": 1,
+    # A web proxy from the environment would otherwise get even the calls to this computer.
+    "grpc.enable_http_proxy": 0,
+    # We repeat calls ourselves, so gRPC need not keep copies of what was sent.
+    "grpc.enable_retries": 0,
 }
 
 # gRPC's untyped stream: an iterator of responses, with cancel().
@@ -51,6 +59,14 @@ def _read_pem(file: _File | None, kind: str) -> bytes | None:
     return content
 
 
+def _is_loopback(address: str) -> bool:
+    host = address.rpartition(":")[0].strip("[]")
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
 def _open_channel(address: str, tls: Tls | None) -> Any:
     options = list(_CHANNEL_OPTIONS.items())
     if tls is None:
@@ -68,12 +84,16 @@ def _open_channel(address: str, tls: Tls | None) -> Any:
 class Connection:
     """Starts calls, each with the token and the session's name in its headers."""
 
-    def __init__(self, address: str, tls: Tls | None, token: str | None) -> None:
+    def __init__(self, address: str, tls: Tls | None, token: str | None,
+                 allow_insecure: bool) -> None:
         self._headers = []
         if token is not None:
             # gRPC's own complaint would quote the secret.
             if not re.fullmatch(r"[ -~]+", token.strip()):
                 raise ValueError("the token must be one line of printable ASCII")
+            if tls is None and not allow_insecure and not _is_loopback(address):
+                raise ValueError(f"the token would travel to {address} unencrypted: "
+                                 "give tls, or allow_insecure")
             self._headers.append(("authorization", f"Bearer {token.strip()}"))
         self._address = address
         self._channel = _open_channel(address, tls)
@@ -111,7 +131,8 @@ class Connection:
             raise RpcError("CANCELLED", "the client was closed")
         headers = list(self._headers)
         if session:
-            headers.append(("sightline-session", urllib.parse.quote(session, safe="")))
+            routed_name = session.encode()[:_MAX_ROUTED_NAME_BYTES]
+            headers.append(("sightline-session", urllib.parse.quote(routed_name, safe="")))
         start = getattr(self._channel, kind)(_SERVICE + method,
                                              response_deserializer=response_type.FromString)
         return start(request, metadata=headers, timeout=timeout_s)

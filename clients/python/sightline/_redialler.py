@@ -26,7 +26,8 @@ class Redialler:
     def __init__(self, connection: Connection, timeout_s: float, retry_first: bool) -> None:
         self._connection = connection
         self._timeout_s = timeout_s
-        self._may_retry = retry_first
+        self._retry_first = retry_first
+        self._was_answered = False
         self._cancelled = threading.Event()
         self._call: Call = None
 
@@ -53,12 +54,12 @@ class Redialler:
             if self._cancelled.is_set():
                 return
             if answered:
-                self._may_retry = True
+                self._was_answered = True
                 pause_s, deadline_s = _FIRST_PAUSE_S, time.monotonic() + self._timeout_s
             yield None
             if self._cancelled.is_set():
                 return
-            if not self._is_worth_retrying(error) or time.monotonic() >= deadline_s:
+            if not self._is_worth_retrying(error, answered) or time.monotonic() >= deadline_s:
                 raise error
             if pause_s == _FIRST_PAUSE_S:
                 _log.warning("reconnecting after %s", error)
@@ -73,5 +74,10 @@ class Redialler:
         if self._call is not None:
             self._call.cancel()
 
-    def _is_worth_retrying(self, error: RpcError) -> bool:
-        return self._may_retry and error.code in _TRANSIENT_CODES and not self._connection.closed
+    def _is_worth_retrying(self, error: RpcError, answered: bool) -> bool:
+        if self._connection.closed:
+            return False
+        if error.code == "RESOURCE_EXHAUSTED":
+            # The server that takes over from a lost one may be full for a while.
+            return self._was_answered and not answered
+        return error.code in _TRANSIENT_CODES and (self._was_answered or self._retry_first)

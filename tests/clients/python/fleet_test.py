@@ -150,7 +150,7 @@ class Inputs(FleetTest):
         for arguments, exit_code, cause in [
                 ((), 2, "give a RECORDING"), (("a", "--workers", 0), 2, "1 or more"),
                 (("a", "--", "--out=b"), 2, "--out cannot follow"),
-                (("a", "--tls"), 2, "need --server"), (("--list", "absent"), 1, "absent"),
+                (("a", "--tls"), 2, "--tls needs --server"), (("--list", "absent"), 1, "absent"),
                 (("a", "--program", "./absent"), 1, "cannot find the program")]:
             self.assertIn(cause, self.run_fleet(*arguments, exit_code=exit_code))
         with output.claim(self.out, "other"):

@@ -201,6 +201,16 @@ class Live(ScriptedTest):
         self.assertLess(len(kept), 20)
         self.assertEqual(kept[-1], 39)
 
+    def test_waits_for_room_on_the_next_server_but_not_after_breaking_a_limit(self):
+        session, call, _ = self.open(v1.MODE_LIVE)
+        call.fail()
+        self.next_call().fail(Code.RESOURCE_EXHAUSTED)
+        call = self.next_call()
+        call.write(opened={"requests": 1})
+        call.fail(Code.RESOURCE_EXHAUSTED)
+        with self.assertRaisesRegex(sightline.RpcError, "RESOURCE_EXHAUSTED"):
+            wait_for(lambda: session.send_pose(np.eye(4), 0))
+
     def test_closing_in_an_outage_does_not_wait_for_the_server(self):
         session, call, _ = self.open(v1.MODE_LIVE)
         call.fail()

@@ -8,7 +8,8 @@ from pathlib import Path
 # Flags of `sightline replay` that are handed on, with the names of their values.
 _SERVER_FLAGS = {"--server": "HOST:PORT", "--tls-ca": "FILE", "--tls-cert": "FILE",
                  "--tls-key": "FILE", "--tls-server-name": "NAME", "--token-file": "FILE"}
-_RESERVED_FLAGS = {"--out", "--session", "--threads", "--tls", *_SERVER_FLAGS}
+_SERVER_SWITCHES = ("--tls", "--allow-insecure", "--wait")
+_RESERVED_FLAGS = {"--out", "--session", "--threads", *_SERVER_FLAGS, *_SERVER_SWITCHES}
 
 
 def _at_least(minimum: int) -> Callable[[str], int]:
@@ -47,7 +48,8 @@ def _make_parser() -> argparse.ArgumentParser:
     server = parser.add_argument_group("to use a running server, as for `sightline replay`")
     for flag, value_name in _SERVER_FLAGS.items():
         server.add_argument(flag, dest=flag, metavar=value_name)
-    server.add_argument("--tls", action="store_true")
+    for flag in _SERVER_SWITCHES:
+        server.add_argument(flag, dest=flag, action="store_true")
     return parser
 
 
@@ -64,13 +66,11 @@ def parse_flags(arguments: list[str]) -> argparse.Namespace:
     for flag in _RESERVED_FLAGS.intersection(flag.split("=")[0] for flag in flags.replay_flags):
         parser.error(f"{flag} cannot follow --, because sightline-fleet sets it")
 
-    given = {flag: value for flag in _SERVER_FLAGS if (value := getattr(flags, flag))}
-    if "--server" not in given:
-        if given or flags.tls:
-            parser.error("TLS and token flags need --server")
-        given["--threads"] = flags.threads
-    flags.server_flags = (*(f"{flag}={value}" for flag, value in given.items()),
-                          *(["--tls"] if flags.tls else []))
+    given = [f"{flag}={value}" for flag in _SERVER_FLAGS if (value := getattr(flags, flag))]
+    given += [flag for flag in _SERVER_SWITCHES if getattr(flags, flag)]
+    if given and not getattr(flags, "--server"):
+        parser.error(f"{given[0].split('=')[0]} needs --server")
+    flags.server_flags = tuple(given or [f"--threads={flags.threads}"])
     flags.workers = flags.workers or max(1, len(os.sched_getaffinity(0)) // flags.threads)
     if os.sep in flags.program:
         flags.program = os.path.abspath(flags.program)
