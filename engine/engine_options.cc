@@ -5,6 +5,23 @@
 
 namespace sightline {
 
+OptionList EngineOptions::List() {
+  return Join({
+      {{"max_pose_extrapolation_s", &max_pose_extrapolation_s, 0, 5},
+       {"max_scan_gap_s", &max_scan_gap_s, 0.1, 60}},
+      InGroup("placement", placement.List()),
+      InGroup("ground", ground.List()),
+      InGroup("curbs", curbs.List()),
+      InGroup("compression", compression.List()),
+      InGroup("density", density.List()),
+      InGroup("clustering", clustering.List()),
+      InGroup("motion", motion.List()),
+      InGroup("grid", grid.List()),
+      InGroup("corridors", corridors.List()),
+      InGroup("tracker", tracker.List()),
+  });
+}
+
 absl::Status EngineOptions::Validate() const {
   if (const absl::Status mount = ValidatePose(vehicle_from_sensor); !mount.ok()) {
     return absl::InvalidArgumentError(absl::StrCat("the sensor's mount: ", mount.message()));
@@ -12,19 +29,8 @@ absl::Status EngineOptions::Validate() const {
   const Vec3& mount = vehicle_from_sensor.position;
   return FirstError({
       CheckRanges("mount", {{"x", mount.x, -30, 30}, {"y", mount.y, -6, 6}, {"z", mount.z, 0, 30}}),
-      CheckRanges("engine", {{"max_pose_extrapolation_s", max_pose_extrapolation_s, 0, 5},
-                             {"max_scan_gap_s", max_scan_gap_s, 0.1, 60}}),
       vehicle.Validate(),
-      placement.Validate(),
-      ground.Validate(),
-      curbs.Validate(),
-      compression.Validate(),
-      density.Validate(),
-      clustering.Validate(),
-      motion.Validate(),
-      grid.Validate(),
-      corridors.Validate(),
-      tracker.Validate(),
+      CheckOptions(EngineOptions(*this).List()),
   });
 }
 

@@ -47,6 +47,8 @@ struct EngineOptions {
   CorridorOptions corridors;
   TrackerOptions tracker;
 
+  // All that can be tuned. The vehicle, its mount and its pose source are facts, and are left out.
+  OptionList List();
   absl::Status Validate() const;
 };
 

@@ -4,12 +4,16 @@
 
 namespace sightline {
 
+absl::Status CheckRange(absl::string_view name, double value, double min, double max) {
+  if (value >= min && value <= max) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrFormat("%s is %.10g, but must be from %.10g to %.10g", name, value, min, max));
+}
+
 absl::Status CheckRanges(const char* group, std::initializer_list<RangeCheck> checks) {
-  for (const RangeCheck& check : checks) {
-    if (check.value >= check.min && check.value <= check.max) continue;
-    return absl::InvalidArgumentError(absl::StrFormat("%s.%s is %g, but must be from %g to %g",
-                                                      group, check.field, check.value, check.min,
-                                                      check.max));
+  for (const auto& [field, value, min, max] : checks) {
+    if (value >= min && value <= max) continue;
+    return CheckRange(absl::StrFormat("%s.%s", group, field), value, min, max);
   }
   return absl::OkStatus();
 }

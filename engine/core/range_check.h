@@ -18,6 +18,9 @@ struct RangeCheck {
   double max;
 };
 
+// The error for a `value` that is outside its range or NaN.
+absl::Status CheckRange(absl::string_view name, double value, double min, double max);
+
 // Names the first field that is outside its range or NaN, as "group.field".
 absl::Status CheckRanges(const char* group, std::initializer_list<RangeCheck> checks);
 

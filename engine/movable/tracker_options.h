@@ -1,8 +1,7 @@
 #ifndef SIGHTLINE_ENGINE_MOVABLE_TRACKER_OPTIONS_H_
 #define SIGHTLINE_ENGINE_MOVABLE_TRACKER_OPTIONS_H_
 
-#include "absl/status/status.h"
-#include "engine/core/range_check.h"
+#include "engine/core/option.h"
 
 namespace sightline {
 
@@ -26,14 +25,15 @@ struct TrackerOptions {
   double max_missed_s = 0.45;
   double max_hidden_s = 2;
 
-  absl::Status Validate() const {
-    return CheckRanges("tracker", {{"gate", gate, 1, 1000},
-                                   {"confirm_updates", confirm_updates, 2, 100},
-                                   {"confirm_distance_m", confirm_distance_m, 0, 100},
-                                   {"stop_speed_mps", stop_speed_mps, 0, 10},
-                                   {"start_speed_mps", start_speed_mps, stop_speed_mps, 10},
-                                   {"max_missed_s", max_missed_s, 0, 10},
-                                   {"max_hidden_s", max_hidden_s, max_missed_s, 30}});
+  OptionList List() {
+    return {{"adaptive_horizon", &adaptive_horizon},
+            {"gate", &gate, 1, 1000},
+            {"confirm_updates", &confirm_updates, 2, 100},
+            {"confirm_distance_m", &confirm_distance_m, 0, 100},
+            {"stop_speed_mps", &stop_speed_mps, 0, 10},
+            {"start_speed_mps", &start_speed_mps, stop_speed_mps, 10},
+            {"max_missed_s", &max_missed_s, 0, 10},
+            {"max_hidden_s", &max_hidden_s, max_missed_s, 30}};
   }
 };
 

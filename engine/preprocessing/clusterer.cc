@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/core/range_check.h"
-
 namespace sightline {
 namespace {
 
@@ -15,11 +13,11 @@ float HeightGap(const Volume& a, const Volume& b) {
 
 }  // namespace
 
-absl::Status ClusteringOptions::Validate() const {
-  return CheckRanges("clustering", {{"range_tolerance_m", range_tolerance_m, 0.05, 3},
-                                    {"min_incidence_rad", min_incidence_rad, 0.02, 1},
-                                    {"height_tolerance_m", height_tolerance_m, 0, 3},
-                                    {"max_side_gap_m", max_side_gap_m, 0, 2}});
+OptionList ClusteringOptions::List() {
+  return {{"range_tolerance_m", &range_tolerance_m, 0.05, 3},
+          {"min_incidence_rad", &min_incidence_rad, 0.02, 1},
+          {"height_tolerance_m", &height_tolerance_m, 0, 3},
+          {"max_side_gap_m", &max_side_gap_m, 0, 2}};
 }
 
 void Clusterer::Group(const PlacedScan& scan, Clusters* clusters) {

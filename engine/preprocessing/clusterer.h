@@ -1,9 +1,9 @@
 #ifndef SIGHTLINE_ENGINE_PREPROCESSING_CLUSTERER_H_
 #define SIGHTLINE_ENGINE_PREPROCESSING_CLUSTERER_H_
 
-#include "absl/status/status.h"
 #include "engine/core/clusters.h"
 #include "engine/core/disjoint_sets.h"
+#include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
 
 namespace sightline {
@@ -18,7 +18,7 @@ struct ClusteringOptions {
   // Volumes join across this gap to the side, as dark paint and glass leave.
   double max_side_gap_m = 0.35;
 
-  absl::Status Validate() const;
+  OptionList List();
 };
 
 // Groups volumes into connected components by the adaptive-breakpoint and height-overlap criteria

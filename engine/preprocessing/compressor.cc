@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <bit>
 
-#include "engine/core/range_check.h"
-
 namespace sightline {
 
-absl::Status CompressionOptions::Validate() const {
-  return CheckRanges("compression", {{"range_step_m", range_step_m, 0.05, 1},
-                                     {"level_height_m", level_height_m, 0.1, 1},
-                                     {"max_gap_m", max_gap_m, 0, 5}});
+OptionList CompressionOptions::List() {
+  return {{"range_step_m", &range_step_m, 0.05, 1},
+          {"level_height_m", &level_height_m, 0.1, 1},
+          {"max_gap_m", &max_gap_m, 0, 5}};
 }
 
 Compressor::Compressor(const CompressionOptions& options)

@@ -4,20 +4,21 @@
 #include <cstdint>
 #include <vector>
 
-#include "absl/status/status.h"
 #include "engine/core/clusters.h"
+#include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
 
 namespace sightline {
 
 struct CompressionOptions {
+  // Returns of one column within this range of each other share a stack.
   double range_step_m = 0.2;
   // A stack has 64 levels; the top one takes everything above.
   double level_height_m = 0.2;
   // Returns farther apart in height than this, plus the gap between rings, are separate volumes.
   double max_gap_m = 0.4;
 
-  absl::Status Validate() const;
+  OptionList List();
 };
 
 // Compresses raised returns into volumes (Rieken and Maurer 2020, III-E). Each cell of a polar grid

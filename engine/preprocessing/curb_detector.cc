@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/core/range_check.h"
 #include "engine/core/scan.h"
 
 namespace sightline {
@@ -31,13 +30,13 @@ bool IsUnderSomething(const PlacedScan& scan, int column, int ring) {
 
 }  // namespace
 
-absl::Status CurbOptions::Validate() const {
-  return CheckRanges("curbs", {{"min_height_m", min_height_m, 0.02, 0.5},
-                               {"max_height_m", max_height_m, min_height_m, 0.5},
-                               {"min_angle_rad", min_angle_rad, 0, kPi / 2},
-                               {"min_gradient", min_gradient, 0, 10},
-                               {"min_road_m", min_road_m, 0, 5},
-                               {"max_range_m", max_range_m, 0, kMaxRangeM}});
+OptionList CurbOptions::List() {
+  return {{"min_height_m", &min_height_m, 0.02, 0.5},
+          {"max_height_m", &max_height_m, min_height_m, 0.5},
+          {"min_angle_rad", &min_angle_rad, 0, kPi / 2},
+          {"min_gradient", &min_gradient, 0, 10},
+          {"min_road_m", &min_road_m, 0, 5},
+          {"max_range_m", &max_range_m, 0, kMaxRangeM}};
 }
 
 void CurbDetector::Detect(PlacedScan* scan) {

@@ -4,23 +4,25 @@
 #include <span>
 #include <vector>
 
-#include "absl/status/status.h"
+#include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
 
 namespace sightline {
 
 struct CurbOptions {
+  // A curb is a step between these heights.
   double min_height_m = 0.06;
   double max_height_m = 0.28;
   // A ring that climbs a curb turns away from the road's arc by at least this angle.
   double min_angle_rad = Radians(20);
-  // And it rises by at least this much for each metre across the beams.
+  // Such a ring rises by at least this much for each metre across the beams.
   double min_gradient = 0.13;
   // The ring lies on smooth road for at least this long at the curb's foot.
   double min_road_m = 0.8;
+  // Curbs are looked for up to this distance.
   double max_range_m = 45;
 
-  absl::Status Validate() const;
+  OptionList List();
 };
 
 // Finds curbs by fitting line segments to each ring (Rieken and Maurer 2020, III-D).

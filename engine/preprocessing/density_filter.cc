@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/core/range_check.h"
-
 namespace sightline {
 namespace {
 
@@ -17,9 +15,9 @@ int BinOf(float range_m) { return std::min(static_cast<int>(20 * std::sqrt(range
 
 }  // namespace
 
-absl::Status DensityOptions::Validate() const {
-  return CheckRanges("density", {{"min_neighbours", min_neighbours, 1, 100},
-                                 {"min_faint_area_m2", min_faint_area_m2, 0, 1}});
+OptionList DensityOptions::List() {
+  return {{"min_neighbours", &min_neighbours, 1, 100},
+          {"min_faint_area_m2", &min_faint_area_m2, 0, 1}};
 }
 
 void DensityFilter::MarkNoise(const PlacedScan& scan, Clusters* clusters) {

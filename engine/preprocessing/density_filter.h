@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "absl/status/status.h"
 #include "engine/core/clusters.h"
+#include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
 
 namespace sightline {
@@ -17,7 +17,7 @@ struct DensityOptions {
   // Near the sensor that is dozens, which rain and spray do not reach.
   double min_faint_area_m2 = 0.015;
 
-  absl::Status Validate() const;
+  OptionList List();
 };
 
 // Marks isolated volumes as noise. A summed-area table over the polar grid counts the returns

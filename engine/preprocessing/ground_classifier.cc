@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/core/range_check.h"
 #include "engine/core/scan.h"
 
 namespace sightline {
@@ -28,12 +27,12 @@ bool IsMirrorImage(const PlacedScan& scan, int first_cell, int ring) {
 
 }  // namespace
 
-absl::Status GroundOptions::Validate() const {
-  return CheckRanges("ground", {{"max_height_m", max_height_m, 0.02, 1},
-                                {"max_foot_height_m", max_foot_height_m, 0, 1},
-                                {"max_step_m", max_step_m, 0.02, 1},
-                                {"max_slope_change", max_slope_change, 0.01, 2},
-                                {"reflection_depth_m", reflection_depth_m, 0.1, 10}});
+OptionList GroundOptions::List() {
+  return {{"max_height_m", &max_height_m, 0.02, 1},
+          {"max_foot_height_m", &max_foot_height_m, 0, 1},
+          {"max_step_m", &max_step_m, 0.02, 1},
+          {"max_slope_change", &max_slope_change, 0.01, 2},
+          {"reflection_depth_m", &reflection_depth_m, 0.1, 10}};
 }
 
 GroundClassifier::GroundClassifier(const GroundOptions& options)

@@ -1,7 +1,7 @@
 #ifndef SIGHTLINE_ENGINE_PREPROCESSING_GROUND_CLASSIFIER_H_
 #define SIGHTLINE_ENGINE_PREPROCESSING_GROUND_CLASSIFIER_H_
 
-#include "absl/status/status.h"
+#include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
 #include "engine/preprocessing/ground_surface.h"
 
@@ -10,7 +10,7 @@ namespace sightline {
 struct GroundOptions {
   // A return up to this height over the surface is ground.
   double max_height_m = 0.2;
-  // The same for the foot of something steep.
+  // At the foot of something steep, only returns up to this height are ground.
   double max_foot_height_m = 0.05;
   // The surface may rise by this much at once, as at a curb.
   double max_step_m = 0.12;
@@ -19,7 +19,7 @@ struct GroundOptions {
   // A faint return this far below the surface is a mirror image.
   double reflection_depth_m = 0.6;
 
-  absl::Status Validate() const;
+  OptionList List();
 };
 
 // Separates the ground from what stands on it (Rieken and Maurer 2020, III-C).

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/core/range_check.h"
-
 namespace sightline {
 namespace {
 
@@ -34,15 +32,15 @@ struct Bounds {
 
 }  // namespace
 
-absl::Status MotionOptions::Validate() const {
-  return CheckRanges("motion", {{"appeared_settles_s", appeared_settles_s, 0.1, 5},
-                                {"entered_settles_s", entered_settles_s, 0.1, 5},
-                                {"movable_share", movable_share, 0.01, 1},
-                                {"stationary_share", stationary_share, 0.01, 1},
-                                {"min_points", min_points, 1, 1000},
-                                {"max_length_m", max_length_m, 1, 100},
-                                {"max_height_m", max_height_m, 1, 20},
-                                {"max_range_m", max_range_m, 1, 100}});
+OptionList MotionOptions::List() {
+  return {{"appeared_settles_s", &appeared_settles_s, 0.1, 5},
+          {"entered_settles_s", &entered_settles_s, 0.1, 5},
+          {"movable_share", &movable_share, 0.01, 1},
+          {"stationary_share", &stationary_share, 0.01, 1},
+          {"min_points", &min_points, 1, 1000},
+          {"max_length_m", &max_length_m, 1, 100},
+          {"max_height_m", &max_height_m, 1, 20},
+          {"max_range_m", &max_range_m, 1, 100}};
 }
 
 MotionClassifier::MotionClassifier(const MotionOptions& options)

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "absl/status/status.h"
 #include "engine/core/clusters.h"
 #include "engine/core/disjoint_sets.h"
+#include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
 #include "engine/preprocessing/consistency_grid.h"
 #include "engine/preprocessing/track_claims.h"
@@ -16,7 +16,7 @@ namespace sightline {
 struct MotionOptions {
   // Something in a place not seen before is stationary once it has stayed this long.
   double appeared_settles_s = 0.58;
-  // The same for something that moved in. The side of a long vehicle fills a cell for a while.
+  // Something that moved in needs this long, since a long vehicle fills a cell for a while.
   double entered_settles_s = 1.5;
   // A cluster is movable if this share of its returns has moved in.
   double movable_share = 0.3;
@@ -28,7 +28,7 @@ struct MotionOptions {
   double max_height_m = 4.6;
   double max_range_m = 100;
 
-  absl::Status Validate() const;
+  OptionList List();
 };
 
 // Gives each cluster its motion class by a vote of the consistency grid's cells.

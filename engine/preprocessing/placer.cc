@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/core/range_check.h"
-
 namespace sightline {
 namespace {
 
@@ -70,8 +68,8 @@ void Transform(const FloatMatrix m, int count, const float* __restrict in_x,
 
 }  // namespace
 
-absl::Status PlacementOptions::Validate() const {
-  return CheckRanges("placement", {{"body_margin_m", body_margin_m, 0, 2}});
+OptionList PlacementOptions::List() {
+  return {{"compensate_motion", &compensate_motion}, {"body_margin_m", &body_margin_m, 0, 2}};
 }
 
 Placer::Placer(const PlacementOptions& options, const VehicleShape& vehicle,

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
 #include "engine/core/pose_buffer.h"
 #include "engine/core/scan.h"
@@ -18,7 +19,7 @@ struct PlacementOptions {
   // ignored to twice this distance: a beam that grazes the body gives a mixed echo.
   double body_margin_m = 0.35;
 
-  absl::Status Validate() const;
+  OptionList List();
 };
 
 // Places each column with the pose of its own time, and discards returns from the vehicle itself.

@@ -3,14 +3,13 @@
 
 #include <algorithm>
 
-#include "absl/status/status.h"
-#include "engine/core/range_check.h"
+#include "engine/core/option.h"
 
 namespace sightline {
 
 struct GridOptions {
-  double size_m = 150;
-  double cell_size_m = 0.2;
+  double size_m = 150;       // The side of the square around the vehicle; at most 2,000 cells.
+  double cell_size_m = 0.2;  // The side of one cell.
   // What hangs less than this above the vehicle is an obstacle.
   double headroom_margin_m = 0.2;
   // A beam at most this high over a cell shows that it is free.
@@ -20,13 +19,13 @@ struct GridOptions {
   // After this long unseen, "free (ground seen)" becomes "free (inferred)".
   double ground_seen_lifetime_s = 5;
 
-  absl::Status Validate() const {
-    return CheckRanges("grid", {{"cell_size_m", cell_size_m, 0.05, 1},
-                                {"size_m", size_m, 20, std::min(400.0, 2000 * cell_size_m)},
-                                {"headroom_margin_m", headroom_margin_m, 0, 2},
-                                {"max_open_beam_height_m", max_open_beam_height_m, 0.05, 3},
-                                {"max_hidden_height_m", max_hidden_height_m, 0, 1},
-                                {"ground_seen_lifetime_s", ground_seen_lifetime_s, 0.1, 25}});
+  OptionList List() {
+    return {{"cell_size_m", &cell_size_m, 0.05, 1},
+            {"size_m", &size_m, 20, std::min(400.0, 2000 * cell_size_m)},
+            {"headroom_margin_m", &headroom_margin_m, 0, 2},
+            {"max_open_beam_height_m", &max_open_beam_height_m, 0.05, 3},
+            {"max_hidden_height_m", &max_hidden_height_m, 0, 1},
+            {"ground_seen_lifetime_s", &ground_seen_lifetime_s, 0.1, 25}};
   }
 };
 
