@@ -10,6 +10,7 @@ find_package(PkgConfig REQUIRED)
 find_package(TBB REQUIRED)
 
 add_subdirectory(engine)
+add_subdirectory(net)
 add_subdirectory(proto)
 add_subdirectory(service)
 add_subdirectory(clients)

@@ -1,22 +1,40 @@
 #ifndef SIGHTLINE_SERVICE_BACKEND_H_
 #define SIGHTLINE_SERVICE_BACKEND_H_
 
+#include <atomic>
+#include <string>
+#include <utility>
+
+#include "service/access.h"
 #include "service/directory.h"
 #include "service/log.h"
 #include "service/metrics.h"
+#include "service/server_options.h"
 #include "service/workers.h"
 
 namespace sightline::service_internal {
 
 // What all calls of one server share. Each part is thread-safe.
-struct Backend {
-  Backend(int threads, bool log_enabled) : log(log_enabled), workers(threads) {}
+class Backend {
+ public:
+  explicit Backend(ServerOptions server_options) : options(std::move(server_options)) {}
 
-  Log log;
+  // Counts and logs a call that is turned away with `status`. `session` may be any text.
+  void NoteRefusal(const absl::Status& status, const std::string& session, const std::string& peer);
+
+  const ServerOptions options;
+  const AccessControl access{&options.tokens};
+  const Log log{options.log};
   Metrics metrics;
-  Directory directory{&metrics};
-  Workers workers;  // Last, so that its jobs end before what they use.
+  Directory directory{options.limits};
+  std::atomic<bool> draining = false;  // No new call is taken.
+  Workers workers{options.threads};
+
+ private:
+  std::atomic<Clock::time_point> next_refusal_log_ = Clock::time_point();
 };
+
+absl::Status ShuttingDown();
 
 }  // namespace sightline::service_internal
 

@@ -81,11 +81,10 @@ class Feed::Composer {
   std::string grid_preamble_;  // All of a GridUpdate but its tiles.
 };
 
-Feed::Feed(const Selection& selection, Delivery delivery, std::shared_ptr<Outbox> outbox,
-           Metrics* metrics)
+Feed::Feed(const Selection& selection, std::shared_ptr<Outbox> outbox, Metrics* metrics)
     : topics_(selection.topics),
       min_period_ns_(selection.min_period_ns),
-      delivery_(delivery),
+
       outbox_(std::move(outbox)),
       composer_(std::make_shared<Composer>(selection, metrics)) {}
 
@@ -100,8 +99,12 @@ bool Feed::Admit(uint64_t epoch, TimeNs time) {
   return true;
 }
 
+std::vector<std::string> Feed::Compose(const Publication& publication) {
+  return composer_->Compose(publication, /*missed_results=*/0);
+}
+
 void Feed::Deliver(std::shared_ptr<const Publication> publication) {
-  outbox_->Post(delivery_ == Delivery::kNewest ? std::optional(kResultSlot) : std::nullopt,
+  outbox_->Post(kResultSlot,
                 [composer = composer_, publication = std::move(publication)](uint64_t replaced) {
                   return composer->Compose(*publication, replaced);
                 });

@@ -15,28 +15,25 @@ namespace sightline::service_internal {
 // may call it.
 class Feed {
  public:
-  enum class Delivery {
-    kNewest,  // A result replaces one that still waits.
-    kEvery,   // The session waits for the receiver instead.
-  };
-
-  Feed(const Selection& selection, Delivery delivery, std::shared_ptr<Outbox> outbox,
-       Metrics* metrics);
+  // `outbox` may be null if Deliver is never called.
+  Feed(const Selection& selection, std::shared_ptr<Outbox> outbox, Metrics* metrics);
 
   const Topics& topics() const { return topics_; }
   Outbox& outbox() const { return *outbox_; }
 
   // Whether the receiver wants the scan that ended at `time`, given its rate. Ask once a scan.
   bool Admit(uint64_t epoch, TimeNs time);
-  // `publication` must hold this feed's topics.
+  // `publication` must hold this feed's topics. It replaces a result that still waits.
   void Deliver(std::shared_ptr<const Publication> publication);
+  // Instead of Deliver: the messages, for a caller that sees to it that every one arrives.
+  std::vector<std::string> Compose(const Publication& publication);
 
  private:
   class Composer;
 
   Topics topics_;
   TimeNs min_period_ns_;
-  Delivery delivery_;
+
   std::shared_ptr<Outbox> outbox_;
   std::shared_ptr<Composer> composer_;  // Shared with the results that wait in the outbox.
   uint64_t epoch_ = 0;

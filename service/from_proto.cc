@@ -67,7 +67,7 @@ absl::StatusOr<Region> ReadRegion(const v1::Region& message) {
   return region;
 }
 
-absl::Status ReadSensors(const v1::OpenSession& open, SessionSetup* setup) {
+absl::Status ReadSensors(const v1::OpenSession& open, const Limits& limits, SessionSetup* setup) {
   if (open.sensors().empty()) return Invalid("sensors is empty, but a session needs one");
   if (open.sensors_size() > 1) {
     return absl::UnimplementedError(absl::StrFormat(
@@ -78,7 +78,7 @@ absl::Status ReadSensors(const v1::OpenSession& open, SessionSetup* setup) {
   setup->calibration = sensor.calibration();
   setup->engine.estimate_mount = !sensor.has_vehicle_from_sensor();
   return FirstError(
-      {sensor.model().empty() ? absl::OkStatus() : ValidateName("model", sensor.model()),
+      {sensor.model().empty() ? absl::OkStatus() : ValidateName("model", sensor.model(), limits),
        sensor.has_vehicle_from_sensor()
            ? Assign(ReadPose("vehicle_from_sensor", sensor.vehicle_from_sensor()),
                     &setup->engine.vehicle_from_sensor)
@@ -110,31 +110,55 @@ absl::Status ReadModeAndProfile(const v1::OpenSession& open, SessionSetup* setup
       "profile is %s, but this server has only PROFILE_URBAN", v1::Profile_Name(setup->profile)));
 }
 
+absl::Status ReadEngineOptions(const v1::OpenSession& open, const Limits& limits,
+                               EngineOptions* engine) {
+  const OptionList options = engine->List();
+  for (const auto& [key, value] : open.engine_options()) {
+    const Option* option = nullptr;
+    absl::Status status = FindOption(options, key, &option);
+    if (status.ok()) status = SetOption(*option, value);
+    if (!status.ok()) return Invalid("engine_options: %s", status.message());
+  }
+  return CheckGridSize(engine->grid, limits);
+}
+
+absl::Status ValidateResumeKey(const std::string& key) {
+  if (key.empty() || (key.size() >= 16 && key.size() <= 64)) return absl::OkStatus();
+  return Invalid("resume_key has %d bytes, but must have 16 to 64", key.size());
+}
+
+// Of ASCII, or from U+0080 to U+009F, which terminals obey as well.
+bool HasControlCharacter(const std::string& utf8) {
+  return std::any_of(utf8.begin(), utf8.end(), absl::ascii_iscntrl) ||
+         std::adjacent_find(utf8.begin(), utf8.end(), [](uint8_t lead, uint8_t trail) {
+           return lead == 0xC2 && trail < 0xA0;
+         }) != utf8.end();
+}
+
 }  // namespace
 
-absl::Status ValidateName(const char* field, const std::string& name) {
-  if (name.empty() || name.size() > kMaxNameBytes) {
-    return Invalid("%s has %d bytes, but must have 1 to %d", field, name.size(), kMaxNameBytes);
+absl::Status ValidateName(const char* field, const std::string& name, const Limits& limits) {
+  if (name.empty() || std::ssize(name) > limits.max_name_bytes) {
+    return Invalid("%s has %d bytes, but must have 1 to %d (limits.max_name_bytes)", field,
+                   name.size(), limits.max_name_bytes);
   }
-  if (std::any_of(name.begin(), name.end(), absl::ascii_iscntrl)) {
-    return Invalid("%s holds a control character", field);
-  }
+  if (HasControlCharacter(name)) return Invalid("%s holds a control character", field);
   return absl::OkStatus();
 }
 
-absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open) {
-  SessionSetup setup;
-  setup.name = open.name();
+absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open, const ServerOptions& server) {
+  SessionSetup setup = {
+      .name = open.name(), .resume_key = open.resume_key(), .engine = server.engine};
   if (open.has_vehicle()) {
     setup.engine.vehicle = {.front_m = open.vehicle().front_m(),
                             .rear_m = open.vehicle().rear_m(),
                             .width_m = open.vehicle().width_m(),
                             .height_m = open.vehicle().height_m()};
   }
-  const absl::Status status =
-      FirstError({ValidateName("name", open.name()), ReadSensors(open, &setup),
-                  ReadModeAndProfile(open, &setup), ReadPoseSource(open, &setup),
-                  Assign(ReadSelection(open.results()), &setup.results)});
+  const absl::Status status = FirstError(
+      {ValidateResumeKey(open.resume_key()), ReadSensors(open, server.limits, &setup),
+       ReadEngineOptions(open, server.limits, &setup.engine), ReadModeAndProfile(open, &setup),
+       ReadPoseSource(open, &setup), Assign(ReadSelection(open.results()), &setup.results)});
   if (!status.ok()) return status;
   return setup;
 }
@@ -185,18 +209,21 @@ GeodeticPose ReadGeodeticPose(const v1::TimedPose& pose) {
           .yaw_rad = geodetic.yaw_rad()};
 }
 
-absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths) {
-  if (paths.paths_size() > kMaxPaths) {
-    return Invalid("there are %d paths, but the limit is %d", paths.paths_size(), kMaxPaths);
-  }
+absl::Status CheckLimits(const v1::IngestRequest& request, const Limits& limits) {
+  int64_t path_points = 0;
+  for (const v1::Path& path : request.paths().paths()) path_points += path.points_m_size();
+  return FirstError(
+      {CheckLimit(request.cloud().points().size() / sizeof(CloudPoint), "points in the cloud",
+                  "max_points_per_scan", limits.max_points_per_scan),
+       CheckLimit(request.paths().paths_size(), "paths", "max_paths", limits.max_paths),
+       CheckLimit(path_points, "points in the paths", "max_path_points", limits.max_path_points)});
+}
+
+absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths, const Limits& limits) {
   std::vector<Path> read;
-  int points = 0;
   for (const v1::Path& path : paths.paths()) {
-    if (absl::Status status = ValidateName("a path's id", path.id()); !status.ok()) return status;
-    points += path.points_m_size();
-    if (points > kMaxPathPoints) {
-      return Invalid("the paths have more than the limit of %d points", kMaxPathPoints);
-    }
+    absl::Status status = ValidateName("a path's id", path.id(), limits);
+    if (!status.ok()) return status;
     read.push_back({.id = path.id()});
     for (const v1::Vector2& point : path.points_m())
       read.back().points.push_back(ReadVector(point));

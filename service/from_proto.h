@@ -11,6 +11,7 @@
 #include "engine/engine_options.h"
 #include "engine/stationary/corridor.h"
 #include "service/selection.h"
+#include "service/server_options.h"
 #include "sightline/v1/perception.pb.h"
 
 // Clients' messages as the engine's types. An error names the field and the rule that it breaks.
@@ -20,6 +21,7 @@ namespace sightline::service_internal {
 // A v1::OpenSession that was found valid, with its defaults filled in.
 struct SessionSetup {
   std::string name;
+  std::string resume_key;  // Empty if the session ends with its call.
   v1::Mode mode = v1::MODE_LIVE;
   v1::Profile profile = v1::PROFILE_URBAN;
   std::string sensor_model;
@@ -30,13 +32,16 @@ struct SessionSetup {
   Selection results;
 };
 
-absl::Status ValidateName(const char* field, const std::string& name);
+absl::Status ValidateName(const char* field, const std::string& name, const Limits& limits);
 
-absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open);
+absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open, const ServerOptions& server);
 absl::StatusOr<Selection> ReadSelection(const v1::Selection& selection);
 absl::StatusOr<Pose> ReadPose(const char* field, const v1::Pose& pose);
 GeodeticPose ReadGeodeticPose(const v1::TimedPose& pose);
-absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths);
+absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths, const Limits& limits);
+
+// Whether a request after the opening one keeps to the limits on points and paths.
+absl::Status CheckLimits(const v1::IngestRequest& request, const Limits& limits);
 
 absl::Status ValidateCloud(const v1::PointCloud& message);
 // `message` must be valid. Reuses the memory in `cloud`.

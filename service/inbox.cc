@@ -40,6 +40,12 @@ bool Inbox::idle() const {
   return !ended_ && requests_.empty();
 }
 
+void Inbox::StopReading() {
+  const std::lock_guard lock(mutex_);
+  read_next_ = nullptr;
+  ended_ = true;
+}
+
 void Inbox::Close() {
   const std::lock_guard lock(mutex_);
   read_next_ = nullptr;
@@ -47,7 +53,8 @@ void Inbox::Close() {
 }
 
 void Inbox::ReadIfThereIsRoom() {
-  if (reading_ || bytes_ >= kMaxInboxBytes || requests_.size() >= kMaxInboxRequests) return;
+  if (!read_next_ || reading_) return;
+  if (bytes_ >= kMaxInboxBytes || requests_.size() >= kMaxInboxRequests) return;
   reading_ = true;
   read_next_();
 }

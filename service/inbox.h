@@ -7,7 +7,7 @@
 #include <mutex>
 #include <optional>
 
-#include "service/metrics.h"
+#include "service/clock.h"
 
 namespace sightline::v1 {
 class IngestRequest;
@@ -38,6 +38,8 @@ class Inbox {
   // Whether neither a request nor the end waits.
   bool idle() const;
 
+  // What waits can still be popped, and is the last.
+  void StopReading();
   // Forgets what waits. Once this returns, `read_next` is never called again.
   void Close();
 

@@ -83,8 +83,8 @@ void Intake::AddPoses(const v1::PoseBatch& batch) {
   }
 }
 
-void Intake::EndInput() {
-  if (assembler_ != nullptr) {
+void Intake::EndInput(bool flush_partial_turn) {
+  if (assembler_ != nullptr && flush_partial_turn) {
     assembler_->Flush();
     EnqueueAssembledScans();
   }

@@ -36,7 +36,7 @@ class Intake {
   void AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::time_point arrival);
   void AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud, Clock::time_point arrival);
   void AddPoses(const v1::PoseBatch& batch);
-  void EndInput();
+  void EndInput(bool flush_partial_turn);
 
   bool HasDueScan() const { return queue_.HasDue(); }
   // The next scan to process, after dropping those that cannot or need not be.

@@ -2,22 +2,24 @@
 #define SIGHTLINE_SERVICE_LIMITS_H_
 
 #include <cstddef>
+#include <cstdint>
 
-// What one client can make the server hold. docs/api.md lists these.
+#include "absl/status/status.h"
+
+// What one client can make the server hold, beside the configurable sightline::Limits.
+
+namespace sightline {
+struct GridOptions;
+struct Limits;
+}  // namespace sightline
 
 namespace sightline::service_internal {
 
-inline constexpr size_t kMaxRequestBytes = 16 << 20;
 // What a gRPC client accepts by default.
 inline constexpr size_t kMaxResponseBytes = 4 << 20;
-// Of session names, path ids and sensor models.
-inline constexpr size_t kMaxNameBytes = 128;
-
-inline constexpr int kMaxOpenSessions = 1024;
+// The most that Limits::max_name_bytes may allow.
+inline constexpr int kLongestNameBytes = 256;
 inline constexpr int kMaxEndedSessions = 100;
-inline constexpr int kMaxSubscribers = 16'384;
-inline constexpr int kMaxPaths = 1024;
-inline constexpr int kMaxPathPoints = 100'000;  // Of all paths together.
 
 // A stream is not read on while this much of it waits for a worker.
 inline constexpr size_t kMaxInboxBytes = 16 << 20;
@@ -25,8 +27,15 @@ inline constexpr size_t kMaxInboxRequests = 1024;
 // Scans that wait for their poses.
 inline constexpr size_t kMaxWaitingLiveScans = 8;
 inline constexpr size_t kMaxWaitingReplayScans = 32;
-// A replay session pauses while this many of its results wait to be written.
+// A replay session pauses while this many of its responses wait to be written.
 inline constexpr int kMaxUnsentResults = 2;
+
+// An INVALID_ARGUMENT such as "there are 65 paths, but limits.max_paths is 64", or OK.
+absl::Status CheckLimit(int64_t count, const char* what, const char* key, int limit);
+// A RESOURCE_EXHAUSTED that names the limit.
+absl::Status AtLimit(const char* what, const char* key, int limit);
+
+absl::Status CheckGridSize(const GridOptions& grid, const Limits& limits);
 
 }  // namespace sightline::service_internal
 

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "service/backend.h"
+#include "service/dispatcher.h"
 
 namespace grpc {
 class Service;
@@ -11,8 +12,8 @@ class Service;
 
 namespace sightline::service_internal {
 
-// The handlers of sightline.v1.Perception. `backend` must outlast the server that they serve.
-std::unique_ptr<grpc::Service> MakePerceptionService(Backend* backend);
+// The handlers of sightline.v1.Perception. Both arguments must outlast the server that they serve.
+std::unique_ptr<grpc::Service> MakePerceptionService(Backend* backend, Dispatcher* dispatcher);
 
 }  // namespace sightline::service_internal
 

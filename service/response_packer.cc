@@ -15,7 +15,7 @@ constexpr int kResultField = v1::SubscribeResponse::kResultFieldNumber;
 static_assert(kResultField == v1::IngestResponse::kResultFieldNumber);
 
 // More than the header, the scalar fields and all prefixes take.
-constexpr size_t kEnvelopeBytes = 1024;
+constexpr size_t kEnvelopeBytes = 2048;
 
 // The tag and length that come before a nested message.
 std::string Prefix(int field_number, size_t bytes) {

@@ -8,7 +8,7 @@
 
 #include "engine/core/pose_buffer.h"
 #include "engine/core/scan.h"
-#include "service/metrics.h"
+#include "service/clock.h"
 
 namespace sightline::v1 {
 class PointCloud;

@@ -8,100 +8,143 @@
 #include <grpcpp/server_builder.h>
 
 #include <chrono>
+#include <functional>
 
-#include "absl/strings/numbers.h"
-#include "absl/strings/str_cat.h"
-#include "engine/core/range_check.h"
+#include "net/credentials.h"
+#include "net/http_server.h"
 #include "service/backend.h"
-#include "service/limits.h"
+#include "service/dispatcher.h"
 #include "service/perception_service.h"
 
 namespace sightline {
 namespace {
 
-// Pings find a vehicle that vanished without closing its connection, and so free its name.
-constexpr int kKeepaliveIntervalMs = 20'000;
+using net_internal::Address;
+using net_internal::HttpResponse;
+using net_internal::HttpServer;
+using service_internal::Backend;
 
-absl::Status ValidateAddress(const char* option, const std::string& address) {
-  const size_t colon = address.rfind(':');
-  int port = 0;
-  if (colon != std::string::npos && colon > 0 &&
-      absl::SimpleAtoi(address.substr(colon + 1), &port) && port >= 0 && port <= 65535) {
-    return absl::OkStatus();
+constexpr int kHttpThreads = 4;
+// A client that pings more often than this is dropped, as gRPC prescribes.
+constexpr int kMinClientPingPeriodMs = 500;
+// For the last responses to reach clients that read.
+constexpr std::chrono::milliseconds kFarewell{500};
+
+absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(const TlsOptions& tls) {
+  if (tls.cert_file.empty()) return grpc::InsecureServerCredentials();
+  const auto identity = net_internal::ReadIdentity(tls.cert_file, tls.key_file);
+  if (!identity.ok()) return identity.status();
+  grpc::SslServerCredentialsOptions options(GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE);
+  options.pem_key_cert_pairs.push_back({identity->key, identity->certificates});
+  if (!tls.client_ca_file.empty()) {
+    const absl::StatusOr<std::string> authorities =
+        net_internal::ReadCertificates(tls.client_ca_file);
+    if (!authorities.ok()) return authorities.status();
+    options.pem_root_certs = *authorities;
+    options.client_certificate_request = GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY;
   }
-  return absl::InvalidArgumentError(absl::StrCat("the ", option, " address \"", address,
-                                                 "\" is not HOST:PORT, such as 127.0.0.1:50051"));
+  return grpc::SslServerCredentials(options);
 }
 
-absl::Status Validate(const ServerOptions& options) {
-  return FirstError({CheckRanges("server", {{"threads", options.threads, 0, 255}}),
-                     ValidateAddress("listen", options.listen_address),
-                     options.metrics_address.empty()
-                         ? absl::OkStatus()
-                         : ValidateAddress("metrics", options.metrics_address)});
+void ConfigureTransport(const ServerOptions& options, grpc::ServerBuilder* builder) {
+  // Otherwise a second server would silently share the port, and get half of the calls.
+  builder->AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  const int keepalive_ms = static_cast<int>(1000 * options.keepalive_s);
+  builder->AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_ms);
+  builder->AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_ms);
+  builder->AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder->AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  builder->AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+                              kMinClientPingPeriodMs);
+  builder->SetMaxReceiveMessageSize(options.limits.max_message_bytes);
 }
 
-std::string WithPort(const std::string& address, int port) {
-  return absl::StrCat(address.substr(0, address.rfind(':') + 1), port);
-}
-
-absl::Status CannotListen(const std::string& address) {
-  return absl::UnavailableError(absl::StrCat(
-      "cannot listen on ", address, ": the port is in use, or the host is not this machine"));
-}
-
-void EnableStandardServices() {
-  grpc::EnableDefaultHealthCheckService(true);
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+HttpResponse AnswerOperator(const Backend* backend, const net_internal::HttpRequest& request) {
+  if (request.path == "/healthz") return {200, "ok\n"};
+  if (request.path == "/readyz") {
+    return backend->draining ? HttpResponse{503, "draining\n"} : HttpResponse{200, "ok\n"};
+  }
+  if (request.path != "/metrics") return {404, "try /metrics, /healthz or /readyz\n"};
+  service_internal::Census census =
+      backend->directory.TakeCensus(backend->options.metrics.max_sessions_shown);
+  census.worker_threads = backend->workers.threads();
+  return {200, backend->metrics.Render(census), "text/plain; version=0.0.4; charset=utf-8"};
 }
 
 }  // namespace
 
 struct Server::Parts {
-  explicit Parts(const ServerOptions& options)
-      : backend(options.threads, options.log),
-        service(service_internal::MakePerceptionService(&backend)) {}
+  explicit Parts(const ServerOptions& options) : backend(options) {}
 
-  service_internal::Backend backend;
-  std::unique_ptr<grpc::Service> service;
+  Backend backend;
+  service_internal::Dispatcher dispatcher{&backend};
+  std::unique_ptr<grpc::Service> service = MakePerceptionService(&backend, &dispatcher);
+  std::unique_ptr<HttpServer> http_server;
   std::unique_ptr<grpc::Server> grpc_server;
 };
 
 Server::Server(const ServerOptions& options) : parts_(std::make_unique<Parts>(options)) {}
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& options) {
-  if (absl::Status status = Validate(options); !status.ok()) return status;
+  if (absl::Status status = options.Validate(); !status.ok()) return status;
   std::unique_ptr<Server> server(new Server(options));
-  Parts& parts = *server->parts_;
+  if (absl::Status status = server->ListenForCalls(); !status.ok()) return status;
+  if (absl::Status status = server->ListenForOperators(); !status.ok()) return status;
 
-  if (!options.metrics_address.empty()) {
-    const std::optional<int> port = parts.backend.metrics.Expose(options.metrics_address);
-    if (!port) return CannotListen(options.metrics_address);
-    server->metrics_address_ = WithPort(options.metrics_address, *port);
-  }
-
-  EnableStandardServices();
-  grpc::ServerBuilder builder;
-  int port = 0;
-  builder.AddListeningPort(options.listen_address, grpc::InsecureServerCredentials(), &port);
-  // Otherwise a second server would silently share the port, and get half of the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveIntervalMs);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  builder.SetMaxReceiveMessageSize(service_internal::kMaxRequestBytes);
-  builder.RegisterService(parts.service.get());
-  parts.grpc_server = builder.BuildAndStart();
-  if (parts.grpc_server == nullptr) return CannotListen(options.listen_address);
-
-  parts.grpc_server->GetHealthCheckService()->SetServingStatus("sightline.v1.Perception", true);
-  server->address_ = WithPort(options.listen_address, port);
+  const service_internal::Log& log = server->parts_->backend.log;
+  if (options.log.level != "off") log.TakeOverGrpcLog();
+  log.Info("started", {{"version", SIGHTLINE_VERSION},
+                       {"listen", server->address_},
+                       {"metrics", server->metrics_address_.value_or("")},
+                       {"tls", options.tls.cert_file.empty()        ? "off"
+                               : options.tls.client_ca_file.empty() ? "on"
+                                                                    : "mutual"},
+                       {"tokens", std::to_string(options.tokens.size())}});
   return server;
 }
 
 Server::~Server() {
   if (parts_->grpc_server == nullptr) return;
+  Backend& backend = parts_->backend;
   parts_->grpc_server->GetHealthCheckService()->Shutdown();
-  parts_->grpc_server->Shutdown(std::chrono::system_clock::now());
+  backend.log.Info("draining");
+  parts_->dispatcher.Drain(service_internal::InSeconds(backend.options.drain_timeout_s));
+  backend.directory.CloseSubscriptions(service_internal::ShuttingDown());
+  parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kFarewell);
+  backend.log.Info("stopped");
+}
+
+absl::Status Server::ListenForCalls() {
+  const ServerOptions& options = parts_->backend.options;
+  const auto credentials = MakeCredentials(options.tls);
+  if (!credentials.ok()) return credentials.status();
+  const Address asked = Address::Parse("listen", options.listen).value();
+  Address taken = asked;
+
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  grpc::ServerBuilder builder;
+  builder.AddListeningPort(options.listen, *credentials, &taken.port);
+  ConfigureTransport(options, &builder);
+  builder.RegisterService(parts_->service.get());
+  parts_->grpc_server = builder.BuildAndStart();
+  if (parts_->grpc_server == nullptr) return CannotListen(asked);
+
+  parts_->grpc_server->GetHealthCheckService()->SetServingStatus("sightline.v1.Perception", true);
+  address_ = taken.ToString();
+  return absl::OkStatus();
+}
+
+absl::Status Server::ListenForOperators() {
+  const std::string& listen = parts_->backend.options.metrics.listen;
+  if (listen.empty()) return absl::OkStatus();
+  absl::StatusOr<std::unique_ptr<HttpServer>> http_server =
+      HttpServer::Start(Address::Parse("metrics", listen).value(), kHttpThreads,
+                        std::bind_front(AnswerOperator, &parts_->backend));
+  if (!http_server.ok()) return http_server.status();
+  parts_->http_server = *std::move(http_server);
+  metrics_address_ = parts_->http_server->address().ToString();
+  return absl::OkStatus();
 }
 
 }  // namespace sightline

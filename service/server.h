@@ -6,21 +6,12 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "service/server_options.h"
 
-// The service's only public header. All else in this folder is in namespace service_internal.
+// This header, server_options.h and config_file.h are public. All else in this folder is in
+// namespace service_internal.
 
 namespace sightline {
-
-struct ServerOptions {
-  // HOST:PORT for gRPC. Port 0 takes a free one.
-  std::string listen_address = "127.0.0.1:50051";
-  // HOST:PORT for Prometheus's /metrics; empty for none. Port 0 takes a free one.
-  std::string metrics_address;
-  // The threads that the engines of all sessions share; 0 for one per core.
-  int threads = 0;
-  // Whether to log sessions and their warnings to standard error.
-  bool log = false;
-};
 
 // A running sightline.v1.Perception server, with gRPC's health and reflection services.
 class Server {
@@ -28,7 +19,8 @@ class Server {
   // Fails if an option is out of range or an address cannot be listened on.
   static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerOptions& options);
 
-  // Cancels all open calls, and waits for the scans under way.
+  // Turns health to not serving, finishes accepted work for up to drain_timeout_s, and ends all
+  // calls with UNAVAILABLE.
   ~Server();
 
   // HOST:PORT, with the port that was really taken.
@@ -38,6 +30,8 @@ class Server {
  private:
   struct Parts;
   explicit Server(const ServerOptions& options);
+  absl::Status ListenForCalls();
+  absl::Status ListenForOperators();
 
   std::unique_ptr<Parts> parts_;
   std::string address_;

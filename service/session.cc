@@ -29,39 +29,43 @@ const char* Describe(ResetCause cause) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Session>> Session::Open(const v1::IngestRequest& first_request,
-                                                       const std::shared_ptr<Outbox>& outbox,
-                                                       Backend* backend) {
-  if (!first_request.has_open()) {
-    return absl::FailedPreconditionError("data came before the opening message, `open`");
-  }
-  const absl::StatusOr<SessionSetup> setup = ReadSetup(first_request.open());
+absl::StatusOr<std::unique_ptr<Session>> Session::Create(const v1::OpenSession& open,
+                                                         Backend* backend) {
+  const absl::StatusOr<SessionSetup> setup = ReadSetup(open, backend->options);
   if (!setup.ok()) return setup.status();
   absl::StatusOr<std::unique_ptr<PacketAssembler>> assembler = MakeAssembler(*setup);
   if (!assembler.ok()) return assembler.status();
   absl::StatusOr<std::unique_ptr<Engine>> engine = Engine::Create(setup->engine);
   if (!engine.ok()) return engine.status();
 
-  std::unique_ptr<Session> session(
-      new Session(*setup, *std::move(assembler), *std::move(engine), outbox, backend));
-  if (absl::Status status = session->report_.Open(); !status.ok()) return status;
-  return session;
+  return std::unique_ptr<Session>(
+      new Session(*setup, *std::move(assembler), *std::move(engine), backend));
 }
 
 Session::Session(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
-                 std::unique_ptr<Engine> engine, const std::shared_ptr<Outbox>& outbox,
-                 Backend* backend)
-    : directory_(&backend->directory),
-      report_(setup, outbox, backend),
+                 std::unique_ptr<Engine> engine, Backend* backend)
+    : backend_(backend),
+      live_(setup.mode == v1::MODE_LIVE),
+      resume_key_(setup.resume_key),
+      link_(setup.results, !live_, resumable() ? backend->options.limits.max_resume_bytes : 0,
+            &backend->metrics),
+      report_(setup, &link_, backend),
       intake_(setup, std::move(assembler), &report_),
-      engine_(std::move(engine)),
-      vehicle_feed_(std::make_shared<Feed>(
-          setup.results,
-          setup.mode == v1::MODE_LIVE ? Feed::Delivery::kNewest : Feed::Delivery::kEvery, outbox,
-          &backend->metrics)) {}
+      engine_(std::move(engine)) {}
 
-void Session::Accept(const Request& request) {
+absl::Status Session::Accept(const Request& request) {
+  const v1::IngestRequest& message = *request.message;
+  const bool receipt =
+      message.kind_case() == v1::IngestRequest::KIND_NOT_SET && message.responses_received() > 0;
+  if (receipt) return absl::OkStatus();
+  if (absl::Status status = CheckLimits(message, backend_->options.limits); !status.ok())
+    return status;
   report_.CountRequest();
+  Route(request);
+  return absl::OkStatus();
+}
+
+void Session::Route(const Request& request) {
   const v1::IngestRequest& message = *request.message;
   switch (message.kind_case()) {
     case v1::IngestRequest::kPackets:
@@ -72,6 +76,8 @@ void Session::Accept(const Request& request) {
       return intake_.AddPoses(message.poses());
     case v1::IngestRequest::kPaths:
       return SetPaths(message.paths());
+    case v1::IngestRequest::kClose:
+      return;
     case v1::IngestRequest::kOpen:
       return report_.Warn(v1::WARNING_CAUSE_BAD_REQUEST,
                           "a second opening message was dropped: the session is open already");
@@ -82,16 +88,18 @@ void Session::Accept(const Request& request) {
 }
 
 void Session::SetPaths(const v1::PathSet& message) {
-  absl::StatusOr<std::vector<Path>> paths = ReadPaths(message);
+  absl::StatusOr<std::vector<Path>> paths = ReadPaths(message, backend_->options.limits);
   const absl::Status status = paths.ok() ? engine_->SetPaths(*std::move(paths)) : paths.status();
   if (status.ok()) return;
   report_.Warn(v1::WARNING_CAUSE_BAD_PATHS,
                absl::StrCat("the former paths still hold: ", status.message()));
 }
 
-void Session::Advance() {
-  if (const std::optional<Intake::DueScan> due = intake_.TakeScan()) Process(*due);
+bool Session::Advance() {
+  const std::optional<Intake::DueScan> due = intake_.TakeScan();
+  if (due) Process(*due);
   report_.Flush();
+  return due.has_value();
 }
 
 void Session::Process(const Intake::DueScan& due) {
@@ -145,16 +153,18 @@ v1::Header Session::MakeHeader(const Intake::DueScan& due) const {
 }
 
 void Session::Publish(const v1::Header& header, const Scan& scan) {
-  std::vector<std::shared_ptr<Feed>> feeds = directory_->Subscribers(report_.name());
-  feeds.push_back(vehicle_feed_);
+  std::vector<std::shared_ptr<Feed>> feeds = backend_->directory.Subscribers(report_.name());
   std::erase_if(feeds,
                 [&](const auto& feed) { return !feed->Admit(header.epoch(), result_.time); });
 
-  Topics topics;
+  const bool for_vehicle = link_.feed().Admit(header.epoch(), result_.time);
+
+  Topics topics = for_vehicle ? link_.feed().topics() : Topics();
   for (const auto& feed : feeds) topics |= feed->topics();
   if (topics.points) engine_->ClassifyPoints(scan, &points_);
   const auto publication = std::make_shared<const Publication>(header, result_, points_, topics);
   for (const auto& feed : feeds) feed->Deliver(publication);
+  if (for_vehicle) link_.Deliver(publication);
 }
 
 void Session::WarnAboutResult(const v1::Header& header) {

@@ -6,47 +6,61 @@
 
 #include "engine/engine.h"
 #include "service/backend.h"
-#include "service/feed.h"
 #include "service/inbox.h"
 #include "service/intake.h"
 #include "service/session_report.h"
+#include "service/vehicle_link.h"
 
 namespace sightline::service_internal {
 
 // One vehicle's session: requests go through its intake and its engine, and results out to its
-// receivers. It knows nothing of threads or gRPC; IngestDriver calls it, one thread at a time.
+// receivers. It knows nothing of threads or gRPC; SessionDriver calls it, one thread at a time.
 class Session {
  public:
-  // Responses for the vehicle go to `outbox`. A session that opened must be ended.
-  static absl::StatusOr<std::unique_ptr<Session>> Open(const v1::IngestRequest& first_request,
-                                                       const std::shared_ptr<Outbox>& outbox,
-                                                       Backend* backend);
+  static absl::StatusOr<std::unique_ptr<Session>> Create(const v1::OpenSession& open,
+                                                         Backend* backend);
+
+  // A session that opened must be connected, and in the end be ended.
+  absl::Status Open() { return report_.Open(); }
+  void Connect(const IngestCall& call, bool resumed) { report_.Connect(call, resumed); }
+  void Interrupt() { report_.Interrupt(); }
   void End(const absl::Status& status) { report_.End(status); }
 
-  // Accept and EndInput need WantsInput.
-  bool WantsInput() const { return intake_.WantsInput(); }
-  void Accept(const Request& request);
-  void EndInput() { intake_.EndInput(); }
+  bool live() const { return live_; }
+  bool resumable() const { return !resume_key_.empty(); }
+  bool HasKey(const std::string& key) const {
+    return resumable() && SecretsAreEqual(key, resume_key_);
+  }
+  VehicleLink& link() { return link_; }
 
-  // Processes and publishes one scan, if one is due, and brings the report up to date.
-  void Advance();
+  // Accept and EndInput need WantsInput. Accept fails for a request beyond the server's limits.
+  bool WantsInput() const { return intake_.WantsInput(); }
+  absl::Status Accept(const Request& request);
+  void EndInput(bool flush_partial_turn) { intake_.EndInput(flush_partial_turn); }
+
+  // Processes and publishes one scan and returns true, if one is due. Updates the report.
+  bool Advance();
   bool HasDueScan() const { return intake_.HasDueScan(); }
 
  private:
   Session(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
-          std::unique_ptr<Engine> engine, const std::shared_ptr<Outbox>& outbox, Backend* backend);
+          std::unique_ptr<Engine> engine, Backend* backend);
 
+  void Route(const Request& request);
   void SetPaths(const v1::PathSet& message);
   void Process(const Intake::DueScan& due);
   void WarnAboutResult(const v1::Header& header);
   v1::Header MakeHeader(const Intake::DueScan& due) const;
   void Publish(const v1::Header& header, const Scan& scan);
 
-  Directory* directory_;
+  Backend* backend_;
+  bool live_;
+  std::string resume_key_;
+  VehicleLink link_;
   SessionReport report_;
   Intake intake_;
   std::unique_ptr<Engine> engine_;
-  std::shared_ptr<Feed> vehicle_feed_;
+
   v1::EpochCause epoch_cause_ = v1::EPOCH_CAUSE_SESSION_OPENED;
   Result result_;
   std::vector<ClassifiedPoint> points_;

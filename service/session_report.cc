@@ -24,9 +24,8 @@ uint64_t NewEpoch() {
 
 }  // namespace
 
-SessionReport::SessionReport(const SessionSetup& setup, std::shared_ptr<Outbox> outbox,
-                             Backend* backend)
-    : outbox_(std::move(outbox)), backend_(backend) {
+SessionReport::SessionReport(const SessionSetup& setup, VehicleLink* link, Backend* backend)
+    : link_(link), backend_(backend) {
   session_.set_name(setup.name);
   session_.set_state(v1::SESSION_STATE_OPEN);
   session_.set_mode(setup.mode);
@@ -34,22 +33,41 @@ SessionReport::SessionReport(const SessionSetup& setup, std::shared_ptr<Outbox> 
   BeginEpoch();
 }
 
-absl::Status SessionReport::Open() {
-  if (absl::Status status = backend_->directory.Open(session_); !status.ok()) return status;
-  backend_->log.Info(name(), absl::StrCat("opened in ", v1::Mode_Name(session_.mode())));
+absl::Status SessionReport::Open() { return backend_->directory.Open(session_); }
+
+void SessionReport::Connect(const IngestCall& call, bool resumed) {
+  resumed ? backend_->metrics.CountResumedSession() : backend_->metrics.CountOpenedSession();
+  backend_->log.Info(resumed ? "resumed" : "opened", {{"session", name()},
+                                                      {"mode", v1::Mode_Name(session_.mode())},
+                                                      {"peer", call.peer()},
+                                                      {"token", call.caller().name()}});
+  session_.set_state(v1::SESSION_STATE_OPEN);
+  backend_->directory.Update(session_);
+
   v1::IngestResponse response;
   response.mutable_opened()->set_epoch(epoch());
-  Send(response);
-  return absl::OkStatus();
+  response.mutable_opened()->set_resumed(resumed);
+  response.mutable_opened()->set_requests(requests_);
+  link_->Confirm(call.responses_received());
+  link_->Attach(call.outbox(), response);
+  // The former call may have lost them.
+  for (const v1::Warning& warning : session_.warnings()) Send(warning);
+}
+
+void SessionReport::Interrupt() {
+  link_->Detach();
+  session_.set_state(v1::SESSION_STATE_INTERRUPTED);
+  backend_->directory.Update(session_);
+  backend_->log.Warning("interrupted", {{"session", name()}});
 }
 
 void SessionReport::End(const absl::Status& status) {
-  Flush();
   session_.set_state(v1::SESSION_STATE_ENDED);
   session_.set_error(std::string{status.message()});
-  backend_->log.Info(name(), absl::StrCat("ended after ", session_.scans_processed(), " scans",
-                                          status.ok() ? "" : ": ", status.message()));
-  backend_->directory.End(session_);
+  backend_->log.Info("ended", {{"session", name()},
+                               {"scans", std::to_string(session_.scans_processed())},
+                               {"error", session_.error()}});
+  Flush();
 }
 
 void SessionReport::BeginEpoch() { session_.set_epoch(NewEpoch()); }
@@ -71,12 +89,15 @@ void SessionReport::CountProcessedScan(const Result& result, Clock::duration wai
   session_.set_mean_engine_ns(total_engine_ns_ / session_.scans_processed());
   session_.set_scan_time_ns(result.time);
   session_.set_objects(result.objects.size());
-  backend_->metrics.CountProcessedScan(result, wait, latency);
+  session_.set_latency_ns(std::chrono::nanoseconds(latency).count());
+  backend_->metrics.CountProcessedScan(result);
+  // A replay's scans queue by design, and would hide how the live ones fare.
+  if (session_.mode() == v1::MODE_LIVE) backend_->metrics.ObserveDelays(wait, latency);
 }
 
 void SessionReport::DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason) {
   session_.set_scans_dropped(session_.scans_dropped() + 1);
-  backend_->metrics.CountDroppedScan();
+  backend_->metrics.CountDroppedScan(cause);
   Warn(cause, absl::StrCat("scan ", scan, " was dropped: ", reason));
 }
 
@@ -87,11 +108,12 @@ void SessionReport::Warn(v1::WarningCause cause, absl::string_view message) {
   backend_->metrics.CountWarning(cause);
   // Only cases 1, 2, 4, 8 and so on, so that a broken sensor cannot flood the log.
   if (std::has_single_bit(warning.count())) {
-    backend_->log.Warning(name(), absl::StrCat(message, " (case ", warning.count(), ")"));
+    backend_->log.Warning("bad_input", {{"session", name()},
+                                        {"cause", v1::WarningCause_Name(cause)},
+                                        {"count", std::to_string(warning.count())},
+                                        {"message", warning.message()}});
   }
-  v1::IngestResponse response;
-  *response.mutable_warning() = warning;
-  Send(response, cause);
+  Send(warning);
 }
 
 void SessionReport::Flush() {
@@ -99,7 +121,7 @@ void SessionReport::Flush() {
   if (std::exchange(acknowledged_requests_, requests_) == requests_) return;
   v1::IngestResponse response;
   response.mutable_acknowledgement()->set_requests(requests_);
-  Send(response);
+  link_->SendNewest(response);
 }
 
 v1::Warning& SessionReport::WarningOf(v1::WarningCause cause) {
@@ -111,8 +133,10 @@ v1::Warning& SessionReport::WarningOf(v1::WarningCause cause) {
   return warning;
 }
 
-void SessionReport::Send(const v1::IngestResponse& response, int variant) {
-  outbox_->Post({response.kind_case(), variant}, response.SerializeAsString());
+void SessionReport::Send(const v1::Warning& warning) {
+  v1::IngestResponse response;
+  *response.mutable_warning() = warning;
+  link_->SendNewest(response, warning.cause());
 }
 
 }  // namespace sightline::service_internal

@@ -7,7 +7,8 @@
 #include "engine/result.h"
 #include "service/backend.h"
 #include "service/from_proto.h"
-#include "service/outbox.h"
+#include "service/ingest_call.h"
+#include "service/vehicle_link.h"
 #include "sightline/v1/perception.pb.h"
 
 namespace sightline::service_internal {
@@ -16,13 +17,15 @@ namespace sightline::service_internal {
 // thread-safe.
 class SessionReport {
  public:
-  SessionReport(const SessionSetup& setup, std::shared_ptr<Outbox> outbox, Backend* backend);
+  SessionReport(const SessionSetup& setup, VehicleLink* link, Backend* backend);
 
   const std::string& name() const { return session_.name(); }
   uint64_t epoch() const { return session_.epoch(); }
 
-  // Claims the session's name. Nothing below may be called unless this succeeded.
+  // Enters the directory. Nothing below may be called unless this succeeded.
   absl::Status Open();
+  void Connect(const IngestCall& call, bool resumed);
+  void Interrupt();
   void End(const absl::Status& status);
   void BeginEpoch();
 
@@ -38,9 +41,9 @@ class SessionReport {
 
  private:
   v1::Warning& WarningOf(v1::WarningCause cause);
-  void Send(const v1::IngestResponse& response, int variant = 0);
+  void Send(const v1::Warning& warning);
 
-  std::shared_ptr<Outbox> outbox_;
+  VehicleLink* link_;
   Backend* backend_;
   v1::Session session_;
   TimeNs total_engine_ns_ = 0;

@@ -54,9 +54,12 @@ class Workers::Arena {
 };
 
 Workers::Workers(int threads)
-    : arena_(std::make_unique<Arena>(threads > 0 ? threads : tbb::info::default_concurrency())) {}
+    : threads_(threads > 0 ? threads : tbb::info::default_concurrency()),
+      arena_(std::make_unique<Arena>(threads_)) {}
 
-Workers::~Workers() { arena_->WaitUntilIdle(); }
+Workers::~Workers() { WaitUntilIdle(); }
+
+void Workers::WaitUntilIdle() { arena_->WaitUntilIdle(); }
 
 void Workers::Post(std::function<void()> job) { arena_->Post(std::move(job)); }
 

@@ -13,14 +13,18 @@ class Workers {
  public:
   // 0 threads means one per core.
   explicit Workers(int threads);
-  // Waits for all jobs, also those that they post.
   ~Workers();
 
   // `job` must not throw.
   void Post(std::function<void()> job);
+  // Waits for all jobs, also those that they post. So does the destructor.
+  void WaitUntilIdle();
+
+  int threads() const { return threads_; }
 
  private:
   class Arena;
+  int threads_;
   std::unique_ptr<Arena> arena_;
 };
 

@@ -8,14 +8,15 @@
 
 #include "absl/status/status.h"
 
-// Commands describe their arguments as plain data, so that only main.cc compiles the parser.
+// Commands describe their arguments as plain data, so that only program.cc compiles the parser.
 
 namespace sightline::cli {
 
 struct Argument {
   std::string name;  // "--flag", or "NAME" for a required positional argument.
-  // Receives the value. What it holds beforehand is the default. A bool makes a switch.
-  std::variant<std::string*, int*, double*, bool*> target;
+  // Receives the value. What it holds beforehand is the default. A bool makes a switch, and a
+  // vector a flag that may be repeated.
+  std::variant<std::string*, int*, double*, bool*, std::vector<std::string>*> target;
   std::string value_name;  // Such as "HOST:PORT".
   std::string help;
   std::vector<std::string> choices;  // Empty if any value will do.
@@ -60,6 +61,11 @@ inline Argument ProfileArgument(std::string* profile) {
           "NAME",
           "The surroundings that the engine expects",
           {"urban", "expressway", "offroad"}};
+}
+
+inline Argument EngineOptionArgument(std::vector<std::string>* options) {
+  return {"--set", options, "KEY=VALUE",
+          "An engine option for this session, such as grid.size_m=100"};
 }
 
 inline Argument ThreadsArgument(int* threads) {

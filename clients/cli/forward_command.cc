@@ -5,9 +5,12 @@
 #include <optional>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "clients/cli/command.h"
+#include "clients/cli/connection_flags.h"
 #include "clients/cli/pose_stream.h"
 #include "clients/cli/recording_flags.h"
+#include "clients/cli/requests.h"
 #include "clients/cli/udp_listener.h"
 #include "clients/cli/uplink.h"
 #include "clients/recordings/sensor_setup.h"
@@ -32,16 +35,20 @@ class ForwardCommand final : public Command {
                     {"--server", &server_, "HOST:PORT", "The server to feed"},
                     {"--session", &session_, "NAME", "The session's name"},
                     ProfileArgument(&profile_),
+                    EngineOptionArgument(&engine_options_),
                     {"--poses", &pose_path_, "FILE",
                      "A file or FIFO of TUM or CSV lines; - for standard input"}}};
     flags_.DescribeSensor(&usage);
     flags_.DescribeMount(&usage);
+    connection_.Describe(&usage);
     return usage;
   }
 
   absl::Status Run() override {
     const absl::StatusOr<RecordingOptions> options = flags_.ToOptions();
     if (!options.ok()) return options.status();
+    const absl::StatusOr<client::Client> client = connection_.Connect(server_);
+    if (!client.ok()) return client.status();
     if (!pose_path_.empty()) {
       absl::StatusOr<PoseStream> poses = PoseStream::Open(pose_path_);
       if (!poses.ok()) return poses.status();
@@ -64,7 +71,12 @@ class ForwardCommand final : public Command {
     if (absl::Status status = SetUpSensor(sensor->sample, {}, *options, &info); !status.ok())
       return status;
 
-    Uplink uplink(server_, std::move(info), profile_);
+    absl::StatusOr<v1::OpenSession> open = ToOpenSession(info, profile_, engine_options_);
+    if (!open.ok()) return open.status();
+    open->set_mode(v1::MODE_LIVE);
+
+    Uplink uplink(*client, *open,
+                  absl::StrCat(info.description, " as session ", session_, " to ", server_));
     while (!interrupted && !uplink.HasEnded()) {
       if (PacketBatch batch = ReceiveBatch(*listener, *sensor); !batch.empty())
         uplink.Offer(std::move(batch));
@@ -125,7 +137,9 @@ class ForwardCommand final : public Command {
   std::string session_ = "vehicle";
   std::string profile_ = "urban";
   std::string pose_path_;
+  std::vector<std::string> engine_options_;
   RecordingFlags flags_;
+  ConnectionFlags connection_;
   std::optional<PoseStream> poses_;
 };
 

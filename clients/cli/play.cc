@@ -25,10 +25,10 @@ class Playback {
   Playback(Recording* recording, const PlayOptions& options)
       : recording_(recording), options_(options), progress_(recording->info().scans) {}
 
-  absl::Status Run(const std::string& address) {
+  absl::Status Run(const client::Client& client, const std::string& address) {
     const absl::StatusOr<v1::OpenSession> open = MakeOpening();
     if (!open.ok()) return open.status();
-    const auto session = client::Client(address).OpenSession(
+    const auto session = client.OpenSession(
         *open, [this](const v1::IngestResponse& response) { return Handle(response); });
     if (!session.ok()) return session.status();
     std::cerr << "Playing " << recording_->info().description << " as session " << open->name()
@@ -47,7 +47,8 @@ class Playback {
 
  private:
   absl::StatusOr<v1::OpenSession> MakeOpening() const {
-    absl::StatusOr<v1::OpenSession> opening = ToOpenSession(recording_->info(), options_.profile);
+    absl::StatusOr<v1::OpenSession> opening =
+        ToOpenSession(recording_->info(), options_.profile, options_.engine_options);
     if (!opening.ok()) return opening;
     v1::OpenSession open = *std::move(opening);
     if (!options_.session.empty()) open.set_name(options_.session);
@@ -69,7 +70,6 @@ class Playback {
   absl::Status SendAll(client::VehicleSession& session) {
     Pacer pacer(Pacer::Clock::now());
     Record record;
-    v1::IngestRequest request;
     while (true) {
       const absl::StatusOr<bool> more = recording_->Next(&record);
       if (!more.ok() || !*more) return more.status();
@@ -78,10 +78,11 @@ class Playback {
         ++recording_warnings_;
         continue;
       }
+      v1::IngestRequest request;
       ToRequest(record, &request);
       if (options_.no_poses && request.has_poses()) continue;
       if (options_.realtime) std::this_thread::sleep_until(pacer.DueTime(record));
-      if (absl::Status status = session.Send(request); !status.ok()) return status;
+      if (absl::Status status = session.Send(std::move(request)); !status.ok()) return status;
     }
   }
 
@@ -139,12 +140,18 @@ class Playback {
 absl::Status Play(Recording* recording, const PlayOptions& options) {
   if (!options.server.empty()) {
     if (options.threads != 0) std::cerr << "warning: --threads has no effect on another server\n";
-    return Playback(recording, options).Run(options.server);
+    const absl::StatusOr<client::Client> client = options.connection.Connect(options.server);
+    if (!client.ok()) return client.status();
+    return Playback(recording, options).Run(*client, options.server);
   }
-  const absl::StatusOr<std::unique_ptr<Server>> server =
-      Server::Start({.listen_address = "127.0.0.1:0", .threads = options.threads});
+  // A recording may pause for any time, and so may whoever runs it.
+  const absl::StatusOr<std::unique_ptr<Server>> server = Server::Start({.listen = "127.0.0.1:0",
+                                                                        .threads = options.threads,
+                                                                        .idle_timeout_s = 86'400,
+                                                                        .log = {.level = "off"}});
   if (!server.ok()) return server.status();
-  return Playback(recording, options).Run((*server)->address());
+  const std::string& address = (*server)->address();
+  return Playback(recording, options).Run(client::Client(address), address);
 }
 
 }  // namespace sightline::cli

@@ -2,22 +2,27 @@
 #define SIGHTLINE_CLIENTS_CLI_PLAY_H_
 
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
+#include "clients/cli/connection_flags.h"
 #include "clients/recordings/recording.h"
 
 namespace sightline::cli {
 
 struct PlayOptions {
-  std::string server;   // HOST:PORT; empty for a server in this process.
-  int threads = 0;      // Of that server; 0 for one per core.
+  std::string server;          // HOST:PORT; empty for a server in this process.
+  int threads = 0;             // Of the server in this process; 0 for one per core.
+  ConnectionFlags connection;  // To another server.
+
   std::string session;  // Empty for the recording's name.
   std::string profile = "urban";
   bool realtime = false;  // Keeps the recording's pace, in a live session.
   std::string out;        // The directory for result files; empty for none.
   bool print_last_scan = false;
   bool no_poses = false;  // Leaves out the recording's poses, so that the server estimates them.
-  double pose_time_offset_s = 0;  // Added to the times of the poses.
+  std::vector<std::string> engine_options;  // Each KEY=VALUE.
+  double pose_time_offset_s = 0;            // Added to the times of the poses.
 };
 
 // Sends a recording to a server as its vehicle would. Shows progress and warnings on standard

@@ -18,6 +18,7 @@ class ReplayCommand final : public Command {
          {"--session", &options_.session, "NAME", "The session's name; by default the recording's"},
          OutArgument(&options_.out),
          ProfileArgument(&options_.profile),
+         EngineOptionArgument(&options_.engine_options),
          ThreadsArgument(&options_.threads),
          {"--realtime", &options_.realtime, "", "Keep the recording's pace, in a live session"},
          {"--no-poses", &options_.no_poses, "",
@@ -28,6 +29,7 @@ class ReplayCommand final : public Command {
     flags_.DescribeTopic(&usage);
     flags_.DescribeSensor(&usage);
     flags_.DescribeMount(&usage);
+    options_.connection.Describe(&usage);
     return usage;
   }
 

@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 
 namespace sightline::cli {
 namespace {
@@ -58,10 +59,23 @@ void Write(const GeodeticPose& pose, v1::IngestRequest* request) {
 
 void Write(const RecordingWarning& /*warning*/, v1::IngestRequest* /*request*/) {}
 
+absl::Status AddEngineOption(const std::string& assignment, v1::OpenSession* open) {
+  const size_t equals = assignment.find('=');
+  const std::string text = assignment.substr(equals + 1);
+  double value = text == "true" ? 1 : 0;
+  if (equals == std::string::npos ||
+      (text != "true" && text != "false" && !absl::SimpleAtod(text, &value))) {
+    return absl::InvalidArgumentError("--set " + assignment +
+                                      " is not KEY=VALUE with a number, true or false");
+  }
+  (*open->mutable_engine_options())[assignment.substr(0, equals)] = value;
+  return absl::OkStatus();
+}
+
 }  // namespace
 
-absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info,
-                                              const std::string& profile) {
+absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info, const std::string& profile,
+                                              const std::vector<std::string>& engine_options) {
   v1::Profile parsed = v1::PROFILE_UNSPECIFIED;
   if (!v1::Profile_Parse("PROFILE_" + absl::AsciiStrToUpper(profile), &parsed)) {
     return absl::InvalidArgumentError("there is no profile " + profile);
@@ -80,6 +94,9 @@ absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info,
   open.mutable_vehicle()->set_rear_m(info.vehicle.rear_m);
   open.mutable_vehicle()->set_width_m(info.vehicle.width_m);
   open.mutable_vehicle()->set_height_m(info.vehicle.height_m);
+  for (const std::string& option : engine_options) {
+    if (absl::Status status = AddEngineOption(option, &open); !status.ok()) return status;
+  }
   return open;
 }
 

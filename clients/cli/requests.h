@@ -9,8 +9,8 @@
 namespace sightline::cli {
 
 // `profile` is a name such as "urban". Leaves mode and results to the caller.
-absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info,
-                                              const std::string& profile);
+absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info, const std::string& profile,
+                                              const std::vector<std::string>& engine_options = {});
 
 // Overwrites `request`. `record` must not be a RecordingWarning.
 void ToRequest(const Record& record, v1::IngestRequest* request);

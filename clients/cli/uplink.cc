@@ -6,7 +6,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "clients/cli/requests.h"
-#include "clients/cpp/client.h"
 
 namespace sightline::cli {
 namespace {
@@ -30,10 +29,10 @@ absl::Status ShowWarning(const v1::IngestResponse& response) {
 
 }  // namespace
 
-Uplink::Uplink(std::string server, RecordingInfo info, std::string profile)
-    : server_(std::move(server)),
-      info_(std::move(info)),
-      profile_(std::move(profile)),
+Uplink::Uplink(client::Client client, v1::OpenSession open, std::string description)
+    : client_(std::move(client)),
+      open_(std::move(open)),
+      description_(std::move(description)),
       outcome_(std::async(std::launch::async, &Uplink::Run, this)) {}
 
 void Uplink::Offer(Record record) {
@@ -69,8 +68,10 @@ absl::Status Uplink::Run() {
        backoff = std::min(2 * backoff, kMaxBackoff)) {
     const Clock::time_point start = Clock::now();
     absl::Status status = Feed();
-    if (status.ok() || absl::IsInvalidArgument(status) || absl::IsUnimplemented(status))
+    if (status.ok() || absl::IsInvalidArgument(status) || absl::IsUnimplemented(status) ||
+        absl::IsUnauthenticated(status) || absl::IsPermissionDenied(status)) {
       return status;
+    }
     if (Clock::now() - start > kMaxBackoff) backoff = kFirstBackoff;
     std::cerr << absl::StrCat("warning: ", status.message(), "; trying again in ", backoff.count(),
                               " ms\n");
@@ -81,21 +82,16 @@ absl::Status Uplink::Run() {
 }
 
 absl::Status Uplink::Feed() {
-  absl::StatusOr<v1::OpenSession> open = ToOpenSession(info_, profile_);
-  if (!open.ok()) return open.status();
-  open->set_mode(v1::MODE_LIVE);
-  // A new client, since an old one would add gRPC's own backoff of up to two minutes.
-  const auto session = client::Client(server_).OpenSession(*open, ShowWarning);
+  const auto session = client_.OpenSession(open_, ShowWarning);
   if (!session.ok()) return session.status();
-  std::cerr << absl::StrCat("Forwarding ", info_.description, " as session ", info_.name, " to ",
-                            server_, "\n");
+  std::cerr << absl::StrCat("Forwarding ", description_, "\n");
 
-  v1::IngestRequest request;
   while (const std::optional<Record> record = Take()) {
+    v1::IngestRequest request;
     ToRequest(*record, &request);
-    if (absl::Status status = (*session)->Send(request); !status.ok()) return status;
+    if (absl::Status status = (*session)->Send(std::move(request)); !status.ok()) return status;
     const std::scoped_lock lock(mutex_);
-    sent_packets_ += PacketsIn(*record);
+    if ((*session)->connected()) sent_packets_ += PacketsIn(*record);
   }
   return (*session)->Finish();
 }

@@ -11,15 +11,17 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "clients/cpp/client.h"
 #include "clients/recordings/recording.h"
 
 namespace sightline::cli {
 
-// Keeps a live session open on a thread of its own, and opens it again whenever it breaks. Reports
-// on standard error. Destroying it waits for that thread, so stop it first.
+// Keeps a live session open on a thread of its own, and opens another whenever the client gives it
+// up. Reports on standard error. Destroying it waits for that thread, so stop it first.
 class Uplink {
  public:
-  Uplink(std::string server, RecordingInfo info, std::string profile);
+  // `description` says what goes where.
+  Uplink(client::Client client, v1::OpenSession open, std::string description);
 
   // Never waits: if the server is slow or away, the oldest records are dropped.
   void Offer(Record record);
@@ -41,9 +43,9 @@ class Uplink {
   // Nothing once it is stopped and the queue is empty.
   std::optional<Record> Take();
 
-  const std::string server_;
-  const RecordingInfo info_;
-  const std::string profile_;
+  const client::Client client_;
+  const v1::OpenSession open_;
+  const std::string description_;
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;

@@ -2,9 +2,10 @@
 #include <utility>
 
 #include "clients/cli/command.h"
+#include "clients/cli/connection_flags.h"
 #include "clients/cli/text.h"
 #include "clients/cpp/client.h"
-#include "service/server.h"
+#include "service/server_options.h"
 
 namespace sightline::cli {
 namespace {
@@ -12,21 +13,25 @@ namespace {
 class WatchCommand final : public Command {
  public:
   Usage Describe() override {
-    return {"watch",
-            "Print a session's objects as they come, until it ends",
-            "sightline watch car-7 --server 127.0.0.1:50051",
-            {{"SESSION", &session_, "", "The session's name; it need not be open yet"},
-             ServerArgument(&server_),
-             {"--follow", &follow_, "", "When the session ends, wait for the next of its name"}}};
+    Usage usage = {
+        "watch",
+        "Print a session's objects as they come, until it ends",
+        "sightline watch car-7 --server 127.0.0.1:50051",
+        {{"SESSION", &session_, "", "The session's name; it need not be open yet"},
+         ServerArgument(&server_),
+         {"--follow", &follow_, "", "When the session ends, wait for the next of its name"}}};
+    connection_.Describe(&usage);
+    return usage;
   }
 
   absl::Status Run() override {
+    const absl::StatusOr<client::Client> client = connection_.Connect(server_);
+    if (!client.ok()) return client.status();
     v1::SubscribeRequest request;
     request.set_session(session_);
     request.mutable_results()->add_topics(v1::TOPIC_OBJECTS);
     request.mutable_results()->add_topics(v1::TOPIC_CORRIDORS);
-    const std::unique_ptr<client::Subscription> subscription =
-        client::Client(server_).Subscribe(request);
+    const std::unique_ptr<client::Subscription> subscription = client->Subscribe(request);
 
     while (true) {
       const absl::StatusOr<v1::SubscribeResponse> response = subscription->Next();
@@ -50,11 +55,14 @@ class WatchCommand final : public Command {
   void Print(v1::SessionState state) const {
     if (state == v1::SESSION_STATE_AWAITED) std::cerr << "Waiting for " << session_ << '\n';
     if (state == v1::SESSION_STATE_OPEN) std::cerr << "Watching " << session_ << '\n';
+    if (state == v1::SESSION_STATE_INTERRUPTED)
+      std::cerr << session_ << " has lost its connection\n";
     if (state == v1::SESSION_STATE_ENDED) std::cerr << session_ << " has ended\n";
   }
 
   std::string session_;
-  std::string server_ = ServerOptions().listen_address;
+  std::string server_ = ServerOptions().listen;
+  ConnectionFlags connection_;
   bool follow_ = false;
   uint64_t epoch_ = 0;
 };

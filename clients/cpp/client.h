@@ -4,8 +4,10 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "absl/status/statusor.h"
+#include "clients/cpp/client_options.h"
 #include "sightline/v1/perception.pb.h"
 
 // A blocking client of sightline.v1.Perception, whose messages perception.proto explains. Results
@@ -13,19 +15,32 @@
 
 namespace sightline::client {
 
-// A vehicle's side of an open session. Destroying it before Finish cancels the session.
+namespace internal {
+class Connection;
+}  // namespace internal
+
+// A vehicle's side of an open session, which it resumes when the connection is lost. Destroying it
+// before Finish cancels it. Thread-safe.
 class VehicleSession {
  public:
   virtual ~VehicleSession() = default;
 
-  // Blocks while the server slows the sender. An error is the reason why the session has ended.
+  // Blocks while the server slows the sender. Without a connection, a replay waits and loses
+  // nothing, and a live session drops data. An error is the reason why the session has ended.
   virtual absl::Status Send(const v1::IngestRequest& request) = 0;
+  virtual absl::Status Send(v1::IngestRequest&& request) = 0;
 
   // Tells the server that nothing more comes, and waits until every response has been handled.
   virtual absl::Status Finish() = 0;
+
+  // Makes Send and Finish fail. The server sees a lost connection.
+  virtual void Cancel() = 0;
+
+  virtual bool connected() const = 0;
 };
 
-// A planner's stream of results. Destroying it cancels it.
+// A planner's stream of results. After a lost connection it subscribes again, and goes on with a
+// `state` response and a full set of tiles. Destroying it cancels it.
 class Subscription {
  public:
   virtual ~Subscription() = default;
@@ -47,6 +62,8 @@ class Client {
 
   // `address` is HOST:PORT.
   explicit Client(const std::string& address);
+  // Fails if an option is out of range, or a file cannot be used.
+  static absl::StatusOr<Client> Create(const std::string& address, const ClientOptions& options);
 
   // Waits until the server has accepted or refused the session.
   absl::StatusOr<std::unique_ptr<VehicleSession>> OpenSession(const v1::OpenSession& open,
@@ -59,11 +76,10 @@ class Client {
   absl::StatusOr<v1::Session> GetSession(const std::string& name) const;
 
  private:
-  class Connection;
-  class IngestCall;
-  class SubscribeCall;
+  explicit Client(std::shared_ptr<internal::Connection> connection)
+      : connection_(std::move(connection)) {}
 
-  std::shared_ptr<Connection> connection_;
+  std::shared_ptr<internal::Connection> connection_;
 };
 
 }  // namespace sightline::client

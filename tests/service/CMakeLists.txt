@@ -1,6 +1,18 @@
 find_package(CURL REQUIRED)
 
+sightline_library(sightline_server_fixture
+  SOURCES relay.cc server_fixture.cc
+  PUBLIC sightline_client sightline_service GTest::gmock
+  PRIVATE sightline_net CURL::libcurl)
+
 sightline_test(service_test
-  SOURCES bad_input_test.cc feed_test.cc operations_test.cc queues_test.cc scan_queue_test.cc
-          server_fixture.cc sessions_test.cc simulation_test.cc tiles_test.cc
-  LIBRARIES sightline_cli sightline_grpc sightline_service sightline_simulator CURL::libcurl)
+  SOURCES access_test.cc bad_input_test.cc burst_test.cc config_file_test.cc continuity_test.cc feed_test.cc
+          limits_test.cc metrics_test.cc operations_test.cc queues_test.cc scan_queue_test.cc
+          sessions_test.cc simulation_test.cc tiles_test.cc
+  LIBRARIES sightline_cli sightline_grpc sightline_server_fixture sightline_simulator
+            sightline_scratch_folder)
+
+# A program of its own, because it watches the process's memory.
+sightline_test(service_churn_test SOURCES churn_test.cc LIBRARIES sightline_server_fixture)
+# And this one replaces operator new.
+sightline_test(service_failure_test SOURCES failure_test.cc LIBRARIES sightline_server_fixture)

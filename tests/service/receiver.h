@@ -26,8 +26,7 @@ inline std::shared_ptr<const Publication> Publish(const Result& result, uint64_t
 // A subscriber without a server: a feed, and a stream that is read on demand.
 class Receiver {
  public:
-  explicit Receiver(const Selection& selection)
-      : feed_(selection, Feed::Delivery::kNewest, outbox_, &metrics_) {}
+  explicit Receiver(const Selection& selection) : feed_(selection, outbox_, &metrics_) {}
 
   Feed& feed() { return feed_; }
 

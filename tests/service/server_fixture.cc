@@ -1,5 +1,7 @@
 #include "tests/service/server_fixture.h"
 
+#include <curl/curl.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -84,6 +86,8 @@ Vehicle::Received Vehicle::Finish() {
 absl::Status Vehicle::Keep(const v1::IngestResponse& response) {
   const std::lock_guard lock(mutex_);
   if (response.has_opened()) received_.epoch = response.opened().epoch();
+  received_.openings += response.has_opened();
+  received_.resumptions += response.opened().resumed();
   if (response.has_result()) received_.results.push_back(response.result());
   if (response.has_warning()) received_.warnings[response.warning().cause()] = response.warning();
   if (response.has_acknowledgement())
@@ -108,6 +112,34 @@ std::vector<uint64_t> ScanNumbers(const std::vector<v1::ScanResult>& results) {
   return numbers;
 }
 
+ServerOptions QuietOptions() {
+  return {.listen = "127.0.0.1:0", .metrics = {.listen = "127.0.0.1:0"}, .log = {.level = "off"}};
+}
+
+std::string Fetch(const std::string& metrics_address, const std::string& path) {
+  const std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> curl(curl_easy_init(),
+                                                                 &curl_easy_cleanup);
+  const std::string url = "http://" + metrics_address + path;
+  std::string page;
+  const curl_write_callback append = [](char* data, size_t, size_t bytes, void* text) {
+    static_cast<std::string*>(text)->append(data, bytes);
+    return bytes;
+  };
+  curl_easy_setopt(curl.get(), CURLOPT_URL, url.c_str());
+  curl_easy_setopt(curl.get(), CURLOPT_NOPROXY, "*");
+  curl_easy_setopt(curl.get(), CURLOPT_WRITEFUNCTION, append);
+  curl_easy_setopt(curl.get(), CURLOPT_WRITEDATA, &page);
+  EXPECT_EQ(curl_easy_perform(curl.get()), CURLE_OK);
+  return page;
+}
+
+void ServerTest::Restart(const ServerOptions& options,
+                         const client::ClientOptions& client_options) {
+  server = nullptr;
+  server = Server::Start(options).value();
+  client = client::Client::Create(server->address(), client_options).value();
+}
+
 std::unique_ptr<client::Subscription> ServerTest::Subscribe(const v1::SubscribeRequest& request) {
   std::unique_ptr<client::Subscription> subscription = client.Subscribe(request);
   EXPECT_TRUE(subscription->Next().value().has_state());
@@ -115,7 +147,7 @@ std::unique_ptr<client::Subscription> ServerTest::Subscribe(const v1::SubscribeR
 }
 
 absl::Status ServerTest::Refusal(const v1::OpenSession& open) {
-  return client.OpenSession(open, [](const auto&) { return absl::OkStatus(); }).status();
+  return client.OpenSession(open, Ignore).status();
 }
 
 }  // namespace sightline::test

@@ -38,6 +38,8 @@ class Vehicle {
     std::map<v1::WarningCause, v1::Warning> warnings;
     uint64_t epoch = 0;
     uint64_t acknowledged = 0;
+    int openings = 0;
+    int resumptions = 0;
   };
 
   Vehicle(const client::Client& client, const v1::OpenSession& open);
@@ -63,12 +65,24 @@ std::vector<v1::ScanResult> ReadUntil(v1::SessionState state, client::Subscripti
 
 std::vector<uint64_t> ScanNumbers(const std::vector<v1::ScanResult>& results);
 
+// Free ports on loopback, and no log.
+ServerOptions QuietOptions();
+// The body of a page of the server's metrics port.
+std::string Fetch(const std::string& metrics_address, const std::string& path);
+inline std::string Fetch(const Server& server, const std::string& path = "/metrics") {
+  return Fetch(server.metrics_address().value_or(""), path);
+}
+
+inline absl::Status Ignore(const v1::IngestResponse& /*response*/) { return absl::OkStatus(); }
+
 // A real server on loopback, and a client of it.
 class ServerTest : public ::testing::Test {
  protected:
-  // Metrics are off by default, because their web server takes two seconds to stop.
-  explicit ServerTest(const std::string& metrics_address = "")
-      : server(Server::Start({"127.0.0.1:0", metrics_address}).value()) {}
+  ServerTest() : ServerTest(QuietOptions()) {}
+  explicit ServerTest(const ServerOptions& options) : server(Server::Start(options).value()) {}
+
+  // Replaces the server by one with these options, and the client by one of it.
+  void Restart(const ServerOptions& options, const client::ClientOptions& client_options = {});
 
   // Returns once the subscription is in place.
   std::unique_ptr<client::Subscription> Subscribe(const v1::SubscribeRequest& request);

@@ -272,7 +272,8 @@ TEST_F(SessionsTest, TheClientJoinsAResultThatCameInParts) {
   EXPECT_FALSE(results[0].incomplete());
 }
 
-TEST_F(SessionsTest, AVehicleThatVanishesFreesItsName) {
+TEST_F(SessionsTest, AVehicleThatCannotResumeAndVanishesFreesItsName) {
+  Restart(QuietOptions(), {.reconnect_timeout_s = 0});
   const auto subscription = Subscribe(Subscribing("car", {v1::TOPIC_OBJECTS}));
   Vehicle(client, Opening("car")).Stand(0, 3);
   ReadUntil(v1::SESSION_STATE_ENDED, *subscription);
@@ -304,14 +305,6 @@ TEST_F(SessionsTest, AnErrorOfTheHandlerEndsTheSession) {
       client.OpenSession(Opening("car"), [](const auto&) { return absl::DataLossError("full"); });
   EXPECT_EQ(session.value()->Finish(), absl::DataLossError("full"));
   EXPECT_EQ(session.value()->Send(PoseAt(0)), absl::DataLossError("full"));
-}
-
-TEST_F(SessionsTest, StoppingTheServerEndsOpenCalls) {
-  const auto subscription = Subscribe(Subscribing("other", {v1::TOPIC_OBJECTS}));
-  Vehicle vehicle(client, Opening("car"));
-  vehicle.Stand(0, 3);
-  server = nullptr;
-  EXPECT_FALSE(subscription->Next().ok());
 }
 
 }  // namespace

@@ -108,10 +108,10 @@ class Commands(CommandTest):
         self.assertEqual([session["name"] for session in listed["sessions"]], ["car 7"])
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with direct.open(metrics_url) as page:
-            self.assertIn(f"sightline_scan_latency_seconds_count {SCANS}\n", page.read().decode())
+            self.assertIn(f"sightline_scans_processed_total {SCANS}\n", page.read().decode())
         server.terminate()
         self.assertEqual(server.wait(), 0)
-        self.assertIn('session="car 7"', server.stderr.read())
+        self.assertIn('"session":"car 7"', server.stderr.read())
 
         out = self.folder / "embedded"
         summary = self.run_command("replay", recording, "--out", out, "--threads", 1).stdout
@@ -151,6 +151,8 @@ class Commands(CommandTest):
             (["replay", recording, "--profile", "offroad"], "OFFROAD"),
             (["replay", recording, "--out", recording / "calib.txt"], "calib.txt"),
             (["replay", recording, "--threads", "-1"], "threads"),
+            (["replay", recording, "--set", "grid.size_m"], "KEY=VALUE"),
+            (["replay", recording, "--set", "grid.size_m=1"], "from 20 to 400"),
             (["serve", "--listen", address], "in use"),
         ]
         for arguments, cause in cases:
@@ -158,7 +160,7 @@ class Commands(CommandTest):
                 self.assertRegex(self.run_command(*arguments, exit_code=1).stderr,
                                  f"error: .*{cause}")
 
-        watch = self.start("watch", "car", "--server", address)
+        watch = self.start("watch", "car", "--server", address, "--reconnect", "0")
         watch.stderr.readline()
         server.terminate()
         self.assertEqual(watch.wait(), 1)
@@ -168,6 +170,14 @@ class Commands(CommandTest):
         for arguments in ([], ["fly"], ["replay"], ["replay", "x", "--profile", "lunar"]):
             with self.subTest(arguments):
                 self.assertTrue(self.run_command(*arguments, exit_code=2).stderr)
+
+    def test_a_mistyped_command_or_flag_suggests_the_right_one(self):
+        for arguments, meant in [(["repaly", "x"], "replay"), (["session"], "sessions"),
+                                 (["replay", "x", "--sever", "y"], "--server"),
+                                 (["convert", "x", "--ou=y"], "--out"), (["--verison"], "--version")]:
+            with self.subTest(arguments):
+                self.assertIn(f"did you mean {meant}?",
+                              self.run_command(*arguments, exit_code=2).stderr)
 
     def test_help_gives_an_example(self):
         for command in ("demo", "serve", "replay", "watch", "sessions"):

@@ -1,0 +1,34 @@
+#ifndef SIGHTLINE_CLIENTS_CLI_CONNECTION_FLAGS_H_
+#define SIGHTLINE_CLIENTS_CLI_CONNECTION_FLAGS_H_
+
+#include <string>
+#include <utility>
+
+#include "absl/status/statusor.h"
+#include "clients/cli/command.h"
+#include "clients/cpp/client.h"
+
+namespace sightline::cli {
+
+// The flags for TLS, the token and reconnecting, which every command that calls a server takes.
+class ConnectionFlags {
+ public:
+  ConnectionFlags() = default;
+  explicit ConnectionFlags(client::ClientOptions defaults) : options_(std::move(defaults)) {}
+
+  void Describe(Usage* usage);
+  // For a command that makes no lasting call, and so never reconnects.
+  void DescribeSecurity(Usage* usage);
+
+  // The options as given, with the token read. Lost connections are reported on standard error.
+  absl::StatusOr<client::ClientOptions> ToOptions() const;
+  absl::StatusOr<client::Client> Connect(const std::string& address) const;
+
+ private:
+  client::ClientOptions options_;
+  std::string token_path_;
+};
+
+}  // namespace sightline::cli
+
+#endif  // SIGHTLINE_CLIENTS_CLI_CONNECTION_FLAGS_H_

@@ -1,0 +1,36 @@
+#ifndef SIGHTLINE_CLIENTS_CPP_CLIENT_OPTIONS_H_
+#define SIGHTLINE_CLIENTS_CPP_CLIENT_OPTIONS_H_
+
+#include <functional>
+#include <string>
+
+#include "absl/status/status.h"
+
+namespace sightline::client {
+
+struct ClientOptions {
+  // Speaks TLS. Any of the next four implies it.
+  bool tls = false;
+  std::string tls_ca_file;    // The authorities to trust, in PEM; empty for the system's.
+  std::string tls_cert_file;  // With the key: the client's own certificate, for mutual TLS.
+  std::string tls_key_file;
+  std::string tls_server_name;  // The name in the server's certificate, if not the address's.
+
+  std::string token;  // The bearer token; empty for none.
+  // Allows a token to travel to another machine without TLS.
+  bool allow_insecure = false;
+
+  // How long sessions and subscriptions try to get a lost connection back; 0 for not at all.
+  double reconnect_timeout_s = 60;
+  // They try as long for their first connection. Otherwise a wrong address fails at once.
+  bool wait_for_server = false;
+  // A quiet connection is pinged this often, and dropped if an answer takes as long again.
+  double keepalive_s = 10;
+  // Gets the reason when a session or subscription begins to try again, and OK once it has
+  // succeeded. Runs on any thread.
+  std::function<void(const absl::Status&)> on_connection_change;
+};
+
+}  // namespace sightline::client
+
+#endif  // SIGHTLINE_CLIENTS_CPP_CLIENT_OPTIONS_H_

@@ -1,0 +1,120 @@
+#include "clients/cpp/connection.h"
+
+#include <grpcpp/create_channel.h>
+
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "net/address.h"
+#include "net/credentials.h"
+
+namespace sightline::client::internal {
+namespace {
+
+// As much as any server accepts, and little enough for a header: so it is the server that objects.
+constexpr size_t kMaxRoutedNameBytes = 256;
+
+std::string PercentEncoded(const std::string& text) {
+  std::string encoded;
+  for (const char byte : text) {
+    if (absl::ascii_isalnum(byte) || absl::StrContains("-._~", byte)) {
+      encoded += byte;
+    } else {
+      absl::StrAppendFormat(&encoded, "%%%02X", static_cast<uint8_t>(byte));
+    }
+  }
+  return encoded;
+}
+
+bool UsesTls(const ClientOptions& options) {
+  return options.tls || !options.tls_ca_file.empty() || !options.tls_cert_file.empty() ||
+         !options.tls_key_file.empty() || !options.tls_server_name.empty();
+}
+
+absl::Status CheckToken(const std::string& address, const ClientOptions& options) {
+  if (options.token.empty()) return absl::OkStatus();
+  const auto parsed = net_internal::Address::Parse("server", address);
+  if (UsesTls(options) || options.allow_insecure || (parsed.ok() && parsed->IsLoopback())) {
+    return net_internal::ValidateToken(options.token);
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat("the token would travel to ", address,
+                   " unencrypted: use TLS, or allow_insecure (--allow-insecure)"));
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Connection::MakeCredentials(
+    const std::string& address, const ClientOptions& options) {
+  if (absl::Status status = CheckToken(address, options); !status.ok()) return status;
+  if (!UsesTls(options)) return grpc::InsecureChannelCredentials();
+  grpc::SslCredentialsOptions tls;
+  if (!options.tls_ca_file.empty()) {
+    const auto authorities = net_internal::ReadCertificates(options.tls_ca_file);
+    if (!authorities.ok()) return authorities.status();
+    tls.pem_root_certs = *authorities;
+  }
+  if (!options.tls_cert_file.empty() || !options.tls_key_file.empty()) {
+    const auto identity = net_internal::ReadIdentity(options.tls_cert_file, options.tls_key_file);
+    if (!identity.ok()) return identity.status();
+    tls.pem_cert_chain = identity->certificates;
+    tls.pem_private_key = identity->key;
+  }
+  return grpc::SslCredentials(tls);
+}
+
+Connection::Connection(std::string address, ClientOptions options,
+                       std::shared_ptr<grpc::ChannelCredentials> credentials)
+    : address_(std::move(address)),
+      options_(std::move(options)),
+      credentials_(std::move(credentials)) {}
+
+std::shared_ptr<Connection::Stub> Connection::stub() {
+  const std::lock_guard lock(mutex_);
+  if (stub_ != nullptr) return stub_;
+  grpc::ChannelArguments arguments;
+  // A web proxy from the environment would otherwise get even the calls to this machine.
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  // Each client has its own socket, and so its own flow control.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  // Retrying a stream would keep copies of what was sent.
+  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  const int keepalive_ms = static_cast<int>(1000 * options_.keepalive_s);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_ms);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_ms);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  if (!options_.tls_server_name.empty())
+    arguments.SetSslTargetNameOverride(options_.tls_server_name);
+  return stub_ =
+             v1::Perception::NewStub(grpc::CreateCustomChannel(address_, credentials_, arguments));
+}
+
+std::unique_ptr<grpc::ClientContext> Connection::NewContext(const std::string& session) const {
+  auto context = std::make_unique<grpc::ClientContext>();
+  if (!options_.token.empty()) context->AddMetadata("authorization", "Bearer " + options_.token);
+  if (!session.empty()) {
+    context->AddMetadata("sightline-session",
+                         PercentEncoded(session.substr(0, kMaxRoutedNameBytes)));
+  }
+  return context;
+}
+
+absl::Status Connection::Conclude(const grpc::Status& status, const std::shared_ptr<Stub>& stub) {
+  const std::string message = status.error_message();
+  if (status.error_code() != grpc::StatusCode::UNAVAILABLE) {
+    // gRPC refuses an oversized request before the server sees it, and knows no name for the limit.
+    const bool oversized = absl::StartsWith(message, "Received message larger than max");
+    return {static_cast<absl::StatusCode>(status.error_code()),
+            oversized ? message + ": see limits.max_message_bytes" : message};
+  }
+  const std::lock_guard lock(mutex_);
+  if (stub_ == stub) stub_ = nullptr;
+  return absl::UnavailableError(
+      absl::StrCat("no server answers at ", address_,
+                   UsesTls(options_) ? " with TLS: " : " without TLS: ", message));
+}
+
+}  // namespace sightline::client::internal

@@ -1,0 +1,61 @@
+#ifndef SIGHTLINE_CLIENTS_CPP_CONNECTION_H_
+#define SIGHTLINE_CLIENTS_CPP_CONNECTION_H_
+
+#include <grpcpp/client_context.h>
+#include <grpcpp/security/credentials.h>
+
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "clients/cpp/client_options.h"
+#include "sightline/v1/perception.grpc.pb.h"
+
+namespace sightline::client::internal {
+
+// The way to one server, which all calls of a Client share. Thread-safe.
+class Connection {
+ public:
+  using Stub = v1::Perception::Stub;
+
+  static absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> MakeCredentials(
+      const std::string& address, const ClientOptions& options);
+
+  Connection(std::string address, ClientOptions options,
+             std::shared_ptr<grpc::ChannelCredentials> credentials);
+
+  const ClientOptions& options() const { return options_; }
+
+  std::shared_ptr<Stub> stub();
+  // With the token and, unless `session` is empty, the header that a proxy routes by.
+  std::unique_ptr<grpc::ClientContext> NewContext(const std::string& session) const;
+  // Translates how a call on `stub` ended. If no server answered, the next call gets a new channel,
+  // which tries at once and looks the name up again; the old one would keep to its own backoff.
+  absl::Status Conclude(const grpc::Status& status, const std::shared_ptr<Stub>& stub);
+
+ private:
+  const std::string address_;
+  const ClientOptions options_;
+  const std::shared_ptr<grpc::ChannelCredentials> credentials_;
+  std::mutex mutex_;
+  std::shared_ptr<Stub> stub_;
+};
+
+// Merges the parts of results. True if `response` is whole now; otherwise it went into `partial`.
+template <typename Response>
+bool JoinParts(Response* response, v1::ScanResult* partial) {
+  if (!response->has_result()) return true;
+  v1::ScanResult& result = *response->mutable_result();
+  if (!result.incomplete() && !partial->incomplete()) return true;
+  partial->clear_incomplete();
+  partial->MergeFrom(result);
+  if (partial->incomplete()) return false;
+  result.Swap(partial);
+  partial->Clear();
+  return true;
+}
+
+}  // namespace sightline::client::internal
+
+#endif  // SIGHTLINE_CLIENTS_CPP_CONNECTION_H_

@@ -1,0 +1,207 @@
+#include "clients/cpp/ingest_session.h"
+
+#include <algorithm>
+#include <atomic>
+#include <condition_variable>
+#include <thread>
+#include <utility>
+
+#include "clients/cpp/redialler.h"
+#include "clients/cpp/request_log.h"
+
+namespace sightline::client::internal {
+namespace {
+
+using Stream = grpc::ClientReaderWriter<v1::IngestRequest, v1::IngestResponse>;
+
+std::string NewResumeKey() {
+  std::string key(16, '\0');
+  std::random_device random;
+  std::generate(key.begin(), key.end(), [&] { return static_cast<char>(random()); });
+  return key;
+}
+
+// One thread makes the calls and reads them. For each call, a second one writes.
+class IngestSession final : public VehicleSession {
+ public:
+  IngestSession(std::shared_ptr<Connection> connection, v1::OpenSession open,
+                Client::ResponseHandler handler)
+      : connection_(std::move(connection)),
+        open_(std::move(open)),
+        replay_(open_.mode() == v1::MODE_REPLAY),
+        handler_(std::move(handler)) {
+    if (connection_->options().reconnect_timeout_s > 0 && open_.resume_key().empty()) {
+      open_.set_resume_key(NewResumeKey());
+    }
+    thread_ = std::jthread(&IngestSession::Run, this);
+  }
+
+  ~IngestSession() override { redialler_.Cancel(); }
+
+  absl::Status AwaitOpening() {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return accepted_ || outcome_; });
+    return accepted_ ? absl::OkStatus() : Failure();
+  }
+
+  absl::Status Send(const v1::IngestRequest& request) override {
+    return Send(v1::IngestRequest(request));
+  }
+
+  absl::Status Send(v1::IngestRequest&& request) override {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return outcome_ || !log_.full() || dropping(); });
+    if (outcome_ || finishing_) return Failure();
+    if (dropping() && !request.has_paths()) return absl::OkStatus();
+    log_.Add(std::make_shared<v1::IngestRequest>(std::move(request)));
+    if (dropping()) log_.Rewind();
+    changed_.notify_all();
+    return absl::OkStatus();
+  }
+
+  absl::Status Finish() override {
+    std::unique_lock lock(mutex_);
+    if (!std::exchange(finishing_, true)) {
+      const auto close = std::make_shared<v1::IngestRequest>();
+      close->mutable_close();
+      log_.Add(close);
+      changed_.notify_all();
+      if (dropping()) redialler_.Cancel();
+    }
+    changed_.wait(lock, [this] { return outcome_.has_value(); });
+    return outcome_.value_or(absl::OkStatus());
+  }
+
+  void Cancel() override { redialler_.Cancel(); }
+
+  bool connected() const override {
+    const std::lock_guard lock(mutex_);
+    return connected_;
+  }
+
+ private:
+  // These two need the lock.
+  bool dropping() const { return !replay_ && !connected_; }
+  absl::Status Failure() const {
+    return outcome_ && !outcome_->ok() ? *outcome_
+                                       : absl::FailedPreconditionError("the session has ended");
+  }
+
+  template <typename Change>
+  void Update(Change change) {
+    const std::lock_guard lock(mutex_);
+    change();
+    changed_.notify_all();
+  }
+
+  void Run() {
+    absl::Status status = Call();
+    while (!status.ok() && WantsAnotherCall() && redialler_.AwaitRetry(status)) {
+      // Being cancelled between two calls says less than why the former ended.
+      if (absl::Status next = Call(); !absl::IsCancelled(next)) status = std::move(next);
+    }
+    Update([&] { outcome_ = handler_status_.ok() ? status : handler_status_; });
+  }
+
+  bool WantsAnotherCall() const {
+    const std::lock_guard lock(mutex_);
+    return replay_ || !finishing_;
+  }
+
+  absl::Status Call() {
+    const std::shared_ptr<Connection::Stub> stub = connection_->stub();
+    const std::unique_ptr<Stream> stream = stub->Ingest(redialler_.NewContext(open_.name()));
+    v1::IngestRequest opening;
+    *opening.mutable_open() = open_;
+    opening.set_responses_received(responses_received_);
+    stream->Write(opening);
+
+    if (v1::IngestResponse response; stream->Read(&response)) {
+      OnOpened(response.opened());
+      const std::jthread writer(&IngestSession::WriteRequests, this, stream.get());
+      do {
+        Handle(&response);
+      } while (stream->Read(&response));
+      Update([this] { connected_ = false; });
+    }
+    Update([this] { log_.Rewind(); });
+    const absl::Status status = connection_->Conclude(stream->Finish(), stub);
+    if (closed_) return absl::OkStatus();
+    return status.ok() ? absl::UnavailableError("the server ended the call") : status;
+  }
+
+  void OnOpened(const v1::SessionOpened& opened) {
+    open_.set_resuming(true);
+    if (!opened.resumed()) responses_received_ = 0;
+    if (!replay_) partial_result_.Clear();
+    Update([&] {
+      log_.Acknowledge(opened.requests());
+      accepted_ = connected_ = true;
+    });
+    redialler_.OnConnected();
+  }
+
+  void Handle(v1::IngestResponse* response) {
+    if (response->has_result() || response->has_closed()) ++responses_received_;
+    if (response->has_acknowledgement()) {
+      Update([&] { log_.Acknowledge(response->acknowledgement().requests()); });
+    }
+    if (response->has_closed()) Update([this] { closed_ = true; });
+    if (!handler_status_.ok() || !JoinParts(response, &partial_result_)) return;
+    handler_status_ = handler_(*response);
+    if (!handler_status_.ok()) redialler_.Cancel();
+  }
+
+  void WriteRequests(Stream* stream) {
+    std::unique_lock lock(mutex_);
+    while (true) {
+      changed_.wait(lock, [this] { return !connected_ || closed_ || log_.HasUnwritten(); });
+      if (!connected_) return;
+      if (closed_) break;
+      const RequestLog::Request request = log_.TakeUnwritten();
+      request->set_responses_received(responses_received_);
+      changed_.notify_all();
+      lock.unlock();
+      if (!stream->Write(*request)) return;
+      lock.lock();
+    }
+    lock.unlock();
+    v1::IngestRequest receipt;
+    receipt.set_responses_received(responses_received_);
+    stream->WriteLast(receipt, {});
+  }
+
+  const std::shared_ptr<Connection> connection_;
+  v1::OpenSession open_;
+  const bool replay_;
+  const Client::ResponseHandler handler_;
+  Redialler redialler_{connection_.get()};
+  std::atomic<uint64_t> responses_received_ = 0;
+
+  // Only the calling thread uses these.
+  v1::ScanResult partial_result_;
+  absl::Status handler_status_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  RequestLog log_{replay_};
+  bool accepted_ = false;
+  bool connected_ = false;
+  bool finishing_ = false;
+  bool closed_ = false;
+  std::optional<absl::Status> outcome_;
+
+  std::jthread thread_;  // Last, since it uses the rest.
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<VehicleSession>> OpenIngestSession(
+    std::shared_ptr<Connection> connection, const v1::OpenSession& open,
+    Client::ResponseHandler handler) {
+  auto session = std::make_unique<IngestSession>(std::move(connection), open, std::move(handler));
+  if (absl::Status status = session->AwaitOpening(); !status.ok()) return status;
+  return session;
+}
+
+}  // namespace sightline::client::internal

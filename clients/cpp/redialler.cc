@@ -1,0 +1,68 @@
+#include "clients/cpp/redialler.h"
+
+#include <algorithm>
+
+namespace sightline::client::internal {
+namespace {
+
+constexpr std::chrono::milliseconds kFirstBackoff{100};
+constexpr std::chrono::milliseconds kMaxBackoff{1000};
+
+}  // namespace
+
+grpc::ClientContext* Redialler::NewContext(const std::string& session) {
+  const std::lock_guard lock(mutex_);
+  context_ = connection_->NewContext(session);
+  if (cancelled_) context_->TryCancel();
+  return context_.get();
+}
+
+void Redialler::OnConnected() {
+  was_connected_ = true;
+  if (!lost_since_) return;
+  lost_since_.reset();
+  Tell(absl::OkStatus());
+}
+
+bool Redialler::AwaitRetry(const absl::Status& status) {
+  const double timeout_s = connection_->options().reconnect_timeout_s;
+  if (const std::lock_guard lock(mutex_); cancelled_ || timeout_s == 0 || !MayPass(status)) {
+    return false;
+  }
+  if (!lost_since_) {
+    lost_since_ = Clock::now();
+    backoff_ = kFirstBackoff;
+    Tell(status);
+  }
+  if (std::chrono::duration<double>(Clock::now() - *lost_since_).count() > timeout_s) return false;
+
+  // At random, so that a fleet that lost one server does not fall on the next all at once.
+  const auto wait = backoff_ * std::uniform_real_distribution(0.5, 1.0)(jitter_);
+  backoff_ = std::min<Clock::duration>(2 * backoff_, kMaxBackoff);
+  std::unique_lock lock(mutex_);
+  cancelling_.wait_for(lock, wait, [this] { return cancelled_; });
+  return true;
+}
+
+void Redialler::Cancel() {
+  const std::lock_guard lock(mutex_);
+  cancelled_ = true;
+  if (context_ != nullptr) context_->TryCancel();
+  cancelling_.notify_all();
+}
+
+bool Redialler::MayPass(const absl::Status& status) const {
+  if (!was_connected_ && !connection_->options().wait_for_server) return false;
+  // The server that takes over from a lost one may be full for a while.
+  if (absl::IsResourceExhausted(status)) return was_connected_ && lost_since_.has_value();
+  // All that a broken transport or a proxy can cause. The server never sends the last three.
+  return absl::IsUnavailable(status) || absl::IsCancelled(status) || absl::IsUnknown(status) ||
+         absl::IsInternal(status);
+}
+
+void Redialler::Tell(const absl::Status& status) const {
+  if (connection_->options().on_connection_change)
+    connection_->options().on_connection_change(status);
+}
+
+}  // namespace sightline::client::internal

@@ -1,0 +1,52 @@
+#ifndef SIGHTLINE_CLIENTS_CPP_REDIALLER_H_
+#define SIGHTLINE_CLIENTS_CPP_REDIALLER_H_
+
+#include <chrono>
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <random>
+#include <string>
+
+#include "clients/cpp/connection.h"
+
+namespace sightline::client::internal {
+
+// Paces the successive calls of one session or subscription, and lets any thread cancel them.
+class Redialler {
+ public:
+  explicit Redialler(const Connection* connection) : connection_(connection) {}
+
+  // The context of the next call. The former call must be over.
+  grpc::ClientContext* NewContext(const std::string& session);
+  // The server has answered this call.
+  void OnConnected();
+  // The call has ended with `status`. If another is worth trying, waits for its time and returns
+  // true.
+  bool AwaitRetry(const absl::Status& status);
+
+  // Ends the present call and all later ones. Thread-safe.
+  void Cancel();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  bool MayPass(const absl::Status& status) const;
+  void Tell(const absl::Status& status) const;
+
+  const Connection* const connection_;
+  bool was_connected_ = false;
+  std::optional<Clock::time_point> lost_since_;
+  Clock::duration backoff_ = {};
+  std::minstd_rand jitter_{std::random_device()()};
+
+  std::mutex mutex_;
+  std::condition_variable cancelling_;
+  bool cancelled_ = false;
+  std::unique_ptr<grpc::ClientContext> context_;
+};
+
+}  // namespace sightline::client::internal
+
+#endif  // SIGHTLINE_CLIENTS_CPP_REDIALLER_H_

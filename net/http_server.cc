@@ -1,0 +1,86 @@
+#include "net/http_server.h"
+
+#include <httplib.h>
+
+#include <chrono>
+#include <future>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+
+namespace sightline::net_internal {
+namespace {
+
+// A silent peer holds a thread, and the server's end, no longer than this.
+constexpr std::chrono::seconds kPeerTimeout{1};
+
+HttpRequest Translate(const httplib::Request& in) {
+  HttpRequest request = {.path = in.path, .query = {in.params.begin(), in.params.end()}};
+  for (const auto& [name, value] : in.headers) request.headers[absl::AsciiStrToLower(name)] = value;
+  return request;
+}
+
+void Configure(int threads, httplib::Server* server) {
+  server->new_task_queue = [threads] { return new httplib::ThreadPool(threads); };
+  // The library's default, SO_REUSEPORT, would let a second server share the port.
+  server->set_socket_options([](socket_t socket) {
+    const int on = 1;
+    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on));
+  });
+  server->set_tcp_nodelay(true);
+  server->set_keep_alive_max_count(1);
+  server->set_keep_alive_timeout(kPeerTimeout.count());
+  server->set_read_timeout(kPeerTimeout);
+  server->set_write_timeout(kPeerTimeout);
+  server->set_payload_max_length(0);
+}
+
+}  // namespace
+
+struct HttpServer::Parts {
+  httplib::Server server;
+  std::future<void> listening;
+};
+
+HttpServer::HttpServer() : parts_(std::make_unique<Parts>()) {}
+
+absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Address& address, int threads,
+                                                              Handler handler) {
+  std::unique_ptr<HttpServer> self(new HttpServer);
+  httplib::Server& server = self->parts_->server;
+  Configure(threads, &server);
+  server.set_pre_routing_handler(
+      [handler = std::move(handler)](const httplib::Request& in, httplib::Response& out) {
+        HttpResponse response = in.method == "GET" || in.method == "HEAD"
+                                    ? handler(Translate(in))
+                                    : HttpResponse{405, "only GET is served\n"};
+        out.status = response.status;
+        out.body = std::move(response.body);
+        out.set_header("Content-Type", response.content_type);
+        for (const auto& [name, value] : response.headers) out.set_header(name, value);
+        return httplib::Server::HandlerResponse::Handled;
+      });
+
+  self->address_ = address;
+  if (address.port == 0) self->address_.port = server.bind_to_any_port(address.host);
+  if (address.port == 0 ? self->address_.port < 0
+                        : !server.bind_to_port(address.host, address.port)) {
+    return CannotListen(address);
+  }
+  self->parts_->listening =
+      std::async(std::launch::async, [&server] { server.listen_after_bind(); });
+  return self;
+}
+
+HttpServer::~HttpServer() {
+  if (!parts_->listening.valid()) return;
+  // Stopping does nothing until the thread has begun to listen, and may be done only once.
+  while (!parts_->server.is_running()) {
+    if (parts_->listening.wait_for(std::chrono::milliseconds(1)) == std::future_status::ready)
+      return;
+  }
+  parts_->server.stop();
+  parts_->listening.wait();
+}
+
+}  // namespace sightline::net_internal

@@ -1,0 +1,51 @@
+#ifndef SIGHTLINE_NET_HTTP_SERVER_H_
+#define SIGHTLINE_NET_HTTP_SERVER_H_
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "net/address.h"
+
+namespace sightline::net_internal {
+
+struct HttpRequest {
+  std::string path;
+  std::map<std::string, std::string> query;
+  std::map<std::string, std::string> headers;  // Their names in lower case.
+};
+
+struct HttpResponse {
+  int status = 200;
+  std::string body;
+  std::string content_type = "text/plain; charset=utf-8";
+  std::map<std::string, std::string> headers;
+};
+
+// Answers GET and HEAD, one request a connection.
+class HttpServer {
+ public:
+  // Runs on any of the server's threads.
+  using Handler = std::function<HttpResponse(const HttpRequest&)>;
+
+  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const Address& address, int threads,
+                                                           Handler handler);
+  // Waits for the handlers under way.
+  ~HttpServer();
+
+  // With the port that was really taken.
+  const Address& address() const { return address_; }
+
+ private:
+  struct Parts;
+  HttpServer();
+
+  std::unique_ptr<Parts> parts_;
+  Address address_;
+};
+
+}  // namespace sightline::net_internal
+
+#endif  // SIGHTLINE_NET_HTTP_SERVER_H_
