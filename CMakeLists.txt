@@ -14,6 +14,7 @@ add_subdirectory(net)
 add_subdirectory(proto)
 add_subdirectory(service)
 add_subdirectory(clients)
+add_subdirectory(loadtest)
 
 include(cmake/Install.cmake)
 include(cmake/DebianPackage.cmake)

@@ -1,0 +1,32 @@
+#ifndef SIGHTLINE_LOADTEST_LAP_H_
+#define SIGHTLINE_LOADTEST_LAP_H_
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "clients/recordings/recording.h"
+
+namespace sightline::load {
+
+// Whole turns of a sensor, cut so that the first packet follows on from the last.
+struct Lap {
+  // The pose at `time`, which is on the recording's clock. Needs info.has_poses.
+  Pose PoseAt(TimeNs time) const;
+
+  RecordingInfo info;
+  // Their arrival times are free of jitter where the sensor stamps its packets.
+  PacketBatch packets;
+  TimeNs duration = 0;  // From the first packet to its repetition, in whole microseconds.
+  // Velodyne's stamps, which can be rewritten for each repetition.
+  bool has_rewritable_stamps = false;
+  // To be added to all times. See ShiftAwayFromStamps in lap.cc.
+  TimeNs clock_shift = 0;
+  std::vector<TimedPose> poses;  // By ascending time.
+};
+
+// Reads at most `max_duration` of a recording of packets.
+absl::StatusOr<Lap> ReadLap(Recording* recording, TimeNs max_duration);
+
+}  // namespace sightline::load
+
+#endif  // SIGHTLINE_LOADTEST_LAP_H_

@@ -1,0 +1,42 @@
+#ifndef SIGHTLINE_LOADTEST_PLANNER_H_
+#define SIGHTLINE_LOADTEST_PLANNER_H_
+
+#include <atomic>
+#include <future>
+#include <memory>
+#include <string>
+
+#include "absl/status/status.h"
+#include "clients/cpp/client.h"
+#include "loadtest/reception.h"
+
+namespace sightline::load {
+
+// Objects, corridors and tiles.
+v1::Selection PlannerSelection();
+
+// A subscriber that reads on a thread of its own, and only notes when results come.
+class Planner {
+ public:
+  Planner(const client::Client& client, const std::string& session);
+  ~Planner() { subscription_->Cancel(); }
+
+  // Waits until the server has accepted or refused the subscription.
+  absl::Status AwaitSubscribed() { return subscription_->Next().status(); }
+  void Start(const Reception& reception);
+  bool HasFailed() const;
+
+  // Waits for the results up to the scan that ends at `last_scan_time`, but not beyond `deadline`.
+  absl::StatusOr<Reception> Finish(TimeNs last_scan_time, Clock::time_point deadline);
+
+ private:
+  absl::StatusOr<Reception> Read(Reception reception);
+
+  std::unique_ptr<client::Subscription> subscription_;
+  std::atomic<TimeNs> newest_scan_time_ = INT64_MIN;
+  std::future<absl::StatusOr<Reception>> outcome_;  // Last, since its thread uses the rest.
+};
+
+}  // namespace sightline::load
+
+#endif  // SIGHTLINE_LOADTEST_PLANNER_H_

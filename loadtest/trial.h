@@ -1,0 +1,28 @@
+#ifndef SIGHTLINE_LOADTEST_TRIAL_H_
+#define SIGHTLINE_LOADTEST_TRIAL_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "loadtest/vehicle.h"
+
+namespace sightline::load {
+
+struct TrialOptions {
+  int vehicles = 1;
+  int subscribers_per_vehicle = 1;
+  std::string name_prefix = "sim-";  // Followed by the vehicle's number, from 0.
+  double warm_up_s = 2;              // Sent before the measured time.
+  double duration_s = 30;
+  std::vector<std::string> metrics_addresses;  // Empty to leave the servers unmeasured.
+};
+
+// Runs one fleet for a fixed time, or until a stop is requested. Fails if a session or a
+// subscription is refused, or ends for good.
+absl::StatusOr<TrialReport> RunTrial(const PacketLoop& loop, const Connector& connect,
+                                     const TrialOptions& options);
+
+}  // namespace sightline::load
+
+#endif  // SIGHTLINE_LOADTEST_TRIAL_H_
