@@ -13,15 +13,19 @@ std::atomic<bool> refuse_blocks = false;
 
 }  // namespace
 
-void* operator new(size_t bytes) {
-  const bool block =
-      bytes >= sizeof(sightline::GridBlock) && bytes < sizeof(sightline::GridBlock) + 64;
-  void* memory = block && refuse_blocks ? nullptr : std::malloc(bytes);
-  if (memory == nullptr) throw std::bad_alloc();
+// Only this form is replaced, since a block is aligned to a cache line.
+void* operator new(size_t bytes, std::align_val_t alignment) {
+  void* memory = nullptr;
+  if ((refuse_blocks && bytes >= sizeof(sightline::GridBlock)) ||
+      posix_memalign(&memory, static_cast<size_t>(alignment), bytes) != 0) {
+    throw std::bad_alloc();
+  }
   return memory;
 }
-void operator delete(void* memory) noexcept { std::free(memory); }
-void operator delete(void* memory, size_t /*bytes*/) noexcept { std::free(memory); }
+void operator delete(void* memory, std::align_val_t /*alignment*/) noexcept { std::free(memory); }
+void operator delete(void* memory, size_t /*bytes*/, std::align_val_t /*alignment*/) noexcept {
+  std::free(memory);
+}
 
 namespace sightline::test {
 namespace {

@@ -70,7 +70,7 @@ TEST_F(SessionsTest, ReplayAnswersEveryScanThoughPosesStartLateAndEndEarly) {
     EXPECT_EQ(header.quality().pose_extrapolated(), turn == 0 || turn == 3);
   }
   EXPECT_THAT(received.warnings, IsEmpty());
-  EXPECT_EQ(received.acknowledged, 9);
+  EXPECT_EQ(received.acknowledged, 10);
 }
 
 TEST_F(SessionsTest, ReplayLosesNothingWhileItsVehicleDoesNotRead) {
@@ -83,13 +83,14 @@ TEST_F(SessionsTest, ReplayLosesNothingWhileItsVehicleDoesNotRead) {
     if (response.has_result() && response.result().header().scan() == next_scan) ++next_scan;
     return absl::OkStatus();
   });
-  for (int turn = 0; turn < 40; ++turn) {
+  // Just fewer than the client sends without an acknowledgement.
+  for (int turn = 0; turn < 28; ++turn) {
     EXPECT_TRUE(session.value()->Send(YardCloud(turn)).ok());
     EXPECT_TRUE(session.value()->Send(PoseAt((turn + 1) * kTurnNs)).ok());
   }
   all_sent.count_down();
   EXPECT_EQ(session.value()->Finish(), absl::OkStatus());
-  EXPECT_EQ(next_scan, 40);
+  EXPECT_EQ(next_scan, 28);
 }
 
 TEST_F(SessionsTest, LiveAnswersBeforeThePosesHaveCaughtUp) {

@@ -11,3 +11,10 @@ endforeach()
 add_test(NAME CommandLine.Forward
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/forward_test.py $<TARGET_FILE:sightline>)
 set_tests_properties(CommandLine.Forward PROPERTIES TIMEOUT 600)
+
+add_test(NAME CommandLine.Serve
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/serve_test.py $<TARGET_FILE:sightline>)
+set_tests_properties(CommandLine.Serve PROPERTIES TIMEOUT 600)
+
+add_test(NAME Docs.ListEveryOption
+  COMMAND /usr/bin/python3 -B ${PROJECT_SOURCE_DIR}/tools/option_docs.py $<TARGET_FILE:sightline> --check)

@@ -73,6 +73,15 @@ class CommandTest(unittest.TestCase):
         address, metrics_url = (server.stdout.readline().split()[-1] for _ in range(2))
         return server, address, metrics_url
 
+    def certify(self, name):
+        """Returns a self-signed certificate and its key."""
+        cert, key = self.folder / f"{name}.crt", self.folder / f"{name}.key"
+        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-nodes", "-keyout", key,
+                        "-pkeyopt", "ec_paramgen_curve:P-256", "-subj", f"/CN={name}",
+                        "-addext", f"subjectAltName=DNS:{name}", "-out", cert],
+                       check=True, capture_output=True)
+        return cert, key
+
     def replay_while_watching(self, recording, address, out):
         """Returns what `watch` printed."""
         watch = self.start("watch", "car 7", "--server", address)
@@ -174,7 +183,8 @@ class Commands(CommandTest):
     def test_a_mistyped_command_or_flag_suggests_the_right_one(self):
         for arguments, meant in [(["repaly", "x"], "replay"), (["session"], "sessions"),
                                  (["replay", "x", "--sever", "y"], "--server"),
-                                 (["convert", "x", "--ou=y"], "--out"), (["--verison"], "--version")]:
+                                 (["convert", "x", "--ou=y"], "--out"),
+                                 (["--verison"], "--version")]:
             with self.subTest(arguments):
                 self.assertIn(f"did you mean {meant}?",
                               self.run_command(*arguments, exit_code=2).stderr)
