@@ -12,6 +12,7 @@
 #include "engine/movable/tracker.h"
 #include "engine/odometry/mount_estimator.h"
 #include "engine/odometry/odometry.h"
+#include "engine/profiles.h"
 #include "engine/stationary/corridor_extractor.h"
 #include "engine/stationary/grid_mapper.h"
 
@@ -33,11 +34,11 @@ class Engine::Pipeline {
   explicit Pipeline(const EngineOptions& options)
       : options_(options),
         placer_(options.placement, options.vehicle, options.vehicle_from_sensor),
-        ground_(options.ground),
+        ground_(MakeGroundStage(options)),
         curbs_(options.curbs),
         compressor_(options.compression),
         density_(options.density),
-        clusterer_(options.clustering),
+        clusterer_(MakeClusterStage(options)),
         motion_(options.motion),
         mapper_(options.grid, options.vehicle),
         corridors_(options.corridors, options.vehicle, options.grid.cell_size_m),
@@ -59,10 +60,10 @@ class Engine::Pipeline {
 
     run(Stage::kOdometry, [&] { FindEgoMotion(scan); });
     run(Stage::kPlacement, [&] { placer_.Place(scan, poses, &placed_); });
-    run(Stage::kGround, [&] { ground_.Classify(&placed_); });
+    run(Stage::kGround, [&] { ground_->Classify(&placed_); });
     run(Stage::kCurbs, [&] { curbs_.Detect(&placed_); });
     run(Stage::kCompression, [&] { Compress(); });
-    run(Stage::kClustering, [&] { clusterer_.Group(placed_, &clusters_); });
+    run(Stage::kClustering, [&] { clusterer_->Group(placed_, &clusters_); });
     run(Stage::kMotion, [&] { motion_.Classify(placed_, boxes_, &clusters_); });
 
     const auto stationary_model = [&] {
@@ -138,9 +139,9 @@ class Engine::Pipeline {
     if (!odometry_) return;
     odometry_->Predict(scan, mount);
     placer_.Place(scan, odometry_->poses(), &placed_);
-    ground_.Classify(&placed_);
+    ground_->Classify(&placed_);
     Compress();
-    clusterer_.Group(placed_, &clusters_);
+    clusterer_->Group(placed_, &clusters_);
     odometry_->Correct(placed_, clusters_, boxes_);
     if (odometry_->just_started() && scan.start_time() != scan.end_time()) Forget();
   }
@@ -173,11 +174,11 @@ class Engine::Pipeline {
   MountEstimator mount_;
   std::optional<Odometry> odometry_;
   Placer placer_;
-  GroundClassifier ground_;
+  std::unique_ptr<GroundStage> ground_;
   CurbDetector curbs_;
   Compressor compressor_;
   DensityFilter density_;
-  Clusterer clusterer_;
+  std::unique_ptr<ClusterStage> clusterer_;
   MotionClassifier motion_;
   GridMapper mapper_;
   CorridorExtractor corridors_;

@@ -25,7 +25,11 @@ enum class PoseSource : uint8_t {
   kOdometry,  // None are given, and the engine estimates them from the scans.
 };
 
+// The surroundings, which choose the methods. docs/profiles.md compares them.
+enum class Profile : uint8_t { kUrban, kExpressway, kOffroad };
+
 struct EngineOptions {
+  Profile profile = Profile::kUrban;
   VehicleShape vehicle;
   Pose vehicle_from_sensor = {.position = {0, 0, 1.73}};
   // Replaces that mount by the height and tilt that the ground shows in the first scans.

@@ -105,9 +105,9 @@ absl::Status ReadModeAndProfile(const v1::OpenSession& open, SessionSetup* setup
   }
   if (open.mode() != v1::MODE_UNSPECIFIED) setup->mode = open.mode();
   if (open.profile() != v1::PROFILE_UNSPECIFIED) setup->profile = open.profile();
-  if (setup->profile == v1::PROFILE_URBAN) return absl::OkStatus();
-  return absl::UnimplementedError(absl::StrFormat(
-      "profile is %s, but this server has only PROFILE_URBAN", v1::Profile_Name(setup->profile)));
+  static_assert(static_cast<int>(Profile::kOffroad) + v1::PROFILE_URBAN == v1::Profile_MAX);
+  setup->engine.profile = static_cast<Profile>(setup->profile - v1::PROFILE_URBAN);
+  return absl::OkStatus();
 }
 
 absl::Status ReadEngineOptions(const v1::OpenSession& open, const Limits& limits,

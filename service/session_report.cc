@@ -108,10 +108,10 @@ void SessionReport::Warn(v1::WarningCause cause, absl::string_view message) {
   backend_->metrics.CountWarning(cause);
   // Only cases 1, 2, 4, 8 and so on, so that a broken sensor cannot flood the log.
   if (std::has_single_bit(warning.count())) {
-    backend_->log.Warning("bad_input", {{"session", name()},
-                                        {"cause", v1::WarningCause_Name(cause)},
-                                        {"count", std::to_string(warning.count())},
-                                        {"message", warning.message()}});
+    backend_->log.Warning("warned", {{"session", name()},
+                                     {"cause", v1::WarningCause_Name(cause)},
+                                     {"count", std::to_string(warning.count())},
+                                     {"message", warning.message()}});
   }
   Send(warning);
 }

@@ -5,6 +5,7 @@
 #include "engine/core/disjoint_sets.h"
 #include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
+#include "engine/preprocessing/stages.h"
 
 namespace sightline {
 
@@ -23,12 +24,11 @@ struct ClusteringOptions {
 
 // Groups volumes into connected components by the adaptive-breakpoint and height-overlap criteria
 // (Rieken and Maurer 2020, III-F).
-class Clusterer {
+class Clusterer final : public ClusterStage {
  public:
   explicit Clusterer(const ClusteringOptions& options) : options_(options) {}
 
-  // Sets each volume's cluster, and gathers the clusters.
-  void Group(const PlacedScan& scan, Clusters* clusters);
+  void Group(const PlacedScan& scan, Clusters* clusters) override;
 
  private:
   void JoinWithPreceding(const PlacedScan& scan, const Clusters& clusters, int index);

@@ -4,6 +4,7 @@
 #include "engine/core/option.h"
 #include "engine/core/placed_scan.h"
 #include "engine/preprocessing/ground_surface.h"
+#include "engine/preprocessing/stages.h"
 
 namespace sightline {
 
@@ -23,12 +24,11 @@ struct GroundOptions {
 };
 
 // Separates the ground from what stands on it (Rieken and Maurer 2020, III-C).
-class GroundClassifier {
+class GroundClassifier final : public GroundStage {
  public:
   explicit GroundClassifier(const GroundOptions& options);
 
-  // Sets on_wall, height_m and point_class.
-  void Classify(PlacedScan* scan);
+  void Classify(PlacedScan* scan) override;
 
  private:
   // Marks the steep runs of one column, and offers its other returns to the surface.

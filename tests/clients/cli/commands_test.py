@@ -157,7 +157,6 @@ class Commands(CommandTest):
         cases = [
             (["replay", self.folder / "absent"], "absent"),
             (["replay", recording, "--calibration", self.folder / "absent.txt"], "absent.txt"),
-            (["replay", recording, "--profile", "offroad"], "OFFROAD"),
             (["replay", recording, "--out", recording / "calib.txt"], "calib.txt"),
             (["replay", recording, "--threads", "-1"], "threads"),
             (["replay", recording, "--set", "grid.size_m"], "KEY=VALUE"),

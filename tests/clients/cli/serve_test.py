@@ -123,11 +123,12 @@ class Serve(CommandTest):
         server, address = self.serve_with()
         flags = ["--server", address, "--reconnect", "0"]
         watch = self.start("watch", "yard", "--follow", *flags)
+        self.assertEqual(watch.stderr.readline(), "Waiting for yard\n")
         replay = self.start("replay", str(write_sequence(self.folder / "yard")), "--realtime",
-                            *flags)
+                            "--session", "yard", *flags)
         watch.stdout.readline()
         self.assertEqual(self.stop(server)[-1]["event"], "stopped")
-        self.assertIn("the server is shutting down", watch.communicate()[1])
+        self.assertIn("the server is shutting down", watch.stderr.read())
         replay.communicate()
 
 

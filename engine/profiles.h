@@ -1,0 +1,18 @@
+#ifndef SIGHTLINE_ENGINE_PROFILES_H_
+#define SIGHTLINE_ENGINE_PROFILES_H_
+
+#include <memory>
+
+#include "engine/engine_options.h"
+#include "engine/preprocessing/stages.h"
+
+// The stages that set the profiles apart.
+
+namespace sightline {
+
+std::unique_ptr<GroundStage> MakeGroundStage(const EngineOptions& options);
+std::unique_ptr<ClusterStage> MakeClusterStage(const EngineOptions& options);
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_PROFILES_H_
