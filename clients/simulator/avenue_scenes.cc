@@ -101,6 +101,27 @@ Scene DenseTraffic(const Road& road, std::vector<Driver> drivers,
   return scene;
 }
 
+// A motorway's central reserve takes the place of the inner oncoming lane.
+constexpr double kReserveOffsetM = kLaneWidthM / 2;
+constexpr double kMotorwayHalfWidthM = kReserveOffsetM + 3 * kLaneWidthM + 2.5;  // With a shoulder.
+
+void AddMotorwayRoadside(const Course& middle, Dice* dice, Scene* scene) {
+  using internal::Barrier;
+  constexpr double kEndM = 540;
+  constexpr double kRailM = kMotorwayHalfWidthM + 0.3;
+  constexpr double kBridgeM = kEgoStartM + 170;
+  internal::AddBarrier(middle, {0, 0, kEndM}, Barrier::kConcrete, scene);
+  for (const double side : {-1, 1}) {
+    internal::AddBarrier(middle, {side * kRailM, 0, kEndM}, Barrier::kGuardRail, scene);
+    internal::AddBuildings(middle, {side * (kRailM + 3), 60, kEndM, 12}, dice, scene);
+  }
+  // As long and as high as a truck.
+  internal::AddBarrier(middle, {-kRailM - 1.5, kEgoStartM + 90, kEgoStartM + 110},
+                       Barrier::kNoiseWall, scene);
+  const Course::Place bridge = middle.At(kBridgeM);
+  scene->solids.push_back(Block({bridge.position, bridge.heading_rad, 10, 2 * kRailM + 6}, 4.7, 6));
+}
+
 }  // namespace
 
 Scene FollowingScene(uint64_t seed) {
@@ -150,6 +171,42 @@ Scene LeftTurnScene(uint64_t seed) {
     internal::AddBuildings(middle, {curb_m, kJunctionM + 7, kJunctionM + 160, 5}, &dice, &scene);
   }
   internal::AddPassersBy(middle, {-kCurbM, kJunctionM - 50, kJunctionM + 50}, &dice, &scene);
+  return scene;
+}
+
+Scene MotorwayScene(uint64_t seed) {
+  constexpr double kBarrierGapM = 0.4;
+  constexpr std::array<double, 3> kLaneSpeedsMps = {34, 29, 24};
+  const Road road = {.straight_m = kEgoStartM + 80, .bend_radius_m = 700, .bend_rad = Radians(20)};
+  Dice dice(seed);
+  Scene scene = EmptyAvenue(road, 8, seed);
+  scene.streets = {{.centre = road.Line(kReserveOffsetM),
+                    .width_m = 2 * kMotorwayHalfWidthM,
+                    .centre_line = Line::kNone,
+                    .edge_lines = Line::kSolid}};
+  scene.curb_height_m = 0.03;
+  AddLane(road, kMiddle, LaneRole::kOwn, &scene);
+  AddLane(road, kInner, LaneRole::kLeft, &scene);
+  AddLane(road, kOuter, LaneRole::kRight, &scene);
+
+  std::vector<Driver> drivers = {CarAt(kMiddle, kEgoStartM, {{0, 32}}),
+                                 CarAt(kInner, kEgoStartM - 12, {{0, 37}})};
+  for (const auto& [ahead_m, length_m] : {std::pair(2.0, 16.5), std::pair(50.0, 18.75)}) {
+    drivers.push_back(CarAt(kOuter, kEgoStartM + ahead_m, {{0, 25}}));
+    drivers.back().actor = Truck({}, length_m);
+  }
+  for (const int lane : {kInner, kMiddle, kOuter}) {
+    FillLane(lane, kEgoStartM - 130, kEgoStartM + 160, kLaneSpeedsMps[lane], &dice, &drivers);
+  }
+  AddDrivers(road, std::move(drivers), &dice, &scene);
+  Actor& by_barrier = scene.actors.front();
+  by_barrier.motion.course = road.Line(kReserveOffsetM - kBarrierGapM -
+                                       (internal::kConcreteBarrierWidthM + by_barrier.width_m) / 2);
+  for (const int lane : {kInner, kMiddle, kOuter}) {
+    AddOncoming(road, lane + 1, kEgoStartM - 40, kEgoStartM + 480, kLaneSpeedsMps[lane], &dice,
+                &scene);
+  }
+  AddMotorwayRoadside(scene.streets.front().centre, &dice, &scene);
   return scene;
 }
 

@@ -33,6 +33,31 @@ void AddBuildings(const Course& street, const Roadside& side, Dice* dice, Scene*
   }
 }
 
+void AddBarrier(const Course& street, const Roadside& side, Barrier kind, Scene* scene) {
+  constexpr double kPanelM = 4;
+  for (int panel = 0; (panel + 1) * kPanelM <= side.until_m - side.from_m; ++panel) {
+    const Vec2 from = street.At(side.from_m + panel * kPanelM, side.curb_offset_m).position;
+    const Vec2 to = street.At(side.from_m + (panel + 1) * kPanelM, side.curb_offset_m).position;
+    Solid solid = Wall(from, to);
+    switch (kind) {
+      case Barrier::kConcrete:
+        solid.footprint.width_m = kConcreteBarrierWidthM;
+        solid.top_m = 0.9;
+        break;
+      case Barrier::kGuardRail:
+        solid.footprint.width_m = 0.1;
+        solid.bottom_m = 0.44;
+        solid.top_m = 0.75;
+        scene->solids.push_back(Pole(from, solid.top_m));
+        break;
+      case Barrier::kNoiseWall:
+        solid.top_m = 3.5;
+        break;
+    }
+    scene->solids.push_back(solid);
+  }
+}
+
 void AddPassersBy(const Course& street, const Roadside& side, Dice* dice, Scene* scene) {
   // Each starts in a stretch of its own, so that none catches up with another.
   const auto travel = [&](double from_curb_m, double share, bool forward, double speed_mps) {

@@ -1,10 +1,14 @@
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_ROADSIDE_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_ROADSIDE_H_
 
+#include <cstdint>
+
 #include "clients/simulator/dice.h"
 #include "clients/simulator/scene.h"
 
 namespace sightline::sim::internal {
+
+inline constexpr double kConcreteBarrierWidthM = 0.6;
 
 // One side of a street.
 struct Roadside {
@@ -16,6 +20,11 @@ struct Roadside {
 
 // Houses, and poles and trees along the curb.
 void AddBuildings(const Course& street, const Roadside& side, Dice* dice, Scene* scene);
+
+enum class Barrier : uint8_t { kConcrete, kGuardRail, kNoiseWall };
+
+// Its middle runs along `side.curb_offset_m`.
+void AddBarrier(const Course& street, const Roadside& side, Barrier kind, Scene* scene);
 
 // Two cyclists on a path 1.9 m from the curb, and three pedestrians beyond it.
 void AddPassersBy(const Course& street, const Roadside& side, Dice* dice, Scene* scene);

@@ -15,7 +15,9 @@ std::span<const Scenario> Scenarios() {
       Scenario{"lane-change", "Dense traffic; lanes differ in speed, and cars change between them",
                LaneChangeScene},
       Scenario{"left-turn", "Waiting at a junction behind a car, facing oncoming traffic",
-               LeftTurnScene}};
+               LeftTurnScene},
+      Scenario{"motorway", "Barriers, long trucks, a car close to the barrier, oncoming traffic",
+               MotorwayScene}};
   return kScenarios;
 }
 

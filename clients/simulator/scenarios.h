@@ -23,6 +23,11 @@ Scene LaneChangeScene(uint64_t seed);
 // oncoming traffic come out of a bend.
 Scene LeftTurnScene(uint64_t seed);
 
+// Three lanes each way at 22 to 36 m/s, between barriers and into a bend. The ego vehicle passes
+// two long trucks, and is passed by a car that keeps 0.4 m from the central barrier. Only the own
+// carriageway has lanes.
+Scene MotorwayScene(uint64_t seed);
+
 struct Scenario {
   const char* name;
   const char* summary;

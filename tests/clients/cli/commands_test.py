@@ -221,7 +221,7 @@ class Simulation(CommandTest):
     def test_scenarios_are_listed_and_one_must_be_named_with_a_folder(self):
         listed = self.run_command("simulate", "--list").stdout.splitlines()
         names = [line.split()[0] for line in listed]
-        self.assertEqual(names, ["town", "following", "lane-change", "left-turn"])
+        self.assertEqual(names, ["town", "following", "lane-change", "left-turn", "motorway"])
         for arguments, cause in [([], "SCENARIO is required"), (["town"], "--out is required"),
                                  (["city", "--out", self.folder], "left-turn")]:
             self.assertIn(cause, self.run_command("simulate", *arguments, exit_code=2).stderr)
