@@ -57,6 +57,8 @@ struct Result {
   std::vector<Object> objects;  // Ordered by id.
   std::vector<Corridor> corridors;
   GridSnapshot grid;
+  // The own carriageway, counter-clockwise in the world frame. Only Profile::kExpressway finds it.
+  std::vector<Vec2> travelable_area;
 
   ScanCounts counts;
   std::array<TimeNs, kStageCount> stage_ns = {};

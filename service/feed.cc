@@ -40,6 +40,10 @@ class Feed::Composer {
       packer.BeginField(v1::ScanResult::kFiguresFieldNumber);
       packer.Add(publication.figures());
     }
+    if (topics.travelable_area) {
+      packer.BeginField(v1::ScanResult::kTravelableAreaFieldNumber);
+      packer.Add(publication.travelable_area());
+    }
     return std::move(packer).Finish();
   }
 

@@ -45,6 +45,9 @@ absl::Status ReadTopic(int topic, Topics* topics) {
     case v1::TOPIC_FIGURES:
       topics->figures = true;
       break;
+    case v1::TOPIC_TRAVELABLE_AREA:
+      topics->travelable_area = true;
+      break;
     default:
       return Invalid("results.topics holds %d, which is no topic", topic);
   }

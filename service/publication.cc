@@ -54,10 +54,12 @@ std::vector<std::string> PointPieces(std::span<const ClassifiedPoint> points) {
   return pieces;
 }
 
-std::string FiguresPiece(const Result& result) {
-  v1::ScanFigures figures;
-  Write(result, &figures);
-  return figures.SerializeAsString();
+// For a topic that is a single piece.
+template <typename Message>
+std::string WholePiece(const Result& result) {
+  Message message;
+  Write(result, &message);
+  return message.SerializeAsString();
 }
 
 }  // namespace
@@ -71,7 +73,8 @@ Publication::Publication(const v1::Header& header, const Result& result,
   if (topics.corridors) corridors_ = CorridorPieces(result);
   if (topics.tiles) grid_ = result.grid;
   if (topics.points) points_ = PointPieces(points);
-  if (topics.figures) figures_ = FiguresPiece(result);
+  if (topics.figures) figures_ = WholePiece<v1::ScanFigures>(result);
+  if (topics.travelable_area) travelable_area_ = WholePiece<v1::TravelableArea>(result);
 }
 
 const std::string& Publication::Tile(const GridBlock& block, LayerSet layers) const {

@@ -42,6 +42,7 @@ class Publication {
   const std::vector<std::string>& corridors() const { return corridors_; }
   const std::vector<std::string>& points() const { return points_; }
   const std::string& figures() const { return figures_; }
+  const std::string& travelable_area() const { return travelable_area_; }
 
   const GridSnapshot& grid() const { return grid_; }
   // The piece for a block of grid(), compressed when it is first asked for.
@@ -55,6 +56,7 @@ class Publication {
   std::vector<std::string> corridors_;
   std::vector<std::string> points_;
   std::string figures_;
+  std::string travelable_area_;
   GridSnapshot grid_;
 
   mutable std::mutex tiles_mutex_;

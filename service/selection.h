@@ -13,13 +13,14 @@
 namespace sightline::service_internal {
 
 struct Topics {
-  bool any() const { return objects || corridors || tiles || points || figures; }
+  bool any() const { return objects || corridors || tiles || points || figures || travelable_area; }
   Topics& operator|=(const Topics& other) {
     objects |= other.objects;
     corridors |= other.corridors;
     tiles |= other.tiles;
     points |= other.points;
     figures |= other.figures;
+    travelable_area |= other.travelable_area;
     return *this;
   }
 
@@ -28,6 +29,7 @@ struct Topics {
   bool tiles = false;
   bool points = false;
   bool figures = false;
+  bool travelable_area = false;
 };
 
 // Indexed by Layer.

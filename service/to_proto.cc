@@ -160,6 +160,10 @@ void Write(std::span<const ClassifiedPoint> points, v1::PointChunk* message) {
                  [](const auto& point) { return point.cluster; });
 }
 
+void Write(const Result& result, v1::TravelableArea* message) {
+  for (const Vec2 vertex : result.travelable_area) Write(vertex, message->add_outline_m());
+}
+
 void Write(const Result& result, v1::ScanFigures* message) {
   message->set_engine_ns(result.total_ns);
   for (int stage = 0; stage < kStageCount; ++stage) {

@@ -22,6 +22,7 @@ void Write(const Object& object, TimeNs time, v1::Object* message);
 void Write(const Corridor& corridor, v1::Corridor* message);
 void Write(std::span<const ClassifiedPoint> points, v1::PointChunk* message);
 void Write(const Result& result, v1::ScanFigures* message);
+void Write(const Result& result, v1::TravelableArea* message);
 // Compresses `layers` of the block, in the order given.
 void Write(const GridBlock& block, std::span<const Layer> layers, v1::Tile* message);
 

@@ -1,7 +1,7 @@
 """Client of the Sightline LiDAR perception service. Start with Client."""
 
 from sightline import v1
-from sightline._arrays import from_pose, to_pose
+from sightline._arrays import from_area, from_pose, to_pose
 from sightline._client import Client
 from sightline._connection import Tls
 from sightline._errors import RpcError
@@ -10,4 +10,4 @@ from sightline._session import VehicleSession
 from sightline._subscription import Subscription
 
 __all__ = ["Client", "Grid", "GridArray", "RpcError", "Subscription", "Tls", "VehicleSession",
-           "from_pose", "to_pose", "v1"]
+           "from_area", "from_pose", "to_pose", "v1"]

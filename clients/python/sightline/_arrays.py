@@ -44,6 +44,11 @@ def from_pose(pose: v1.Pose) -> npt.NDArray[np.float64]:
     return transform
 
 
+def from_area(area: v1.TravelableArea) -> npt.NDArray[np.float64]:
+    """Returns the outline as rows of x, y in the world frame; none if the profile finds no area."""
+    return np.array([(vertex.x, vertex.y) for vertex in area.outline_m]).reshape(-1, 2)
+
+
 def pack_points(points: npt.ArrayLike) -> bytes:
     """Returns PointCloud.points."""
     table = np.asarray(points)

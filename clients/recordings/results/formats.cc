@@ -73,12 +73,12 @@ std::string FormatPose(const Pose& pose) {
   return absl::StrJoin(ToMatrix(pose), " ", append) + "\n";
 }
 
-absl::StatusOr<std::string> FormatCorridors(const v1::CorridorList& corridors) {
+absl::StatusOr<std::string> FormatJson(const google::protobuf::Message& message) {
   google::protobuf::util::JsonPrintOptions options;
   options.always_print_primitive_fields = true;  // A bound at 0 m is a value, not an omission.
   std::string json;
-  const auto status = google::protobuf::util::MessageToJsonString(corridors, &json, options);
-  if (!status.ok()) return absl::InternalError("corridors have no JSON form: " + status.ToString());
+  const auto status = google::protobuf::util::MessageToJsonString(message, &json, options);
+  if (!status.ok()) return absl::InternalError("a result has no JSON form: " + status.ToString());
   return json + "\n";
 }
 

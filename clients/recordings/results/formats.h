@@ -21,7 +21,8 @@ std::string FormatObjects(const v1::ScanResult& result);
 // The 3x4 matrix, row by row.
 std::string FormatPose(const Pose& pose);
 
-absl::StatusOr<std::string> FormatCorridors(const v1::CorridorList& corridors);
+// Protobuf's JSON form, on one line.
+absl::StatusOr<std::string> FormatJson(const google::protobuf::Message& message);
 
 // A little-endian uint32 for each point: SemanticKITTI's class, and the cluster above it.
 absl::StatusOr<std::string> FormatLabels(const v1::ClassifiedPoints& points);

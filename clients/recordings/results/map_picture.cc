@@ -19,6 +19,7 @@ constexpr std::array<Colour, 7> kShadeColours = {{{16, 20, 26},
 constexpr Colour kEgoColour = {116, 200, 250};
 constexpr Colour kTrackColour = {245, 120, 30};
 constexpr Colour kCorridorColour = {0, 114, 198};
+constexpr Colour kAreaColour = {214, 131, 177};
 constexpr Colour kTextColour = {200, 207, 216};
 constexpr Colour kLegendColour = {8, 10, 14};
 
@@ -46,6 +47,7 @@ class MapDrawing {
   Canvas Draw() && {
     DrawShades();
     for (const CorridorOutline& corridor : content_.corridors) DrawCorridor(corridor);
+    DrawPolyline(content_.travelable_area, kAreaColour);
     for (const Trail& trail : content_.tracks) DrawTrail(trail, kTrackColour);
     for (const Trail& trail : content_.ego) DrawTrail(trail, kEgoColour);
     DrawLegend();
@@ -93,7 +95,7 @@ class MapDrawing {
   }
 
   void DrawLegend() {
-    const std::array<std::pair<const char*, Colour>, 9> entries = {
+    std::vector<std::pair<const char*, Colour>> entries = {
         {{"free", ColourOf(Shade::kFree)},
          {"ground", ColourOf(Shade::kGround)},
          {"marking", ColourOf(Shade::kMarking)},
@@ -103,6 +105,7 @@ class MapDrawing {
          {"corridor", kCorridorColour},
          {"ego", kEgoColour},
          {"tracks", kTrackColour}}};
+    if (!content_.travelable_area.empty()) entries.emplace_back("area", kAreaColour);
     canvas_.FillRectangle(0, 0, width_, legend_height(), kLegendColour);
     const int size = text_height_;
     double x = 2 * size;

@@ -34,6 +34,7 @@ struct MapContent {
   std::vector<Trail> ego;  // One for each epoch.
   std::vector<Trail> tracks;
   std::vector<CorridorOutline> corridors;
+  std::vector<Vec2> travelable_area;  // Closed: it ends with its first vertex.
 };
 
 // Seen from above, with the world's x axis to the right, and a legend and a scale below.

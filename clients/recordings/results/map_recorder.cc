@@ -62,6 +62,11 @@ absl::Status MapRecorder::Add(const v1::ScanResult& result) {
   for (const v1::Corridor& corridor : result.corridors().corridors()) {
     content_.corridors.push_back(OutlineOf(corridor));
   }
+  std::vector<Vec2>& area = content_.travelable_area;
+  area.clear();
+  for (const v1::Vector2& vertex : result.travelable_area().outline_m())
+    area.push_back(ToVec2(vertex));
+  if (!area.empty()) area.push_back(area.front());
   return result.has_grid() ? AddGrid(result.grid()) : absl::OkStatus();
 }
 

@@ -13,7 +13,7 @@ namespace sightline::internal {
 
 // Gathers what the map of a whole drive shows, in bounded memory: each tile as it was when it left
 // the grid, all ground that was seen, the trails of the ego vehicle and of moving objects, and the
-// last corridors.
+// last corridors and travelable area.
 class MapRecorder {
  public:
   absl::Status Add(const v1::ScanResult& result);

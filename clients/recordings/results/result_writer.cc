@@ -75,15 +75,16 @@ absl::Status PrepareFolder(const fs::path& folder) {
 struct ResultWriter::Files {
   explicit Files(fs::path path) : folder(std::move(path)) {}
 
-  // Line n of poses.txt and corridors.jsonl is scan n, so scans that were dropped get lines too:
-  // an interpolated pose, and no corridor.
+  // Line n of poses.txt and of the .jsonl files is scan n, so scans that were dropped get lines
+  // too: an interpolated pose, and no corridor or area.
   absl::Status FillUpTo(uint64_t scan, const Pose& pose) {
     absl::Status status;
     for (uint64_t dropped = next_scan; dropped < scan && status.ok(); ++dropped) {
       const double share = (dropped - next_scan + 1.0) / (scan - next_scan + 1);
       status = FirstError(
           {poses.Append(internal::FormatPose(Interpolate(last_pose.value_or(pose), pose, share))),
-           corridors.Append(internal::FormatCorridors({}))});
+           corridors.Append(internal::FormatJson(v1::CorridorList())),
+           areas.Append(internal::FormatJson(v1::TravelableArea()))});
     }
     next_scan = scan + 1;
     last_pose = pose;
@@ -94,6 +95,7 @@ struct ResultWriter::Files {
   OutputFile objects{folder / "objects.csv"};
   OutputFile poses{folder / "poses.txt"};
   OutputFile corridors{folder / "corridors.jsonl"};
+  OutputFile areas{folder / "travelable_area.jsonl"};
   internal::RunSummary summary;
   internal::MapRecorder map;
   uint64_t next_scan = 0;
@@ -103,7 +105,7 @@ struct ResultWriter::Files {
 void ResultWriter::Select(v1::Selection* selection) {
   selection->clear_topics();
   for (const v1::Topic topic : {v1::TOPIC_OBJECTS, v1::TOPIC_CORRIDORS, v1::TOPIC_TILES,
-                                v1::TOPIC_POINTS, v1::TOPIC_FIGURES}) {
+                                v1::TOPIC_POINTS, v1::TOPIC_FIGURES, v1::TOPIC_TRAVELABLE_AREA}) {
     selection->add_topics(topic);
   }
 }
@@ -113,7 +115,7 @@ absl::StatusOr<std::unique_ptr<ResultWriter>> ResultWriter::Create(const fs::pat
   if (!status.ok()) return status;
   auto files = std::make_unique<Files>(folder);
   status = FirstError({files->objects.Append(std::string(internal::kObjectsHeader)),
-                       files->poses.status(), files->corridors.status()});
+                       files->poses.status(), files->corridors.status(), files->areas.status()});
   if (!status.ok()) return status;
   return absl::WrapUnique(new ResultWriter(std::move(files)));
 }
@@ -128,7 +130,8 @@ absl::Status ResultWriter::Write(const v1::ScanResult& result) {
   absl::Status status =
       FirstError({files_->FillUpTo(scan, pose), files_->poses.Append(internal::FormatPose(pose)),
                   files_->objects.Append(internal::FormatObjects(result)),
-                  files_->corridors.Append(internal::FormatCorridors(result.corridors())),
+                  files_->corridors.Append(internal::FormatJson(result.corridors())),
+                  files_->areas.Append(internal::FormatJson(result.travelable_area())),
                   files_->map.Add(result)});
   if (result.has_points()) {
     OutputFile labels(files_->folder / "labels" / absl::StrFormat("%06d.label", scan));

@@ -14,7 +14,8 @@ class Selection;
 }  // namespace v1
 
 // Writes a session's results into a folder: objects.csv, labels/, poses.txt, corridors.jsonl,
-// summary.json and map.png. docs/results.md defines them. Errors name the file and the cause.
+// travelable_area.jsonl, summary.json and map.png. docs/results.md defines them. Errors name the
+// file and the cause.
 class ResultWriter {
  public:
   // Asks for all that the files need.
