@@ -40,9 +40,10 @@ class Engine::Pipeline {
         density_(options.density),
         clusterer_(MakeClusterStage(options)),
         motion_(options.motion),
+        candidates_(MakeCandidateStage(options)),
         mapper_(options.grid, options.vehicle),
         corridors_(options.corridors, options.vehicle, options.grid.cell_size_m),
-        tracker_(options.tracker) {
+        tracker_(options.tracker, MakeTrackingMethod(options)) {
     if (options.pose_source == PoseSource::kOdometry) odometry_.emplace();
   }
 
@@ -64,7 +65,10 @@ class Engine::Pipeline {
     run(Stage::kCurbs, [&] { curbs_.Detect(&placed_); });
     run(Stage::kCompression, [&] { Compress(); });
     run(Stage::kClustering, [&] { clusterer_->Group(placed_, &clusters_); });
-    run(Stage::kMotion, [&] { motion_.Classify(placed_, boxes_, &clusters_); });
+    run(Stage::kMotion, [&] {
+      motion_.Classify(placed_, boxes_, &clusters_);
+      candidates_->Select(placed_, &clusters_, &result->travelable_area);
+    });
 
     const auto stationary_model = [&] {
       run(Stage::kGrid, [&] {
@@ -125,6 +129,7 @@ class Engine::Pipeline {
 
   void Forget() {
     motion_.Clear();
+    candidates_->Clear();
     mapper_.Clear();
     tracker_.Clear();
   }
@@ -180,6 +185,7 @@ class Engine::Pipeline {
   DensityFilter density_;
   std::unique_ptr<ClusterStage> clusterer_;
   MotionClassifier motion_;
+  std::unique_ptr<CandidateStage> candidates_;
   GridMapper mapper_;
   CorridorExtractor corridors_;
   HypothesisBuilder builder_;

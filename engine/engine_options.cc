@@ -19,6 +19,8 @@ OptionList EngineOptions::List() {
       InGroup("grid", grid.List()),
       InGroup("corridors", corridors.List()),
       InGroup("tracker", tracker.List()),
+      InGroup("raster", raster.List()),
+      InGroup("expressway", expressway.List()),
   });
 }
 

@@ -6,6 +6,7 @@
 #include "absl/status/status.h"
 #include "engine/core/pose.h"
 #include "engine/core/vehicle.h"
+#include "engine/movable/expressway_options.h"
 #include "engine/movable/tracker_options.h"
 #include "engine/preprocessing/clusterer.h"
 #include "engine/preprocessing/compressor.h"
@@ -14,6 +15,7 @@
 #include "engine/preprocessing/ground_classifier.h"
 #include "engine/preprocessing/motion_classifier.h"
 #include "engine/preprocessing/placer.h"
+#include "engine/preprocessing/raster_clusterer.h"
 #include "engine/stationary/corridor_options.h"
 #include "engine/stationary/grid_options.h"
 
@@ -50,6 +52,8 @@ struct EngineOptions {
   GridOptions grid;
   CorridorOptions corridors;
   TrackerOptions tracker;
+  RasterOptions raster;
+  ExpresswayOptions expressway;
 
   // All that can be tuned. The vehicle, its mount and its pose source are facts, and are left out.
   OptionList List();

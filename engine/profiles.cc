@@ -1,5 +1,8 @@
 #include "engine/profiles.h"
 
+#include "engine/movable/carriageway_candidates.h"
+#include "engine/movable/region_tracking.h"
+
 namespace sightline {
 
 std::unique_ptr<GroundStage> MakeGroundStage(const EngineOptions& options) {
@@ -7,7 +10,21 @@ std::unique_ptr<GroundStage> MakeGroundStage(const EngineOptions& options) {
 }
 
 std::unique_ptr<ClusterStage> MakeClusterStage(const EngineOptions& options) {
+  if (options.profile == Profile::kExpressway)
+    return std::make_unique<RasterClusterer>(options.raster);
   return std::make_unique<Clusterer>(options.clustering);
+}
+
+std::unique_ptr<CandidateStage> MakeCandidateStage(const EngineOptions& options) {
+  if (options.profile != Profile::kExpressway) return std::make_unique<CandidateStage>();
+  return std::make_unique<CarriagewayCandidates>(options.expressway, options.raster.cell_size_m,
+                                                 options.raster.reach_m);
+}
+
+std::unique_ptr<TrackingMethod> MakeTrackingMethod(const EngineOptions& options) {
+  if (options.profile != Profile::kExpressway) return std::make_unique<TrackingMethod>();
+  return std::make_unique<RegionTracking>(options.expressway.min_similarity,
+                                          options.raster.cell_size_m);
 }
 
 }  // namespace sightline

@@ -4,6 +4,8 @@
 #include <memory>
 
 #include "engine/engine_options.h"
+#include "engine/movable/candidate_stage.h"
+#include "engine/movable/tracking_method.h"
 #include "engine/preprocessing/stages.h"
 
 // The stages that set the profiles apart.
@@ -12,6 +14,8 @@ namespace sightline {
 
 std::unique_ptr<GroundStage> MakeGroundStage(const EngineOptions& options);
 std::unique_ptr<ClusterStage> MakeClusterStage(const EngineOptions& options);
+std::unique_ptr<CandidateStage> MakeCandidateStage(const EngineOptions& options);
+std::unique_ptr<TrackingMethod> MakeTrackingMethod(const EngineOptions& options);
 
 }  // namespace sightline
 

@@ -24,4 +24,15 @@ void Clusters::Gather(int count) {
   }
 }
 
+void Clusters::GatherSets(DisjointSets* sets) {
+  int count = 0;
+  for (int index = 0; index < volumes.size(); ++index) {
+    if (volumes[index].noise) continue;
+    const int root = sets->Root(index);
+    volumes[index].cluster = root == index ? count++ : volumes[root].cluster;
+  }
+  clusters.clear();
+  Gather(count);
+}
+
 }  // namespace sightline

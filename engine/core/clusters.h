@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/core/disjoint_sets.h"
 #include "engine/core/geometry.h"
 #include "engine/core/point_class.h"
 #include "engine/core/time.h"
@@ -57,6 +58,7 @@ struct Cluster {
   float entered_share = 0;
   float settled_share = 0;
   int32_t box = kNoIndex;  // The TrackedBox that it fills.
+  bool trackable = true;   // If not, it starts no track.
 };
 
 // The raised returns of one scan, compressed to volumes and grouped.
@@ -72,6 +74,8 @@ struct Clusters {
   // Rebuilds `clusters` and `members` from each volume's `cluster`, which is below `count`.
   // Clusters that were there keep their other fields, and may come out empty.
   void Gather(int count);
+  // Makes a new cluster of each set of volumes. Noise must have been joined with nothing.
+  void GatherSets(DisjointSets* sets);
 
   std::vector<Volume> volumes;          // By column, then by range.
   std::vector<int32_t> column_start;    // One more than there are columns.

@@ -38,6 +38,7 @@ struct Hypothesis {
   int cluster = kNoIndex;
   int points = 0;
   bool kept_out_of_grid = false;
+  bool trackable = true;
   float entered_share = 0;
   float settled_share = 0;
   uint64_t claimed_by = 0;  // The track whose box it fills, or 0.

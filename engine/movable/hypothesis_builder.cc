@@ -43,12 +43,14 @@ std::span<const Hypothesis> HypothesisBuilder::Build(const PlacedScan& scan,
   for (int index = 0; index < clusters.clusters.size(); ++index) {
     const Cluster& cluster = clusters.clusters[index];
     if (cluster.motion == MotionClass::kStationary || cluster.points < kMinPoints) continue;
+    if (!cluster.trackable && !cluster.kept_out_of_grid()) continue;
     if (count == hypotheses_.size()) hypotheses_.emplace_back();
     Hypothesis& hypothesis = hypotheses_[count++];
     const bool tracked = cluster.box != kNoIndex;
     hypothesis.cluster = index;
     hypothesis.points = cluster.points;
     hypothesis.kept_out_of_grid = cluster.kept_out_of_grid();
+    hypothesis.trackable = cluster.trackable;
     hypothesis.entered_share = cluster.entered_share;
     hypothesis.settled_share = cluster.settled_share;
     hypothesis.claimed_by = tracked ? boxes[cluster.box].track_id : 0;

@@ -59,8 +59,13 @@ Gaussian FirstState(const Hypothesis& hypothesis) {
 
 }  // namespace
 
-Track::Track(uint64_t id, const TrackerOptions& options, const Hypothesis& hypothesis)
-    : id_(id), time_(hypothesis.time), filter_(FirstState(hypothesis)), life_(options, hypothesis) {
+Track::Track(uint64_t id, const TrackerOptions& options, const TrackingMethod& method,
+             const Hypothesis& hypothesis)
+    : id_(id),
+      method_(&method),
+      time_(hypothesis.time),
+      filter_(FirstState(hypothesis)),
+      life_(options, hypothesis) {
   const BoxMeasurement box = FirstBox(hypothesis);
   length_ = {.size_m = box.along.size_m, .reference = box.along.reference};
   width_ = {.size_m = box.across.size_m, .reference = box.across.reference};
@@ -120,7 +125,7 @@ BoxMeasurement Track::Measure(const Hypothesis& hypothesis, bool* own_heading) c
   // The box is laid out at the heading that the update will come to.
   const double gain = state.covariance(kYaw, kYaw) /
                       (state.covariance(kYaw, kYaw) + Square(hypothesis.fit.heading_sigma_rad));
-  return MeasureBox(
+  return method_->Measure(
       hypothesis, state.mean[kYaw] + (*own_heading ? gain * (heading_rad - state.mean[kYaw]) : 0));
 }
 
@@ -195,7 +200,7 @@ void Track::Update(const Hypothesis& hypothesis, const Match& match) {
   classifier_.Update(
       {length_.seen_m, width_.seen_m, seen_height_m_},
       direction_known_ && life_.confirmed() ? std::max(now.mps - now.sigma_mps, 0.01) : 0);
-  filter_.UseVehicleModels(HasWheels(object_class()));
+  filter_.UseVehicleModels(method_->models_manoeuvres() && HasWheels(object_class()));
   Resize();
   RememberOutline(hypothesis);
 }

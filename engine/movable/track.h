@@ -10,6 +10,7 @@
 #include "engine/movable/life_cycle.h"
 #include "engine/movable/motion_filter.h"
 #include "engine/movable/object_classifier.h"
+#include "engine/movable/tracking_method.h"
 
 namespace sightline {
 
@@ -22,8 +23,9 @@ class Track {
     double cost = 0;      // The negative log likelihood, doubled: it also prefers a surer track.
   };
 
-  // `options` must outlive the track.
-  Track(uint64_t id, const TrackerOptions& options, const Hypothesis& hypothesis);
+  // `options` and `method` must outlive the track.
+  Track(uint64_t id, const TrackerOptions& options, const TrackingMethod& method,
+        const Hypothesis& hypothesis);
 
   void PredictTo(TimeNs time);
   // False if the hypothesis is too far away to be worth comparing.
@@ -61,6 +63,7 @@ class Track {
   void RememberOutline(const Hypothesis& hypothesis);
 
   uint64_t id_;
+  const TrackingMethod* method_;
   TimeNs time_;
   MotionFilter filter_;
   LifeCycle life_;

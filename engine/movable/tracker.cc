@@ -1,7 +1,10 @@
 #include "engine/movable/tracker.h"
 
 #include <algorithm>
+#include <limits>
+#include <optional>
 #include <tuple>
+#include <utility>
 
 #include "engine/movable/occlusion.h"
 #include "engine/movable/track.h"
@@ -51,8 +54,9 @@ bool IsFragmentOf(const Track& part, const Track& whole) {
 
 struct Tracker::Entry {
   Track track;
-  Vec2 last_return;  // One point of its last hypothesis.
-                     // Of the last scan.
+  Vec2 last_return;                      // One point of its last hypothesis.
+  std::optional<TimeNs> last_trackable;  // When it last had such a hypothesis.
+  // Of the last scan.
   int cluster = kNoIndex;
   bool kept_out_of_grid = false;
   bool absorbed = false;
@@ -65,7 +69,8 @@ struct Tracker::Candidate {
   int hypothesis;
 };
 
-Tracker::Tracker(const TrackerOptions& options) : options_(options) {}
+Tracker::Tracker(const TrackerOptions& options, std::unique_ptr<TrackingMethod> method)
+    : options_(options), method_(std::move(method)) {}
 Tracker::~Tracker() = default;
 
 void Tracker::Clear() { entries_.clear(); }
@@ -79,7 +84,7 @@ void Tracker::Update(const PlacedScan& scan, const Clusters& clusters,
     for (Hypothesis& hypothesis : retimed_) hypothesis.time = scan.time;
     hypotheses = retimed_;
   }
-  std::erase_if(entries_, [](const Entry& entry) { return entry.track.life().ended(); });
+  DropEnded();
   PredictToBeam(scan);
   Associate(scan, clusters, hypotheses);
   for (Entry& entry : entries_) {
@@ -91,7 +96,8 @@ void Tracker::Update(const PlacedScan& scan, const Clusters& clusters,
   for (int index = 0; index < hypotheses.size(); ++index) {
     if (taken_[index] != 0) continue;
     const Hypothesis& hypothesis = hypotheses[index];
-    entries_.push_back({Track(next_id_++, options_, hypothesis), MiddleReturn(hypothesis),
+    entries_.push_back({Track(next_id_++, options_, *method_, hypothesis), MiddleReturn(hypothesis),
+                        hypothesis.trackable ? std::optional(hypothesis.time) : std::nullopt,
                         hypothesis.cluster, hypothesis.kept_out_of_grid});
   }
   motion_of_cluster_.assign(clusters.clusters.size(), ObjectMotion::kUnknown);
@@ -99,6 +105,15 @@ void Tracker::Update(const PlacedScan& scan, const Clusters& clusters,
     if (entry.cluster != kNoIndex) motion_of_cluster_[entry.cluster] = entry.track.life().motion();
   }
   RejoinFragments();
+}
+
+// A confirmed track outlasts a moment outside the area that is tracked, whose bounds may flicker.
+void Tracker::DropEnded() {
+  std::erase_if(entries_, [this](const Entry& entry) {
+    const LifeCycle& life = entry.track.life();
+    return life.ended() || !entry.last_trackable ||
+           ToSeconds(life.last_seen() - *entry.last_trackable) > options_.max_missed_s;
+  });
 }
 
 void Tracker::PredictToBeam(const PlacedScan& scan) {
@@ -121,8 +136,13 @@ void Tracker::Associate(const PlacedScan& scan, const Clusters& clusters,
     for (int index = 0; index < hypotheses.size(); ++index) {
       if (!track.IsNear(hypotheses[index])) continue;
       const bool own = hypotheses[index].claimed_by == track.id();
-      const Track::Match match = track.Compare(hypotheses[index]);
+      if (!own && !hypotheses[index].trackable) continue;
+      Track::Match match = track.Compare(hypotheses[index]);
       if (match.distance > options_.gate * (own ? kOwnBoxGateFactor : 1)) continue;
+      const std::optional<double> cost = method_->PairingCost(
+          track.SeenBoxAt(hypotheses[index].time), hypotheses[index], match.cost);
+      if (!own && !cost) continue;
+      match.cost = cost.value_or(std::numeric_limits<double>::max());
       // A new track's gate is metres wide. It has not moved to a hypothesis if it is still where it
       // was: that would be a leap from one post to the next.
       if (!track.life().confirmed() &&
@@ -148,6 +168,7 @@ void Tracker::Associate(const PlacedScan& scan, const Clusters& clusters,
     entry.cluster = hypothesis.cluster;
     entry.kept_out_of_grid = hypothesis.kept_out_of_grid;
     entry.track.Update(hypothesis, candidate.match);
+    if (hypothesis.trackable) entry.last_trackable = entry.track.life().last_seen();
   }
 }
 

@@ -2,6 +2,7 @@
 #define SIGHTLINE_ENGINE_MOVABLE_TRACKER_H_
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -10,13 +11,15 @@
 #include "engine/movable/hypothesis.h"
 #include "engine/movable/object.h"
 #include "engine/movable/tracker_options.h"
+#include "engine/movable/tracking_method.h"
 
 namespace sightline {
 
 // Follows hypotheses from scan to scan (Rieken and Maurer 2020, V-C; Rieken and Maurer 2016, V).
 class Tracker {
  public:
-  explicit Tracker(const TrackerOptions& options);
+  explicit Tracker(const TrackerOptions& options,
+                   std::unique_ptr<TrackingMethod> method = std::make_unique<TrackingMethod>());
   Tracker(const Tracker&) = delete;
   Tracker& operator=(const Tracker&) = delete;
   ~Tracker();
@@ -24,7 +27,8 @@ class Tracker {
   // Forgets the tracks. Their ids are not used again.
   void Clear();
 
-  // The scan and its clusters tell when the beam reached each track, and what hid it.
+  // The scan and its clusters tell when the beam reached each track, and what hid it. A
+  // hypothesis that is not trackable is an object for this scan only.
   void Update(const PlacedScan& scan, const Clusters& clusters,
               std::span<const Hypothesis> hypotheses);
 
@@ -41,12 +45,14 @@ class Tracker {
   struct Entry;
   struct Candidate;
 
+  void DropEnded();
   void PredictToBeam(const PlacedScan& scan);
   void Associate(const PlacedScan& scan, const Clusters& clusters,
                  std::span<const Hypothesis> hypotheses);
   void RejoinFragments();
 
   TrackerOptions options_;
+  std::unique_ptr<TrackingMethod> method_;
   TimeNs time_ = 0;
   uint64_t next_id_ = 1;
   std::vector<Entry> entries_;  // Ordered by id.

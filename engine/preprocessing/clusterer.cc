@@ -30,15 +30,7 @@ void Clusterer::Group(const PlacedScan& scan, Clusters* clusters) {
     if (!volumes[index].noise) JoinWithPreceding(scan, *clusters, index);
   }
   JoinAcrossSeam(scan, *clusters);
-
-  int count = 0;
-  for (int index = 0; index < volumes.size(); ++index) {
-    if (volumes[index].noise) continue;
-    const int root = sets_.Root(index);
-    volumes[index].cluster = root == index ? count++ : volumes[root].cluster;
-  }
-  clusters->clusters.clear();
-  clusters->Gather(count);
+  clusters->GatherSets(&sets_);
 }
 
 void Clusterer::JoinWithPreceding(const PlacedScan& scan, const Clusters& clusters, int index) {

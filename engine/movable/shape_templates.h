@@ -1,0 +1,24 @@
+#ifndef SIGHTLINE_ENGINE_MOVABLE_SHAPE_TEMPLATES_H_
+#define SIGHTLINE_ENGINE_MOVABLE_SHAPE_TEMPLATES_H_
+
+#include <cstdint>
+
+#include "engine/core/clusters.h"
+
+namespace sightline {
+
+// What a cluster's size and shape alone say that it is.
+enum class Template : uint8_t {
+  kOther,     // Short, but too flat, too tall or too wide for a road user.
+  kRoadUser,  // Or a piece of anything else.
+  kLongBody,  // A truck, a bus, or as much of a wall or a hedge.
+  kBarrier,   // Longer than any vehicle that is so low.
+  kBuilding,  // Larger than any vehicle, as a long barrier is too.
+};
+
+// `cluster` must not be empty.
+Template MatchTemplate(const Clusters& clusters, const Cluster& cluster);
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_MOVABLE_SHAPE_TEMPLATES_H_

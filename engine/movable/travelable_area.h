@@ -1,0 +1,55 @@
+#ifndef SIGHTLINE_ENGINE_MOVABLE_TRAVELABLE_AREA_H_
+#define SIGHTLINE_ENGINE_MOVABLE_TRAVELABLE_AREA_H_
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "engine/core/geometry.h"
+#include "engine/movable/roadside_map.h"
+
+namespace sightline {
+
+// The stretch between the roadsides that the vehicle is in (Xie et al. 2019). A longitudinal search
+// runs ahead and astern until it meets the roadside, and from each of its rows a lateral search
+// finds the two bounds. Both bend with the road.
+class TravelableArea {
+ public:
+  // `map` must outlive the area.
+  TravelableArea(const RoadsideMap& map, double max_side_step_m);
+
+  // Reads the map as it is now.
+  void Search();
+
+  // Positions are in the local frame.
+  bool Contains(Vec2 point) const;
+  // A simple polygon, counter-clockwise.
+  void GetOutline(std::vector<Vec2>* outline) const;
+
+ private:
+  enum Side { kRight, kLeft };
+  // By side, how far a bound lies to that side of the raster's middle.
+  using Bounds = std::array<double, 2>;
+
+  // How far to `side` the first cell with at least `mark` begins, of those between two distances.
+  std::optional<double> Find(int row, Side side, double from_m, double until_m,
+                             RoadsideMap::Mark mark) const;
+  double BoundAtVehicle(Side side);
+  // Fills the rows from `row` on in steps of 1 or -1, and returns the last one.
+  int Follow(int row, int step, Bounds bounds);
+
+  Bounds& RowBounds(int row) { return rows_[row + map_.raster().half_rows()]; }
+  const Bounds& RowBounds(int row) const { return rows_[row + map_.raster().half_rows()]; }
+  double side_reach_m() const;
+
+  const RoadsideMap& map_;
+  double max_side_step_m_;
+  std::vector<Bounds> rows_;
+  int first_row_ = 0;
+  int last_row_ = -1;
+  std::vector<double> found_m_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_MOVABLE_TRAVELABLE_AREA_H_
