@@ -4,6 +4,7 @@ sightline_library(sightline_simulator
     body.cc
     course.cc
     emitter.cc
+    forest_scene.cc
     ground.cc
     ouster_emitter.cc
     props.cc
@@ -12,6 +13,7 @@ sightline_library(sightline_simulator
     scene.cc
     simulated_drive.cc
     town_scene.cc
+    track_relief.cc
     traffic.cc
     velodyne_emitters.cc
     world.cc

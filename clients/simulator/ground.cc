@@ -12,6 +12,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kAsphaltReflectance = 0.18;
 constexpr double kPaintReflectance = 0.7;
 constexpr double kPavementReflectance = 0.28;
+constexpr double kEarthReflectance = 0.25;
 constexpr double kGrassReflectance = 0.36;
 
 bool IsOnLine(Line line, double station_m, double from_line_m) {
@@ -36,7 +37,9 @@ bool IsPainted(const Street& street, Course::Coordinates at) {
 
 }  // namespace
 
-Ground::Ground(const Scene& scene) : streets_(scene.streets), curb_height_m_(scene.curb_height_m) {
+Ground::Ground(const Scene& scene)
+    : streets_(scene.streets), curb_height_m_(scene.track ? 0 : scene.curb_height_m) {
+  if (scene.track) relief_.emplace(*scene.track, scene.seed);
   for (const Ramp& ramp : scene.terrain) {
     const Vec2 run = ramp.to - ramp.from;
     inclines_.push_back({ramp.from, 1 / Dot(run, run) * run, ramp.rise_m});
@@ -51,18 +54,22 @@ double Ground::TerrainAt(Vec2 point) const {
   return height_m;
 }
 
+double Ground::SoilAt(Vec2 point) const {
+  return TerrainAt(point) + (relief_ ? relief_->HeightAt(point) : 0);
+}
+
 double Ground::HeightAt(Vec2 point) const {
-  return TerrainAt(point) + (IsRoad(point) ? 0 : curb_height_m_);
+  return SoilAt(point) + (IsRoad(point) ? 0 : curb_height_m_);
 }
 
 Pose Ground::Rest(const Course::Place& place, double wheelbase_m, double track_m) const {
   const Vec2 centre = place.position;
   const Vec2 to_front = wheelbase_m / 2 * Direction(place.heading_rad);
   const Vec2 to_left = track_m / 2 * LeftOf(Direction(place.heading_rad));
-  const double front_m = TerrainAt(centre + to_front);
-  const double rear_m = TerrainAt(centre - to_front);
+  const double front_m = SoilAt(centre + to_front);
+  const double rear_m = SoilAt(centre - to_front);
   const double pitch_rad = std::atan2(rear_m - front_m, wheelbase_m);
-  const double left_rise_m = TerrainAt(centre + to_left) - TerrainAt(centre - to_left);
+  const double left_rise_m = SoilAt(centre + to_left) - SoilAt(centre - to_left);
   const double roll_rad = std::atan2(left_rise_m * std::cos(pitch_rad), track_m);
   return {{centre.x, centre.y, (front_m + rear_m) / 2 + (IsRoad(centre) ? 0 : curb_height_m_)},
           FromRollPitchYaw(roll_rad, pitch_rad, place.heading_rad)};
@@ -70,6 +77,7 @@ Pose Ground::Rest(const Course::Place& place, double wheelbase_m, double track_m
 
 Hit Ground::Cast(const Ray& ray, double max_range_m) const {
   constexpr double kStepPastM = 1e-6;
+  if (relief_) return CastRelief(ray, max_range_m);
   // A ray sinks to the height of the curbs, and then meets either a curb's face or the road.
   for (double from_m = 0;;) {
     const double curb_level_m = CastTerrain(ray, curb_height_m_, from_m, max_range_m);
@@ -86,6 +94,31 @@ Hit Ground::Cast(const Ray& ray, double max_range_m) const {
     }
     from_m = edge_m + kStepPastM;  // The terrain fell away, so the ray passed over the curb.
   }
+}
+
+// From where the ray could first touch a hummock, it marches in steps too short to pass through
+// one.
+Hit Ground::CastRelief(const Ray& ray, double max_range_m) const {
+  constexpr double kMinStepM = 0.1;
+  constexpr double kStepPerClearance = 1.5;
+  const auto clearance_at = [&](double range_m) {
+    const Vec3 point = ray.At(range_m);
+    return point.z - SoilAt(point.xy());
+  };
+  double range_m = CastTerrain(ray, relief_->highest_m(), 0, max_range_m);
+  if (range_m == kInfinity) return {max_range_m};
+  for (double clearance_m = clearance_at(range_m); range_m < max_range_m;) {
+    const double step_m = std::max(kMinStepM, kStepPerClearance * clearance_m);
+    const double next_clearance_m = clearance_at(range_m + step_m);
+    if (next_clearance_m < 0) {
+      range_m += step_m * clearance_m / (clearance_m - next_clearance_m);
+      return IsRoad(ray.At(range_m).xy()) ? Hit{range_m, Surface::kRoad, kEarthReflectance}
+                                          : Hit{range_m, Surface::kRoadside, kGrassReflectance};
+    }
+    range_m += step_m;
+    clearance_m = next_clearance_m;
+  }
+  return {max_range_m};
 }
 
 double Ground::CastTerrain(const Ray& ray, double lift_m, double from_m, double until_m) const {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "clients/simulator/forest_scene.h"
 #include "clients/simulator/town_scene.h"
 
 namespace sightline::sim {
@@ -11,6 +12,8 @@ namespace sightline::sim {
 std::span<const Scenario> Scenarios() {
   static constexpr std::array kScenarios = {
       Scenario{"town", "A street with a crossing, parked cars, cyclists and a hill", TownScene},
+      Scenario{"forest", "A rutted track over a hill, with a bump, a branch and a rock",
+               ForestScene},
       Scenario{"following", "Dense traffic on three lanes; the car ahead brakes", FollowingScene},
       Scenario{"lane-change", "Dense traffic; lanes differ in speed, and cars change between them",
                LaneChangeScene},

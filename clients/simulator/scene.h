@@ -41,6 +41,16 @@ struct Street {
   std::vector<double> stop_line_stations_m;
 };
 
+// An unpaved way with two ruts, through uneven ground.
+struct Track {
+  Course centre;
+  double width_m = 3.2;
+  double gauge_m = 1.5;  // From the middle of one rut to that of the other.
+  double rut_width_m = 0.5;
+  double rut_depth_m = 0.12;       // At most; it varies down to half of that.
+  double hummock_height_m = 0.25;  // At most, anywhere beside the track.
+};
+
 // Part of the truth only: no ray meets it.
 struct Lane {
   LaneRole role = LaneRole::kOwn;
@@ -123,6 +133,7 @@ struct Scene {
 
   std::vector<Ramp> terrain;  // Their heights add up.
   std::vector<Street> streets;
+  std::optional<Track> track;  // In place of streets.
   std::vector<Lane> lanes;
   double curb_height_m = 0.12;  // Of all ground beside the streets, if there are any.
   std::vector<Solid> solids;

@@ -52,7 +52,8 @@ TEST(ScenariosTest, DenseTrafficHasThirtyRoadUsersAndDependsOnTheSeed) {
 TEST(ScenariosTest, AreFoundByName) {
   EXPECT_EQ(MakeScenario("left-turn", 7).value().seed, 7);
   EXPECT_EQ(MakeScenario("left", 1).status().message(),
-            "there is no scenario \"left\"; choose one of town, following, lane-change, left-turn, "
+            "there is no scenario \"left\"; choose one of town, forest, following, lane-change, "
+            "left-turn, "
             "motorway");
 }
 
