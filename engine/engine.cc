@@ -41,7 +41,8 @@ class Engine::Pipeline {
         clusterer_(MakeClusterStage(options)),
         motion_(options.motion),
         candidates_(MakeCandidateStage(options)),
-        mapper_(options.grid, options.vehicle),
+        mapper_(options.grid, options.vehicle,
+                offroad() ? std::optional<float>(options.terrain.max_step_m) : std::nullopt),
         corridors_(options.corridors, options.vehicle, options.grid.cell_size_m),
         tracker_(options.tracker, MakeTrackingMethod(options)) {
     if (options.pose_source == PoseSource::kOdometry) odometry_.emplace();
@@ -62,7 +63,7 @@ class Engine::Pipeline {
     run(Stage::kOdometry, [&] { FindEgoMotion(scan); });
     run(Stage::kPlacement, [&] { placer_.Place(scan, poses, &placed_); });
     run(Stage::kGround, [&] { ground_->Classify(&placed_); });
-    run(Stage::kCurbs, [&] { curbs_.Detect(&placed_); });
+    run(Stage::kCurbs, [&] { FindCurbs(); });
     run(Stage::kCompression, [&] { Compress(); });
     run(Stage::kClustering, [&] { clusterer_->Group(placed_, &clusters_); });
     run(Stage::kMotion, [&] {
@@ -107,6 +108,9 @@ class Engine::Pipeline {
       point.point_class = PointClass::kDiscarded;
       return point;
     }
+    if (offroad() && placed_.height_m[cell] > options_.grid.PassageHeight(options_.vehicle)) {
+      point.point_class = PointClass::kOverhead;
+    }
     const ObjectMotion object = tracker_.MotionOfCluster(index);
     point.cluster = index % UINT16_MAX + 1;
     point.motion_class = clusters_.clusters[index].motion;
@@ -117,6 +121,8 @@ class Engine::Pipeline {
   }
 
  private:
+  bool offroad() const { return options_.profile == Profile::kOffroad; }
+
   ResetCause ResetAtBreak(const Scan& scan, const PoseBuffer& poses) {
     const TimedPose now = {scan.end_time(), odometry_ ? Pose() : poses.At(scan.end_time())};
     const ResetCause cause = last_ ? FindBreak(*last_, now, options_) : ResetCause::kNone;
@@ -151,6 +157,11 @@ class Engine::Pipeline {
     if (odometry_->just_started() && scan.start_time() != scan.end_time()) Forget();
   }
 
+  // Off the road, ruts and tufts of grass would pass for curbs.
+  void FindCurbs() {
+    if (!offroad()) curbs_.Detect(&placed_);
+  }
+
   void Compress() {
     compressor_.Compress(placed_, &clusters_);
     density_.MarkNoise(placed_, &clusters_);
@@ -168,8 +179,9 @@ class Engine::Pipeline {
                                                poses.DistanceTo(scan.end_time()) > 0);
     result->pose_unsure = odometry_ && odometry_->unsure();
     result->mount_assumed = options_.estimate_mount && !mount_.vehicle_from_sensor();
-    result->counts = {.returns = placed_.cells() - count(PointClass::kDiscarded),
-                      .ground_points = count(PointClass::kGround) + count(PointClass::kCurb),
+    const int returns = placed_.cells() - count(PointClass::kDiscarded);
+    result->counts = {.returns = returns,
+                      .ground_points = returns - count(PointClass::kRaised),
                       .volumes = static_cast<int>(clusters_.volumes.size()),
                       .clusters = static_cast<int>(clusters_.clusters.size()),
                       .tracks = tracker_.size()};

@@ -21,6 +21,8 @@ OptionList EngineOptions::List() {
       InGroup("tracker", tracker.List()),
       InGroup("raster", raster.List()),
       InGroup("expressway", expressway.List()),
+      InGroup("terrain", terrain.List()),
+      InGroup("regions", regions.List()),
   });
 }
 

@@ -14,6 +14,7 @@
 #include "engine/preprocessing/density_filter.h"
 #include "engine/preprocessing/ground_classifier.h"
 #include "engine/preprocessing/motion_classifier.h"
+#include "engine/preprocessing/offroad_options.h"
 #include "engine/preprocessing/placer.h"
 #include "engine/preprocessing/raster_clusterer.h"
 #include "engine/stationary/corridor_options.h"
@@ -54,6 +55,8 @@ struct EngineOptions {
   TrackerOptions tracker;
   RasterOptions raster;
   ExpresswayOptions expressway;
+  TerrainOptions terrain;
+  RegionOptions regions;
 
   // All that can be tuned. The vehicle, its mount and its pose source are facts, and are left out.
   OptionList List();

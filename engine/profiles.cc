@@ -2,16 +2,23 @@
 
 #include "engine/movable/carriageway_candidates.h"
 #include "engine/movable/region_tracking.h"
+#include "engine/preprocessing/region_grower.h"
+#include "engine/preprocessing/terrain_classifier.h"
 
 namespace sightline {
 
 std::unique_ptr<GroundStage> MakeGroundStage(const EngineOptions& options) {
+  if (options.profile == Profile::kOffroad) {
+    return std::make_unique<TerrainClassifier>(options.terrain,
+                                               options.grid.PassageHeight(options.vehicle));
+  }
   return std::make_unique<GroundClassifier>(options.ground);
 }
 
 std::unique_ptr<ClusterStage> MakeClusterStage(const EngineOptions& options) {
   if (options.profile == Profile::kExpressway)
     return std::make_unique<RasterClusterer>(options.raster);
+  if (options.profile == Profile::kOffroad) return std::make_unique<RegionGrower>(options.regions);
   return std::make_unique<Clusterer>(options.clustering);
 }
 

@@ -16,17 +16,17 @@ static_assert(AfterUnspecified<v1::ObjectClass>(ObjectClass::kTruck) == v1::OBJE
 static_assert(AfterUnspecified<v1::ObjectMotion>(ObjectMotion::kStopped) ==
               v1::OBJECT_MOTION_STOPPED);
 static_assert(AfterUnspecified<v1::Extent>(Extent::kBounded) == v1::EXTENT_BOUNDED);
-static_assert(AfterUnspecified<v1::BoundCause>(BoundCause::kSearchLimit) ==
-              v1::BOUND_CAUSE_SEARCH_LIMIT);
+static_assert(AfterUnspecified<v1::BoundCause>(BoundCause::kHiddenSurface) ==
+              v1::BOUND_CAUSE_HIDDEN_SURFACE);
 static_assert(AfterUnspecified<v1::HeadroomKind>(HeadroomKind::kLimited) ==
               v1::HEADROOM_KIND_LIMITED);
-static_assert(AfterUnspecified<v1::PointClass>(PointClass::kRaised) == v1::POINT_CLASS_RAISED);
+static_assert(AfterUnspecified<v1::PointClass>(PointClass::kOverhead) == v1::POINT_CLASS_OVERHEAD);
 static_assert(AfterUnspecified<v1::MotionClass>(MotionClass::kMovable) == v1::MOTION_CLASS_MOVABLE);
 static_assert(AfterUnspecified<v1::EpochCause>(ResetCause::kPoseJumped) ==
               v1::EPOCH_CAUSE_POSE_JUMPED);
-static_assert(AfterUnspecified<v1::Layer>(Layer::kGroundAge) == v1::LAYER_GROUND_AGE &&
+static_assert(AfterUnspecified<v1::Layer>(Layer::kRoughness) == v1::LAYER_ROUGHNESS &&
               kLayerCount == v1::Layer_MAX);
-static_assert(static_cast<int>(CellClass::kOverhang) == v1::CELL_CLASS_OVERHANG);
+static_assert(static_cast<int>(CellClass::kHidden) == v1::CELL_CLASS_HIDDEN);
 // Cells are sent as they are, so grid.proto fixes their units.
 static_assert(kHeightUnitM == 0.05 && kLogOddsUnit == 0.05 && kEvenOdds == 128 &&
               kAgeUnitNs == kNsPerSecond / 10 && kNeverSeen == 255);
@@ -137,6 +137,7 @@ void Write(const Corridor& corridor, v1::Corridor* message) {
   message->set_element_length_m(corridor.element_length_m);
   for (const RoadElement& element : corridor.elements) Write(element, message->add_elements());
   if (corridor.blocked_at_m) message->set_blocked_at_m(*corridor.blocked_at_m);
+  if (corridor.critical_at_m) message->set_critical_at_m(*corridor.critical_at_m);
   message->set_free_until_m(corridor.free_until_m);
   for (const StationaryObstacle& obstacle : corridor.obstacles) {
     Write(obstacle, message->add_obstacles());

@@ -53,6 +53,8 @@ struct PlacedScan {
   std::vector<PointClass> point_class;
 
   std::vector<CurbSegment> curbs;
+  // Per column, the range of the nearest obstacle. Empty unless the surface behind it is kHidden.
+  std::vector<float> hidden_from_m;
 };
 
 }  // namespace sightline

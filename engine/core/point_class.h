@@ -10,6 +10,10 @@ enum class PointClass : uint8_t {
   kGround,
   kCurb,
   kRaised,
+  // Only in the off-road profile:
+  kCritical,  // Surface that is uneven or steep, but within the vehicle's ability.
+  kHidden,    // Surface behind an obstacle.
+  kOverhead,  // Raised above the vehicle. Only in results: to the stages it is kRaised.
 };
 
 enum class MotionClass : uint8_t { kStationary, kPotentiallyMovable, kMovable };

@@ -11,14 +11,13 @@ constexpr float kSpacing = 0.7F;
 // A beam says nothing about the last stretch before what it hits.
 constexpr float kHitMarginM = 0.2F;
 
-// Ground this far below where it was expected is a step down, and this far a dip or a ditch.
-constexpr float kShallowM = 0.1F;
-constexpr float kDeepM = 0.2F;
+// A dip or a ditch is this much deeper than a step down.
+constexpr float kDeeperM = 0.1F;
 
 // Follows the ground returns of one column outward, and notices where the ground falls away.
 class GroundProfile {
  public:
-  GroundProfile(float z, float slope) : z_(z), slope_(slope) {}
+  GroundProfile(float z, float min_drop_m) : min_drop_m_(min_drop_m), z_(z) {}
 
   // Where the ground would be at that range if it went on as before, or levelled out after a rise.
   float Expected(float range_m) const { return z_ + std::min(slope_, 0.0F) * (range_m - range_m_); }
@@ -33,10 +32,11 @@ class GroundProfile {
     const float run_m = range_m - range_m_;
     const float fall_m = Expected(range_m) - z;
     if (drop_start_m_ > 0) {
-      if (fall_m > kShallowM && range_m < drop_start_m_ + kMaxWidthM) return true;
+      if (fall_m > min_drop_m_ && range_m < drop_start_m_ + kMaxWidthM) return true;
       drop_start_m_ = 0;
-    } else if (follows_ground && fall_m > kShallowM &&
-               (fall_m > kDeepM + kSteepestRoad * run_m || climb_m > 0.6F * fall_m)) {
+    } else if (follows_ground && fall_m > min_drop_m_ &&
+               (fall_m > min_drop_m_ + kDeeperM + kSteepestRoad * run_m ||
+                climb_m > 0.6F * fall_m)) {
       drop_start_m_ = range_m;
       return true;
     }
@@ -47,9 +47,10 @@ class GroundProfile {
   }
 
  private:
+  float min_drop_m_;
   float range_m_ = 0;
   float z_;
-  float slope_;
+  float slope_ = 0;
   float drop_start_m_ = 0;
 };
 
@@ -120,9 +121,10 @@ class BeamPainter::Line {
   int end_step_ = 0;
 };
 
-BeamPainter::BeamPainter(const GridOptions& options, float passage_height_m)
+BeamPainter::BeamPainter(const GridOptions& options, float passage_height_m, float min_drop_m)
     : options_(options),
       passage_height_m_(passage_height_m),
+      min_drop_m_(min_drop_m),
       in_shadow_(static_cast<size_t>((kMaxRangeM + 2) / (kSpacing * options.cell_size_m)) + 2) {}
 
 void BeamPainter::Paint(const PlacedScan& scan, const Clusters& clusters, const GridWindow& window,
@@ -165,11 +167,12 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
   const uint8_t* in_shadow = in_shadow_.data();
   const float sensor_z = scan.fan.columns[column].z;
   const float max_open_m = options_.max_open_beam_height_m;
+  const float hidden_from_m = scan.hidden_from_m.empty() ? kMaxRangeM : scan.hidden_from_m[column];
 
   float reached_m = 0;
   float ground_z = sensor_z + (scan.world_from_vehicle.position.z - scan.origin().z);
   bool follows_ground = false;
-  GroundProfile profile(ground_z, 0);
+  GroundProfile profile(ground_z, min_drop_m_);
   for (int ring = 0; ring < scan.rings && !line.done(); ++ring) {
     const float end_m = range_m[ring];
     if (end_m <= reached_m || point_class[ring] == PointClass::kDiscarded) continue;
@@ -178,7 +181,7 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
     const float start_height_m = sensor_z + beam_slope * reached_m - ground_z;
     const float fall_m = ground ? profile.Expected(end_m) - z[ring] : 0;
     if (ground && profile.Add(end_m, z[ring], follows_ground,
-                              fall_m > kShallowM
+                              fall_m > min_drop_m_
                                   ? ClimbAfter(range_m, z, ring, scan.rings, 1 + end_m - reached_m)
                                   : 0)) {
       line.WalkTo(end_m, [&](ObservedBlock& block, int cell, int, float at_m) {
@@ -186,7 +189,7 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
           block.flags[cell] |= ObservedBlock::kDrop;
         }
       });
-    } else if (follows_ground && fall_m > kDeepM + 0.025F * (end_m - reached_m)) {
+    } else if (follows_ground && fall_m > min_drop_m_ + kDeeperM + 0.025F * (end_m - reached_m)) {
       line.SkipTo(end_m);  // Behind a crest the ground may be anywhere below the beam.
     } else if (line.IsBefore(end_m)) {
       const float end_height_m = ground ? 0 : height_m[ring];
@@ -195,14 +198,14 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
       // Around the vehicle no beam is low. It is open as far as the first one finds ground.
       const bool near_field = reached_m == 0 && ground && end_m < -6 * ground_z;
       const bool seen = ground && follows_ground && start_height_m <= options_.max_hidden_height_m;
-      const uint8_t flags = seen         ? ObservedBlock::kOpen | ObservedBlock::kGroundSeen
-                            : near_field ? ObservedBlock::kOpen
-                                         : 0;
+      const bool hidden = reached_m >= hidden_from_m || point_class[ring] == PointClass::kHidden;
+      const uint8_t open = hidden ? ObservedBlock::kHidden : ObservedBlock::kOpen;
+      const uint8_t flags = seen ? open | ObservedBlock::kGroundSeen : near_field ? open : 0;
       line.WalkTo(ground ? end_m : end_m - kHitMarginM,
                   [=](ObservedBlock& block, int cell, int step, float at_m) {
                     if (in_shadow[step] != 0) return;
                     const float beam_m = base_m + gradient * at_m;
-                    block.flags[cell] |= flags | (beam_m <= max_open_m ? ObservedBlock::kOpen : 0);
+                    block.flags[cell] |= flags | (beam_m <= max_open_m ? open : 0);
                     KeepMax(255 - ToHeightUnits(beam_m), &block.lowest_beam_inverted[cell]);
                   });
       if (!ground) line.SkipTo(end_m);

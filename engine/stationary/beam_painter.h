@@ -16,8 +16,11 @@ namespace sightline {
 // highest beam matter.
 class BeamPainter {
  public:
-  // What is higher than `passage_height_m` can be driven under.
-  BeamPainter(const GridOptions& options, float passage_height_m);
+  static constexpr float kRoadDropM = 0.1F;
+
+  // What is higher than `passage_height_m` can be driven under. Ground that is `min_drop_m` below
+  // where it was expected is a step down.
+  BeamPainter(const GridOptions& options, float passage_height_m, float min_drop_m);
 
   void Paint(const PlacedScan& scan, const Clusters& clusters, const GridWindow& window,
              Observation* observation);
@@ -31,6 +34,7 @@ class BeamPainter {
 
   GridOptions options_;
   float passage_height_m_;
+  float min_drop_m_;
   std::vector<uint8_t> in_shadow_;  // By step along the column in hand.
 };
 

@@ -31,6 +31,7 @@ enum class BoundCause : uint8_t {
   kCurb,
   kObstacle,
   kSearchLimit,  // Drivable for as far as the interval map reaches.
+  kHiddenSurface,
 };
 
 struct Bound {
@@ -78,6 +79,9 @@ struct Corridor {
   std::optional<float> blocked_at_m;
   // How far it can follow the path over space known to be free. Never more than blocked_at_m.
   float free_until_m = 0;
+  // How far it can follow the path before most of its front edge is on critical surface. Absent if
+  // that does not happen before blocked_at_m.
+  std::optional<float> critical_at_m;
   std::vector<StationaryObstacle> obstacles;
 };
 

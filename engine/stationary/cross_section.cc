@@ -7,7 +7,7 @@ namespace {
 
 constexpr uint8_t kNoOverhang = 255;
 
-constexpr uint8_t Bit(CellClass cell_class) { return 1 << static_cast<int>(cell_class); }
+constexpr uint16_t Bit(CellClass cell_class) { return 1 << static_cast<int>(cell_class); }
 
 }  // namespace
 
@@ -71,10 +71,10 @@ void CrossSection::Label(RoadElement* element) {
   element->intervals.clear();
   for (int i = 0; i < samples_.size(); ++i) {
     Sample& sample = samples_[i];
-    const uint8_t classes =
+    const uint16_t classes =
         2 * sample.unknown_lines > lines_ ? sample.classes : sample.classes & ~Bit(kUnknown);
-    for (const CellClass label :
-         {kObstacle, kCurb, kUnknown, kOverhang, kMarking, kFreeGroundSeen, kFreeInferred}) {
+    for (const CellClass label : {kObstacle, kCurb, kHidden, kUnknown, kCritical, kOverhang,
+                                  kMarking, kFreeGroundSeen, kFreeInferred}) {
       sample.label = label;
       if ((classes & Bit(label)) != 0) break;
     }
@@ -95,6 +95,7 @@ Bound CrossSection::FindBound(int side) const {
     const CellClass label = sample_at(distance).label;
     const float edge_m = side * std::max(distance - 0.5F, 0.0F) * step_m_;
     if (label == CellClass::kObstacle) return {edge_m, BoundCause::kObstacle};
+    if (label == CellClass::kHidden) return {edge_m, BoundCause::kHiddenSurface};
     if (label == CellClass::kUnknown) {
       // Beams free nothing right up to what they hit, so a sliver of unknown precedes a wall.
       for (int behind = 1; behind <= look_behind && distance > 0; ++behind) {

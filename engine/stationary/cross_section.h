@@ -29,7 +29,7 @@ class CrossSection {
  private:
   // What the lines found at one offset.
   struct Sample {
-    uint8_t classes = 0;  // A bit for each CellClass.
+    uint16_t classes = 0;  // A bit for each CellClass.
     uint8_t unknown_lines = 0;
     uint8_t curb_lines = 0;
     uint8_t obstacle_top = 0;

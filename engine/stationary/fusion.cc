@@ -3,30 +3,50 @@
 #include "engine/stationary/ground_texture.h"
 
 namespace sightline {
+namespace {
 
-bool FuseLayers(uint8_t max_ground_age, GridBlock* block) {
+template <bool kRough>
+bool FuseCells(uint8_t max_ground_age, GridBlock* block) {
   using enum Tristate;
   constexpr uint8_t kUsual = GroundTexture::kUsualBrightness;
   GridBlock& layers = *block;
   uint8_t changes = 0;
   for (int i = 0; i < kBlockCells; ++i) {
+    const uint8_t roughness = kRough ? layers[Layer::kRoughness][i] : 0;
+    const Tristate overhang = ToTristate(layers[Layer::kOverhang][i]);
     const CellClass fused = Fuse({
         .obstacle = ToTristate(layers[Layer::kOccupancy][i]),
-        .overhang = ToTristate(layers[Layer::kOverhang][i]),
+        .overhang = overhang,
         .curb = ToTristate(layers[Layer::kCurb][i]),
         .drop = ToTristate(layers[Layer::kDrop][i]),
         .marking = ToTristate(layers[Layer::kMarking][i]),
         .bright = Pick(layers[Layer::kReflectance][i] < kUsual, kAbsent, kPresent),
         .ground_seen = Pick(layers[Layer::kGroundAge][i] <= max_ground_age, kPresent, kUndecided),
+        .critical = ToTristate(roughness),
+        .hidden = Pick(roughness == kOnlySeenHidden, kPresent, kAbsent),
     });
     const uint8_t underside = layers[Layer::kOverhangBottom][i];
-    const auto clearance = Pick<uint8_t>(fused == CellClass::kOverhang, underside, 0);
+    auto clearance = Pick<uint8_t>(fused == CellClass::kOverhang, underside, 0);
+    if constexpr (kRough) {
+      const auto hanging = Pick<uint8_t>(overhang == kPresent, underside, 0);
+      clearance = Pick(fused == CellClass::kCritical, hanging, clearance);
+    }
     changes |= (layers[Layer::kFused][i] ^ static_cast<uint8_t>(fused)) |
                (layers[Layer::kClearance][i] ^ clearance);
     layers[Layer::kFused][i] = static_cast<uint8_t>(fused);
     layers[Layer::kClearance][i] = clearance;
   }
   return changes != 0;
+}
+
+}  // namespace
+
+bool FuseLayers(uint8_t max_ground_age, GridBlock* block) {
+  return FuseCells<false>(max_ground_age, block);
+}
+
+bool FuseRoughLayers(uint8_t max_ground_age, GridBlock* block) {
+  return FuseCells<true>(max_ground_age, block);
 }
 
 }  // namespace sightline

@@ -26,6 +26,8 @@ struct CellTristates {
   Tristate marking = Tristate::kUndecided;
   Tristate bright = Tristate::kUndecided;
   Tristate ground_seen = Tristate::kUndecided;
+  Tristate critical = Tristate::kUndecided;
+  Tristate hidden = Tristate::kUndecided;
 };
 
 // The rules, from the weakest to the one that overrides all others. Nothing is drivable unless the
@@ -38,7 +40,9 @@ constexpr CellClass Fuse(const CellTristates& cell) {
   fused = Pick(cell.ground_seen == kPresent, CellClass::kFreeGroundSeen, fused);
   fused = Pick(cell.marking == kPresent, paint, fused);
   fused = Pick(cell.overhang == kPresent, CellClass::kOverhang, fused);
+  fused = Pick(cell.critical == kPresent, CellClass::kCritical, fused);
   fused = Pick(cell.obstacle != kAbsent, CellClass::kUnknown, fused);
+  fused = Pick(cell.hidden == kPresent, CellClass::kHidden, fused);
   fused = Pick(cell.drop == kPresent, CellClass::kUnknown, fused);
   fused = Pick(cell.curb == kPresent, CellClass::kCurb, fused);
   return Pick(cell.obstacle == kPresent, CellClass::kObstacle, fused);
@@ -47,6 +51,8 @@ constexpr CellClass Fuse(const CellTristates& cell) {
 // Rewrites the block's kFused and kClearance layers, and tells whether they changed. Ground counts
 // as seen up to `max_ground_age`, in steps of kAgeUnitNs.
 bool FuseLayers(uint8_t max_ground_age, GridBlock* block);
+// The same with the kRoughness layer.
+bool FuseRoughLayers(uint8_t max_ground_age, GridBlock* block);
 
 }  // namespace sightline
 

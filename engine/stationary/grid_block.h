@@ -22,6 +22,7 @@ inline constexpr TimeNs kAgeUnitNs = 100'000'000;
 inline constexpr int kEvenOdds = 128;
 inline constexpr double kLogOddsUnit = 0.05;
 inline constexpr uint8_t kNeverSeen = 255;
+inline constexpr uint8_t kOnlySeenHidden = 1;
 
 enum class CellClass : uint8_t {
   kUnknown,
@@ -31,12 +32,14 @@ enum class CellClass : uint8_t {
   kCurb,
   kObstacle,
   kOverhang,  // Open up to its clearance.
+  kCritical,  // Uneven or steep, but within the vehicle's ability.
+  kHidden,    // Its ground was only ever seen behind an obstacle. Not drivable.
 };
 
 // Every layer has one byte per cell. Heights are over the ground.
 enum class Layer : uint8_t {
   kFused,           // A CellClass.
-  kClearance,       // Height: the underside of a kOverhang cell; 0 in any other.
+  kClearance,       // Height: the underside of what hangs over a drivable cell; 0 in any other.
   kOccupancy,       // Evidence of something that cannot be driven over or under.
   kObstacleBottom,  // Height: its lower bound; 0 if nothing is there.
   kObstacleTop,     // Height: its upper bound; 0 if nothing is there.
@@ -49,8 +52,9 @@ enum class Layer : uint8_t {
   kReflectance,     // Contrast-expanded intensity of the ground, 1 to 255; 0 if never measured.
   kMarking,         // Evidence of a road marking.
   kGroundAge,       // Age, before the block's time, of the last sight of the ground; or kNeverSeen.
+  kRoughness,       // Evidence of critical surface; or kOnlySeenHidden; 0 if never observed.
 };
-inline constexpr int kLayerCount = static_cast<int>(Layer::kGroundAge) + 1;
+inline constexpr int kLayerCount = static_cast<int>(Layer::kRoughness) + 1;
 
 // What a layer holds where nothing was ever observed.
 constexpr uint8_t BlankValue(Layer layer) {

@@ -6,12 +6,14 @@
 
 namespace sightline {
 
-GridMapper::GridMapper(const GridOptions& options, const VehicleShape& vehicle)
+GridMapper::GridMapper(const GridOptions& options, const VehicleShape& vehicle,
+                       std::optional<float> max_step_m)
     : options_(options),
-      passage_height_m_(vehicle.height_m + options.headroom_margin_m),
+      rough_(max_step_m.has_value()),
+      passage_height_m_(options.PassageHeight(vehicle)),
       grid_(options.size_m, options.cell_size_m),
       observation_(grid_.window().slots()),
-      beams_(options, passage_height_m_) {}
+      beams_(options, passage_height_m_, max_step_m.value_or(BeamPainter::kRoadDropM)) {}
 
 void GridMapper::Clear() {
   grid_.Clear();
@@ -26,6 +28,7 @@ void GridMapper::Update(const PlacedScan& scan, const Clusters& clusters,
   ReturnPainter returns(scan, grid_.window(), &observation_);
   returns.PaintGround(texture_);
   returns.PaintCurbs();
+  if (rough_) returns.PaintCriticalSurface();
   returns.PaintVolumes(clusters, passage_height_m_);
   returns.PaintObjects(clusters, boxes);
   UpdateBlocks(scan.time);
@@ -36,14 +39,16 @@ void GridMapper::UpdateBlocks(TimeNs time) {
   constexpr TimeNs kAgeingPeriodNs = kNsPerSecond;
   const auto max_ground_age =
       static_cast<uint8_t>(FromSeconds(options_.ground_seen_lifetime_s) / kAgeUnitNs);
+  const auto update = rough_ ? UpdateRoughLayers : UpdateLayers;
+  const auto fuse = rough_ ? FuseRoughLayers : FuseLayers;
   ++revision_;
   for (int slot = 0; slot < grid_.window().slots(); ++slot) {
     const GridBlock* known = grid_.Find(slot);
     const bool due = known != nullptr && time - known->time >= kAgeingPeriodNs;
     if (!observation_.touched(slot) && !due) continue;
     GridBlock& block = grid_.Write(slot);
-    UpdateLayers(observation_.block(slot), time, &block);
-    if (FuseLayers(max_ground_age, &block) || block.revision == 0) block.fused_revision = revision_;
+    update(observation_.block(slot), time, &block);
+    if (fuse(max_ground_age, &block) || block.revision == 0) block.fused_revision = revision_;
     block.revision = revision_;
     observation_.Clear(slot);
   }

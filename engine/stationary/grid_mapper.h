@@ -2,6 +2,7 @@
 #define SIGHTLINE_ENGINE_STATIONARY_GRID_MAPPER_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "engine/core/clusters.h"
@@ -19,7 +20,10 @@ namespace sightline {
 // that to the layers of the blocks that it touched, and fuses them.
 class GridMapper {
  public:
-  GridMapper(const GridOptions& options, const VehicleShape& vehicle);
+  // With `max_step_m`, the ground is rough: it has critical and hidden surface in place of curbs,
+  // and only a deeper hole is a drop.
+  GridMapper(const GridOptions& options, const VehicleShape& vehicle,
+             std::optional<float> max_step_m = std::nullopt);
 
   void Clear();
   // `boxes` are those that the clusters refer to.
@@ -31,6 +35,7 @@ class GridMapper {
   void UpdateBlocks(TimeNs time);
 
   GridOptions options_;
+  bool rough_;
   float passage_height_m_;
   BlockGrid grid_;
   Observation observation_;

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "engine/core/option.h"
+#include "engine/core/vehicle.h"
 
 namespace sightline {
 
@@ -18,6 +19,11 @@ struct GridOptions {
   double max_hidden_height_m = 0.25;
   // After this long unseen, "free (ground seen)" becomes "free (inferred)".
   double ground_seen_lifetime_s = 5;
+
+  // What is higher than this can be driven under.
+  float PassageHeight(const VehicleShape& vehicle) const {
+    return vehicle.height_m + headroom_margin_m;
+  }
 
   OptionList List() {
     return {{"cell_size_m", &cell_size_m, 0.05, 1},

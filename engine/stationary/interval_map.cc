@@ -23,6 +23,8 @@ struct EdgeCount {
   int cells = 0;
   int not_free = 0;
   int obstacles = 0;
+  int critical = 0;
+  int hidden = 0;
 };
 
 EdgeCount CountAlong(const BlockGrid& grid, Vec2 from_world, Vec2 to_world) {
@@ -35,6 +37,8 @@ EdgeCount CountAlong(const BlockGrid& grid, Vec2 from_world, Vec2 to_world) {
     const auto cell_class = static_cast<CellClass>(grid.At(Layer::kFused, point.x, point.y));
     count.not_free += cell_class == CellClass::kUnknown || cell_class == CellClass::kCurb ? 1 : 0;
     count.obstacles += cell_class == CellClass::kObstacle ? 1 : 0;
+    count.critical += cell_class == CellClass::kCritical ? 1 : 0;
+    count.hidden += cell_class == CellClass::kHidden ? 1 : 0;
   }
   return count;
 }
@@ -132,6 +136,7 @@ void IntervalMap::Sweep(const BlockGrid& grid, double length_m, Corridor* corrid
   constexpr int kStepsPerSideCheck = 4;
   const double step_m = kSampleSpacing * grid.window().cell_size_m;
   corridor->blocked_at_m.reset();
+  corridor->critical_at_m.reset();
   corridor->free_until_m = 0;
   bool known = true;
   for (int step = 0; step * step_m <= length_m; ++step) {
@@ -148,8 +153,12 @@ void IntervalMap::Sweep(const BlockGrid& grid, double length_m, Corridor* corrid
       corridor->blocked_at_m = std::max(step - 1, 0) * step_m;
       return;
     }
+    // Ruts fill less of the edge than this, and something that lies across the track more.
+    if (!corridor->critical_at_m && 2 * count.critical > count.cells) {
+      corridor->critical_at_m = step * step_m;
+    }
     // A lone cell that every beam has missed does not end the known road.
-    known = known && 4 * count.not_free <= count.cells;
+    known = known && count.hidden == 0 && 4 * count.not_free <= count.cells;
     if (known) corridor->free_until_m = step * step_m;
   }
 }

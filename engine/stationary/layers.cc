@@ -28,6 +28,8 @@ constexpr Evidence kThinOccupancy = {.hit = 10, .miss = 3, .most = 50, .least = 
 constexpr Evidence kOverhang = {.hit = 20, .miss = 4, .most = 60, .least = 0};
 // A ring that runs along a curb does not show it, so a miss says little.
 constexpr Evidence kCurb = {.hit = 18, .miss = 4, .most = 90, .least = 10};
+// Nor does a column that runs along a rut.
+constexpr Evidence kCritical = {.hit = 12, .miss = 6, .most = 90, .least = 10};
 constexpr Evidence kDrop = {.hit = 10, .miss = 6, .most = 60, .least = 0};
 constexpr Evidence kMarking = {.hit = 12, .miss = 5, .most = 60, .least = 15};
 
@@ -125,12 +127,22 @@ void UpdateGroundAge(const ObservedBlock& __restrict seen, uint8_t elapsed,
   }
 }
 
-}  // namespace
+// Ground that has been in plain view stays known when an obstacle comes between.
+void UpdateRoughness(const ObservedBlock& __restrict seen, LayerCells& __restrict layer) {
+  for (int i = 0; i < kBlockCells; ++i) {
+    const auto hidden =
+        Pick<uint8_t>((seen.flags[i] & ObservedBlock::kHidden) != 0, kOnlySeenHidden, 0);
+    const uint8_t in_plain_view =
+        (seen.flags[i] & (ObservedBlock::kOpen | ObservedBlock::kCritical)) | seen.brightness[i];
+    const auto first_sight = Pick<uint8_t>(in_plain_view != 0, kEvenOdds, hidden);
+    layer[i] = Pick(layer[i] > kOnlySeenHidden, layer[i], std::max(layer[i], first_sight));
+  }
+  UpdateFeature(seen, ObservedBlock::kCritical, kCritical, layer);
+}
 
-void UpdateLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
+void UpdateCommonLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
   UpdateOccupancy(seen, *block);
   UpdateOverhang(seen, *block);
-  UpdateFeature(seen, ObservedBlock::kCurb, kCurb, (*block)[Layer::kCurb]);
   UpdateFeature(seen, ObservedBlock::kDrop, kDrop, (*block)[Layer::kDrop]);
   UpdateFeature(seen, ObservedBlock::kMarking, kMarking, (*block)[Layer::kMarking]);
   UpdateReflectance(seen, (*block)[Layer::kReflectance]);
@@ -139,6 +151,18 @@ void UpdateLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
   UpdateGroundAge(seen, std::clamp<TimeNs>(elapsed, 0, kNeverSeen - 1),
                   (*block)[Layer::kGroundAge]);
   block->time = time;
+}
+
+}  // namespace
+
+void UpdateLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
+  UpdateFeature(seen, ObservedBlock::kCurb, kCurb, (*block)[Layer::kCurb]);
+  UpdateCommonLayers(seen, time, block);
+}
+
+void UpdateRoughLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
+  UpdateRoughness(seen, (*block)[Layer::kRoughness]);
+  UpdateCommonLayers(seen, time, block);
 }
 
 }  // namespace sightline

@@ -26,6 +26,8 @@ struct ObservedBlock {
     kMarking = 1 << 4,
     kDrop = 1 << 5,
     kUnderObject = 1 << 6,  // Covered by a tracked object.
+    kHidden = 1 << 7,       // Would be open, but lies behind an obstacle.
+    kCritical = kCurb,      // A profile looks for one or the other.
   };
 
   // Lower bounds are stored as 255 minus the height, so that every plane keeps its maximum.

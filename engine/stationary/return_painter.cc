@@ -58,6 +58,15 @@ void ReturnPainter::PaintCurbs() {
   }
 }
 
+void ReturnPainter::PaintCriticalSurface() {
+  for (int point = 0; point < scan_.cells(); ++point) {
+    if (scan_.point_class[point] != PointClass::kCritical) continue;
+    At(scan_.x[point], scan_.y[point], [](ObservedBlock& block, int cell) {
+      block.flags[cell] |= ObservedBlock::kCritical | ObservedBlock::kOpen;
+    });
+  }
+}
+
 void ReturnPainter::PaintVolumes(const Clusters& clusters, float passage_height_m) {
   // So many returns, not all faint, are an obstacle at first sight; fewer must be seen again.
   constexpr int kSolidPoints = 5;

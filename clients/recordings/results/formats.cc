@@ -32,10 +32,13 @@ uint8_t SemanticKittiClass(int point_class, bool moving) {
   constexpr uint8_t kMoving = 251;
   switch (point_class) {
     case v1::POINT_CLASS_GROUND:
+    case v1::POINT_CLASS_CRITICAL:
+    case v1::POINT_CLASS_HIDDEN:
       return kRoad;
     case v1::POINT_CLASS_CURB:
       return kSidewalk;
     case v1::POINT_CLASS_RAISED:
+    case v1::POINT_CLASS_OVERHEAD:
       return moving ? kMoving : kOtherObject;
     default:
       return kUnlabelled;

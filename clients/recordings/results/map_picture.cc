@@ -9,11 +9,13 @@ namespace sightline::internal {
 namespace {
 
 // The hues follow Okabe and Ito's palette for colour-blind readers, and differ in lightness too.
-constexpr std::array<Colour, 7> kShadeColours = {{{16, 20, 26},
+constexpr std::array<Colour, 9> kShadeColours = {{{16, 20, 26},
+                                                  {74, 38, 34},
                                                   {39, 47, 58},
                                                   {58, 69, 83},
                                                   {104, 76, 110},
                                                   {240, 228, 66},
+                                                  {176, 132, 48},
                                                   {0, 178, 130},
                                                   {244, 246, 249}}};
 constexpr Colour kEgoColour = {116, 200, 250};
@@ -39,7 +41,7 @@ class MapDrawing {
             kMaxZoom)),
         pixels_per_m_(zoom_ / (content.cell_size_m * content.shades.cells_per_pixel())),
         width_(std::max<int>(zoom_ * extent_.width() + 2 * kMargin, kMinWidth)),
-        text_height_(width_ / 130),
+        text_height_(width_ / 150),
         left_((width_ - zoom_ * extent_.width()) / 2),
         bottom_(legend_height() + kMargin),
         canvas_(width_, bottom_ + zoom_ * extent_.height() + kMargin, ColourOf(Shade::kUnknown)) {}
@@ -100,6 +102,8 @@ class MapDrawing {
          {"ground", ColourOf(Shade::kGround)},
          {"marking", ColourOf(Shade::kMarking)},
          {"curb", ColourOf(Shade::kCurb)},
+         {"critical", ColourOf(Shade::kCritical)},
+         {"hidden", ColourOf(Shade::kHidden)},
          {"obstacle", ColourOf(Shade::kObstacle)},
          {"overhang", ColourOf(Shade::kOverhang)},
          {"corridor", kCorridorColour},

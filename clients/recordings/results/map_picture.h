@@ -13,7 +13,17 @@
 namespace sightline::internal {
 
 // From least to most important to keep, when a pixel has had several.
-enum class Shade : uint8_t { kUnknown, kFree, kGround, kOverhang, kMarking, kCurb, kObstacle };
+enum class Shade : uint8_t {
+  kUnknown,
+  kHidden,
+  kFree,
+  kGround,
+  kOverhang,
+  kMarking,
+  kCritical,
+  kCurb,
+  kObstacle
+};
 
 // The way that a vehicle or another road user took.
 struct Trail {

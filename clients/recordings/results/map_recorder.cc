@@ -25,6 +25,10 @@ Shade ShadeOf(uint8_t cell_class) {
       return Shade::kObstacle;
     case v1::CELL_CLASS_OVERHANG:
       return Shade::kOverhang;
+    case v1::CELL_CLASS_CRITICAL:
+      return Shade::kCritical;
+    case v1::CELL_CLASS_HIDDEN:
+      return Shade::kHidden;
     default:
       return Shade::kUnknown;
   }

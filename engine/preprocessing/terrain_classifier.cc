@@ -1,0 +1,120 @@
+#include "engine/preprocessing/terrain_classifier.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace sightline {
+namespace {
+
+constexpr float kRangeNoiseM = 0.05F;
+
+// Dust and rain give lone echoes. A dark surface gives the same range to the beams beside.
+bool IsConfirmed(const PlacedScan& scan, int cell) {
+  constexpr float kRangeShare = 0.02F;
+  const float range_m = scan.range_m[cell];
+  for (const int columns : {-1, 1, -2, 2}) {
+    const float beside_m =
+        scan.range_m[Wrap(cell + columns * scan.cells_per_column(), scan.cells())];
+    if (std::abs(beside_m - range_m) < kRangeNoiseM + kRangeShare * range_m) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+TerrainClassifier::TerrainClassifier(const TerrainOptions& options, float passage_height_m)
+    : options_(options), passage_height_m_(passage_height_m), surface_(options) {}
+
+void TerrainClassifier::Classify(PlacedScan* scan) {
+  scan->on_wall.assign(scan->cells(), 0);
+  scan->height_m.assign(scan->cells(), 0);
+  scan->point_class.assign(scan->cells(), PointClass::kDiscarded);
+  scan->hidden_from_m.resize(scan->columns());
+  const Vec3 up = Rotate(scan->world_from_vehicle.orientation, {0, 0, 1});
+  const Vec2 gradient = -1 / std::max(up.z, 0.5) * up.xy();
+  const Vec3 foot = scan->world_from_vehicle.position - scan->origin();
+  for (int column = 0; column < scan->columns(); ++column) {
+    const ColumnPose& pose = scan->fan.columns[column];
+    const SurfaceSegment under_vehicle = {
+        .first_z = static_cast<float>(pose.z + foot.z - Dot(gradient, foot.xy())),
+        .slope = static_cast<float>(Dot(gradient, {pose.direction_x, pose.direction_y}))};
+    // The last echo is the one that gets through grass and leaves, but not every beam has several.
+    for (int slice = 0; slice < scan->slices; ++slice) {
+      Gather(*scan, column, slice);
+      MarkWalls();
+      if (slice == 0) surface_.Fit(under_vehicle, points_);
+      ClassifyPoints(scan);
+    }
+    HideSurface(column, scan);
+  }
+}
+
+void TerrainClassifier::Gather(const PlacedScan& scan, int column, int slice) {
+  points_.clear();
+  const int first_cell = (column * scan.slices + slice) * scan.rings;
+  for (int cell = first_cell; cell < first_cell + scan.rings; ++cell) {
+    if (scan.range_m[cell] == 0) continue;
+    if (scan.intensity[cell] <= options_.weak_intensity && !IsConfirmed(scan, cell)) continue;
+    points_.push_back({.range_m = scan.range_m[cell], .z = scan.z[cell], .cell = cell});
+  }
+}
+
+void TerrainClassifier::MarkWalls() {
+  const float run_per_rise = 1 / options_.max_slope;
+  const auto is_steep = [run_per_rise](const ProfilePoint& lower, const ProfilePoint& upper) {
+    return std::abs(upper.range_m - lower.range_m) <
+           kRangeNoiseM + run_per_rise * (upper.z - lower.z);
+  };
+  const int count = static_cast<int>(points_.size());
+  for (int start = 0, end = 1; start < count; start = end++) {
+    while (end < count && is_steep(points_[end - 1], points_[end])) ++end;
+    if (points_[end - 1].z - points_[start].z <= options_.max_step_m) continue;
+    for (int i = start; i < end; ++i) points_[i].wall_foot_z = points_[start].z;
+  }
+}
+
+void TerrainClassifier::ClassifyPoints(PlacedScan* scan) const {
+  constexpr float kUnseenBend = 0.02F;
+  constexpr float kMirrorDepthM = 0.6F;
+  const float flat_step_m = options_.max_flat_step_m;
+  const float max_step_m = options_.max_step_m;
+  for (const ProfilePoint& point : points_) {
+    const SurfaceLine::Place surface = surface_.At(point.range_m);
+    const float height_m = point.z - std::min(surface.z, point.wall_foot_z);
+    const float doubt_m = std::min(kUnseenBend * surface.unseen_m, max_step_m);
+    PointClass& point_class = scan->point_class[point.cell];
+    if (height_m > (point.on_wall() ? flat_step_m : max_step_m + doubt_m)) {
+      point_class = PointClass::kRaised;
+    } else if (height_m < -kMirrorDepthM &&
+               scan->intensity[point.cell] <= options_.weak_intensity) {
+      point_class = PointClass::kDiscarded;
+    } else if (std::abs(height_m) > flat_step_m + doubt_m ||
+               std::abs(surface.slope) > options_.max_flat_slope) {
+      point_class = PointClass::kCritical;
+    } else {
+      point_class = PointClass::kGround;
+    }
+    scan->height_m[point.cell] = height_m;
+    scan->on_wall[point.cell] = point.on_wall() ? 1 : 0;
+  }
+}
+
+void TerrainClassifier::HideSurface(int column, PlacedScan* scan) const {
+  const int first_cell = column * scan->cells_per_column();
+  const int end_cell = first_cell + scan->cells_per_column();
+  float nearest_m = kMaxRangeM;
+  for (int cell = first_cell; cell < end_cell; ++cell) {
+    if (scan->point_class[cell] == PointClass::kRaised &&
+        scan->height_m[cell] <= passage_height_m_) {
+      nearest_m = std::min(nearest_m, scan->range_m[cell]);
+    }
+  }
+  scan->hidden_from_m[column] = nearest_m;
+  for (int cell = first_cell; cell < end_cell; ++cell) {
+    PointClass& point_class = scan->point_class[cell];
+    const bool surface = point_class == PointClass::kGround || point_class == PointClass::kCritical;
+    if (surface && scan->range_m[cell] > nearest_m) point_class = PointClass::kHidden;
+  }
+}
+
+}  // namespace sightline
