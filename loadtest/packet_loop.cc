@@ -48,7 +48,8 @@ absl::StatusOr<PacketLoop> PacketLoop::Create(Lap lap, TimeNs max_batch_duration
 // Assembles scans as a server will. The first laps only bring the assembler to its steady state.
 absl::Status PacketLoop::FormBatches(TimeNs max_batch_duration) {
   const absl::StatusOr<std::unique_ptr<PacketAssembler>> assembler =
-      PacketAssembler::Create(info().sensor_model, info().calibration);
+      PacketAssembler::Create(info().sensor_model, info().calibration,
+                              PacketAssemblerOptions::ForMount(info().vehicle_from_sensor));
   if (!assembler.ok()) return assembler.status();
   const int steady_lap = lap_.duration > kNsPerSecond ? 1 : 3;
   last_packet_delay_ = lap_.duration;

@@ -29,6 +29,7 @@ Intake::Intake(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assem
       report_(report),
       takes_poses_(setup.engine.pose_source != PoseSource::kOdometry),
       calibration_(setup.calibration),
+      assembler_options_(PacketAssemblerOptions::ForMount(setup.engine.vehicle_from_sensor)),
       poses_(setup.vehicle_from_pose_source, setup.pose_time_offset),
       queue_(live_, FromSeconds(setup.engine.max_pose_extrapolation_s),
              takes_poses_ ? &poses_.buffer() : nullptr),
@@ -39,7 +40,7 @@ void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::tim
   if (!IsDeclared(batch->sensor())) return;
   if (assembler_ == nullptr) {
     absl::StatusOr<std::unique_ptr<PacketAssembler>> detecting =
-        PacketAssembler::Create("", calibration_);
+        PacketAssembler::Create("", calibration_, assembler_options_);
     if (!detecting.ok()) {
       report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST,
                     absl::StrCat("packets were dropped: ", detecting.status().message()));

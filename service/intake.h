@@ -56,6 +56,7 @@ class Intake {
   SessionReport* report_;
   bool takes_poses_;
   std::string calibration_;  // For a sensor whose model the packets will show.
+  PacketAssemblerOptions assembler_options_;
   PoseIntake poses_;
   ScanQueue queue_;
   uint64_t next_scan_number_ = 0;

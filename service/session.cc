@@ -10,7 +10,9 @@ namespace {
 
 absl::StatusOr<std::unique_ptr<PacketAssembler>> MakeAssembler(const SessionSetup& setup) {
   if (setup.sensor_model.empty()) return nullptr;
-  return PacketAssembler::Create(setup.sensor_model, setup.calibration);
+  return PacketAssembler::Create(
+      setup.sensor_model, setup.calibration,
+      PacketAssemblerOptions::ForMount(setup.engine.vehicle_from_sensor));
 }
 
 const char* Describe(ResetCause cause) {

@@ -10,6 +10,11 @@
 
 namespace sightline {
 
+PacketAssemblerOptions PacketAssemblerOptions::ForMount(const Pose& vehicle_from_sensor) {
+  const Vec3 ahead = Rotate(Inverse(vehicle_from_sensor).orientation, {1, 0, 0});
+  return {.cut_azimuth_rad = kPi + std::atan2(ahead.y, ahead.x)};
+}
+
 absl::StatusOr<std::unique_ptr<PacketAssembler>> PacketAssembler::Create(
     std::string_view model, std::string_view calibration_text,
     const PacketAssemblerOptions& options) {

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "engine/core/pose.h"
 #include "engine/core/scan.h"
 #include "engine/sensors/packet_decoder.h"
 #include "engine/sensors/sensor_clock.h"
@@ -17,6 +18,9 @@
 namespace sightline {
 
 struct PacketAssemblerOptions {
+  // Cuts behind the vehicle, whichever way the sensor is turned on it.
+  static PacketAssemblerOptions ForMount(const Pose& vehicle_from_sensor);
+
   // Where one scan ends and the next begins, counter-clockwise from the sensor's x axis. Keep it
   // behind the vehicle: an object on the cut is seen in two halves, a whole turn apart.
   double cut_azimuth_rad = kPi;

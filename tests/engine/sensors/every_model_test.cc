@@ -118,5 +118,13 @@ INSTANTIATE_TEST_SUITE_P(, EveryModelTest, ::testing::Range<int>(0, MadeSensors(
                            return name;
                          });
 
+TEST(PacketAssemblerOptionsTest, TheCutIsBehindTheVehicleHoweverTheSensorIsTurned) {
+  for (const double yaw_rad : {0.0, 1.0, kPi, -kPi / 2}) {
+    const Pose mount = {.orientation = {std::cos(yaw_rad / 2), 0, 0, std::sin(yaw_rad / 2)}};
+    const Vec2 cut = Direction(PacketAssemblerOptions::ForMount(mount).cut_azimuth_rad);
+    EXPECT_NEAR(Rotate(mount.orientation, {cut.x, cut.y, 0}).x, -1, 1e-9) << yaw_rad;
+  }
+}
+
 }  // namespace
 }  // namespace sightline::test
