@@ -12,12 +12,6 @@
 namespace sightline::internal {
 namespace {
 
-// "car" for "OBJECT_CLASS_CAR". A value from a newer server, which has no name here, is unknown.
-std::string LastWord(const std::string& enum_name) {
-  const std::string word = absl::AsciiStrToLower(enum_name.substr(enum_name.rfind('_') + 1));
-  return word.empty() || word == "unspecified" ? "unknown" : word;
-}
-
 // Exact, which a double of seconds since 1970 is not.
 std::string FormatSeconds(TimeNs time) {
   return absl::StrFormat("%s%d.%09d", time < 0 ? "-" : "", std::abs(time / kNsPerSecond),
@@ -46,6 +40,11 @@ uint8_t SemanticKittiClass(int point_class, bool moving) {
 }
 
 }  // namespace
+
+std::string LastWord(const std::string& enum_name) {
+  const std::string word = absl::AsciiStrToLower(enum_name.substr(enum_name.rfind('_') + 1));
+  return word.empty() || word == "unspecified" ? "unknown" : word;
+}
 
 std::string FormatObjects(const v1::ScanResult& result) {
   const v1::Header& header = result.header();

@@ -15,6 +15,9 @@ inline constexpr char kObjectsHeader[] =
     "scan,time,id,class,motion,x,y,z,yaw,length,width,height,vx,vy,existence,measured,"
     "length_bounded,width_bounded\n";
 
+// "car" for "OBJECT_CLASS_CAR". A value from a newer server, which has no name here, is unknown.
+std::string LastWord(const std::string& enum_name);
+
 // A row for each object, in the sensor's frame at the scan's end.
 std::string FormatObjects(const v1::ScanResult& result);
 

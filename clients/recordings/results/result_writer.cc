@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "clients/recordings/results/formats.h"
 #include "clients/recordings/results/map_recorder.h"
+#include "clients/recordings/results/mcap_recorder.h"
 #include "clients/recordings/results/proto_geometry.h"
 #include "clients/recordings/results/run_summary.h"
 #include "engine/core/range_check.h"
@@ -73,7 +74,7 @@ absl::Status PrepareFolder(const fs::path& folder) {
 }  // namespace
 
 struct ResultWriter::Files {
-  explicit Files(fs::path path) : folder(std::move(path)) {}
+  Files(fs::path path, bool mcap_points) : folder(std::move(path)), mcap_recorder(mcap_points) {}
 
   // Line n of poses.txt and of the .jsonl files is scan n, so scans that were dropped get lines
   // too: an interpolated pose, and no corridor or area.
@@ -96,6 +97,8 @@ struct ResultWriter::Files {
   OutputFile poses{folder / "poses.txt"};
   OutputFile corridors{folder / "corridors.jsonl"};
   OutputFile areas{folder / "travelable_area.jsonl"};
+  OutputFile mcap{folder / "results.mcap"};
+  internal::McapRecorder mcap_recorder;
   internal::RunSummary summary;
   internal::MapRecorder map;
   uint64_t next_scan = 0;
@@ -110,12 +113,14 @@ void ResultWriter::Select(v1::Selection* selection) {
   }
 }
 
-absl::StatusOr<std::unique_ptr<ResultWriter>> ResultWriter::Create(const fs::path& folder) {
+absl::StatusOr<std::unique_ptr<ResultWriter>> ResultWriter::Create(const fs::path& folder,
+                                                                   bool mcap_points) {
   absl::Status status = PrepareFolder(folder);
   if (!status.ok()) return status;
-  auto files = std::make_unique<Files>(folder);
+  auto files = std::make_unique<Files>(folder, mcap_points);
   status = FirstError({files->objects.Append(std::string(internal::kObjectsHeader)),
-                       files->poses.status(), files->corridors.status(), files->areas.status()});
+                       files->poses.status(), files->corridors.status(), files->mcap.status(),
+                       files->areas.status()});
   if (!status.ok()) return status;
   return absl::WrapUnique(new ResultWriter(std::move(files)));
 }
@@ -132,7 +137,7 @@ absl::Status ResultWriter::Write(const v1::ScanResult& result) {
                   files_->objects.Append(internal::FormatObjects(result)),
                   files_->corridors.Append(internal::FormatJson(result.corridors())),
                   files_->areas.Append(internal::FormatJson(result.travelable_area())),
-                  files_->map.Add(result)});
+                  files_->map.Add(result), files_->mcap.Append(files_->mcap_recorder.Add(result))});
   if (result.has_points()) {
     OutputFile labels(files_->folder / "labels" / absl::StrFormat("%06d.label", scan));
     status.Update(labels.Append(internal::FormatLabels(result.points())));
@@ -141,7 +146,8 @@ absl::Status ResultWriter::Write(const v1::ScanResult& result) {
 }
 
 absl::Status ResultWriter::Finish() {
-  return FirstError({OutputFile(files_->folder / "summary.json").Append(files_->summary.ToJson()),
+  return FirstError({files_->mcap.Append(files_->mcap_recorder.Finish()),
+                     OutputFile(files_->folder / "summary.json").Append(files_->summary.ToJson()),
                      DrawMap(files_->map.Finish()).WritePng(files_->folder / "map.png")});
 }
 

@@ -14,21 +14,22 @@ class Selection;
 }  // namespace v1
 
 // Writes a session's results into a folder: objects.csv, labels/, poses.txt, corridors.jsonl,
-// travelable_area.jsonl, summary.json and map.png. docs/results.md defines them. Errors name the
-// file and the cause.
+// travelable_area.jsonl, results.mcap, summary.json and map.png. docs/results.md defines them.
+// Errors name the file and the cause.
 class ResultWriter {
  public:
   // Asks for all that the files need.
   static void Select(v1::Selection* selection);
 
   // Creates the folder if need be, and replaces the results of an earlier run in it.
-  static absl::StatusOr<std::unique_ptr<ResultWriter>> Create(const std::filesystem::path& folder);
+  static absl::StatusOr<std::unique_ptr<ResultWriter>> Create(const std::filesystem::path& folder,
+                                                              bool mcap_points = false);
   ~ResultWriter();
 
   // Give it every result of one stream, in order and with its parts merged.
   absl::Status Write(const v1::ScanResult& result);
 
-  // Writes summary.json and map.png.
+  // Writes summary.json, map.png and the index of results.mcap.
   absl::Status Finish();
 
  private:
