@@ -33,3 +33,10 @@ function(sightline_python_test name file)
                   PYTHONPATH=${PROJECT_BINARY_DIR}/python:${tests}/python:${tests}/cli)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
 endfunction()
+
+# sightline_node_test(NAME FILE): a program for Node.js's test runner, with package.json's modules.
+function(sightline_node_test name file)
+  add_test(NAME ${name} COMMAND node ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  set_tests_properties(${name} PROPERTIES
+    TIMEOUT 600 ENVIRONMENT SIGHTLINE_PROGRAM=$<TARGET_FILE:sightline>)
+endfunction()

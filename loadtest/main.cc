@@ -7,11 +7,11 @@
 #include "absl/strings/str_split.h"
 #include "clients/cli/connection_flags.h"
 #include "clients/cli/program.h"
+#include "clients/cli/stop_signal.h"
 #include "loadtest/capacity_search.h"
 #include "loadtest/check_flags.h"
 #include "loadtest/report_format.h"
 #include "loadtest/source_flags.h"
-#include "loadtest/stop_signal.h"
 #include "loadtest/trial.h"
 
 namespace sightline::load {
@@ -90,7 +90,7 @@ class LoadCommand final : public cli::Command {
       trial_.vehicles = search.next();
       const absl::StatusOr<TrialReport> report = Try(loop);
       if (!report.ok()) return report.status();
-      if (StopWasRequested()) return absl::CancelledError("the search was interrupted");
+      if (cli::StopWasRequested()) return absl::CancelledError("the search was interrupted");
       const bool held = report->Holds(target_p99_ms_);
       std::cerr << ToLine(*report) << (held ? ": holds\n" : ": fails\n");
       if (held) at_capacity = ToText(*report);
@@ -108,7 +108,7 @@ class LoadCommand final : public cli::Command {
   }
 
   absl::Status JudgeSoak(const TrialReport& report) const {
-    if (StopWasRequested()) return absl::CancelledError("the soak was interrupted");
+    if (cli::StopWasRequested()) return absl::CancelledError("the soak was interrupted");
     if (!report.server) return absl::AbortedError("the server's memory was read too seldom");
     // A reset frees a session's tracks and grid, and so would hide their growth.
     if (report.Total().epochs > 1) return absl::AbortedError("a session was reset during the soak");

@@ -6,8 +6,8 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
+#include "clients/cli/stop_signal.h"
 #include "loadtest/server_probe.h"
-#include "loadtest/stop_signal.h"
 
 namespace sightline::load {
 namespace {
@@ -34,7 +34,7 @@ absl::Status Named(const std::string& vehicle, const absl::Status& status) {
 // False if the trial ends before `time`.
 bool RunUntil(Clock::time_point time, const Fleet& fleet) {
   const auto has_failed = [](const auto& vehicle) { return vehicle->HasFailed(); };
-  while (!StopWasRequested() && std::none_of(fleet.begin(), fleet.end(), has_failed)) {
+  while (!cli::StopWasRequested() && std::none_of(fleet.begin(), fleet.end(), has_failed)) {
     if (Clock::now() >= time) return true;
     std::this_thread::sleep_until(std::min(time, Clock::now() + kPollPeriod));
   }
@@ -79,7 +79,7 @@ absl::StatusOr<TrialReport> RunTrial(const PacketLoop& loop, const Connector& co
     return sample.status();
   }
 
-  CatchStopSignal();
+  cli::CatchStopSignal();
   const Clock::time_point start = Clock::now();
   for (int i = 0; i < options.vehicles; ++i) {
     fleet[i]->Start(Schedule(loop, i, options.vehicles, start, FromSeconds(options.warm_up_s)));

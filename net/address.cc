@@ -31,6 +31,12 @@ bool Address::IsLoopback() const {
   return absl::EqualsIgnoreCase(host, "localhost");
 }
 
+bool Address::IsNumeric() const {
+  in6_addr parsed;
+  return inet_pton(AF_INET, host.c_str(), &parsed) == 1 ||
+         inet_pton(AF_INET6, host.c_str(), &parsed) == 1;
+}
+
 std::string Address::ToString() const {
   return absl::StrCat(absl::StrContains(host, ':') ? "[" + host + "]" : host, ":", port);
 }

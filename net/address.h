@@ -13,6 +13,8 @@ struct Address {
 
   // Decided from the text alone, so of all host names only "localhost" is.
   bool IsLoopback() const;
+  // Whether the host is an IP address, and not a name.
+  bool IsNumeric() const;
   std::string ToString() const;
 
   std::string host;  // An IPv6 address is without its brackets.

@@ -12,9 +12,17 @@
 namespace sightline::net_internal {
 
 struct HttpRequest {
+  // Both are empty if there is no such entry. A header's name is in lower case.
+  std::string Query(const std::string& name) const {
+    return query.contains(name) ? query.at(name) : "";
+  }
+  std::string Header(const std::string& name) const {
+    return headers.contains(name) ? headers.at(name) : "";
+  }
+
   std::string path;
   std::map<std::string, std::string> query;
-  std::map<std::string, std::string> headers;  // Their names in lower case.
+  std::map<std::string, std::string> headers;
 };
 
 struct HttpResponse {

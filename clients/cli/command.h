@@ -43,6 +43,7 @@ std::unique_ptr<Command> MakeDemoCommand();
 std::unique_ptr<Command> MakeServeCommand();
 std::unique_ptr<Command> MakeReplayCommand();
 std::unique_ptr<Command> MakeForwardCommand();
+std::unique_ptr<Command> MakeViewCommand();
 std::unique_ptr<Command> MakeWatchCommand();
 std::unique_ptr<Command> MakeSessionsCommand();
 std::unique_ptr<Command> MakeConvertCommand();
@@ -73,7 +74,8 @@ inline Argument ThreadsArgument(int* threads) {
 }
 
 inline Argument OutArgument(std::string* directory) {
-  return {"--out", directory, "DIR", "Write objects, labels, poses, corridors and a map here"};
+  return {"--out", directory, "DIR",
+          "Write objects, labels, poses, corridors, a map and results.mcap here"};
 }
 
 }  // namespace sightline::cli

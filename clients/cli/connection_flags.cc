@@ -29,7 +29,7 @@ void ConnectionFlags::DescribeSecurity(Usage* usage) {
         "The name in the server's certificate, if not its address"},
        {"--token-file", &token_path_, "FILE", "The bearer token; by default $SIGHTLINE_TOKEN"},
        {"--allow-insecure", &options_.allow_insecure, "",
-        "Let the token travel to another machine without TLS"}});
+        "Allow traffic with another machine without TLS, even a token"}});
 }
 
 absl::StatusOr<client::ClientOptions> ConnectionFlags::ToOptions() const {

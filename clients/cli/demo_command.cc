@@ -9,19 +9,21 @@ namespace {
 class DemoCommand final : public Command {
  public:
   Usage Describe() override {
-    return {"demo",
-            "Send a simulated drive through a server in this process",
-            "sightline demo --out results",
-            {OutArgument(&options_.out), ThreadsArgument(&options_.threads)}};
+    Usage usage = {"demo",
+                   "Drive a simulated vehicle through a town, and show it in a browser",
+                   "sightline demo --out results",
+                   {ThreadsArgument(&options_.threads)}};
+    DescribeOutput(&options_, &usage);
+    DescribeViewing(&options_, &usage);
+    return usage;
   }
 
   absl::Status Run() override {
-    sim::SimulatedDrive drive(sim::TownScene());
-    return Play(&drive, options_);
+    return Play([] { return std::make_unique<sim::SimulatedDrive>(sim::TownScene()); }, options_);
   }
 
  private:
-  PlayOptions options_ = {.session = "demo", .print_last_scan = true};
+  PlayOptions options_ = {.session = "demo", .view = true, .print_last_scan = true};
 };
 
 }  // namespace

@@ -1,5 +1,4 @@
 #include <chrono>
-#include <csignal>
 #include <cstdlib>
 #include <iostream>
 #include <optional>
@@ -11,6 +10,7 @@
 #include "clients/cli/pose_stream.h"
 #include "clients/cli/recording_flags.h"
 #include "clients/cli/requests.h"
+#include "clients/cli/stop_signal.h"
 #include "clients/cli/udp_listener.h"
 #include "clients/cli/uplink.h"
 #include "clients/recordings/sensor_setup.h"
@@ -21,8 +21,6 @@ namespace {
 // The longest that a packet or a pose waits to be sent.
 constexpr std::chrono::milliseconds kBatchPeriod{5};
 constexpr size_t kMaxBatchPackets = 64;
-
-volatile std::sig_atomic_t interrupted = 0;
 
 class ForwardCommand final : public Command {
  public:
@@ -56,11 +54,11 @@ class ForwardCommand final : public Command {
     }
     absl::StatusOr<UdpListener> listener = UdpListener::Open(listen_);
     if (!listener.ok()) return listener.status();
-    for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { interrupted = 1; });
+    CatchStopSignal();
     std::cout << "Listening on " << listener->address() << '\n' << std::flush;
 
     const absl::StatusOr<internal::FoundSensor> sensor = AwaitSensor(*listener, options->sensor);
-    if (interrupted) return absl::OkStatus();
+    if (StopWasRequested()) return absl::OkStatus();
     if (!sensor.ok()) return sensor.status();
     RecordingInfo info = {.name = session_,
                           .description = "packets",
@@ -77,7 +75,7 @@ class ForwardCommand final : public Command {
 
     Uplink uplink(*client, *open,
                   absl::StrCat(info.description, " as session ", session_, " to ", server_));
-    while (!interrupted && !uplink.HasEnded()) {
+    while (!StopWasRequested() && !uplink.HasEnded()) {
       if (PacketBatch batch = ReceiveBatch(*listener, *sensor); !batch.empty())
         uplink.Offer(std::move(batch));
       for (const TimedPose& pose : ReadPoses()) uplink.Offer(pose);
@@ -89,7 +87,7 @@ class ForwardCommand final : public Command {
   absl::StatusOr<internal::FoundSensor> AwaitSensor(UdpListener& listener,
                                                     const std::string& choice) {
     internal::SensorSurvey survey(choice);
-    for (internal::Datagram datagram; !interrupted && !survey.done();) {
+    for (internal::Datagram datagram; !StopWasRequested() && !survey.done();) {
       if (listener.Receive(kBatchPeriod.count(), &datagram)) survey.Add(datagram);
       ReadPoses();  // So that their writer is not held up.
     }

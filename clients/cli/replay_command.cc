@@ -16,7 +16,7 @@ class ReplayCommand final : public Command {
          {"--server", &options_.server, "HOST:PORT",
           "The server to use; by default one in this process"},
          {"--session", &options_.session, "NAME", "The session's name; by default the recording's"},
-         OutArgument(&options_.out),
+         {"--view", &options_.view, "", "Show it in a browser, at the recording's pace"},
          ProfileArgument(&options_.profile),
          EngineOptionArgument(&options_.engine_options),
          ThreadsArgument(&options_.threads),
@@ -25,6 +25,8 @@ class ReplayCommand final : public Command {
           "Ignore the recording's poses, and estimate them from the scans"},
          {"--pose-time-offset", &options_.pose_time_offset_s, "SECONDS",
           "Add this to the poses' times, if their clock is not the sensor's"}}};
+    DescribeOutput(&options_, &usage);
+    DescribeViewing(&options_, &usage);
     flags_.DescribePoses(&usage);
     flags_.DescribeTopic(&usage);
     flags_.DescribeSensor(&usage);
@@ -38,9 +40,7 @@ class ReplayCommand final : public Command {
     if (!options.ok()) return options.status();
     options->no_poses = options_.no_poses;
     options->pose_time_offset = FromSeconds(options_.pose_time_offset_s);
-    const absl::StatusOr<std::unique_ptr<Recording>> recording = OpenRecording(path_, *options);
-    if (!recording.ok()) return recording.status();
-    return Play(recording->get(), options_);
+    return Play([&] { return OpenRecording(path_, *options); }, options_);
   }
 
  private:

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <iostream>
+#include <nlohmann/json.hpp>
 
 #include "absl/strings/str_format.h"
 #include "clients/cli/command.h"
@@ -36,14 +37,18 @@ class SimulateCommand final : public Command {
               "NAME",
               "The sensor whose packets are written",
               {kSensorNames.begin(), kSensorNames.end()}},
-             {"--list", &list_, "", "List the scenarios instead"}}};
+             {"--list", &list_, "", "List the scenarios instead"},
+             {"--json", &json_, "", "List them as JSON"}}};
   }
 
   absl::Status Run() override {
     if (!list_) return Simulate();
+    nlohmann::json scenarios;
     for (const sim::Scenario& scenario : sim::Scenarios()) {
-      std::cout << absl::StrFormat("%-12s %s\n", scenario.name, scenario.summary);
+      scenarios.push_back({{"name", scenario.name}, {"summary", scenario.summary}});
+      if (!json_) std::cout << absl::StrFormat("%-12s %s\n", scenario.name, scenario.summary);
     }
+    if (json_) std::cout << nlohmann::json{{"scenarios", scenarios}}.dump(2) << '\n';
     return absl::OkStatus();
   }
 
@@ -69,6 +74,7 @@ class SimulateCommand final : public Command {
   std::string sensor_ = kSensorNames.front();
   int seed_ = 1;
   bool list_ = false;
+  bool json_ = false;
 };
 
 }  // namespace

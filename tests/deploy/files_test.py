@@ -129,12 +129,12 @@ class Schemas(DeploymentTest):
     """Kubernetes and Grafana publish their schemas as TypeScript types, which tsc checks."""
 
     # Installed by ./run test.
-    modules = LOAD.parents[1] / "schemas/node_modules"
+    modules = ROOT / "node_modules"
 
     def compile(self, typed_values, exit_code=0):
         (self.folder / "node_modules").symlink_to(self.modules)
         (self.folder / "values.ts").write_text(
-            (HERE / "schemas/types.ts").read_text() + "".join(
+            (HERE / "schema_types.ts").read_text() + "".join(
                 f"const value{i}: {type} = {json.dumps(value, indent=1)};\n"
                 for i, (type, value) in enumerate(typed_values)))
         return self.run_program(self.modules / ".bin/tsc", "--noEmit", "--skipLibCheck",

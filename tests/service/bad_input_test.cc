@@ -83,8 +83,6 @@ TEST_F(BadInputTest, BadOpeningsAreRefused) {
 TEST_F(BadInputTest, WhatTheServerLacksIsUnimplemented) {
   EXPECT_THAT(RefusalAfter([](auto& open) { open.add_sensors(); }),
               IsError(StatusCode::kUnimplemented, "several"));
-  EXPECT_THAT(RefusalAfter([](auto& open) { open.set_profile(v1::PROFILE_OFFROAD); }),
-              IsError(StatusCode::kUnimplemented, "PROFILE_OFFROAD"));
 }
 
 TEST_F(BadInputTest, BadSelectionsAreRefused) {

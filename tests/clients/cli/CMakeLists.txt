@@ -18,3 +18,5 @@ set_tests_properties(CommandLine.Serve PROPERTIES TIMEOUT 600)
 
 add_test(NAME Docs.ListEveryOption
   COMMAND /usr/bin/python3 -B ${PROJECT_SOURCE_DIR}/tools/option_docs.py $<TARGET_FILE:sightline> --check)
+
+sightline_node_test(CommandLine.Mcap mcap_test.js)

@@ -142,6 +142,7 @@ class Commands(CommandTest):
 
     def test_demo_tracks_objects(self):
         summary = self.run_command("demo").stdout
+        self.assertRegex(summary, r"^Viewer at http://127\.0\.0\.1:\d+/\n")
         self.assertGreaterEqual(int(re.search(r"(\d+) seen moving", summary)[1]), 3)
 
     def test_a_cut_off_scan_is_named_and_the_rest_is_answered(self):
@@ -189,9 +190,11 @@ class Commands(CommandTest):
                               self.run_command(*arguments, exit_code=2).stderr)
 
     def test_help_gives_an_example(self):
-        for command in ("demo", "serve", "replay", "watch", "sessions"):
-            self.assertIn(f"Example: sightline {command}",
-                          self.run_command(command, "--help").stdout)
+        commands = re.findall(r"^  ([a-z]+) ", self.run_command("--help").stdout, re.M)
+        self.assertIn("view", commands)
+        for command in commands:
+            self.assertRegex(self.run_command(command, "--help").stdout,
+                             f"Example: .*sightline {command}")
 
 
 class Simulation(CommandTest):
@@ -221,6 +224,8 @@ class Simulation(CommandTest):
     def test_scenarios_are_listed_and_one_must_be_named_with_a_folder(self):
         listed = self.run_command("simulate", "--list").stdout.splitlines()
         names = [line.split()[0] for line in listed]
+        as_json = json.loads(self.run_command("simulate", "--list", "--json").stdout)
+        self.assertEqual([scenario["name"] for scenario in as_json["scenarios"]], names)
         self.assertEqual(names, ["town", "following", "lane-change", "left-turn", "motorway"])
         for arguments, cause in [([], "SCENARIO is required"), (["town"], "--out is required"),
                                  (["city", "--out", self.folder], "left-turn")]:

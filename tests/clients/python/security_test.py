@@ -11,14 +11,6 @@ SECRET = "a-secret-of-some-length"
 
 
 class Security(ProcessTest):
-    def certify(self, name):
-        """Returns a self-signed certificate and its key."""
-        cert, key = self.folder / f"{name}.crt", self.folder / f"{name}.key"
-        self.call("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-                  "-nodes", "-subj", f"/CN={name}", "-addext", f"subjectAltName=DNS:{name}",
-                  "-keyout", key, "-out", cert)
-        return cert, key
-
     def open_session(self, address, name="van-1", **options):
         with sightline.Client(address, **options) as client:
             client.open_session(v1.OpenSession(name=name)).close()

@@ -1,9 +1,9 @@
-#include "loadtest/stop_signal.h"
+#include "clients/cli/stop_signal.h"
 
 #include <atomic>
 #include <csignal>
 
-namespace sightline::load {
+namespace sightline::cli {
 namespace {
 
 std::atomic<bool> requested = false;
@@ -24,4 +24,4 @@ void CatchStopSignal() {
 
 bool StopWasRequested() { return requested; }
 
-}  // namespace sightline::load
+}  // namespace sightline::cli

@@ -1,0 +1,45 @@
+#ifndef SIGHTLINE_CLIENTS_VIEWER_TAB_STREAM_H_
+#define SIGHTLINE_CLIENTS_VIEWER_TAB_STREAM_H_
+
+#include <chrono>
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "clients/cpp/client.h"
+#include "clients/viewer/frame.h"
+
+namespace sightline::viewer {
+
+// One browser tab's subscription, read on a thread of its own. It never gives up. Thread-safe.
+class TabStream {
+ public:
+  struct Choice {
+    std::string session;
+    v1::Layer layer = v1::LAYER_FUSED;
+    bool points = false;
+  };
+
+  TabStream(const std::string& server, client::ClientOptions options, const Choice& choice);
+
+  // A frame as soon as there is news, or else after `patience`.
+  std::string NextFrame(std::chrono::milliseconds patience);
+  std::chrono::steady_clock::time_point last_fetch() const;
+
+ private:
+  void Read(const std::stop_token& stop, const std::string& server,
+            const client::ClientOptions& options, const v1::SubscribeRequest& request);
+  void Report(const std::string& error);
+
+  mutable std::mutex mutex_;
+  std::condition_variable_any changed_;
+  FrameBuilder frames_;
+  std::chrono::steady_clock::time_point last_fetch_ = std::chrono::steady_clock::now();
+  std::jthread reader_;  // Last, since it uses the rest.
+};
+
+}  // namespace sightline::viewer
+
+#endif  // SIGHTLINE_CLIENTS_VIEWER_TAB_STREAM_H_
