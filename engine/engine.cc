@@ -41,9 +41,8 @@ class Engine::Pipeline {
         clusterer_(MakeClusterStage(options)),
         motion_(options.motion),
         candidates_(MakeCandidateStage(options)),
-        mapper_(options.grid, options.vehicle,
-                offroad() ? std::optional<float>(options.terrain.max_step_m) : std::nullopt),
-        corridors_(options.corridors, options.vehicle, options.grid.cell_size_m),
+        mapper_(MakeGridMapper(options)),
+        corridors_(MakeCorridorExtractor(options)),
         tracker_(options.tracker, MakeTrackingMethod(options)) {
     if (options.pose_source == PoseSource::kOdometry) odometry_.emplace();
   }

@@ -34,4 +34,18 @@ std::unique_ptr<TrackingMethod> MakeTrackingMethod(const EngineOptions& options)
                                           options.raster.cell_size_m);
 }
 
+GridMapper MakeGridMapper(const EngineOptions& options) {
+  if (options.profile != Profile::kOffroad) return {options.grid, options.vehicle};
+  constexpr float kDitchWidthM = 4;
+  return {options.grid, options.vehicle,
+          DropLimits{static_cast<float>(options.terrain.max_step_m),
+                     static_cast<float>(options.terrain.max_slope), kDitchWidthM}};
+}
+
+CorridorExtractor MakeCorridorExtractor(const EngineOptions& options) {
+  using enum CorridorExtractor::Way;
+  return {options.corridors, options.vehicle, options.grid.cell_size_m,
+          options.profile == Profile::kOffroad ? kTrack : kRoad};
+}
+
 }  // namespace sightline

@@ -7,6 +7,8 @@
 #include "engine/movable/candidate_stage.h"
 #include "engine/movable/tracking_method.h"
 #include "engine/preprocessing/stages.h"
+#include "engine/stationary/corridor_extractor.h"
+#include "engine/stationary/grid_mapper.h"
 
 // The stages that set the profiles apart.
 
@@ -16,6 +18,8 @@ std::unique_ptr<GroundStage> MakeGroundStage(const EngineOptions& options);
 std::unique_ptr<ClusterStage> MakeClusterStage(const EngineOptions& options);
 std::unique_ptr<CandidateStage> MakeCandidateStage(const EngineOptions& options);
 std::unique_ptr<TrackingMethod> MakeTrackingMethod(const EngineOptions& options);
+GridMapper MakeGridMapper(const EngineOptions& options);
+CorridorExtractor MakeCorridorExtractor(const EngineOptions& options);
 
 }  // namespace sightline
 

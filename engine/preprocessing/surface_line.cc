@@ -55,7 +55,7 @@ void SurfaceLine::Fit(const SurfaceSegment& under_vehicle, std::span<const Profi
   segments_.assign(1, under_vehicle);
   first_unused_ = 0;
   for (int first = 0; first < points.size(); ++first) {
-    if (points[first].on_wall() || points[first].range_m < segments_.back().last_m) continue;
+    if (!points[first].may_be_ground() || points[first].range_m < segments_.back().last_m) continue;
     LeastSquares fit(points[first]);
     const int next = Seed(first, &fit);
     if (next == first || !Continues(fit.segment(), first)) continue;
@@ -69,7 +69,7 @@ int SurfaceLine::Seed(int first, LeastSquares* fit) const {
   const SurfaceSegment& line = fit->segment();
   int next = first + 1;
   for (; line.last_m - line.first_m < kMinSegmentM; ++next) {
-    if (next == points_.size() || points_[next].on_wall()) return first;
+    if (next == points_.size() || !points_[next].may_be_ground()) return first;
     if (points_[next].range_m > line.last_m) fit->Add(points_[next]);
   }
   const auto strays = [&](const ProfilePoint& point) {
@@ -108,7 +108,7 @@ int SurfaceLine::Extend(int next, LeastSquares* fit) const {
     const ProfilePoint& point = points_[i];
     if (point.range_m <= line.last_m) continue;
     const float off_m = std::abs(point.z - line.At(point.range_m));
-    if (off_m <= flat_step_m_ && !point.on_wall()) {
+    if (off_m <= flat_step_m_ && point.may_be_ground()) {
       fit->Add(point);
       next = i + 1;
       left_line_m = 0;
@@ -122,7 +122,6 @@ int SurfaceLine::Extend(int next, LeastSquares* fit) const {
 }
 
 SurfaceLine::Place SurfaceLine::At(float range_m) const {
-  constexpr float kLevelsOutM = 15;
   int index = static_cast<int>(segments_.size()) - 1;
   while (index > 0 && segments_[index].first_m > range_m) --index;
   const SurfaceSegment& segment = segments_[index];
@@ -130,8 +129,12 @@ SurfaceLine::Place SurfaceLine::At(float range_m) const {
   if (beyond_m <= 0) return {segment.At(range_m), segment.slope};
   const float last_z = segment.At(segment.last_m);
   if (index + 1 == segments_.size()) {
-    return {last_z + segment.slope * beyond_m * kLevelsOutM / (kLevelsOutM + beyond_m),
-            segment.slope, beyond_m};
+    // A rise that went on would have been seen, but a fall hides itself.
+    constexpr float kRiseEndsM = 4;
+    constexpr float kFallEndsM = 15;
+    const float ends_m = segment.slope > 0 ? kRiseEndsM : kFallEndsM;
+    return {last_z + segment.slope * beyond_m * ends_m / (ends_m + beyond_m), segment.slope,
+            beyond_m};
   }
   const SurfaceSegment& next = segments_[index + 1];
   const float slope = (next.first_z - last_z) / (next.first_m - segment.last_m);

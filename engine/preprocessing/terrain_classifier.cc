@@ -20,6 +20,24 @@ bool IsConfirmed(const PlacedScan& scan, int cell) {
   return false;
 }
 
+// How far a return lies below the line between those to either side on its ring, or 0 if one of
+// them is missing or on something else. A column that runs along a rut cannot show it.
+float DepthAcross(const PlacedScan& scan, const ProfilePoint& point, float slope,
+                  float max_step_m) {
+  constexpr float kAsideM = 0.4F;  // Just beyond the rut of a wide tyre.
+  const int columns =
+      std::min(1 + static_cast<int>(kAsideM / (point.range_m * std::abs(scan.fan.step_rad))),
+               scan.columns() / 8);
+  float sum_m = 0;
+  for (const int side : {-1, 1}) {
+    const int cell = Wrap(point.cell + side * columns * scan.cells_per_column(), scan.cells());
+    const float rise_m = scan.z[cell] - point.z - slope * (scan.range_m[cell] - point.range_m);
+    if (scan.range_m[cell] == 0 || std::abs(rise_m) > max_step_m) return 0;
+    sum_m += rise_m;
+  }
+  return sum_m / 2;
+}
+
 }  // namespace
 
 TerrainClassifier::TerrainClassifier(const TerrainOptions& options, float passage_height_m)
@@ -52,10 +70,16 @@ void TerrainClassifier::Classify(PlacedScan* scan) {
 void TerrainClassifier::Gather(const PlacedScan& scan, int column, int slice) {
   points_.clear();
   const int first_cell = (column * scan.slices + slice) * scan.rings;
+  // The beams of a column are not quite in one plane, and a faint return may be a mirror image.
+  constexpr float kBeneathShare = 0.9F;
+  float passed_m = 0;
   for (int cell = first_cell; cell < first_cell + scan.rings; ++cell) {
-    if (scan.range_m[cell] == 0) continue;
-    if (scan.intensity[cell] <= options_.weak_intensity && !IsConfirmed(scan, cell)) continue;
-    points_.push_back({.range_m = scan.range_m[cell], .z = scan.z[cell], .cell = cell});
+    const float range_m = scan.range_m[cell];
+    const bool weak = scan.intensity[cell] <= options_.weak_intensity;
+    if (range_m == 0 || (weak && !IsConfirmed(scan, cell))) continue;
+    points_.push_back(
+        {.range_m = range_m, .z = scan.z[cell], .cell = cell, .hangs = range_m < passed_m});
+    if (!weak) passed_m = std::max(passed_m, kBeneathShare * range_m);
   }
 }
 
@@ -89,7 +113,8 @@ void TerrainClassifier::ClassifyPoints(PlacedScan* scan) const {
                scan->intensity[point.cell] <= options_.weak_intensity) {
       point_class = PointClass::kDiscarded;
     } else if (std::abs(height_m) > flat_step_m + doubt_m ||
-               std::abs(surface.slope) > options_.max_flat_slope) {
+               std::abs(surface.slope) > options_.max_flat_slope ||
+               std::abs(DepthAcross(*scan, point, surface.slope, max_step_m)) > flat_step_m) {
       point_class = PointClass::kCritical;
     } else {
       point_class = PointClass::kGround;

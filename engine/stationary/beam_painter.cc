@@ -17,7 +17,7 @@ constexpr float kDeeperM = 0.1F;
 // Follows the ground returns of one column outward, and notices where the ground falls away.
 class GroundProfile {
  public:
-  GroundProfile(float z, float min_drop_m) : min_drop_m_(min_drop_m), z_(z) {}
+  GroundProfile(float z, DropLimits drops) : drops_(drops), z_(z) {}
 
   // Where the ground would be at that range if it went on as before, or levelled out after a rise.
   float Expected(float range_m) const { return z_ + std::min(slope_, 0.0F) * (range_m - range_m_); }
@@ -25,18 +25,16 @@ class GroundProfile {
   // Takes the next ground return, and tells whether it lies in a drop. `climb_m` is how far the
   // returns that follow rise again: the far side of a ditch does that, a road downhill not.
   bool Add(float range_m, float z, bool follows_ground, float climb_m) {
-    constexpr float kSteepestRoad = 0.16F;
-
     constexpr float kMaxWidthM = 2.5F;  // Lower ground that goes on beyond this is a new level.
     constexpr float kSlopeBaselineM = 2;
     const float run_m = range_m - range_m_;
     const float fall_m = Expected(range_m) - z;
     if (drop_start_m_ > 0) {
-      if (fall_m > min_drop_m_ && range_m < drop_start_m_ + kMaxWidthM) return true;
+      if (fall_m > drops_.step_m && range_m < drop_start_m_ + kMaxWidthM) return true;
       drop_start_m_ = 0;
-    } else if (follows_ground && fall_m > min_drop_m_ &&
-               (fall_m > min_drop_m_ + kDeeperM + kSteepestRoad * run_m ||
-                climb_m > 0.6F * fall_m)) {
+    } else if (follows_ground && fall_m > drops_.step_m &&
+               (fall_m > drops_.step_m + kDeeperM + drops_.slope * run_m ||
+                (climb_m > 0.6F * fall_m && run_m < drops_.ditch_width_m))) {
       drop_start_m_ = range_m;
       return true;
     }
@@ -47,7 +45,7 @@ class GroundProfile {
   }
 
  private:
-  float min_drop_m_;
+  DropLimits drops_;
   float range_m_ = 0;
   float z_;
   float slope_ = 0;
@@ -121,10 +119,10 @@ class BeamPainter::Line {
   int end_step_ = 0;
 };
 
-BeamPainter::BeamPainter(const GridOptions& options, float passage_height_m, float min_drop_m)
+BeamPainter::BeamPainter(const GridOptions& options, float passage_height_m, DropLimits drops)
     : options_(options),
       passage_height_m_(passage_height_m),
-      min_drop_m_(min_drop_m),
+      drops_(drops),
       in_shadow_(static_cast<size_t>((kMaxRangeM + 2) / (kSpacing * options.cell_size_m)) + 2) {}
 
 void BeamPainter::Paint(const PlacedScan& scan, const Clusters& clusters, const GridWindow& window,
@@ -172,7 +170,7 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
   float reached_m = 0;
   float ground_z = sensor_z + (scan.world_from_vehicle.position.z - scan.origin().z);
   bool follows_ground = false;
-  GroundProfile profile(ground_z, min_drop_m_);
+  GroundProfile profile(ground_z, drops_);
   for (int ring = 0; ring < scan.rings && !line.done(); ++ring) {
     const float end_m = range_m[ring];
     if (end_m <= reached_m || point_class[ring] == PointClass::kDiscarded) continue;
@@ -181,7 +179,7 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
     const float start_height_m = sensor_z + beam_slope * reached_m - ground_z;
     const float fall_m = ground ? profile.Expected(end_m) - z[ring] : 0;
     if (ground && profile.Add(end_m, z[ring], follows_ground,
-                              fall_m > min_drop_m_
+                              fall_m > drops_.step_m
                                   ? ClimbAfter(range_m, z, ring, scan.rings, 1 + end_m - reached_m)
                                   : 0)) {
       line.WalkTo(end_m, [&](ObservedBlock& block, int cell, int, float at_m) {
@@ -189,7 +187,7 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
           block.flags[cell] |= ObservedBlock::kDrop;
         }
       });
-    } else if (follows_ground && fall_m > min_drop_m_ + kDeeperM + 0.025F * (end_m - reached_m)) {
+    } else if (follows_ground && fall_m > drops_.step_m + kDeeperM + 0.025F * (end_m - reached_m)) {
       line.SkipTo(end_m);  // Behind a crest the ground may be anywhere below the beam.
     } else if (line.IsBefore(end_m)) {
       const float end_height_m = ground ? 0 : height_m[ring];

@@ -11,16 +11,21 @@
 
 namespace sightline {
 
+// Ground that falls away within these is no drop. The defaults are those of a road.
+struct DropLimits {
+  float step_m = 0.1F;
+  float slope = 0.16F;
+  // Wherever it rises again, it is a ditch; but past a longer gap between returns, a valley.
+  float ditch_width_m = kMaxRangeM;
+};
+
 // The inverse sensor model for the space that beams cross: free space, ground seen, drops and the
 // height seen clear. Each column is one line on the grid, along which only its lowest and its
 // highest beam matter.
 class BeamPainter {
  public:
-  static constexpr float kRoadDropM = 0.1F;
-
-  // What is higher than `passage_height_m` can be driven under. Ground that is `min_drop_m` below
-  // where it was expected is a step down.
-  BeamPainter(const GridOptions& options, float passage_height_m, float min_drop_m);
+  // What is higher than `passage_height_m` can be driven under.
+  BeamPainter(const GridOptions& options, float passage_height_m, DropLimits drops);
 
   void Paint(const PlacedScan& scan, const Clusters& clusters, const GridWindow& window,
              Observation* observation);
@@ -34,7 +39,7 @@ class BeamPainter {
 
   GridOptions options_;
   float passage_height_m_;
-  float min_drop_m_;
+  DropLimits drops_;
   std::vector<uint8_t> in_shadow_;  // By step along the column in hand.
 };
 

@@ -18,8 +18,10 @@ void CorridorExtractor::Extract(const BlockGrid& grid, const Pose& world_from_ve
   corridors->resize(std::max<size_t>(paths_.size(), 1));
   if (paths_.empty()) {
     corridors->front().path_id.clear();
-    interval_map_.Extract(grid, road_course_.Estimate(grid, vehicle, length_m_), vehicle,
-                          &corridors->front());
+    const std::span<const Vec2> course = track_course_
+                                             ? track_course_->Estimate(grid, vehicle, length_m_)
+                                             : road_course_.Estimate(grid, vehicle, length_m_);
+    interval_map_.Extract(grid, course, vehicle, &corridors->front());
   }
   for (int i = 0; i < paths_.size(); ++i) {
     (*corridors)[i].path_id = paths_[i].id;

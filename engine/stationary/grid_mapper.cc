@@ -7,13 +7,13 @@
 namespace sightline {
 
 GridMapper::GridMapper(const GridOptions& options, const VehicleShape& vehicle,
-                       std::optional<float> max_step_m)
+                       std::optional<DropLimits> offroad_ability)
     : options_(options),
-      rough_(max_step_m.has_value()),
+      rough_(offroad_ability.has_value()),
       passage_height_m_(options.PassageHeight(vehicle)),
       grid_(options.size_m, options.cell_size_m),
       observation_(grid_.window().slots()),
-      beams_(options, passage_height_m_, max_step_m.value_or(BeamPainter::kRoadDropM)) {}
+      beams_(options, passage_height_m_, offroad_ability.value_or(DropLimits())) {}
 
 void GridMapper::Clear() {
   grid_.Clear();
@@ -28,7 +28,7 @@ void GridMapper::Update(const PlacedScan& scan, const Clusters& clusters,
   ReturnPainter returns(scan, grid_.window(), &observation_);
   returns.PaintGround(texture_);
   returns.PaintCurbs();
-  if (rough_) returns.PaintCriticalSurface();
+  if (rough_) returns.PaintCriticalSurface(texture_);
   returns.PaintVolumes(clusters, passage_height_m_);
   returns.PaintObjects(clusters, boxes);
   UpdateBlocks(scan.time);

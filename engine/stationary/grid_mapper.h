@@ -20,10 +20,10 @@ namespace sightline {
 // that to the layers of the blocks that it touched, and fuses them.
 class GridMapper {
  public:
-  // With `max_step_m`, the ground is rough: it has critical and hidden surface in place of curbs,
-  // and only a deeper hole is a drop.
+  // With the vehicle's `offroad_ability`, the ground has critical and hidden surface in place of
+  // curbs.
   GridMapper(const GridOptions& options, const VehicleShape& vehicle,
-             std::optional<float> max_step_m = std::nullopt);
+             std::optional<DropLimits> offroad_ability = std::nullopt);
 
   void Clear();
   // `boxes` are those that the clusters refer to.

@@ -132,8 +132,7 @@ void UpdateRoughness(const ObservedBlock& __restrict seen, LayerCells& __restric
   for (int i = 0; i < kBlockCells; ++i) {
     const auto hidden =
         Pick<uint8_t>((seen.flags[i] & ObservedBlock::kHidden) != 0, kOnlySeenHidden, 0);
-    const uint8_t in_plain_view =
-        (seen.flags[i] & (ObservedBlock::kOpen | ObservedBlock::kCritical)) | seen.brightness[i];
+    const uint8_t in_plain_view = (seen.flags[i] & ObservedBlock::kOpen) | seen.brightness[i];
     const auto first_sight = Pick<uint8_t>(in_plain_view != 0, kEvenOdds, hidden);
     layer[i] = Pick(layer[i] > kOnlySeenHidden, layer[i], std::max(layer[i], first_sight));
   }

@@ -58,10 +58,12 @@ void ReturnPainter::PaintCurbs() {
   }
 }
 
-void ReturnPainter::PaintCriticalSurface() {
+void ReturnPainter::PaintCriticalSurface(const GroundTexture& texture) {
   for (int point = 0; point < scan_.cells(); ++point) {
     if (scan_.point_class[point] != PointClass::kCritical) continue;
-    At(scan_.x[point], scan_.y[point], [](ObservedBlock& block, int cell) {
+    const uint8_t brightness = texture.Brightness(point % scan_.rings, scan_.intensity[point]);
+    At(scan_.x[point], scan_.y[point], [=](ObservedBlock& block, int cell) {
+      KeepMax(brightness, &block.brightness[cell]);
       block.flags[cell] |= ObservedBlock::kCritical | ObservedBlock::kOpen;
     });
   }

@@ -17,7 +17,7 @@ class ReturnPainter {
 
   void PaintGround(const GroundTexture& texture);
   void PaintCurbs();
-  void PaintCriticalSurface();
+  void PaintCriticalSurface(const GroundTexture& texture);
   // Moving clusters mark nothing. What is higher than `passage_height_m` is an overhang.
   void PaintVolumes(const Clusters& clusters, float passage_height_m);
   // Marks the cells under the tracks whose boxes this scan fills.
