@@ -36,10 +36,11 @@ std::unique_ptr<TrackingMethod> MakeTrackingMethod(const EngineOptions& options)
 
 GridMapper MakeGridMapper(const EngineOptions& options) {
   if (options.profile != Profile::kOffroad) return {options.grid, options.vehicle};
-  constexpr float kDitchWidthM = 4;
   return {options.grid, options.vehicle,
-          DropLimits{static_cast<float>(options.terrain.max_step_m),
-                     static_cast<float>(options.terrain.max_slope), kDitchWidthM}};
+          DropLimits{.step_m = static_cast<float>(options.terrain.max_step_m),
+                     .slope = static_cast<float>(options.terrain.max_slope),
+                     .ditch_width_m = 4,
+                     .max_gap_m = 7}};
 }
 
 CorridorExtractor MakeCorridorExtractor(const EngineOptions& options) {

@@ -187,7 +187,9 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
           block.flags[cell] |= ObservedBlock::kDrop;
         }
       });
-    } else if (follows_ground && fall_m > drops_.step_m + kDeeperM + 0.025F * (end_m - reached_m)) {
+    } else if (follows_ground &&
+               (fall_m > drops_.step_m + kDeeperM + 0.025F * (end_m - reached_m) ||
+                end_m - reached_m > drops_.max_gap_m)) {
       line.SkipTo(end_m);  // Behind a crest the ground may be anywhere below the beam.
     } else if (line.IsBefore(end_m)) {
       const float end_height_m = ground ? 0 : height_m[ring];

@@ -17,6 +17,8 @@ struct DropLimits {
   float slope = 0.16F;
   // Wherever it rises again, it is a ditch; but past a longer gap between returns, a valley.
   float ditch_width_m = kMaxRangeM;
+  // A longer gap between two rings may hold a crest, and whatever lies behind that.
+  float max_gap_m = kMaxRangeM;
 };
 
 // The inverse sensor model for the space that beams cross: free space, ground seen, drops and the
