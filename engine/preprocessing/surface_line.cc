@@ -8,6 +8,9 @@ namespace {
 
 // About a wheelbase. The vehicle feels anything shorter as a bump, and anything longer as a slope.
 constexpr float kMinSegmentM = 2;
+// Less will do where an obstacle cuts the surface off.
+constexpr float kMinCutOffM = 0.5F;
+constexpr int kMinCutOffPoints = 4;
 // How far unseen ground may stray from a straight line, for each metre.
 constexpr float kUnseenBend = 0.04F;
 
@@ -16,8 +19,8 @@ constexpr float kUnseenBend = 0.04F;
 // The regression of z on range, in sums relative to the first point so that floats suffice.
 class SurfaceLine::LeastSquares {
  public:
-  explicit LeastSquares(const ProfilePoint& first)
-      : origin_z_(first.z), segment_{first.range_m, first.range_m, first.z, 0} {}
+  // `start` is the first point, with the slope to expect until there is a second.
+  explicit LeastSquares(const SurfaceSegment& start) : origin_z_(start.first_z), segment_(start) {}
 
   // The point must lie beyond all before.
   void Add(const ProfilePoint& point) {
@@ -52,11 +55,12 @@ SurfaceLine::SurfaceLine(const TerrainOptions& options)
 
 void SurfaceLine::Fit(const SurfaceSegment& under_vehicle, std::span<const ProfilePoint> points) {
   points_ = points;
-  segments_.assign(1, under_vehicle);
-  first_unused_ = 0;
-  for (int first = 0; first < points.size(); ++first) {
+  LeastSquares from_vehicle(under_vehicle);
+  first_unused_ = Extend(0, &from_vehicle);
+  segments_.assign(1, from_vehicle.segment());
+  for (int first = std::max(first_unused_ - 1, 0); first < points.size(); ++first) {
     if (!points[first].may_be_ground() || points[first].range_m < segments_.back().last_m) continue;
-    LeastSquares fit(points[first]);
+    LeastSquares fit({points[first].range_m, points[first].range_m, points[first].z});
     const int next = Seed(first, &fit);
     if (next == first || !Continues(fit.segment(), first)) continue;
     first_unused_ = Extend(next, &fit);
@@ -69,7 +73,10 @@ int SurfaceLine::Seed(int first, LeastSquares* fit) const {
   const SurfaceSegment& line = fit->segment();
   int next = first + 1;
   for (; line.last_m - line.first_m < kMinSegmentM; ++next) {
-    if (next == points_.size() || !points_[next].may_be_ground()) return first;
+    if (next == points_.size() || !points_[next].may_be_ground()) {
+      if (next - first < kMinCutOffPoints || line.last_m - line.first_m < kMinCutOffM) return first;
+      break;
+    }
     if (points_[next].range_m > line.last_m) fit->Add(points_[next]);
   }
   const auto strays = [&](const ProfilePoint& point) {

@@ -16,7 +16,7 @@ struct ProfilePoint {
   // If it is part of a run too steep and too high to climb, the z at which that begins.
   float wall_foot_z = kNoWall;
   int32_t cell = 0;
-  bool hangs = false;  // A lower beam passed beneath it, so it is no ground.
+  bool hangs = false;  // The beam below passed beneath it, so it is no ground.
 
   static constexpr float kNoWall = 2 * kMaxRangeM;
   bool on_wall() const { return wall_foot_z != kNoWall; }

@@ -70,8 +70,9 @@ void TerrainClassifier::Classify(PlacedScan* scan) {
 void TerrainClassifier::Gather(const PlacedScan& scan, int column, int slice) {
   points_.clear();
   const int first_cell = (column * scan.slices + slice) * scan.rings;
-  // The beams of a column are not quite in one plane, and a faint return may be a mirror image.
+  // The beams of a column are not quite in one plane.
   constexpr float kBeneathShare = 0.9F;
+  // Only the beam just below counts, since any one may have ended in a mirror image.
   float passed_m = 0;
   for (int cell = first_cell; cell < first_cell + scan.rings; ++cell) {
     const float range_m = scan.range_m[cell];
@@ -79,15 +80,18 @@ void TerrainClassifier::Gather(const PlacedScan& scan, int column, int slice) {
     if (range_m == 0 || (weak && !IsConfirmed(scan, cell))) continue;
     points_.push_back(
         {.range_m = range_m, .z = scan.z[cell], .cell = cell, .hangs = range_m < passed_m});
-    if (!weak) passed_m = std::max(passed_m, kBeneathShare * range_m);
+    passed_m = kBeneathShare * range_m;
   }
 }
 
 void TerrainClassifier::MarkWalls() {
+  // If more beams between two returns gave none, they passed between two things.
+  constexpr int kMaxRingsApart = 3;
   const float run_per_rise = 1 / options_.max_slope;
   const auto is_steep = [run_per_rise](const ProfilePoint& lower, const ProfilePoint& upper) {
-    return std::abs(upper.range_m - lower.range_m) <
-           kRangeNoiseM + run_per_rise * (upper.z - lower.z);
+    return upper.cell - lower.cell <= kMaxRingsApart &&
+           std::abs(upper.range_m - lower.range_m) <
+               kRangeNoiseM + run_per_rise * (upper.z - lower.z);
   };
   const int count = static_cast<int>(points_.size());
   for (int start = 0, end = 1; start < count; start = end++) {

@@ -10,8 +10,9 @@ namespace {
 constexpr double kNodeSpacingM = 0.8;
 constexpr int kBlurPasses = 2;
 
-// In tenths. What has not been seen is taken to be a little worse than a track.
-constexpr uint8_t kUnseenCost = 4;
+// In tenths. What has not been seen is taken to be a little worse than a track, or the course
+// would shun each crest.
+constexpr uint8_t kUnseenCost = 1;
 constexpr uint8_t kCriticalCost = 10;
 constexpr uint8_t kObstacleCost = 60;
 
