@@ -42,7 +42,10 @@ void AddHazards(Scene* scene) {
                                 kForestBranchHeightM + 0.3));
 
   scene->solids.push_back(
-      {Shape::kEllipsoid, {centre.At(kForestRockM, 0.2).position, 0, 0.9, 0.9}, -0.5, 0.5});
+      {Shape::kEllipsoid,
+       {centre.At(kForestRockM, 0.2).position, 0, kForestRockWidthM, kForestRockWidthM},
+       -0.5,
+       0.5});
 }
 
 }  // namespace

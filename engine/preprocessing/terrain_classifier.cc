@@ -56,7 +56,7 @@ void TerrainClassifier::Classify(PlacedScan* scan) {
     const SurfaceSegment under_vehicle = {
         .first_z = static_cast<float>(pose.z + foot.z - Dot(gradient, foot.xy())),
         .slope = static_cast<float>(Dot(gradient, {pose.direction_x, pose.direction_y}))};
-    // The last echo is the one that gets through grass and leaves, but not every beam has several.
+    // Only the first slice has a return of every beam, so the others are judged by its surface.
     for (int slice = 0; slice < scan->slices; ++slice) {
       Gather(*scan, column, slice);
       MarkWalls();
@@ -89,27 +89,32 @@ void TerrainClassifier::MarkWalls() {
   constexpr int kMaxRingsApart = 3;
   const float run_per_rise = 1 / options_.max_slope;
   const auto is_steep = [run_per_rise](const ProfilePoint& lower, const ProfilePoint& upper) {
-    return upper.cell - lower.cell <= kMaxRingsApart &&
-           std::abs(upper.range_m - lower.range_m) <
-               kRangeNoiseM + run_per_rise * (upper.z - lower.z);
+    return std::abs(upper.range_m - lower.range_m) <
+           kRangeNoiseM + run_per_rise * (upper.z - lower.z);
   };
   const int count = static_cast<int>(points_.size());
   for (int start = 0, end = 1; start < count; start = end++) {
-    while (end < count && is_steep(points_[end - 1], points_[end])) ++end;
+    // Near the sensor one step is too short to tell, so the run must be steep as a whole too.
+    while (end < count && points_[end].cell - points_[end - 1].cell <= kMaxRingsApart &&
+           is_steep(points_[end - 1], points_[end]) && is_steep(points_[start], points_[end])) {
+      ++end;
+    }
     if (points_[end - 1].z - points_[start].z <= options_.max_step_m) continue;
     for (int i = start; i < end; ++i) points_[i].wall_foot_z = points_[start].z;
   }
 }
 
 void TerrainClassifier::ClassifyPoints(PlacedScan* scan) const {
-  constexpr float kUnseenBend = 0.02F;
+  // Beyond its last segment the surface may bend either way, by this much a metre.
+  constexpr float kDoubtPerM = 0.1F;
+  // A faint return this far below the surface is a mirror image.
   constexpr float kMirrorDepthM = 0.6F;
   const float flat_step_m = options_.max_flat_step_m;
   const float max_step_m = options_.max_step_m;
   for (const ProfilePoint& point : points_) {
     const SurfaceLine::Place surface = surface_.At(point.range_m);
     const float height_m = point.z - std::min(surface.z, point.wall_foot_z);
-    const float doubt_m = std::min(kUnseenBend * surface.unseen_m, max_step_m);
+    const float doubt_m = std::min(kDoubtPerM * surface.unseen_m, max_step_m);
     PointClass& point_class = scan->point_class[point.cell];
     if (height_m > (point.on_wall() ? flat_step_m : max_step_m + doubt_m)) {
       point_class = PointClass::kRaised;

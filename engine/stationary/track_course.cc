@@ -14,7 +14,7 @@ constexpr int kBeamWidth = 40;
 
 // Costs of one arc, in those of the GoingMap.
 constexpr float kBendCost = 0.004F;
-constexpr float kBendChangeCost = 0.015F;
+constexpr float kBendChangeCost = 0.03F;
 constexpr float kRutReward = 1.5F;
 // Each arc counts this much of the one before, since less is known of it.
 constexpr float kDiscount = 0.92F;

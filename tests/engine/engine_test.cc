@@ -168,11 +168,11 @@ TEST(EngineTest, EachBreakForgetsTracksAndGridAndNoIdComesBack) {
   }
 }
 
-TEST(EngineTest, GivesTheSameBytesOnOneAndTwoThreads) {
+void ExpectTheSameBytesOnOneAndTwoThreads(Profile profile) {
   const tbb::global_control allow_two(tbb::global_control::max_allowed_parallelism, 2);
   const PoseBuffer poses = Drive(2, 0.1);
-  const auto one = MakeEngine();
-  const auto two = MakeEngine();
+  const auto one = MakeEngine({.profile = profile});
+  const auto two = MakeEngine({.profile = profile});
   Result a;
   Result b;
   for (int turn = 0; turn < 10; ++turn) {
@@ -186,6 +186,11 @@ TEST(EngineTest, GivesTheSameBytesOnOneAndTwoThreads) {
     }
   }
   EXPECT_FALSE(a.objects.empty());
+}
+
+TEST(EngineTest, GivesTheSameBytesOnOneAndTwoThreads) {
+  ExpectTheSameBytesOnOneAndTwoThreads(Profile::kUrban);
+  ExpectTheSameBytesOnOneAndTwoThreads(Profile::kOffroad);
 }
 
 TEST(EngineTest, ABarBlocksOnlyAVehicleThatIsTooTallForIt) {

@@ -12,7 +12,8 @@
 namespace sightline {
 namespace {
 
-void ExpectOpenPath(const std::filesystem::path& folder) {
+void ExpectOpenPath(const std::filesystem::path& folder, Profile profile,
+                    double max_blocked_share) {
   constexpr int kFirstSecondScans = 10;
   PoseBuffer poses;
   Path driven = {.id = "driven"};
@@ -28,9 +29,10 @@ void ExpectOpenPath(const std::filesystem::path& folder) {
     driven.points.push_back(pose.world_from_vehicle.position.xy());
   }
 
-  const auto engine =
-      Engine::Create({.vehicle = info.vehicle, .vehicle_from_sensor = info.vehicle_from_sensor})
-          .value();
+  const auto engine = Engine::Create({.profile = profile,
+                                      .vehicle = info.vehicle,
+                                      .vehicle_from_sensor = info.vehicle_from_sensor})
+                          .value();
   ASSERT_EQ(engine->SetPaths({driven}), absl::OkStatus());
   CloudOrganiser organiser;
   Scan scan;
@@ -45,14 +47,16 @@ void ExpectOpenPath(const std::filesystem::path& folder) {
       ++blocked;
   }
   EXPECT_EQ(scans, info.scans);
-  EXPECT_LT(blocked, 0.01 * (scans - kFirstSecondScans)) << folder;
+  EXPECT_LT(blocked, max_blocked_share * (scans - kFirstSecondScans)) << folder;
 }
 
 TEST(DrivenPathTest, IsOpenOnBothRealDrives) {
   const char* data = std::getenv("SIGHTLINE_DATA");
   if (data == nullptr) GTEST_SKIP() << "SIGHTLINE_DATA does not name a folder of real data";
   for (const char* drive : {"2011_09_26_drive_0005_sync", "2011_09_26_drive_0009_sync"}) {
-    ExpectOpenPath(std::filesystem::path(data) / "kitti-raw/2011_09_26" / drive);
+    const auto folder = std::filesystem::path(data) / "kitti-raw/2011_09_26" / drive;
+    ExpectOpenPath(folder, Profile::kUrban, 0.01);
+    ExpectOpenPath(folder, Profile::kOffroad, 0.02);
   }
 }
 

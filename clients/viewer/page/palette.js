@@ -65,7 +65,7 @@ const PROFILE_OF = {
   travelable: 'PROFILE_EXPRESSWAY',
 };
 
-/** @typedef {'class' | 'evidence' | 'height' | 'brightness' | 'age'} Quantity */
+/** @typedef {'class' | 'evidence' | 'height' | 'brightness' | 'age' | 'roughness'} Quantity */
 /** By Layer, from 1. @type {[string, Quantity][]} */
 export const LAYERS = [
   ['fused', 'class'],
@@ -82,6 +82,7 @@ export const LAYERS = [
   ['reflectance', 'brightness'],
   ['marking', 'evidence'],
   ['ground age', 'age'],
+  ['roughness', 'roughness'],
 ];
 export const FUSED_LAYER = 1;
 
@@ -96,6 +97,13 @@ const RAMPS = {
     [128, BACKGROUND, 'unknown'],
     [144, '#c9741c', 'likely'],
     [178, '#ffe3b0', 'certain'],
+  ],
+  roughness: [
+    [0, BACKGROUND, 'never seen'],
+    [1, '#5a2a4a', 'only hidden'],
+    [118, '#17456e', 'flat'],
+    [144, '#c9741c', 'rough'],
+    [218, '#ffe3b0'],
   ],
   height: [
     [0, BACKGROUND, 'none'],

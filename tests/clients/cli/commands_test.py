@@ -22,7 +22,7 @@ def car_centre(scan):
     return np.array([10 + CAR_SPEED_MPS * 0.1 * scan, 4, -0.98])
 
 
-def cast_scan(scan):
+def cast_scan(scan, half_size=(2.2, 0.9, 0.75)):
     """What a standing sensor sees of a walled yard that a car crosses, in KITTI's order."""
     elevation, azimuth = np.meshgrid(
         np.radians(np.linspace(2, -24, 64)), np.radians(np.arange(0.2, 360, 0.4)), indexing="ij"
@@ -32,7 +32,7 @@ def cast_scan(scan):
     rays = rays.reshape(-1, 3)
     reach = 40 / level.ravel()
     reach = np.where(rays[:, 2] < 0, np.minimum(reach, -1.73 / rays[:, 2]), reach)
-    half_size = np.array([2.2, 0.9, 0.75])
+    half_size = np.array(half_size)
     faces = np.stack([(car_centre(scan) + sign * half_size) / rays for sign in (-1, 1)])
     entry, leave = faces.min(axis=0).max(axis=1), faces.max(axis=0).min(axis=1)
     reach = np.where((entry > 0) & (entry < leave), np.minimum(reach, entry), reach)

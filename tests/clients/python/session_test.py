@@ -75,6 +75,20 @@ class Sessions(ServerTest):
         self.assertEqual([listed.state for listed in self.client.list_sessions()],
                          [v1.SESSION_STATE_ENDED])
 
+    def test_offroad_gives_the_ground_behind_an_obstacle_as_hidden(self):
+        wish = opening(v1.MODE_REPLAY, v1.Selection(topics=[v1.TOPIC_TILES, v1.TOPIC_POINTS]))
+        wish.profile = v1.PROFILE_OFFROAD
+        results = []
+        with self.client.open_session(wish, on_result=results.append) as session:
+            for scan in range(3):
+                session.send_pose(np.eye(4), scan * SCAN_PERIOD_NS)
+                session.send_cloud(cast_scan(0, half_size=(2.2, 0.9, 0.1)), scan * SCAN_PERIOD_NS)
+
+        classes = b"".join(chunk.point_classes for chunk in results[-1].points.chunks)
+        self.assertGreater(classes.count(v1.POINT_CLASS_HIDDEN), 100)
+        np.testing.assert_array_equal(rebuild(results).values_at([(25, 10), (15, -6)]),
+                                      [v1.CELL_CLASS_HIDDEN, v1.CELL_CLASS_FREE_GROUND_SEEN])
+
     def test_packets_and_geodetic_poses_give_scans_and_a_bad_packet_a_warning(self):
         self.run_command("simulate", "following", "--sensor", "VLP-16", "--out", self.folder / "a")
         packets = list(read_capture(self.folder / "a" / "packets.pcap"))[:400]

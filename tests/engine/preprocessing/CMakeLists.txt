@@ -1,1 +1,3 @@
-sightline_test(preprocessing_test SOURCES preprocessing_test.cc LIBRARIES sightline_preprocessing)
+sightline_test(preprocessing_test
+  SOURCES offroad_stages_test.cc preprocessing_test.cc
+  LIBRARIES sightline_preprocessing)

@@ -99,6 +99,9 @@ TEST_F(ResultWriterTest, WritesALabelForEachPointAndRemovesStaleOnes) {
   for (const auto& [point_class, moving] : {std::pair{v1::POINT_CLASS_DISCARDED, 0},
                                             {v1::POINT_CLASS_GROUND, 0},
                                             {v1::POINT_CLASS_CURB, 0},
+                                            {v1::POINT_CLASS_CRITICAL, 0},
+                                            {v1::POINT_CLASS_HIDDEN, 0},
+                                            {v1::POINT_CLASS_OVERHEAD, 0},
                                             {v1::POINT_CLASS_RAISED, 0},
                                             {v1::POINT_CLASS_RAISED, 1}}) {
     v1::PointChunk& chunk = *result.mutable_points()->add_chunks();
@@ -110,7 +113,7 @@ TEST_F(ResultWriterTest, WritesALabelForEachPointAndRemovesStaleOnes) {
   const std::string bytes = folder.Read("labels/000000.label");
   std::vector<uint32_t> labels(bytes.size() / 4);
   bytes.copy(reinterpret_cast<char*>(labels.data()), 4 * labels.size());
-  EXPECT_THAT(labels, ElementsAre(0, 40, 48, 99, 257 << 16 | 251));
+  EXPECT_THAT(labels, ElementsAre(0, 40, 48, 40, 40, 99, 99, 257 << 16 | 251));
   EXPECT_EQ(folder.Read("labels/000009.label"), "");
 }
 
