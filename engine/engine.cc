@@ -43,6 +43,7 @@ class Engine::Pipeline {
         candidates_(MakeCandidateStage(options)),
         mapper_(MakeGridMapper(options)),
         corridors_(MakeCorridorExtractor(options)),
+        builder_(MakeHypothesisBuilder(options)),
         tracker_(options.tracker, MakeTrackingMethod(options)) {
     if (options.pose_source == PoseSource::kOdometry) odometry_.emplace();
   }

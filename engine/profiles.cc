@@ -28,6 +28,11 @@ std::unique_ptr<CandidateStage> MakeCandidateStage(const EngineOptions& options)
                                                  options.raster.reach_m);
 }
 
+HypothesisBuilder MakeHypothesisBuilder(const EngineOptions& options) {
+  using enum HypothesisBuilder::OnSeam;
+  return HypothesisBuilder(options.profile == Profile::kExpressway ? kFollowsInLane : kKeepsPace);
+}
+
 std::unique_ptr<TrackingMethod> MakeTrackingMethod(const EngineOptions& options) {
   if (options.profile != Profile::kExpressway) return std::make_unique<TrackingMethod>();
   return std::make_unique<RegionTracking>(options.expressway.min_similarity,

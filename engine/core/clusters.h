@@ -27,6 +27,7 @@ struct Volume {
   uint16_t points = 0;
   bool weak = false;  // Every return is faint.
   bool noise = false;
+  bool moved_in = false;  // It has entered its place; set with the motion classes.
 };
 
 // A confirmed track as the next scan's preprocessing sees it.

@@ -1,5 +1,6 @@
 #include "engine/movable/carriageway_candidates.h"
 
+#include "engine/movable/roadside_contact.h"
 #include "engine/movable/shape_templates.h"
 
 namespace sightline {
@@ -33,8 +34,15 @@ CarriagewayCandidates::CarriagewayCandidates(const ExpresswayOptions& options, d
 
 void CarriagewayCandidates::Select(const PlacedScan& scan, Clusters* clusters,
                                    std::vector<Vec2>* area) {
+  DetachMovers(clusters);
   MarkRoadside(scan, clusters);
+  ReturnRoadside(roadside_, clusters);
   area_.Search();
+  for (const Volume& volume : clusters->volumes) {
+    if (!volume.noise && clusters->clusters[volume.cluster].box != kNoIndex) {
+      area_.WidenTo({volume.x, volume.y});
+    }
+  }
   for (Cluster& cluster : clusters->clusters) {
     if (cluster.motion == MotionClass::kStationary || cluster.member_count == 0) continue;
     // A barrier met at a flat angle falls into pieces, which slide along with the sensor.

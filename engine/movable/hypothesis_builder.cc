@@ -56,14 +56,13 @@ std::span<const Hypothesis> HypothesisBuilder::Build(const PlacedScan& scan,
     hypothesis.claimed_by = tracked ? boxes[cluster.box].track_id : 0;
 
     CutSlices(clusters, cluster, scan.columns());
-    // What stays in one piece across the seam, a whole turn later, keeps pace with the sensor.
     const bool on_seam = slices_.front().nearest->column > slices_.back().nearest->column;
-    const Vec2 assumed_mps = on_seam ? SensorVelocity(scan.fan) : Vec2{};
+    const Vec2 assumed_mps = on_seam ? VelocityOnSeam(scan.fan) : Vec2{};
     Outline(scan, tracked ? boxes[cluster.box].velocity_mps : assumed_mps, &hypothesis);
     FindEnds(scan, clusters, &hypothesis);
     MeasureHeight(scan, clusters, cluster, &hypothesis);
-    hypothesis.fit = FitShape(hypothesis.contour, hypothesis.sensor);
-    if (on_seam) hypothesis.fit.heading_sigma_rad *= kSeamDoubt;
+    hypothesis.fit =
+        on_seam ? FitOnSeam(hypothesis) : FitShape(hypothesis.contour, hypothesis.sensor);
   }
   return {hypotheses_.data(), count};
 }
@@ -81,6 +80,31 @@ void HypothesisBuilder::CutSlices(const Clusters& clusters, const Cluster& clust
     return 2 * (b.nearest->column - a.nearest->column) > columns;
   });
   if (gap != slices_.end()) std::rotate(slices_.begin(), gap + 1, slices_.end());
+}
+
+// What stays in one piece across the seam, a whole turn later, about keeps pace with the sensor.
+// The step in range between its halves tells how much faster it is.
+Vec2 HypothesisBuilder::VelocityOnSeam(const BeamFan& fan) const {
+  if (on_seam_ == OnSeam::kKeepsPace) return SensorVelocity(fan);
+  const auto late = std::adjacent_find(slices_.begin(), slices_.end(), [](Slice a, Slice b) {
+    return a.nearest->column > b.nearest->column;
+  });
+  const Volume& early = *late[1].nearest;
+  const ColumnPose& pose = fan.columns[early.column];
+  const double turn_s = fan.columns[late->nearest->column].time_s - pose.time_s;
+  if (turn_s <= 0) return {};
+  return SensorVelocity(fan) + (late->nearest->range_m - early.range_m) / turn_s *
+                                   Vec2{pose.direction_x, pose.direction_y};
+}
+
+ShapeFit HypothesisBuilder::FitOnSeam(const Hypothesis& hypothesis) const {
+  constexpr double kInLaneSigmaRad = Radians(6);
+  if (on_seam_ == OnSeam::kFollowsInLane) {
+    return {Shape::kI, AngleOf(hypothesis.sensor - hypothesis.middle), kInLaneSigmaRad};
+  }
+  ShapeFit fit = FitShape(hypothesis.contour, hypothesis.sensor);
+  fit.heading_sigma_rad *= kSeamDoubt;
+  return fit;
 }
 
 // The object moves while the beam sweeps over it, so its returns are brought to one instant.

@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_ENGINE_MOVABLE_HYPOTHESIS_BUILDER_H_
 #define SIGHTLINE_ENGINE_MOVABLE_HYPOTHESIS_BUILDER_H_
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -13,6 +14,14 @@ namespace sightline {
 // Makes a hypothesis of every cluster that is not stationary (Rieken and Maurer 2020, V-A and V-B).
 class HypothesisBuilder {
  public:
+  // What is assumed of a cluster across the seam, whose halves were measured a turn apart.
+  enum class OnSeam : uint8_t {
+    kKeepsPace,      // Until it is tracked.
+    kFollowsInLane,  // At any speed, and pointing at the sensor.
+  };
+
+  explicit HypothesisBuilder(OnSeam on_seam = OnSeam::kKeepsPace) : on_seam_(on_seam) {}
+
   // `boxes` are those that the clusters refer to. The result is valid until the next call.
   std::span<const Hypothesis> Build(const PlacedScan& scan, const Clusters& clusters,
                                     std::span<const TrackedBox> boxes);
@@ -26,9 +35,12 @@ class HypothesisBuilder {
 
   // Fills slices_ in the order of the sweep, also for a cluster that lies across the seam.
   void CutSlices(const Clusters& clusters, const Cluster& cluster, int columns);
+  Vec2 VelocityOnSeam(const BeamFan& fan) const;
+  ShapeFit FitOnSeam(const Hypothesis& hypothesis) const;
   void Outline(const PlacedScan& scan, Vec2 velocity_mps, Hypothesis* hypothesis);
   void FindEnds(const PlacedScan& scan, const Clusters& clusters, Hypothesis* hypothesis) const;
 
+  OnSeam on_seam_;
   std::vector<Hypothesis> hypotheses_;  // Never shrinks, so that their memory is kept.
   std::vector<Slice> slices_;
   std::vector<Vec2> points_;

@@ -1,7 +1,7 @@
 #include "engine/movable/roadside_map.h"
 
 #include <algorithm>
-#include <utility>
+#include <cmath>
 
 namespace sightline {
 
@@ -15,7 +15,7 @@ void RoadsideMap::Clear() {
 void RoadsideMap::BeginScan(const PlacedScan& scan) {
   raster_.TurnWith(scan.world_from_vehicle);
   marks_.assign(raster_.size(), Mark::kNone);
-  remembered_.assign(raster_.size(), 0);
+  face_cm_.assign(raster_.size(), kNoFace);
   std::rotate(scans_.begin(), scans_.end() - 1, scans_.end());
   scans_.front().clear();
   for (const std::vector<Vec2>& points : scans_) {
@@ -27,6 +27,10 @@ void RoadsideMap::BeginScan(const PlacedScan& scan) {
   }
 }
 
+uint16_t RoadsideMap::AsideCm(const Volume& volume) const {
+  return static_cast<uint16_t>(100 * std::abs(raster_.Left(volume.x, volume.y)));
+}
+
 void RoadsideMap::Add(const PlacedScan& scan, const Clusters& clusters, const Cluster& cluster,
                       Mark mark) {
   constexpr float kMaxBottomM = 1.5F;
@@ -35,9 +39,9 @@ void RoadsideMap::Add(const PlacedScan& scan, const Clusters& clusters, const Cl
     const int cell = raster_.CellAt(volume.x, volume.y);
     if (cell == kNoIndex || volume.bottom_m > kMaxBottomM) continue;
     marks_[cell] = std::max(marks_[cell], mark);
-    if (mark == Mark::kRoadside && std::exchange(remembered_[cell], 1) == 0) {
-      scans_.front().push_back(scan.ToWorld(volume.x, volume.y));
-    }
+    if (mark != Mark::kRoadside) continue;
+    if (face_cm_[cell] == kNoFace) scans_.front().push_back(scan.ToWorld(volume.x, volume.y));
+    face_cm_[cell] = std::min(face_cm_[cell], AsideCm(volume));
   }
 }
 
@@ -49,6 +53,16 @@ float RoadsideMap::ShareOnRoadside(const Clusters& clusters, const Cluster& clus
     if (cell != kNoIndex && marks_[cell] == Mark::kRoadside) points += volume.points;
   }
   return points / cluster.points;
+}
+
+bool RoadsideMap::IsInLineWithRoadside(const Volume& volume) const {
+  constexpr int kNoiseCm = 10;
+  const int cell = raster_.CellAt(volume.x, volume.y);
+  if (cell == kNoIndex) return false;
+  for (int rows = -Raster::kBorder; rows <= Raster::kBorder; ++rows) {
+    if (face_cm_[cell + rows * raster_.row_stride()] <= AsideCm(volume) + kNoiseCm) return true;
+  }
+  return false;
 }
 
 }  // namespace sightline

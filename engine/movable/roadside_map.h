@@ -26,14 +26,21 @@ class RoadsideMap {
 
   // Of the cluster's returns.
   float ShareOnRoadside(const Clusters& clusters, const Cluster& cluster) const;
+  // Whether it is as far out as this scan's roadside in its cell, or a few cells ahead or behind.
+  bool IsInLineWithRoadside(const Volume& volume) const;
 
   const Raster& raster() const { return raster_; }
   Mark At(int row, int column) const { return marks_[raster_.Cell(row, column)]; }
 
  private:
+  static constexpr uint16_t kNoFace = UINT16_MAX;
+
+  uint16_t AsideCm(const Volume& volume) const;
+
   Raster raster_;
   std::vector<Mark> marks_;
-  std::vector<uint8_t> remembered_;  // By cell: 1 if this scan has a point of it in `scans_`.
+  // By cell: how far to the side this scan's roadside begins, more finely than the cells tell.
+  std::vector<uint16_t> face_cm_;
   // A world position in each roadside cell, newest scan first. Cells would blur with every move.
   std::vector<std::vector<Vec2>> scans_;
 };

@@ -13,7 +13,6 @@ constexpr double kMaxVehicleLengthM = 26;
 // The main axis of an L runs askew, which makes it wider than the vehicle.
 constexpr double kMaxVehicleWidthM = 4;
 constexpr double kMaxVehicleHeightM = 4.6;
-constexpr double kMaxBarrierHeightM = 1.3;
 constexpr double kMinRoadUserHeightM = 0.5;
 
 // The direction in which the volumes spread most.
@@ -29,10 +28,7 @@ Vec2 MainAxis(const Clusters& clusters, const Cluster& cluster) {
   return Direction(AngleOf(doubled - 1.0 / cluster.member_count * squared(sum)) / 2);
 }
 
-Size SizeOf(const Clusters& clusters, const Cluster& cluster) {
-  // A few volumes are small along any axis.
-  constexpr int kFewVolumes = 3;
-  const Vec2 axis = cluster.member_count > kFewVolumes ? MainAxis(clusters, cluster) : Vec2{1, 0};
+Size SizeAlong(Vec2 axis, const Clusters& clusters, const Cluster& cluster) {
   Vec2 low = {2 * kMaxRangeM, 2 * kMaxRangeM};
   Vec2 high = -1.0 * low;
   float top_m = 0;
@@ -49,7 +45,11 @@ Size SizeOf(const Clusters& clusters, const Cluster& cluster) {
 }  // namespace
 
 Template MatchTemplate(const Clusters& clusters, const Cluster& cluster) {
-  const Size size = SizeOf(clusters, cluster);
+  Size size = SizeAlong({1, 0}, clusters, cluster);
+  // Most clusters are small along any axis.
+  if (Norm(Vec2{size.length_m, size.width_m}) > kMaxVehicleWidthM) {
+    size = SizeAlong(MainAxis(clusters, cluster), clusters, cluster);
+  }
   const bool too_tall = size.height_m > kMaxVehicleHeightM;
   if (size.length_m <= kMaxCarLengthM) {
     return too_tall || size.height_m < kMinRoadUserHeightM || size.width_m > kMaxVehicleWidthM

@@ -7,6 +7,8 @@
 
 namespace sightline {
 
+inline constexpr float kMaxBarrierHeightM = 1.3F;
+
 // What a cluster's size and shape alone say that it is.
 enum class Template : uint8_t {
   kOther,     // Short, but too flat, too tall or too wide for a road user.

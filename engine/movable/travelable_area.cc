@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace sightline {
 namespace {
@@ -58,20 +59,30 @@ std::optional<double> TravelableArea::Find(int row, Side side, double from_m, do
 }
 
 // Every row goes by the one before, so the first must be right, although a truck may hide the
-// barrier beside the vehicle. It takes the nearest roadside that runs for some metres nearby.
+// barrier beside the vehicle. It takes the nearest roadside that runs along the vehicle for some
+// metres nearby, or failing that the usual distance.
 double TravelableArea::BoundAtVehicle(Side side) {
   constexpr double kNearbyM = 30;
   constexpr double kSupportM = 6;
   const Raster& raster = map_.raster();
   const int rows = std::min<int>(kNearbyM / raster.cell_size_m().x, raster.half_rows());
   found_m_.clear();
-  for (int row = -rows; row < rows; ++row) {
-    found_m_.push_back(
-        Find(row, side, kClearanceM, side_reach_m(), Mark::kRoadside).value_or(side_reach_m()));
+  for (const int step : {1, -1}) {
+    for (int row = std::min(step, 0); -rows <= row && row < rows; row += step) {
+      const double found_m =
+          Find(row, side, -kClearanceM, side_reach_m(), Mark::kRoadside).value_or(side_reach_m());
+      if (found_m < kClearanceM) break;  // It crosses the vehicle's line, so it is no side.
+      found_m_.push_back(found_m);
+    }
   }
-  const auto supported = found_m_.begin() + static_cast<int>(kSupportM / raster.cell_size_m().x);
-  std::nth_element(found_m_.begin(), supported, found_m_.end());
-  return std::max(*supported, kClearanceM);
+  std::sort(found_m_.begin(), found_m_.end());
+  const int support = kSupportM / raster.cell_size_m().x;
+  const int count = static_cast<int>(found_m_.size());
+  if (count <= 2 * support) return count == 0 ? kClearanceM : found_m_[count / 2];
+  int nearest = 0;
+  while (nearest < count / 2 && found_m_[nearest + support] - found_m_[nearest] > 2 * kSmoothM)
+    ++nearest;
+  return found_m_[nearest + support / 2];
 }
 
 int TravelableArea::Follow(int row, int step, Bounds bounds) {
@@ -87,7 +98,10 @@ int TravelableArea::Follow(int row, int step, Bounds bounds) {
     for (const Side side : {kRight, kLeft}) {
       const double leftwards = side == kLeft ? 1 : -1;
       const double expected_m = std::min(bounds[side] + leftwards * shift_m, side_reach_m());
-      const double from_m = std::max(leftwards * middle_m, expected_m - max_side_step_m_);
+      // A side that has been open so far may close at any distance.
+      const double max_step_m =
+          last_found[side] < side_reach_m() ? max_side_step_m_ : 2 * side_reach_m();
+      const double from_m = std::max(leftwards * middle_m, expected_m - max_step_m);
       const std::optional<double> roadside =
           Find(row, side, from_m, expected_m + max_side_step_m_, Mark::kRoadside);
       since_found_m[side] += cell_m.x;
@@ -113,9 +127,26 @@ int TravelableArea::Follow(int row, int step, Bounds bounds) {
   return row - step;
 }
 
+int TravelableArea::RowAt(Vec2 point) const {
+  return FloorToInt(map_.raster().Ahead(point.x, point.y) / map_.raster().cell_size_m().x);
+}
+
+void TravelableArea::WidenTo(Vec2 point) {
+  const int row = RowAt(point);
+  if (row < first_row_ || row > last_row_) return;
+  const double left_m = map_.raster().Left(point.x, point.y);
+  for (const auto& [side, out_m] : {std::pair(kLeft, left_m), std::pair(kRight, -left_m)}) {
+    double& bound_m = RowBounds(row)[side];
+    const double cell_m = map_.raster().cell_size_m().y;
+    if (out_m >= bound_m && !Find(row, side, bound_m - cell_m, out_m, Mark::kRoadside)) {
+      bound_m = out_m + cell_m;
+    }
+  }
+}
+
 bool TravelableArea::Contains(Vec2 point) const {
   const Raster& raster = map_.raster();
-  const int row = FloorToInt(raster.Ahead(point.x, point.y) / raster.cell_size_m().x);
+  const int row = RowAt(point);
   if (row < first_row_ || row > last_row_) return false;
   const double left_m = raster.Left(point.x, point.y);
   return left_m < RowBounds(row)[kLeft] && -left_m < RowBounds(row)[kRight];

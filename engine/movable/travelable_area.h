@@ -12,7 +12,7 @@ namespace sightline {
 
 // The stretch between the roadsides that the vehicle is in (Xie et al. 2019). A longitudinal search
 // runs ahead and astern until it meets the roadside, and from each of its rows a lateral search
-// finds the two bounds. Both bend with the road.
+// finds the two bounds. Both bend with the road. Positions are in the local frame.
 class TravelableArea {
  public:
   // `map` must outlive the area.
@@ -21,7 +21,9 @@ class TravelableArea {
   // Reads the map as it is now.
   void Search();
 
-  // Positions are in the local frame.
+  // Where a road user of the carriageway has driven to is part of it, unless the roadside is
+  // between.
+  void WidenTo(Vec2 point);
   bool Contains(Vec2 point) const;
   // A simple polygon, counter-clockwise.
   void GetOutline(std::vector<Vec2>* outline) const;
@@ -34,6 +36,7 @@ class TravelableArea {
   // How far to `side` the first cell with at least `mark` begins, of those between two distances.
   std::optional<double> Find(int row, Side side, double from_m, double until_m,
                              RoadsideMap::Mark mark) const;
+  int RowAt(Vec2 point) const;
   double BoundAtVehicle(Side side);
   // Fills the rows from `row` on in steps of 1 or -1, and returns the last one.
   int Follow(int row, int step, Bounds bounds);

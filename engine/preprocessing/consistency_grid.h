@@ -20,6 +20,10 @@ namespace sightline {
 enum class CellState : uint8_t { kEmpty, kAppeared, kEntered, kHeld, kSettled };
 inline constexpr int kCellStateCount = 5;
 
+constexpr bool HasMoved(CellState state) {
+  return state == CellState::kEntered || state == CellState::kHeld;
+}
+
 // A state machine for each 0.2 m cell around the vehicle (Rieken and Maurer 2020, III-G). Hits are
 // stored in the cells; whether a cell was free is asked of the last scans when a hit needs it.
 class ConsistencyGrid {

@@ -51,11 +51,12 @@ void MotionClassifier::Classify(const PlacedScan& scan, std::span<const TrackedB
   grid_.BeginScan(scan);
   claims_.Locate(scan, boxes, *clusters);
   states_.clear();
-  for (const Volume& volume : clusters->volumes) {
+  for (Volume& volume : clusters->volumes) {
     const bool votes = !volume.noise && volume.bottom_m <= kMaxVotingBottomM &&
                        volume.range_m <= options_.max_range_m;
     states_.push_back(votes ? grid_.Hit(volume, claims_.IsInBox(states_.size()))
                             : CellState::kEmpty);
+    volume.moved_in = HasMoved(states_.back());
   }
   claims_.Regroup(states_, clusters);
   JoinCabins(scan, clusters);

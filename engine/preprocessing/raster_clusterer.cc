@@ -23,7 +23,7 @@ OptionList RasterOptions::List() {
 }
 
 RasterClusterer::Level::Level(const Raster& layout)
-    : raster(layout), index_of_place(2 * layout.size(), kNoIndex) {}
+    : raster(layout), index_of_place(2 * layout.size(), kEmpty) {}
 
 RasterClusterer::RasterClusterer(const RasterOptions& options)
     : options_(options),
@@ -58,9 +58,10 @@ void RasterClusterer::Add(const Volume& volume, int index, Level* level) {
   int place = level->raster.CellAt(volume.x, volume.y);
   if (place == kNoIndex) return;
   if (volume.bottom_m > kOverheadM) place += level->raster.size();
-  int32_t& cell_index = level->index_of_place[place];
-  if (cell_index == kNoIndex) {
-    cell_index = static_cast<int32_t>(level->cells.size());
+  uint16_t& cell_index = level->index_of_place[place];
+  if (cell_index == kEmpty) {
+    if (level->cells.size() == kEmpty) return;  // No real scene fills that many.
+    cell_index = static_cast<uint16_t>(level->cells.size());
     level->cells.push_back({place, index, volume.points, volume.bottom_m, volume.top_m});
     return;
   }
@@ -79,7 +80,7 @@ void RasterClusterer::JoinCells(const PlacedScan& scan, const Clusters& clusters
       JoinWithBeneath(kStoreyGapM + volume.range_m * scan.ring_step_rad, &cell, level);
     }
   }
-  for (const Cell& cell : level->cells) level->index_of_place[cell.place] = kNoIndex;
+  for (const Cell& cell : level->cells) level->index_of_place[cell.place] = kEmpty;
   level->cells.clear();
 }
 
@@ -89,17 +90,23 @@ void RasterClusterer::JoinInStorey(const Volume& volume, Cell* cell, Level* leve
   const float similar_height_m = options_.similar_height_m;
   const auto join_with = [&](int offset, bool across_gap) {
     const int index = level->index_of_place[cell->place + offset];
-    if (index == kNoIndex) return;
+    if (index == kEmpty) return false;
     Cell& other = level->cells[index];
-    if (!across_gap || std::abs(other.top_m - cell->top_m) <= similar_height_m) Join(cell, &other);
+    return (!across_gap || std::abs(other.top_m - cell->top_m) <= similar_height_m) &&
+           Join(cell, &other);
   };
+  const int max_step = options_.max_gap_cells + 1;
+  bool linked = false;
+  for (int step = 1; step <= max_step && !linked; ++step) {
+    for (const int aside : {-1, 0, 1})
+      linked |= join_with(step * raster.row_stride() + aside, step > 1);
+  }
   // Returns are sparse along the beams and dense across them. Ahead and behind, a gap to the side
   // has thus been seen to be empty, as that between a car and a barrier.
   const bool beams_run_sideways =
       std::abs(raster.Left(volume.x, volume.y)) > std::abs(raster.Ahead(volume.x, volume.y));
-  for (int step = 1; step <= options_.max_gap_cells + 1; ++step) {
-    for (const int aside : {-1, 0, 1}) join_with(step * raster.row_stride() + aside, step > 1);
-    if (step == 1 || beams_run_sideways) join_with(step, step > 1);
+  for (int step = 1; step <= (beams_run_sideways ? max_step : 1); ++step) {
+    if (join_with(step, step > 1)) break;
   }
 }
 
@@ -108,25 +115,26 @@ void RasterClusterer::JoinWithBeneath(float max_gap_m, Cell* cell, Level* level)
   for (const int row : {-1, 0, 1}) {
     for (const int column : {-1, 0, 1}) {
       const int index = level->index_of_place[beneath + row * level->raster.row_stride() + column];
-      if (index != kNoIndex && cell->bottom_m - level->cells[index].top_m <= max_gap_m) {
+      if (index != kEmpty && cell->bottom_m - level->cells[index].top_m <= max_gap_m) {
         Join(cell, &level->cells[index]);
       }
     }
   }
 }
 
-void RasterClusterer::Join(Cell* a, Cell* b) {
+bool RasterClusterer::Join(Cell* a, Cell* b) {
   if (a->points < b->points) std::swap(a, b);
-  if (a->points < options_.min_points) return;
-  if (b->points < options_.min_points && std::exchange(b->attached, true)) return;
-  sets_.Join(a->volume, b->volume);
+  if (a->points < options_.min_points) return false;
+  const bool both_obstacles = b->points >= options_.min_points;
+  if (both_obstacles || !std::exchange(b->attached, true)) sets_.Join(a->volume, b->volume);
+  return both_obstacles;
 }
 
 // A turn passes between the two sides of the seam, so the halves of a vehicle that follows are
 // metres apart in the raster. They are at the same range, though.
 void RasterClusterer::JoinAcrossSeam(const PlacedScan& scan, const Clusters& clusters) {
   constexpr int kColumns = 3;
-  constexpr float kSameRangeM = 0.8F;  // Allows for 8 m/s between the vehicles.
+  constexpr float kSameRangeM = 1.5F;  // Allows for 15 m/s between the vehicles.
   for (int early = 0; early < clusters.column_start[kColumns]; ++early) {
     const Volume& a = clusters.volumes[early];
     for (int late = clusters.column_start[scan.columns() - kColumns];

@@ -40,6 +40,8 @@ class RasterClusterer : public ClusterStage {
   void Group(const PlacedScan& scan, Clusters* clusters) override;
 
  private:
+  static constexpr uint16_t kEmpty = UINT16_MAX;
+
   struct Cell {
     int32_t place = 0;   // In Level::index_of_place.
     int32_t volume = 0;  // Its first, which stands for all in `sets_`.
@@ -55,7 +57,7 @@ class RasterClusterer : public ClusterStage {
     explicit Level(const Raster& layout);
 
     Raster raster;
-    std::vector<int32_t> index_of_place;  // Into `cells`; all kNoIndex between scans.
+    std::vector<uint16_t> index_of_place;  // Into `cells`; all kEmpty between scans.
     std::vector<Cell> cells;
   };
 
@@ -63,7 +65,8 @@ class RasterClusterer : public ClusterStage {
   void JoinCells(const PlacedScan& scan, const Clusters& clusters, Level* level);
   void JoinInStorey(const Volume& volume, Cell* cell, Level* level);
   void JoinWithBeneath(float max_gap_m, Cell* cell, Level* level);
-  void Join(Cell* a, Cell* b);
+  // Returns whether both are obstacle cells.
+  bool Join(Cell* a, Cell* b);
   void JoinAcrossSeam(const PlacedScan& scan, const Clusters& clusters);
 
   RasterOptions options_;

@@ -9,8 +9,6 @@ constexpr float kHeadroomM = 0.7F;
 constexpr double kSwingShare = 0.16;
 constexpr double kLingerS = 0.9;
 
-bool HasMoved(CellState state) { return state == CellState::kEntered || state == CellState::kHeld; }
-
 }  // namespace
 
 void TrackClaims::Locate(const PlacedScan& scan, std::span<const TrackedBox> boxes,
