@@ -46,6 +46,7 @@ std::vector<double> Numbers(const Result& result) {
     all.insert(all.end(), o.covariance.begin(), o.covariance.end());
     for (const Vec2& vertex : o.outline) all.insert(all.end(), {vertex.x, vertex.y});
   }
+  for (const Vec2& vertex : result.travelable_area) all.insert(all.end(), {vertex.x, vertex.y});
   for (const Corridor& corridor : result.corridors) {
     all.insert(all.end(), {corridor.blocked_at_m.value_or(-1), corridor.free_until_m});
     for (const RoadElement& e : corridor.elements) {
@@ -300,6 +301,12 @@ class Wild {
     o.motion.min_points = OneOf({1, 5});
     o.estimate_mount = OneOf({true, false});
     o.pose_source = OneOf({PoseSource::kVehicle, PoseSource::kSensor, PoseSource::kOdometry});
+    o.profile = OneOf({Profile::kUrban, Profile::kUrban, Profile::kExpressway});
+    vary(&o.raster.cell_size_m, 0.2, 1);
+    vary(&o.raster.reach_m, 20, 120);
+    vary(&o.raster.near_reach_m, 0, 60);
+    vary(&o.expressway.side_reach_m, 5, 80);
+    vary(&o.expressway.max_side_step_m, 0.5, 50);
     return o;
   }
 

@@ -39,6 +39,7 @@ THRESHOLDS = [
     ("velocity_error_mps", 0.0, 0.4),
     ("no_poses_mota", 0.85, 1.0),
     ("no_poses_drift_percent", 0.0, 0.6),
+    ("expressway_mota", 0.8, 1.0),
 ]
 
 
@@ -64,6 +65,14 @@ def score_without_poses(program, scorer, data, scratch):
     }
 
 
+def score_expressway(program, scorer, data, scratch):
+    pairs = []
+    for name in RECORDINGS["tracks"]:
+        replay(program, data / name, scratch / "expressway" / name, "--profile", "expressway")
+        pairs += [data / name, scratch / "expressway" / name]
+    return {"expressway_mota": score(scorer, "tracks", pairs)["mota"]}
+
+
 def find_faults(program, scorer, data, scratch):
     figures = {}
     for command, recordings in RECORDINGS.items():
@@ -79,6 +88,7 @@ def find_faults(program, scorer, data, scratch):
         for name in RECORDINGS["points"]
     )
     figures.update(score_without_poses(program, scorer, data, scratch))
+    figures.update(score_expressway(program, scorer, data, scratch))
     print(json.dumps(figures, indent=2))
     for figure, lowest, highest in THRESHOLDS:
         if not lowest <= figures[figure] <= highest:

@@ -93,6 +93,26 @@ TEST_F(SessionsTest, ReplayLosesNothingWhileItsVehicleDoesNotRead) {
   EXPECT_EQ(next_scan, 28);
 }
 
+TEST_F(SessionsTest, OnlyTheExpresswayProfileFindsATravelableArea) {
+  for (const v1::Profile profile : {v1::PROFILE_URBAN, v1::PROFILE_EXPRESSWAY}) {
+    v1::OpenSession open = Opening(v1::Profile_Name(profile));
+    open.set_profile(profile);
+    open.mutable_results()->add_topics(v1::TOPIC_TRAVELABLE_AREA);
+    Vehicle vehicle(client, open);
+    vehicle.Stand(0, 3);
+    const v1::ScanResult result = vehicle.Finish().results.at(2);
+    ASSERT_TRUE(result.has_travelable_area());
+    const auto& outline = result.travelable_area().outline_m();
+    double area_m2 = 0;
+    for (int i = 0; i < outline.size(); ++i) {
+      const v1::Vector2& next = outline[(i + 1) % outline.size()];
+      area_m2 += (outline[i].x() * next.y() - outline[i].y() * next.x()) / 2;
+    }
+    const double yard_m2 = kPi * kYardRadiusM * kYardRadiusM;
+    EXPECT_NEAR(area_m2 / yard_m2, profile == v1::PROFILE_EXPRESSWAY ? 1 : 0, 0.1);
+  }
+}
+
 TEST_F(SessionsTest, LiveAnswersBeforeThePosesHaveCaughtUp) {
   Vehicle vehicle(client, Opening("car", v1::MODE_LIVE));
   vehicle.Send(PoseAt(-kTurnNs, -1));

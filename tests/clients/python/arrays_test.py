@@ -9,6 +9,13 @@ import sightline
 from sightline import _arrays, v1
 
 
+class Areas(unittest.TestCase):
+    def test_have_two_columns_even_when_empty(self):
+        area = v1.TravelableArea(outline_m=[v1.Vector2(x=1, y=2), v1.Vector2(x=3)])
+        np.testing.assert_array_equal(sightline.from_area(area), [[1, 2], [3, 0]])
+        self.assertEqual(sightline.from_area(v1.TravelableArea()).shape, (0, 2))
+
+
 class Poses(unittest.TestCase):
     def test_agree_with_scipy_also_at_half_turns(self):
         half_turns = Rotation.from_rotvec(np.pi * np.eye(3))

@@ -120,7 +120,10 @@ TEST_F(ResultWriterTest, WritesALabelForEachPointAndRemovesStaleOnes) {
 TEST_F(ResultWriterTest, KeepsALineForAScanThatWasDropped) {
   v1::ScanResult last = MakeResult(2, 10);
   last.mutable_corridors()->add_corridors()->set_blocked_at_m(12);
+  last.mutable_travelable_area()->add_outline_m()->set_x(7);
   Write({MakeResult(0, 0), last});
+  EXPECT_THAT(Lines("travelable_area.jsonl"), ElementsAre("{\"outlineM\":[]}", "{\"outlineM\":[]}",
+                                                          HasSubstr("{\"x\":7,\"y\":0}")));
   EXPECT_THAT(Lines("poses.txt"),
               ElementsAre(HasSubstr(" 2.000"), HasSubstr(" 5.000"), HasSubstr(" 10.000")));
   EXPECT_THAT(Lines("corridors.jsonl"), ElementsAre("{\"corridors\":[]}", "{\"corridors\":[]}",
