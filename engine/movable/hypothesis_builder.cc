@@ -99,7 +99,7 @@ Vec2 HypothesisBuilder::VelocityOnSeam(const BeamFan& fan) const {
 
 ShapeFit HypothesisBuilder::FitOnSeam(const Hypothesis& hypothesis) const {
   constexpr double kInLaneSigmaRad = Radians(6);
-  if (on_seam_ == OnSeam::kFollowsInLane) {
+  if (on_seam_ == OnSeam::kFollowsInLane && hypothesis.claimed_by == 0) {
     return {Shape::kI, AngleOf(hypothesis.sensor - hypothesis.middle), kInLaneSigmaRad};
   }
   ShapeFit fit = FitShape(hypothesis.contour, hypothesis.sensor);

@@ -14,9 +14,10 @@ namespace sightline {
 // Makes a hypothesis of every cluster that is not stationary (Rieken and Maurer 2020, V-A and V-B).
 class HypothesisBuilder {
  public:
-  // What is assumed of a cluster across the seam, whose halves were measured a turn apart.
+  // What is assumed of a cluster across the seam, whose halves were measured a turn apart, until a
+  // track knows better.
   enum class OnSeam : uint8_t {
-    kKeepsPace,      // Until it is tracked.
+    kKeepsPace,
     kFollowsInLane,  // At any speed, and pointing at the sensor.
   };
 
