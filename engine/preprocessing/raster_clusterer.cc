@@ -75,7 +75,7 @@ void RasterClusterer::Add(const Volume& volume, int index, Level* level) {
 void RasterClusterer::JoinCells(const PlacedScan& scan, const Clusters& clusters, Level* level) {
   for (Cell& cell : level->cells) {
     const Volume& volume = clusters.volumes[cell.volume];
-    JoinInStorey(volume, &cell, level);
+    JoinInStorey(volume, std::abs(scan.fan.step_rad), &cell, level);
     if (cell.place >= level->raster.size()) {
       JoinWithBeneath(kStoreyGapM + volume.range_m * scan.ring_step_rad, &cell, level);
     }
@@ -85,7 +85,8 @@ void RasterClusterer::JoinCells(const PlacedScan& scan, const Clusters& clusters
 }
 
 // Looks forwards and to the left only, which meets every pair once.
-void RasterClusterer::JoinInStorey(const Volume& volume, Cell* cell, Level* level) {
+void RasterClusterer::JoinInStorey(const Volume& volume, float column_step_rad, Cell* cell,
+                                   Level* level) {
   const Raster& raster = level->raster;
   const float similar_height_m = options_.similar_height_m;
   const auto join_with = [&](int offset, bool across_gap) {
@@ -96,16 +97,19 @@ void RasterClusterer::JoinInStorey(const Volume& volume, Cell* cell, Level* leve
            Join(cell, &other);
   };
   const int max_step = options_.max_gap_cells + 1;
+  // A coarse sensor's neighbouring columns are more than a cell apart, with no beam between them.
+  const int column_cells =
+      std::min(1 + FloorToInt(volume.range_m * column_step_rad / raster.cell_size_m().y), max_step);
   bool linked = false;
   for (int step = 1; step <= max_step && !linked; ++step) {
-    for (const int aside : {-1, 0, 1})
+    for (int aside = -column_cells; aside <= column_cells; ++aside)
       linked |= join_with(step * raster.row_stride() + aside, step > 1);
   }
   // Returns are sparse along the beams and dense across them. Ahead and behind, a gap to the side
   // has thus been seen to be empty, as that between a car and a barrier.
   const bool beams_run_sideways =
       std::abs(raster.Left(volume.x, volume.y)) > std::abs(raster.Ahead(volume.x, volume.y));
-  for (int step = 1; step <= (beams_run_sideways ? max_step : 1); ++step) {
+  for (int step = 1; step <= (beams_run_sideways ? max_step : column_cells); ++step) {
     if (join_with(step, step > 1)) break;
   }
 }

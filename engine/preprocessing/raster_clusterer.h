@@ -63,7 +63,7 @@ class RasterClusterer : public ClusterStage {
 
   void Add(const Volume& volume, int index, Level* level);
   void JoinCells(const PlacedScan& scan, const Clusters& clusters, Level* level);
-  void JoinInStorey(const Volume& volume, Cell* cell, Level* level);
+  void JoinInStorey(const Volume& volume, float column_step_rad, Cell* cell, Level* level);
   void JoinWithBeneath(float max_gap_m, Cell* cell, Level* level);
   // Returns whether both are obstacle cells.
   bool Join(Cell* a, Cell* b);
