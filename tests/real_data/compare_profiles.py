@@ -7,6 +7,7 @@ import json
 import statistics
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Bench:
         return subprocess.run([self.program, *arguments], check=True, capture_output=True).stdout
 
     def replay(self, recording, profile, *flags):
-        out = self.scratch / "results" / recording.name
+        out = self.scratch / profile / recording.name
         self.run("replay", recording, "--out", out, "--profile", profile, "--threads", "1", *flags)
         return out
 
@@ -96,7 +97,8 @@ def time_ratios(bench):
 
 def print_table(*setup):
     bench = Bench(*setup)
-    columns = [measure(bench, profile) for profile in PROFILES]
+    with ThreadPoolExecutor() as pool:
+        columns = list(pool.map(lambda profile: measure(bench, profile), PROFILES))
     rows = {"data | figure": [f"`{profile}`" for profile in PROFILES],
             "--- | ---": ["---"] * len(PROFILES),
             **{name: [column[name] for column in columns] for name in columns[0]},
