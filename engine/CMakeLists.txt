@@ -12,4 +12,4 @@ add_subdirectory(movable)
 sightline_library(sightline_engine
   SOURCES engine.cc engine_options.cc input_check.cc profiles.cc
   PUBLIC sightline_core
-  PRIVATE sightline_movable sightline_odometry sightline_preprocessing sightline_stationary TBB::tbb)
+  PRIVATE sightline_movable sightline_odometry sightline_preprocessing sightline_stationary)

@@ -1,12 +1,12 @@
 #include "engine/engine.h"
 
-#include <tbb/parallel_invoke.h>
-
 #include <algorithm>
 #include <chrono>
 #include <optional>
 #include <utility>
 
+#include "engine/core/parallel.h"
+#include "engine/core/simd.h"
 #include "engine/input_check.h"
 #include "engine/movable/hypothesis_builder.h"
 #include "engine/movable/tracker.h"
@@ -53,8 +53,9 @@ class Engine::Pipeline {
 
   void Run(const Scan& scan, const PoseBuffer& given_poses, Result* result) {
     const auto run = [result](Stage stage, auto work) {
-      result->stage_ns[static_cast<int>(stage)] = TimeOf(work);
+      result->stage_ns[static_cast<int>(stage)] += TimeOf(work);
     };
+    result->stage_ns = {};
     result->grid.blocks.clear();  // Otherwise the last result would make every block be copied.
     result->reset = ResetAtBreak(scan, given_poses);
     tracker_.GetBoxes(&boxes_);
@@ -63,13 +64,15 @@ class Engine::Pipeline {
     run(Stage::kOdometry, [&] { FindEgoMotion(scan); });
     run(Stage::kPlacement, [&] { placer_.Place(scan, poses, &placed_); });
     run(Stage::kGround, [&] { ground_->Classify(&placed_); });
-    run(Stage::kCurbs, [&] { FindCurbs(); });
-    run(Stage::kCompression, [&] { Compress(); });
-    run(Stage::kClustering, [&] { clusterer_->Group(placed_, &clusters_); });
-    run(Stage::kMotion, [&] {
-      motion_.Classify(placed_, boxes_, &clusters_);
-      candidates_->Select(placed_, &clusters_, &result->travelable_area);
-    });
+    SideBySide([&] { run(Stage::kCompression, [&] { Compress(); }); },
+               [&] { run(Stage::kCurbs, [&] { FindCurbs(); }); });
+    curbs_.Mark(&placed_);
+
+    const auto group_and_judge = [&] {
+      run(Stage::kClustering, [&] { clusterer_->Group(placed_, &clusters_); });
+      run(Stage::kMotion, [&] { ClassifyMotion(result); });
+    };
+    SideBySide(group_and_judge, [&] { run(Stage::kGrid, [&] { mapper_.Observe(placed_); }); });
 
     const auto stationary_model = [&] {
       run(Stage::kGrid, [&] {
@@ -87,12 +90,10 @@ class Engine::Pipeline {
         tracker_.Update(placed_, clusters_, hypotheses);
         tracker_.Publish(&result->objects);
       });
-      if (!odometry_) return;
-      result->stage_ns[static_cast<int>(Stage::kOdometry)] +=
-          TimeOf([&] { odometry_->Remember(placed_, clusters_); });
+      if (odometry_) run(Stage::kOdometry, [&] { odometry_->Remember(placed_, clusters_); });
+      Summarise(scan, poses, result);
     };
-    tbb::parallel_invoke(movable_model, stationary_model);
-    Summarise(scan, poses, result);
+    SideBySide(stationary_model, movable_model);
   }
 
   ClassifiedPoint Classify(int cell) const {
@@ -159,7 +160,12 @@ class Engine::Pipeline {
 
   // Off the road, ruts and tufts of grass would pass for curbs.
   void FindCurbs() {
-    if (!offroad()) curbs_.Detect(&placed_);
+    if (!offroad()) curbs_.Detect(placed_);
+  }
+
+  void ClassifyMotion(Result* result) {
+    motion_.Classify(placed_, boxes_, &clusters_);
+    candidates_->Select(placed_, &clusters_, &result->travelable_area);
   }
 
   void Compress() {
@@ -169,8 +175,11 @@ class Engine::Pipeline {
 
   void Summarise(const Scan& scan, const PoseBuffer& poses, Result* result) const {
     const auto count = [this](PointClass point_class) {
-      return static_cast<int>(
-          std::count(placed_.point_class.begin(), placed_.point_class.end(), point_class));
+      return Vectorised([=, classes = std::span(placed_.point_class)] {
+        int found = 0;
+        for (const PointClass other : classes) found += other == point_class ? 1 : 0;
+        return found;
+      });
     };
     result->time = placed_.time;
     result->world_from_vehicle = placed_.world_from_vehicle;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
+#include "engine/core/simd.h"
 
 namespace sightline {
 namespace {
@@ -54,7 +55,7 @@ absl::Status CheckShape(const Scan& scan) {
       scan.end_time() - scan.start_time() > 2 * kNsPerSecond) {
     return absl::InvalidArgumentError("the scan's column times must ascend, over at most 2 s");
   }
-  return CheckCells(scan);
+  return Vectorised([&] { return CheckCells(scan); });
 }
 
 }  // namespace

@@ -13,3 +13,5 @@ set_source_files_properties(report_format.cc PROPERTIES COMPILE_OPTIONS -O0)
 add_executable(sightline-load main.cc)
 target_compile_options(sightline-load PRIVATE ${SIGHTLINE_WARNINGS})
 target_link_libraries(sightline-load PRIVATE sightline_load sightline_cli_program)
+
+add_subdirectory(bench)

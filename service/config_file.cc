@@ -7,8 +7,10 @@
 #include <set>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "engine/core/nearest_name.h"
 #include "net/credentials.h"
@@ -169,11 +171,17 @@ std::string ValueWithRange(const Option& option) {
 absl::StatusOr<ServerOptions> ReadConfigFile(const std::string& path) {
   const absl::StatusOr<std::string> text = net_internal::ReadSettingsFile("configuration", path);
   if (!text.ok()) return text.status();
+  // Text that was copied from a web page has no-break spaces.
+  const std::string yaml = absl::StrReplaceAll(*text, {{"\xC2\xA0", " "}});
   try {
-    std::vector<YAML::Node> documents = YAML::LoadAll(*text);
+    std::vector<YAML::Node> documents = YAML::LoadAll(yaml);
     std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
     if (documents.size() > 1) Fail(documents[1], "a second document begins here");
     return ConfigReader(path).Read(documents.empty() ? YAML::Node() : documents[0]);
+  } catch (const YAML::ParserException& error) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(path, ":", error.mark.line + 1, ": this is not YAML (", error.msg, ")",
+                     absl::StrContains(yaml, "\n\t") ? "; indent with spaces, not tabs" : ""));
   } catch (const YAML::Exception& error) {
     return absl::InvalidArgumentError(
         absl::StrCat(path, ":", error.mark.line + 1, ": ", error.msg));

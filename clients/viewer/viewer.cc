@@ -46,8 +46,9 @@ class PageServer final : public Viewer {
     // Each tab has a request for frames and one for sessions under way.
     absl::StatusOr<std::unique_ptr<HttpServer>> server =
         HttpServer::Start(listen_, 2 * kMaxStreams, std::bind_front(&PageServer::Answer, this));
-    if (server.ok()) http_server_ = *std::move(server);
-    return server.status();
+    if (!server.ok()) return server.status();
+    http_server_ = *std::move(server);
+    return absl::OkStatus();
   }
 
   std::string url() const override { return "http://" + http_server_->address().ToString() + "/"; }

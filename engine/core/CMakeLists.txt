@@ -1,4 +1,4 @@
 sightline_library(sightline_core
-  SOURCES clusters.cc geometry.cc nearest_name.cc option.cc pose.cc pose_buffer.cc range_check.cc scan.cc
-  PUBLIC absl::status absl::statusor absl::strings absl::str_format
-  PRIVATE Eigen3::Eigen)
+  SOURCES clusters.cc geometry.cc nearest_name.cc option.cc parallel.cc pose.cc pose_buffer.cc range_check.cc scan.cc simd.cc
+  PUBLIC absl::function_ref absl::status absl::statusor absl::strings absl::str_format
+  PRIVATE Eigen3::Eigen TBB::tbb)

@@ -31,6 +31,10 @@ Vec2 MiddleReturn(const Hypothesis& hypothesis) {
 // and closer than any driver would follow.
 bool IsFragmentOf(const Track& part, const Track& whole) {
   const double speed_mps = whole.speed().mps;
+  if (part.life().updates() < 3 ||
+      Norm(part.velocity() - whole.velocity()) > 0.8 + 0.1 * speed_mps) {
+    return false;
+  }
   const Box box = whole.SeenBoxAt(whole.time());
   const Box piece = part.SeenBoxAt(whole.time());
   const Vec2 axis = Direction(box.heading_rad);
@@ -38,10 +42,7 @@ bool IsFragmentOf(const Track& part, const Track& whole) {
   const Box assumed = whole.BoxAt(whole.time());
   if (std::abs(Cross(axis, piece.centre - assumed.centre)) > assumed.width_m / 2 + 0.2)
     return false;
-  if (part.life().updates() < 3 ||
-      Norm(part.velocity() - whole.velocity()) > 0.8 + 0.1 * speed_mps) {
-    return false;
-  }
+
   const double gap_m = std::abs(Dot(axis, offset)) - (box.length_m + piece.length_m) / 2;
   if (whole.object_class() < ObjectClass::kCar) return gap_m < -0.1;
   const bool tall = std::min(whole.height_m(), part.height_m()) > 2.1;

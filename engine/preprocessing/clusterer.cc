@@ -2,8 +2,14 @@
 
 #include <algorithm>
 
+#include "engine/core/simd.h"
+
 namespace sightline {
 namespace {
+
+// Volumes are compared this many at a time. Few columns have more.
+constexpr int kLanes = 16;
+constexpr float kOutOfReachM = 1e6F;
 
 // The vertical gap between two volumes; negative if they overlap.
 float HeightGap(const Volume& a, const Volume& b) {
@@ -26,9 +32,20 @@ void Clusterer::Group(const PlacedScan& scan, Clusters* clusters) {
       std::sin(step_rad) / std::sin(std::max(options_.min_incidence_rad - step_rad, 4 * step_rad));
   std::vector<Volume>& volumes = clusters->volumes;
   sets_.Reset(static_cast<int>(volumes.size()));
+  for (auto* attribute : {&range_m_, &ground_z_, &bottom_m_, &top_m_})
+    attribute->resize(volumes.size() + kLanes);
   for (int index = 0; index < volumes.size(); ++index) {
-    if (!volumes[index].noise) JoinWithPreceding(scan, *clusters, index);
+    const Volume& volume = volumes[index];
+    range_m_[index] = volume.range_m;
+    ground_z_[index] = volume.ground_z;
+    bottom_m_[index] = volume.noise ? kOutOfReachM : volume.bottom_m;
+    top_m_[index] = volume.top_m;
   }
+  Vectorised([&] {
+    for (int index = 0; index < volumes.size(); ++index) {
+      if (!volumes[index].noise) JoinWithPreceding(scan, *clusters, index);
+    }
+  });
   JoinAcrossSeam(scan, *clusters);
   clusters->GatherSets(&sets_);
 }
@@ -45,15 +62,26 @@ void Clusterer::JoinWithPreceding(const PlacedScan& scan, const Clusters& cluste
       options_.range_tolerance_m + std::min(volume.range_m * breakpoint_gain_, kMaxToleranceM);
   const auto join_among = [&](int first, int last) {
     bool joined = false;
-    for (int other = first; other < last; ++other) {
-      const Volume& candidate = clusters.volumes[other];
-      if (candidate.range_m > volume.range_m + tolerance_m) break;
-      if (candidate.range_m < volume.range_m - tolerance_m || candidate.noise ||
-          HeightGap(volume, candidate) > height_tolerance_m) {
-        continue;
+    for (; first < last; first += kLanes) {
+      // The low half says which candidates fit, and the high half which lie beyond.
+      uint32_t verdicts = 0;
+#pragma GCC unroll 1
+      for (int i = 0; i < kLanes; ++i) {
+        const float range_m = range_m_[first + i];
+        const float gap_m = HeightGap(volume, {.ground_z = ground_z_[first + i],
+                                               .bottom_m = bottom_m_[first + i],
+                                               .top_m = top_m_[first + i]});
+        const uint32_t fits =
+            (range_m >= volume.range_m - tolerance_m) & (gap_m <= height_tolerance_m);
+        const uint32_t beyond = range_m > volume.range_m + tolerance_m;
+        verdicts |= (fits | beyond << kLanes) << i;
       }
-      sets_.Join(index, other);
-      joined = true;
+      const int reach = std::min(std::countr_zero(verdicts >> kLanes | 1U << kLanes), last - first);
+      ForEachBit(verdicts & ((1U << reach) - 1), [&](int i) {
+        sets_.Join(index, first + i);
+        joined = true;
+      });
+      if (reach < kLanes) break;
     }
     return joined;
   };
@@ -63,8 +91,8 @@ void Clusterer::JoinWithPreceding(const PlacedScan& scan, const Clusters& cluste
   const int columns_back =
       std::clamp<float>(options_.max_side_gap_m / column_width_m, kMinColumnsBack, kMaxColumnsBack);
   // What lies beyond the first column that joins has been joined to that column's volumes.
-  for (int back = 1; back <= columns_back; ++back) {
-    const int column = Wrap(volume.column - back, scan.columns());
+  for (int back = 1, columns = scan.columns(); back <= columns_back; ++back) {
+    const int column = Wrap(volume.column - back, columns);
     if (join_among(clusters.column_start[column], clusters.column_start[column + 1])) break;
   }
 }

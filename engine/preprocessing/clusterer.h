@@ -37,6 +37,8 @@ class Clusterer final : public ClusterStage {
   ClusteringOptions options_;
   float breakpoint_gain_ = 0;  // Range tolerance per metre of range and per column.
   DisjointSets sets_;
+  // Of the volumes, as vectors read them.
+  std::vector<float> range_m_, ground_z_, bottom_m_, top_m_;
 };
 
 }  // namespace sightline

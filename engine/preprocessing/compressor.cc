@@ -1,7 +1,9 @@
 #include "engine/preprocessing/compressor.h"
 
 #include <algorithm>
-#include <bit>
+#include <utility>
+
+#include "engine/core/simd.h"
 
 namespace sightline {
 
@@ -20,55 +22,68 @@ void Compressor::Compress(const PlacedScan& scan, Clusters* out) {
   out->volumes.clear();
   out->column_start.assign(1, 0);
   out->volume_of_cell.resize(scan.cells());
-  for (int column = 0; column < scan.columns(); ++column) {
-    FillStacks(scan, column);
-    SplitStacks(scan, column, out);
-    FillVolumes(scan, out->column_start.back(), out);
-    out->column_start.push_back(static_cast<int32_t>(out->volumes.size()));
-  }
+  returns_.resize(scan.cells_per_column());
+  top_level_.resize(scan.cells_per_column());
+  blank_volumes_.resize(scan.cells_per_column(), {.bottom_m = kMaxRangeM, .weak = true});
+  Vectorised([&] {
+    for (int column = 0; column < scan.columns(); ++column) {
+      const std::span<const Return> returns = FillStacks(scan, column);
+      SplitStacks(scan, out);
+      FillVolumes(scan, returns, out);
+      out->column_start.push_back(static_cast<int32_t>(out->volumes.size()));
+    }
+  });
 }
 
-void Compressor::FillStacks(const PlacedScan& scan, int column) {
+std::span<const Compressor::Return> Compressor::FillStacks(const PlacedScan& scan, int column) {
   const float bins_per_m = 1 / options_.range_step_m;
   const float levels_per_m = 1 / options_.level_height_m;
-  returns_.clear();
-  filled_bins_.clear();
   const int first_cell = column * scan.cells_per_column();
-  for (int cell = first_cell; cell < first_cell + scan.cells_per_column(); ++cell) {
-    if (scan.point_class[cell] != PointClass::kRaised) continue;
-    const auto bin = static_cast<int16_t>(scan.range_m[cell] * bins_per_m);
-    const auto level = static_cast<int16_t>(std::min(scan.height_m[cell] * levels_per_m, 63.0F));
-    if (stacks_[bin] == 0) filled_bins_.push_back(bin);
-    stacks_[bin] |= uint64_t{1} << level;
-    returns_.push_back({cell, bin, level});
-  }
-  std::sort(filled_bins_.begin(), filled_bins_.end());
+  const PointClass* point_class = &scan.point_class[first_cell];
+  const float* range_m = &scan.range_m[first_cell];
+  const float* height_m = &scan.height_m[first_cell];
+  Return* next = returns_.data();
+  uint64_t filled_words = 0;
+  ForEachWhere(
+      scan.cells_per_column(), [=](int i) { return point_class[i] == PointClass::kRaised; },
+      [&](int i) {
+        const auto bin = static_cast<uint16_t>(range_m[i] * bins_per_m);
+        const auto level = static_cast<int16_t>(std::min(height_m[i] * levels_per_m, 63.0F));
+        stacks_[bin] |= uint64_t{1} << level;
+        filled_bins_[bin / 64] |= uint64_t{1} << bin % 64;
+        filled_words |= uint64_t{1} << bin / 64;
+        *next++ = {first_cell + i, bin, level};
+      });
+  filled_words_ = filled_words;
+  return {returns_.data(), next};
 }
 
-void Compressor::SplitStacks(const PlacedScan& scan, int column, Clusters* out) {
+void Compressor::SplitStacks(const PlacedScan& scan, Clusters* out) {
   const float base_gap = options_.max_gap_m / options_.level_height_m + 1;
   const float gap_per_bin = scan.ring_step_rad * options_.range_step_m / options_.level_height_m;
-  top_level_.clear();
-  for (const int bin : filled_bins_) {
-    first_volume_[bin] = static_cast<int32_t>(out->volumes.size());
+  int volumes = 0;
+  const auto split = [&](int bin) {
+    first_volume_[bin] = volumes;
     const int max_step = static_cast<int>(base_gap + gap_per_bin * bin);
-    int previous = -1;
-    for (uint64_t& stack = stacks_[bin]; stack != 0; stack &= stack - 1) {
-      const int level = std::countr_zero(stack);
-      if (previous < 0 || level - previous > max_step) {
-        out->volumes.push_back(
-            {.bottom_m = kMaxRangeM, .column = static_cast<uint16_t>(column), .weak = true});
-        top_level_.push_back(0);
-      }
-      top_level_.back() = previous = level;
-    }
-  }
+    int previous = -max_step - 1;
+    ForEachBit(std::exchange(stacks_[bin], 0), [&](int level) {
+      volumes += level - previous > max_step ? 1 : 0;
+      top_level_[volumes - 1] = previous = level;
+    });
+  };
+  ForEachBit(filled_words_, [&](int word) {
+    ForEachBit(std::exchange(filled_bins_[word], 0), [&](int bit) { split(64 * word + bit); });
+  });
+  out->volumes.insert(out->volumes.end(), blank_volumes_.begin(), blank_volumes_.begin() + volumes);
 }
 
-void Compressor::FillVolumes(const PlacedScan& scan, int first_volume, Clusters* out) const {
-  for (const auto& [cell, bin, level] : returns_) {
+void Compressor::FillVolumes(const PlacedScan& scan, std::span<const Return> returns,
+                             Clusters* out) const {
+  const int first_volume = out->column_start.back();
+  for (const auto [cell, bin, level] : returns) {
     int index = first_volume_[bin];
-    while (level > top_level_[index - first_volume]) ++index;
+    while (level > top_level_[index]) ++index;
+    index += first_volume;
     out->volume_of_cell[cell] = index;
     Volume& volume = out->volumes[index];
     volume.x += scan.x[cell];
@@ -82,6 +97,7 @@ void Compressor::FillVolumes(const PlacedScan& scan, int first_volume, Clusters*
   }
   for (Volume& volume : std::span(out->volumes).subspan(first_volume)) {
     const float share = 1.0F / volume.points;
+    volume.column = out->column_start.size() - 1;
     volume.x *= share;
     volume.y *= share;
     volume.range_m *= share;

@@ -1,7 +1,9 @@
 #ifndef SIGHTLINE_ENGINE_PREPROCESSING_COMPRESSOR_H_
 #define SIGHTLINE_ENGINE_PREPROCESSING_COMPRESSOR_H_
 
+#include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "engine/core/clusters.h"
@@ -33,21 +35,23 @@ class Compressor {
  private:
   struct Return {
     int32_t cell;
-    int16_t bin;
+    uint16_t bin;
     int16_t level;
   };
 
-  void FillStacks(const PlacedScan& scan, int column);
-  void SplitStacks(const PlacedScan& scan, int column, Clusters* out);
-  void FillVolumes(const PlacedScan& scan, int first_volume, Clusters* out) const;
+  std::span<const Return> FillStacks(const PlacedScan& scan, int column);
+  void SplitStacks(const PlacedScan& scan, Clusters* out);
+  void FillVolumes(const PlacedScan& scan, std::span<const Return> returns, Clusters* out) const;
 
   CompressionOptions options_;
-  // Of the column in hand.
+  std::vector<Volume> blank_volumes_;  // As many as a column can have.
+                                       // Of the column in hand.
   std::vector<Return> returns_;
-  std::vector<int16_t> filled_bins_;
-  std::vector<uint64_t> stacks_;       // By bin; all zero between columns.
-  std::vector<int32_t> first_volume_;  // By bin.
-  std::vector<int16_t> top_level_;     // By volume of the column.
+  std::array<uint64_t, 64> filled_bins_ = {};  // A bit for each bin; all zero between columns.
+  uint64_t filled_words_ = 0;                  // A bit for each word of that.
+  std::vector<uint64_t> stacks_;               // By bin; all zero between columns.
+  std::vector<int32_t> first_volume_;          // By bin.
+  std::vector<int16_t> top_level_;             // By volume of the column.
 };
 
 }  // namespace sightline

@@ -33,6 +33,10 @@ class ConsistencyGrid {
   void Clear();
   void BeginScan(const PlacedScan& scan);
 
+  // Starts to fetch the cell that a later Hit will need.
+  void Prepare(const Volume& volume) const {
+    __builtin_prefetch(&cells_[IndexOf(volume.x, volume.y)]);
+  }
   // Registers a hit and returns the cell's state.
   CellState Hit(const Volume& volume, bool by_track);
 

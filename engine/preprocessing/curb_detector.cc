@@ -4,6 +4,7 @@
 #include <array>
 
 #include "engine/core/scan.h"
+#include "engine/core/simd.h"
 
 namespace sightline {
 namespace {
@@ -39,11 +40,11 @@ OptionList CurbOptions::List() {
           {"max_range_m", &max_range_m, 0, kMaxRangeM}};
 }
 
-void CurbDetector::Detect(PlacedScan* scan) {
-  scan->curbs.clear();
-  SampleRings(*scan);
-  const float step_rad = std::abs(scan->fan.step_rad);
-  for (int ring = 0; ring < scan->rings; ++ring) {
+void CurbDetector::Detect(const PlacedScan& scan) {
+  found_.clear();
+  Vectorised([&] { SampleRings(scan); });
+  const float step_rad = std::abs(scan.fan.step_rad);
+  for (int ring = 0; ring < scan.rings; ++ring) {
     const std::span<Sample> samples = rings_[ring];
     for (int start = 0, end = 1; start < samples.size(); start = end++) {
       for (; end < samples.size(); ++end) {
@@ -67,20 +68,18 @@ void CurbDetector::SampleRings(const PlacedScan& scan) {
   std::array<int, Scan::kMaxRings> next_column = {};
   for (int column = 0; column < scan.columns(); ++column) {
     const int first_cell = column * scan.cells_per_column();
-    std::array<uint8_t, Scan::kMaxRings + 1> due;
-    int count = 0;
-    for (int ring = 0; ring < scan.rings; ++ring) {
-      due[count] = ring;
-      count += static_cast<int>(next_column[ring] <= column) &
-               static_cast<int>(scan.point_class[first_cell + ring] == PointClass::kGround);
-    }
-    for (const int ring : std::span(due.data(), count)) {
+    const PointClass* point_class = &scan.point_class[first_cell];
+    const uint8_t* on_wall = &scan.on_wall[first_cell];
+    const float* range_m = &scan.range_m[first_cell];
+    const auto is_due = [&](int ring) {
+      return (next_column[ring] <= column) & (point_class[ring] == PointClass::kGround) &
+             (range_m[ring] <= max_range_m) & (on_wall[ring] == 0);
+    };
+    ForEachWhere(scan.rings, is_due, [&](int ring) {
       const int cell = first_cell + ring;
-      const float range_m = scan.range_m[cell];
-      if (range_m > max_range_m || scan.on_wall[cell] != 0) continue;
-      rings_[ring].push_back({scan.x[cell], scan.y[cell], scan.z[cell], range_m, 0, column});
-      next_column[ring] = column + FloorToInt(spacing / std::max(range_m, 1.0F) + 0.5F);
-    }
+      rings_[ring].push_back({scan.x[cell], scan.y[cell], scan.z[cell], range_m[ring], 0, column});
+      next_column[ring] = column + static_cast<int>(spacing / std::max(range_m[ring], 1.0F) + 0.5F);
+    });
   }
 }
 
@@ -121,7 +120,7 @@ void CurbDetector::FitSegments(std::span<const Sample> run) {
   }
 }
 
-void CurbDetector::FindCurbs(std::span<const Sample> run, int ring, PlacedScan* scan) {
+void CurbDetector::FindCurbs(std::span<const Sample> run, int ring, const PlacedScan& scan) {
   if (run.size() < 5) return;
   FitSegments(run);
   for (int i = 1; i + 2 < corners_.size(); ++i) {
@@ -129,19 +128,26 @@ void CurbDetector::FindCurbs(std::span<const Sample> run, int ring, PlacedScan* 
     const Sample& start = run[corners_[i]];
     const Sample& end = run[corners_[i + 1]];
     const Sample& after = run[corners_[i + 2]];
-    const float step_rad = std::abs(scan->fan.step_rad);
+    const float step_rad = std::abs(scan.fan.step_rad);
     if (!(end.z > start.z ? IsCurb(before, start, end, after, step_rad)
                           : IsCurb(after, end, start, before, step_rad))) {
       continue;
     }
     const Sample& middle = run[(corners_[i] + corners_[i + 1]) / 2];
-    if (IsUnderSomething(*scan, middle.column, ring)) continue;
+    if (IsUnderSomething(scan, middle.column, ring)) continue;
     // The corners lie on the road and on the pavement; the samples between them are on the face.
     const int inset = corners_[i + 1] - corners_[i] >= 3 ? 1 : 0;
     const Sample& first = run[corners_[i] + inset];
     const Sample& last = run[corners_[i + 1] - inset];
-    scan->curbs.push_back({first.x, first.y, last.x, last.y});
-    for (int column = first.column; column <= last.column; ++column) {
+    found_.push_back({{first.x, first.y, last.x, last.y}, ring, first.column, last.column});
+  }
+}
+
+void CurbDetector::Mark(PlacedScan* scan) const {
+  scan->curbs.clear();
+  for (const auto& [segment, ring, first_column, last_column] : found_) {
+    scan->curbs.push_back(segment);
+    for (int column = first_column; column <= last_column; ++column) {
       PointClass& point_class = scan->point_class[column * scan->cells_per_column() + ring];
       if (point_class == PointClass::kGround) point_class = PointClass::kCurb;
     }

@@ -33,8 +33,10 @@ class CurbDetector {
  public:
   explicit CurbDetector(const CurbOptions& options) : options_(options) {}
 
-  // Fills `curbs`, and turns the ground returns on them into kCurb.
-  void Detect(PlacedScan* scan);
+  // Only reads the scan, so other stages may do so meanwhile.
+  void Detect(const PlacedScan& scan);
+  // Fills `curbs` with what was detected, and turns the ground returns on them into kCurb.
+  void Mark(PlacedScan* scan) const;
 
  private:
   struct Sample {
@@ -46,10 +48,17 @@ class CurbDetector {
     int column;
   };
 
+  struct Curb {
+    CurbSegment segment;
+    int ring;
+    int first_column;
+    int last_column;
+  };
+
   void SampleRings(const PlacedScan& scan);
   // Fills corners_ with the ends of the line segments that fit the run's height profile.
   void FitSegments(std::span<const Sample> run);
-  void FindCurbs(std::span<const Sample> run, int ring, PlacedScan* scan);
+  void FindCurbs(std::span<const Sample> run, int ring, const PlacedScan& scan);
   // Whether the ring climbs a curb from `foot` to `top`, between `road` and `pavement`.
   bool IsCurb(const Sample& road, const Sample& foot, const Sample& top, const Sample& pavement,
               float step_rad) const;
@@ -58,6 +67,7 @@ class CurbDetector {
   std::vector<std::vector<Sample>> rings_;
   std::vector<int> corners_;
   std::vector<int> pending_;
+  std::vector<Curb> found_;
 };
 
 }  // namespace sightline

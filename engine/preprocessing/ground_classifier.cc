@@ -3,29 +3,10 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/core/scan.h"
+#include "engine/core/parallel.h"
+#include "engine/preprocessing/column_runs.h"
 
 namespace sightline {
-
-namespace {
-
-// Steeper than about 50 degrees is a wall. Far away, where one ring meets a car's bumper and the
-// next its bonnet, whatever is steeper than a road is.
-float MaxRunPerRise(float range_m) { return std::clamp(range_m / 12 - 2, 0.8F, 4.0F); }
-
-// For a return far below the one before it. Ground that falls away does not come back towards the
-// sensor in the rings above.
-bool IsMirrorImage(const PlacedScan& scan, int first_cell, int ring) {
-  constexpr int kRingsAbove = 4;
-  if (scan.intensity[first_cell + ring] > kWeakIntensity) return false;
-  for (int above = ring + 1; above <= std::min(ring + kRingsAbove, scan.rings - 1); ++above) {
-    const float range_m = scan.range_m[first_cell + above];
-    if (range_m > 0 && range_m < scan.range_m[first_cell + ring]) return true;
-  }
-  return false;
-}
-
-}  // namespace
 
 OptionList GroundOptions::List() {
   return {{"max_height_m", &max_height_m, 0.02, 1},
@@ -43,72 +24,74 @@ void GroundClassifier::Classify(PlacedScan* scan) {
   scan->height_m.resize(scan->cells());
   scan->point_class.resize(scan->cells());
   surface_.Clear();
-  for (int column = 0; column < scan->columns(); ++column) Preclassify(column, scan);
+  // A wedge is whole sectors, so no two wedges share a cell of the surface.
+  const auto for_each_wedge = [scan](auto work) {
+    constexpr int kWedges = 8;
+    static_assert(GroundSurface::kSectors % kWedges == 0);
+    const auto first_column = [scan](int wedge) {
+      return (wedge * scan->columns() + kWedges - 1) / kWedges;
+    };
+    ForEachInParallel(kWedges, [&](int wedge) {
+      Vectorised([&] { work(first_column(wedge), first_column(wedge + 1)); });
+    });
+  };
+  for_each_wedge([&](int first, int end) {
+    ColumnRuns runs;
+    for (int column = first; column < end; ++column) {
+      for (int slice = 0; slice < scan->slices; ++slice) Preclassify(column, slice, &runs, scan);
+    }
+  });
   surface_.Estimate(*scan);
-  for (int column = 0; column < scan->columns(); ++column) ClassifyByHeight(column, scan);
+  for_each_wedge([&](int first, int end) {
+    for (int column = first; column < end; ++column) ClassifyByHeight(column, scan);
+  });
 }
 
-void GroundClassifier::Preclassify(int column, PlacedScan* scan) {
-  constexpr float kRangeNoiseM = 0.05F;
-
+void GroundClassifier::Preclassify(int column, int slice, ColumnRuns* runs, PlacedScan* scan) {
   constexpr float kShelfRiseM = 0.1F;
   constexpr float kShelfDepthM = 2;
-  constexpr float kTurnBackM = 0.3F;
-  constexpr float kWheelM = 1;
-  const float reflection_m = options_.reflection_depth_m;
   const float min_wall_m = options_.max_height_m;
   const int sector = GroundSurface::SectorOf(column, scan->columns());
-  for (int slice = 0; slice < scan->slices; ++slice) {
-    const int first_cell = (column * scan->slices + slice) * scan->rings;
-    const float* range_m = &scan->range_m[first_cell];
-    const float* z = &scan->z[first_cell];
-    std::array<uint8_t, Scan::kMaxRings> rings;
-    int count = 0;
-    float last_z = scan->world_from_vehicle.position.z - scan->origin().z;
-    for (int ring = 0; ring < scan->rings; ++ring) {
-      if (range_m[ring] == 0) continue;
-      if (z[ring] < last_z - reflection_m && IsMirrorImage(*scan, first_cell, ring)) continue;
-      rings[count++] = ring;
-      last_z = z[ring];
+  const int first_cell = (column * scan->slices + slice) * scan->rings;
+  runs->Load(*scan, first_cell, options_.reflection_depth_m);
+  const int count = runs->count();
+  const int padded = RoundUpToBatch(count);
+  std::array<uint8_t, Scan::kMaxRings> offered;
+  for (int i = 0; i < padded; ++i)
+    offered[i] = (i < count) > runs->IsOffGround(i, i + 1, min_wall_m);
+
+  // What is level but high just behind a wall lies on top of it: a bonnet, a roof, a hedge.
+  struct Shelf {
+    int first;  // The return from which it holds.
+    float z;
+    float ends_m;
+  };
+  std::array<Shelf, Scan::kMaxRings / 2 + 2> shelves;
+  Shelf* shelf = &(shelves[0] = {});
+  uint8_t* on_wall = &scan->on_wall[first_cell];
+  runs->ForEachLongRun([&](int start, int end) {
+    const bool wall = runs->z(end - 1) - runs->z(start) > min_wall_m;
+    const bool offer = !wall && !runs->IsOffGround(start, end, min_wall_m);
+    for (int i = start; i < end; ++i) {
+      on_wall[runs->ring(i)] = wall;
+      offered[i] = offer;
     }
-    // What is level but high just behind a wall lies on top of it: a bonnet, a roof, a hedge.
-    float shelf_z = 0;
-    float shelf_ends_m = 0;
-    for (int start = 0, end = 1; start < count; start = end++) {
-      for (; end < count; ++end) {
-        const float run_m = std::abs(range_m[rings[end]] - range_m[rings[end - 1]]);
-        if (run_m >
-            kRangeNoiseM + MaxRunPerRise(range_m[rings[end]]) * (z[rings[end]] - z[rings[end - 1]]))
-          break;
-      }
-      const bool wall = z[rings[end - 1]] - z[rings[start]] > min_wall_m;
-      if (wall) surface_.AddWall(sector, range_m[rings[start]], z[rings[start]], end - start);
-      if (wall && range_m[rings[start]] > shelf_ends_m) {
-        shelf_z = z[rings[start]] + min_wall_m + kShelfRiseM;
-        shelf_ends_m = range_m[rings[start]] + kShelfDepthM;
-      }
-      // On the ground each ring lies beyond the one below. Where that turns round, the upper beam
-      // has met a body or a ceiling, and the lower one may have ended on a wheel beneath it.
-      const auto turns_back = [&](int i) {
-        return i > 0 && i < count && range_m[rings[i]] < range_m[rings[i - 1]] - kTurnBackM;
-      };
-      // At a flat angle a wall's returns scatter in range, and only farther rings show it steep.
-      const int ahead = rings[std::min(end + 1, count - 1)];
-      const float rise_m = z[ahead] - z[rings[start]];
-      const bool under_wall =
-          rise_m > 2 * min_wall_m &&
-          MaxRunPerRise(0) * rise_m > std::abs(range_m[ahead] - range_m[rings[start]]);
-      const bool off_ground = under_wall || turns_back(start) ||
-                              (turns_back(end) && z[rings[end]] < z[rings[end - 1]] + kWheelM);
-      for (int i = start; i < end; ++i) {
-        if (wall) {
-          scan->on_wall[first_cell + rings[i]] = 1;
-        } else if (!off_ground && (z[rings[i]] < shelf_z || range_m[rings[i]] > shelf_ends_m)) {
-          surface_.AddCandidate(sector, range_m[rings[i]], z[rings[i]]);
-        }
-      }
-    }
-  }
+    if (!wall) return;
+    surface_.AddWall(sector, runs->range_m(start), runs->z(start), end - start);
+    if (runs->range_m(start) <= shelf->ends_m) return;
+    *++shelf = {start, runs->z(start) + min_wall_m + kShelfRiseM,
+                runs->range_m(start) + kShelfDepthM};
+  });
+  shelf[1].first = count;
+
+  shelf = shelves.data();
+  ForEachWhere(
+      padded, [&](int i) { return offered[i]; },
+      [&](int i) {
+        while (i >= shelf[1].first) ++shelf;
+        if (runs->range_m(i) > shelf->ends_m || runs->z(i) < shelf->z)
+          surface_.AddCandidate(sector, runs->range_m(i), runs->z(i));
+      });
 }
 
 void GroundClassifier::ClassifyByHeight(int column, PlacedScan* scan) const {

@@ -23,6 +23,8 @@ struct GroundOptions {
   OptionList List();
 };
 
+class ColumnRuns;
+
 // Separates the ground from what stands on it (Rieken and Maurer 2020, III-C).
 class GroundClassifier final : public GroundStage {
  public:
@@ -32,7 +34,7 @@ class GroundClassifier final : public GroundStage {
 
  private:
   // Marks the steep runs of one column, and offers its other returns to the surface.
-  void Preclassify(int column, PlacedScan* scan);
+  void Preclassify(int column, int slice, ColumnRuns* runs, PlacedScan* scan);
   void ClassifyByHeight(int column, PlacedScan* scan) const;
 
   GroundOptions options_;

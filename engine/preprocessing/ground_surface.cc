@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/core/simd.h"
+
 namespace sightline {
 namespace {
 
@@ -31,24 +33,31 @@ void GroundSurface::Clear() {
 }
 
 void GroundSurface::Estimate(const PlacedScan& scan) {
+  StartUnderVehicle(scan);
+  Vectorised([this] {
+    TakeMeans();
+    FindNextCells();
+    for (int bin = 0; bin < bins(); ++bin) {
+      FilterByMedian(bin);
+      Grow(bin);
+      SpreadSideways(bin, 1);
+      SpreadSideways(bin, -1);
+      std::copy(fronts_.begin(), fronts_.end(), nodes_.begin() + bin * kSectors);
+    }
+    FitPatches();
+  });
+}
+
+void GroundSurface::TakeMeans() {
   for (int i = 0; i < cells_.size(); ++i) {
     Cell& cell = cells_[i];
     const float share = 1 / std::max(cell.count, 1.0F);
     cell.z *= share;
     cell.range_m *= share;
     // A few returns among many on a wall, and no lower, are of that wall too.
-    if (walls_[i].returns > cell.count && cell.z > walls_[i].foot_z - 0.05F) cell.count = 0;
+    const bool of_wall = (walls_[i].returns > cell.count) & (cell.z > walls_[i].foot_z - 0.05F);
+    cell.count = of_wall ? 0 : cell.count;
   }
-  FindNextCells();
-  StartUnderVehicle(scan);
-  for (int bin = 0; bin < bins(); ++bin) {
-    FilterByMedian(bin);
-    Grow(bin);
-    SpreadSideways(bin, 1);
-    SpreadSideways(bin, -1);
-    std::copy(fronts_.begin(), fronts_.end(), nodes_.begin() + bin * kSectors);
-  }
-  FitPatches();
 }
 
 // The vehicle stands on the ground, so its own plane is where the growth starts.
@@ -72,7 +81,9 @@ void GroundSurface::StartUnderVehicle(const PlacedScan& scan) {
 void GroundSurface::FindNextCells() {
   std::fill(next_z_.end() - kSectors, next_z_.end(), kMaxRangeM);
   for (int i = static_cast<int>(cells_.size()) - 1; i >= 0; --i) {
-    next_z_[i] = cells_[i].count > 0 ? cells_[i].z : next_z_[i + kSectors];
+    const float own_z = cells_[i].z;
+    const float beyond_z = next_z_[i + kSectors];
+    next_z_[i] = cells_[i].count > 0 ? own_z : beyond_z;
   }
 }
 
@@ -86,30 +97,35 @@ void GroundSurface::FilterByMedian(int bin) {
   std::array<float, kSectors + 2 * kReach> at_most_z;
   std::array<float, kSectors + 2 * kReach> at_least_z;
   std::array<float, kSectors + 2 * kReach> presumed_z;  // Also where no ground is seen beyond.
-  for (int i = 0; i < at_most_z.size(); ++i) {
-    // The sensor has moved between the two sides of the seam, so they are no neighbours.
-    const int sector = std::clamp(i - kReach, 0, kSectors - 1);
-    const float next_z = next_z_[bin * kSectors + sector];
+  const float* next_row_z = &next_z_[bin * kSectors];
+  for (int sector = 0; sector < kSectors; ++sector) {
+    const float next_z = next_row_z[sector];
+    const float front_z = fronts_[sector].z;
     const bool filled = row[sector].count > 0;
-    at_most_z[i] = filled ? next_z : std::max(next_z, fronts_[sector].z);
-    at_least_z[i] = filled ? next_z : -kMaxRangeM;
-    presumed_z[i] = next_z == kMaxRangeM ? fronts_[sector].z : at_most_z[i];
+    const float at_most = filled ? next_z : std::max(next_z, front_z);
+    at_most_z[sector + kReach] = at_most;
+    at_least_z[sector + kReach] = filled ? next_z : -kMaxRangeM;
+    presumed_z[sector + kReach] = next_z == kMaxRangeM ? front_z : at_most;
+  }
+  // The sensor has moved between the two sides of the seam, so they are no neighbours.
+  for (auto* z : {&at_most_z, &at_least_z, &presumed_z}) {
+    std::fill_n(z->begin(), kReach, (*z)[kReach]);
+    std::fill_n(z->rbegin(), kReach, z->rbegin()[kReach]);
   }
   for (int sector = 0; sector < kSectors; ++sector) {
-    if (row[sector].count == 0) continue;
     const float low_z = row[sector].z - tolerance_m;
     int above = 0;
     int below = 0;
     std::array<int, 2> presumed_below = {};
-    for (int i = sector; i <= sector + 2 * kReach; ++i) {
-      above += at_least_z[i] > row[sector].z + 2 * tolerance_m ? 1 : 0;
-      below += at_most_z[i] < low_z ? 1 : 0;
-      presumed_below[i < sector + kReach ? 0 : 1] += presumed_z[i] < low_z ? 1 : 0;
+    for (int i = 0; i <= 2 * kReach; ++i) {
+      above += at_least_z[sector + i] > row[sector].z + 2 * tolerance_m ? 1 : 0;
+      below += at_most_z[sector + i] < low_z ? 1 : 0;
+      presumed_below[i < kReach ? 0 : 1] += presumed_z[sector + i] < low_z ? 1 : 0;
     }
     // Beyond the last ring on the ground, a car stands out to both sides and a hill's crest to one.
-    if (std::max(above, below) > kReach || std::min(presumed_below[0], presumed_below[1]) >= 2) {
-      row[sector].count = 0;
-    }
+    const bool stands_out =
+        (std::max(above, below) > kReach) | (std::min(presumed_below[0], presumed_below[1]) >= 2);
+    row[sector].count = stands_out ? 0 : row[sector].count;
   }
 }
 

@@ -81,6 +81,7 @@ class GroundSurface {
 
   int bins() const { return static_cast<int>(bin_start_m_.size()) - 1; }
   void StartUnderVehicle(const PlacedScan& scan);
+  void TakeMeans();
   void FindNextCells();
   void FilterByMedian(int bin);
   void Grow(int bin);

@@ -52,6 +52,9 @@ void MotionClassifier::Classify(const PlacedScan& scan, std::span<const TrackedB
   claims_.Locate(scan, boxes, *clusters);
   states_.clear();
   for (Volume& volume : clusters->volumes) {
+    constexpr size_t kLookAhead = 12;
+    grid_.Prepare(
+        clusters->volumes[std::min(states_.size() + kLookAhead, clusters->volumes.size() - 1)]);
     const bool votes = !volume.noise && volume.bottom_m <= kMaxVotingBottomM &&
                        volume.range_m <= options_.max_range_m;
     states_.push_back(votes ? grid_.Hit(volume, claims_.IsInBox(states_.size()))

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "engine/core/simd.h"
+
 namespace sightline {
 namespace {
 
@@ -94,8 +96,10 @@ void Placer::Place(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed
     attribute->resize(scan.cells());
   }
   placed->intensity = scan.intensity;
-  PlaceColumns(scan, poses, placed);
-  DiscardOwnBody(scan, placed);
+  Vectorised([&] {
+    PlaceColumns(scan, poses, placed);
+    DiscardOwnBody(scan, placed);
+  });
   EstimateRingStep(scan, placed);
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "engine/core/simd.h"
+
 namespace sightline {
 namespace {
 
@@ -83,16 +85,21 @@ void SightHistory::Add(const PlacedScan& scan) {
   image.ring_step_rad = scan.ring_step_rad;
   image.range_cm.resize(scan.columns() * scan.rings);
   image.slope.resize(image.range_cm.size());
+  Vectorised([&] { Store(scan, &image); });
+}
+
+void SightHistory::Store(const PlacedScan& scan, Image* image) {
   for (int column = 0, rings = scan.rings; column < scan.columns(); ++column) {
     const float* __restrict range_m = &scan.range_m[column * scan.cells_per_column()];
     const float* __restrict z = &scan.z[column * scan.cells_per_column()];
     const float* __restrict height_m = &scan.height_m[column * scan.cells_per_column()];
-    int16_t* __restrict range_cm = &image.range_cm[column * rings];
-    int16_t* __restrict slope = &image.slope[column * rings];
+    int16_t* __restrict range_cm = &image->range_cm[column * rings];
+    int16_t* __restrict slope = &image->slope[column * rings];
     const float sensor_z = scan.fan.columns[column].z;
     for (int ring = 0; ring < rings; ++ring) {
       // A return from under the ground was mirrored, and its beam did not go straight.
-      const float reach_m = height_m[ring] > -0.5F ? range_m[ring] : 0;
+      const float seen_m = range_m[ring];
+      const float reach_m = height_m[ring] > -0.5F ? seen_m : 0;
       const int16_t beam = ToSlope(z[ring] - sensor_z, std::max(reach_m, 0.1F));
       range_cm[ring] = ToCentimetres(reach_m);
       slope[ring] = reach_m > 0 ? beam : kNoSlope;
@@ -124,14 +131,17 @@ SightHistory::Sight SightHistory::Look(const Image& image, const Place& place, f
                kMaxSpread);
 
   BeamCount count;
-  // Every column in the margin counts, from the centre outward: a thin post is in only one.
-  for (int i = 0; i <= 2 * spread; ++i) {
-    const int offset = i % 2 == 0 ? i / 2 : -(i + 1) / 2;
-    const int first = Wrap(centre + offset, image.fan.size()) * image.rings;
-    CountBeams(window, &image.range_cm[first], &image.slope[first], image.rings, &count);
-    if (count.met_around > 0 && count.stopped <= count.met + count.passed)
-      return {.occupied = true};
-  }
+  const bool met = Vectorised([&] {
+    // Every column in the margin counts, from the centre outward: a thin post is in only one.
+    for (int i = 0; i <= 2 * spread; ++i) {
+      const int offset = i % 2 == 0 ? i / 2 : -(i + 1) / 2;
+      const int first = Wrap(centre + offset, image.fan.size()) * image.rings;
+      CountBeams(window, &image.range_cm[first], &image.slope[first], image.rings, &count);
+      if (count.met_around > 0 && count.stopped <= count.met + count.passed) return true;
+    }
+    return false;
+  });
+  if (met) return {.occupied = true};
 
   // Beams that graze a roof end on it just before the place, or pass just over it.
   constexpr float kGrazingM = 1.0F;

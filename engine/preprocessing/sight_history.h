@@ -62,6 +62,7 @@ class SightHistory {
     Place blocker = {};
   };
 
+  static void Store(const PlacedScan& scan, Image* image);
   static Sight Look(const Image& image, const Place& place, float drift_m);
   const Image& Past(int scans_ago) const {
     return images_[(newest_ + kScansKept - scans_ago) % kScansKept];

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <numeric>
+#include <span>
 
 #include "absl/strings/str_format.h"
 #include "engine/core/fast_math.h"
+#include "engine/core/simd.h"
 
 namespace sightline {
 namespace {
@@ -31,18 +34,45 @@ absl::Status Validate(const PointCloud& cloud) {
   return absl::OkStatus();
 }
 
-void Store(const CloudPoint& point, int cell, Scan* scan) {
-  scan->x[cell] = point.x;
-  scan->y[cell] = point.y;
-  scan->z[cell] = point.z;
-  scan->intensity[cell] = point.intensity > 0 ? std::min(point.intensity, 1.0F) * 255 : 0;
+void Store(std::span<const CloudPoint> points, int first_cell, Scan* scan) {
+  float* x = &scan->x[first_cell];
+  float* y = &scan->y[first_cell];
+  float* z = &scan->z[first_cell];
+  uint8_t* intensity = &scan->intensity[first_cell];
+#pragma GCC ivdep
+  for (size_t i = 0; i < points.size(); ++i) {
+    x[i] = points[i].x;
+    y[i] = points[i].y;
+    z[i] = points[i].z;
+    const float share = points[i].intensity > 0 ? points[i].intensity : 0;  // Also for NaN.
+    intensity[i] = static_cast<int>(std::min(share, 1.0F) * 255);
+  }
+}
+
+// Cells in tiles of some columns of one ring, which suits points that come ring by ring as well as
+// those that come column by column.
+constexpr int kTileColumns = 8;
+int TiledIndex(int column, int ring, int rings) {
+  return ((column / unsigned{kTileColumns}) * rings + ring) * kTileColumns +
+         column % unsigned{kTileColumns};
+}
+
+// Linear if the values are nearly in order, as a ring's azimuths mostly are.
+void SortNearlySorted(std::vector<float>* values) {
+  constexpr int kMovesPerValue = 16;
+  int64_t moves_left = kMovesPerValue * std::ssize(*values);
+  for (auto next = values->begin(); next != values->end(); ++next) {
+    for (auto at = next; at != values->begin() && at[-1] > at[0]; --at, --moves_left)
+      std::swap(at[-1], at[0]);
+    if (moves_left < 0) return std::sort(values->begin(), values->end());
+  }
 }
 
 }  // namespace
 
 absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Scan* scan) {
   if (absl::Status status = Validate(cloud); !status.ok()) return status;
-  const int invalid_points = MeasureAngles(cloud);
+  const int invalid_points = Vectorised([&] { return MeasureAngles(cloud); });
   if (!cloud.rings.empty()) {
     for (int i = 0; i < ring_.size(); ++i)
       ring_[i] = ring_[i] == kNoRing ? kNoRing : cloud.rings[i];
@@ -50,7 +80,7 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Scan* scan) {
     FindRingsFromElevation();
   }
   const int rings = RankRings();
-  const auto [columns, slices] = EstimateShape();
+  const auto [columns, slices] = EstimateShape(rings);
   scan->Reset(columns, rings, slices);
   scan->invalid_points = invalid_points;
   scan->cut_azimuth_rad = WrapAngle(cloud.start_azimuth_rad);
@@ -59,6 +89,7 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Scan* scan) {
     scan->column_time[column] =
         cloud.start_time + (cloud.end_time - cloud.start_time) * (column + 1) / scan->columns;
   }
+  Vectorised([&] { FindCells(scan); });
   Fill(cloud, scan);
   RehomeStrays(cloud, scan);
   return absl::OkStatus();
@@ -146,7 +177,10 @@ int CloudOrganiser::RankRings() {
   std::array<float, Scan::kMaxRings> sums = {};
   std::array<int, Scan::kMaxRings> counts = {};
   for (int i = 0; i < ring_.size(); ++i) {
-    if (ring_[i] == kNoRing) continue;
+    // A sample gives the mean well enough, and any one point shows that a ring is there.
+    constexpr unsigned kStride = 4;
+    if (ring_[i] == kNoRing || (counts[ring_[i]] > 0 && (i + i / Scan::kMaxRings) % kStride != 0))
+      continue;
     sums[ring_[i]] += elevation_rad_[i];
     ++counts[ring_[i]];
   }
@@ -162,19 +196,21 @@ int CloudOrganiser::RankRings() {
   return std::max(rings, 1);
 }
 
-std::pair<int, int> CloudOrganiser::EstimateShape() {
+std::pair<int, int> CloudOrganiser::EstimateShape(int rings) {
   constexpr int kRingStride = 8;  // A sample of the rings is enough.
   constexpr int kMinSteps = 64;
   constexpr double kDualShare = 0.02;
   constexpr float kSameFiringRad = kTurnRad / Scan::kMaxColumns / 2;
   // Sorting by ring, then by azimuth, makes neighbours adjacent whatever the input's order.
   steps_rad_.clear();
-  for (int i = 0; i < ring_.size(); ++i) {
-    if (ring_[i] % kRingStride == 0) steps_rad_.push_back(azimuth_rad_[i] + ring_[i]);
+  for (int ring = 0; ring < rings; ring += kRingStride) {
+    Vectorised([=, this, ring_of = ring_.data()] {
+      ForEachWhere(
+          std::ssize(ring_), [=](int i) { return ring_of[i] == static_cast<int16_t>(ring); },
+          [&](int i) { steps_rad_.push_back(azimuth_rad_[i] + ring); });
+    });
   }
-  if (!std::is_sorted(steps_rad_.begin(), steps_rad_.end())) {
-    std::sort(steps_rad_.begin(), steps_rad_.end());
-  }
+  SortNearlySorted(&steps_rad_);
   std::adjacent_difference(steps_rad_.begin(), steps_rad_.end(), steps_rad_.begin());
   const size_t same_firings =
       std::erase_if(steps_rad_, [](float step_rad) { return step_rad < kSameFiringRad; });
@@ -186,27 +222,58 @@ std::pair<int, int> CloudOrganiser::EstimateShape() {
           same_firings > kDualShare * steps_rad_.size() ? 2 : 1};
 }
 
-void CloudOrganiser::Fill(const PointCloud& cloud, Scan* scan) const {
+void CloudOrganiser::FindCells(Scan* scan) {
   const float columns_per_rad = 1 / scan->azimuth_step_rad();
   const float cut_rad = scan->cut_azimuth_rad + (scan->cut_azimuth_rad < 0 ? kTurnRad : 0);
-  scan->cell_of_input.assign(cloud.points.size(), Scan::kNoCell);
-  for (int i = 0; i < ring_.size(); ++i) {
-    if (ring_[i] == kNoRing) continue;
-    const int column = FloorToInt((azimuth_rad_[i] - cut_rad) * columns_per_rad);
-    const int cell = scan->CellAt(Wrap(std::max(column, -scan->columns), scan->columns), ring_[i]);
-    const CloudPoint& point = cloud.points[i];
-    scan->cell_of_input[i] = cell;
-    if (scan->HasReturn(cell) &&
-        Square(scan->x[cell]) + Square(scan->y[cell]) <= Square(point.x) + Square(point.y)) {
-      continue;
-    }
-    Store(point, cell, scan);
+  const int count = std::ssize(ring_);
+  const int columns = scan->columns;
+  const int rings = scan->rings;
+  const int column_cells = rings * scan->slices;
+  scan->cell_of_input.resize(count);
+  tiled_index_.resize(count);
+  int32_t* __restrict cells = scan->cell_of_input.data();
+  int32_t* __restrict tiled = tiled_index_.data();
+  for (int i = 0; i < count; ++i) {
+    const int ring = ring_[i];
+    const float turned_rad = azimuth_rad_[i] - cut_rad;
+    const float place = ring == kNoRing ? 0 : turned_rad * columns_per_rad;
+    const int column = Wrap(std::max(FloorToInt(place), -columns), columns);
+    cells[i] = ring == kNoRing ? Scan::kNoCell : column * column_cells + ring;
+    tiled[i] = TiledIndex(column, ring, rings);
   }
+}
+
+// First each cell's point is chosen, and then the scan is written in the order of its memory.
+void CloudOrganiser::Fill(const PointCloud& cloud, Scan* scan) {
+  constexpr uint64_t kNoPoint = UINT64_MAX;
+  static_assert(Scan::kMinColumns % kTileColumns == 0 && Scan::kMaxColumns % kTileColumns == 0);
+  nearest_.assign(scan->columns * scan->rings, kNoPoint);
+  for (uint32_t i = 0; i < ring_.size(); ++i) {
+    if (ring_[i] == kNoRing) continue;
+    // Floats that are not negative have the order of their bits.
+    const uint64_t range_bits =
+        std::bit_cast<uint32_t>(Square(cloud.points[i].x) + Square(cloud.points[i].y));
+    uint64_t& nearest = nearest_[tiled_index_[i]];
+    nearest = std::min(nearest, range_bits << 32 | i);
+  }
+  const int rings = scan->rings;
+  std::array<CloudPoint, Scan::kMaxRings> points;
+  const CloudPoint none = {};
+  Vectorised([&] {
+    for (int column = 0; column < scan->columns; ++column) {
+      const uint64_t* nearest = &nearest_[TiledIndex(column, 0, rings)];
+      for (int ring = 0; ring < rings; ++ring, nearest += kTileColumns) {
+        points[ring] =
+            *(*nearest == kNoPoint ? &none : cloud.points.data() + static_cast<uint32_t>(*nearest));
+      }
+      Store({points.data(), static_cast<size_t>(rings)}, scan->CellAt(column, 0), scan);
+    }
+  });
 }
 
 // At an edge, the points that share a cell lie on different things. The farther one takes the next
 // slice or the cell beside it, if that is empty or at its own range.
-void CloudOrganiser::RehomeStrays(const PointCloud& cloud, Scan* scan) {
+void CloudOrganiser::RehomeStrays(const PointCloud& cloud, Scan* scan) const {
   constexpr float kSameThingM = 0.3F;
   for (int i = 0; i < cloud.points.size(); ++i) {
     const CloudPoint& point = cloud.points[i];
@@ -214,12 +281,15 @@ void CloudOrganiser::RehomeStrays(const PointCloud& cloud, Scan* scan) {
     const auto distance_m = [&](int to) {
       return std::abs(scan->x[to] - point.x) + std::abs(scan->y[to] - point.y);
     };
-    if (cell == Scan::kNoCell || distance_m(cell) < kSameThingM) continue;
+    if (cell == Scan::kNoCell || static_cast<uint32_t>(nearest_[tiled_index_[i]]) == i ||
+        distance_m(cell) < kSameThingM) {
+      continue;
+    }
     const int column_cells = scan->rings * scan->slices;
     const int second_slice = scan->slices > 1 ? cell + scan->rings : Scan::kNoCell;
     for (const int other : {second_slice, cell - column_cells, cell + column_cells}) {
       if (other < 0 || other >= scan->cells()) continue;
-      if (!scan->HasReturn(other)) Store(point, other, scan);
+      if (!scan->HasReturn(other)) Store({&point, 1}, other, scan);
       if (distance_m(other) < distance_m(cell)) cell = other;
       if (distance_m(cell) < kSameThingM) break;
     }

@@ -33,15 +33,21 @@ class CloudOrganiser {
   // Renumbers the rings from the lowest up, and returns their number.
   int RankRings();
   // Returns the number of columns and of slices.
-  std::pair<int, int> EstimateShape();
-  void Fill(const PointCloud& cloud, Scan* scan) const;
-  static void RehomeStrays(const PointCloud& cloud, Scan* scan);
+  std::pair<int, int> EstimateShape(int rings);
+  // Sets cell_of_input and tiled_index_.
+  void FindCells(Scan* scan);
+  void Fill(const PointCloud& cloud, Scan* scan);
+  void RehomeStrays(const PointCloud& cloud, Scan* scan) const;
 
   // Per point.
   std::vector<float> azimuth_rad_;  // From 0 to 2 pi.
   std::vector<float> elevation_rad_;
   std::vector<int16_t> ring_;  // kNoRing for a discarded point.
 
+  std::vector<int32_t> tiled_index_;  // Into nearest_.
+
+  // For each column and ring, its nearest point: the squared range, and below it the index.
+  std::vector<uint64_t> nearest_;
   std::vector<float> steps_rad_;
 };
 

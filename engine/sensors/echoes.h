@@ -33,11 +33,17 @@ class Echoes {
 
   // Appends a copy of `firing` for each echo, which `locate(range, &copy)` gives its position.
   template <typename Locate>
-  void AppendTo(std::vector<LaserReturn>* returns, LaserReturn firing, Locate locate) const {
-    for (firing.slice = 0; firing.slice < count_; ++firing.slice) {
-      firing.intensity = echoes_[firing.slice].intensity;
-      locate(echoes_[firing.slice].range, &firing);
-      returns->push_back(firing);
+  void AppendTo(std::vector<LaserReturn>* returns, const LaserReturn& firing, Locate locate) const {
+    for (int slice = 0; slice < count_; ++slice) {
+      // Field by field and in place: copying a struct that was just written stalls the processor.
+      LaserReturn& echo = returns->emplace_back();
+      echo.head_lead_turns = firing.head_lead_turns;
+      echo.beam_lead_turns = firing.beam_lead_turns;
+      echo.delay_ns = firing.delay_ns;
+      echo.ring = firing.ring;
+      echo.slice = slice;
+      echo.intensity = echoes_[slice].intensity;
+      locate(echoes_[slice].range, &echo);
     }
   }
 

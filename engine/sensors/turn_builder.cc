@@ -16,36 +16,12 @@ void TurnBuilder::Open(int columns, int rings, int slices, double cut_azimuth_ra
   open_ = true;
 }
 
-void TurnBuilder::Place(const LaserReturn& echo, uint8_t intensity, double share) {
-  if (echo.slice == 0) firing_cell_ = FreeCell(static_cast<int>(share * scan_.columns), echo.ring);
-  // A sensor that keeps sending without turning must not make the scan grow for ever.
-  if (scan_.cell_of_input.size() >= 2 * static_cast<size_t>(scan_.cells())) return;
-  if (firing_cell_ == Scan::kNoCell || echo.slice >= scan_.slices) {
-    scan_.cell_of_input.push_back(Scan::kNoCell);
-    return;
-  }
-  const int32_t cell = firing_cell_ + echo.slice * scan_.rings;
-  scan_.x[cell] = echo.x;
-  scan_.y[cell] = echo.y;
-  scan_.z[cell] = echo.z;
-  scan_.intensity[cell] = intensity;
-  scan_.cell_of_input.push_back(cell);
-}
-
 bool TurnBuilder::Register(double share) {
   // The odd fraction keeps round azimuths away from the border between two bits.
   const size_t bit = static_cast<size_t>(share * (packet_starts_.size() - 1) + 0.3183);
   const bool is_new = !packet_starts_[bit];
   packet_starts_[bit] = true;
   return is_new;
-}
-
-int32_t TurnBuilder::FreeCell(int column, int ring) const {
-  for (int candidate = column; candidate < std::min(column + 2, scan_.columns); ++candidate) {
-    const int32_t cell = scan_.CellAt(candidate, ring);
-    if (!scan_.HasReturn(cell)) return cell;
-  }
-  return Scan::kNoCell;
 }
 
 void TurnBuilder::AddHeadSample(double share, TimeNs time) {

@@ -57,6 +57,32 @@ class TurnBuilder {
   int32_t firing_cell_ = Scan::kNoCell;  // Of the nearest echo of the last firing.
 };
 
+// These run for every return.
+
+inline void TurnBuilder::Place(const LaserReturn& echo, uint8_t intensity, double share) {
+  if (echo.slice == 0) firing_cell_ = FreeCell(static_cast<int>(share * scan_.columns), echo.ring);
+  // A sensor that keeps sending without turning must not make the scan grow for ever.
+  if (scan_.cell_of_input.size() >= 2 * static_cast<size_t>(scan_.cells())) return;
+  if (firing_cell_ == Scan::kNoCell || echo.slice >= scan_.slices) {
+    scan_.cell_of_input.push_back(Scan::kNoCell);
+    return;
+  }
+  const int32_t cell = firing_cell_ + echo.slice * scan_.rings;
+  scan_.x[cell] = echo.x;
+  scan_.y[cell] = echo.y;
+  scan_.z[cell] = echo.z;
+  scan_.intensity[cell] = intensity;
+  scan_.cell_of_input.push_back(cell);
+}
+
+inline int32_t TurnBuilder::FreeCell(int column, int ring) const {
+  for (int candidate = column; candidate < std::min(column + 2, scan_.columns); ++candidate) {
+    const int32_t cell = scan_.CellAt(candidate, ring);
+    if (!scan_.HasReturn(cell)) return cell;
+  }
+  return Scan::kNoCell;
+}
+
 }  // namespace sightline::internal
 
 #endif  // SIGHTLINE_ENGINE_SENSORS_TURN_BUILDER_H_

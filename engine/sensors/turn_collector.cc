@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 namespace sightline::internal {
@@ -142,12 +143,15 @@ void TurnCollector::FollowSpeed(const DecodedPacket& packet) {
 
 void TurnCollector::PlaceReturns(const DecodedPacket& packet, double head_phase) {
   const double head_share = head_phase - oldest_turn_;
+  double turn_start = std::numeric_limits<double>::infinity();
+  TurnBuilder* turn = nullptr;
   for (const LaserReturn& echo : packet.returns) {
     const double share = head_share + echo.beam_lead_turns;
-    const int64_t turns_on = TurnOf(share);
-    if (TurnBuilder* turn = Turn(oldest_turn_ + turns_on, packet)) {
-      turn->Place(echo, intensity_scale_[echo.intensity], share - turns_on);
+    if (share < turn_start || share >= turn_start + 1) {
+      turn_start = TurnOf(share);
+      turn = Turn(oldest_turn_ + TurnOf(share), packet);
     }
+    if (turn != nullptr) turn->Place(echo, intensity_scale_[echo.intensity], share - turn_start);
   }
 }
 

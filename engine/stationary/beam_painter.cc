@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <bit>
 
+#include "engine/core/scan.h"
+#include "engine/stationary/beam_line.h"
+
 namespace sightline {
 namespace {
 
-// Steps along a line, and gaps between lines, in cells. At this spacing none is stepped over.
-constexpr float kSpacing = 0.7F;
+// One column in this many is needed from the sensor on.
+constexpr unsigned kSparsest = 64;
 // A beam says nothing about the last stretch before what it hits.
 constexpr float kHitMarginM = 0.2F;
 
@@ -61,119 +64,134 @@ float ClimbAfter(const float* range_m, const float* z, int ring, int rings, floa
   return climb_m;
 }
 
+// The ring from which to follow a column that is needed only from `first_m` on: a ground return
+// some way before that, so that the ground's slope is known by then.
+int FirstNeededRing(const float* range_m, const PointClass* point_class, int rings, float first_m) {
+  constexpr float kRunUpShare = 0.7F;
+  const float run_up_m = kRunUpShare * first_m;
+  int ring = FirstWhere(rings, [=](int i) { return range_m[i] >= run_up_m; });
+  if (ring == rings) return rings;
+  while (ring > 0 && point_class[--ring] != PointClass::kGround) {
+  }
+  return ring;
+}
+
+// Lists the rings whose returns lie beyond all below them, and returns their number. What is raised
+// must do so by the margin, or it would add nothing but a wall's noise.
+int FindFarthestSoFar(const float* range_m, const PointClass* point_class, int first_ring,
+                      int rings, int16_t* found) {
+  int count = 0;
+  float reached_m = 0;
+  bool follows_raised = false;
+  for (int ring = first_ring; ring < rings; ++ring) {
+    const bool raised = point_class[ring] == PointClass::kRaised;
+    const float end_m = range_m[ring] * (point_class[ring] != PointClass::kDiscarded);
+    found[count] = ring;
+    count += end_m - kHitMarginM * (raised & follows_raised) > reached_m;
+    reached_m = std::max(reached_m, end_m);
+    follows_raised = raised;
+  }
+  return count;
+}
+
+// What a BeamLine notes of a stretch: flags for all its cells, and flags for those under a low
+// beam.
+uint32_t Note(uint8_t flags, uint8_t flags_if_low) { return 1U << 16 | flags_if_low << 8 | flags; }
+
 }  // namespace
 
 float FirstNeededRange(int column, float step_rad, float cell_size_m) {
-  constexpr unsigned kSparsest = 64;
   const int zeros = std::countr_zero(static_cast<unsigned>(column) | kSparsest);
   if ((1U << zeros) == kSparsest) return 0;
-  return kSpacing * cell_size_m / (std::abs(step_rad) * static_cast<float>(2 << zeros));
+  return BeamLine::kSpacing * cell_size_m / (std::abs(step_rad) * static_cast<float>(2 << zeros));
 }
 
-// One column on the grid, walked outward once.
-class BeamPainter::Line {
- public:
-  Line(const GridWindow& window, Vec2 grid_origin, const ColumnPose& pose, float first_m,
-       float last_m, Observation* observation)
-      : window_(window),
-        observation_(observation),
-        step_m_(kSpacing * window.cell_size_m),
-        x_(grid_origin.x + pose.x / window.cell_size_m),
-        y_(grid_origin.y + pose.y / window.cell_size_m),
-        dx_(kSpacing * pose.direction_x),
-        dy_(kSpacing * pose.direction_y),
-        step_(static_cast<int>(first_m / step_m_)) {
-    const float to_edge =
-        std::min({x_, y_, window.cells_per_side() - x_, window.cells_per_side() - y_});
-    end_step_ = static_cast<int>(std::min(last_m / step_m_, (to_edge - 1) / kSpacing));
-  }
-
-  float step_m() const { return step_m_; }
-  bool done() const { return step_ >= end_step_; }
-  bool IsBefore(float range_m) const { return step_ * step_m_ < range_m; }
-
-  void SkipTo(float range_m) {
-    step_ = std::max(step_, static_cast<int>(std::min(range_m, kMaxRangeM) / step_m_) + 1);
-  }
-
-  // Calls visit(block, cell, step, range_m) for each step up to the range.
-  template <typename Visit>
-  void WalkTo(float range_m, Visit visit) {
-    // Stores of bytes may alias anything, so the loop works on copies.
-    const Line line = *this;
-    const int end = std::min(end_step_, static_cast<int>(range_m / step_m_) + 1);
-    for (int step = line.step_; step < end; ++step) {
-      const auto [slot, cell] = line.window_.AddressOf(static_cast<int>(line.x_ + line.dx_ * step),
-                                                       static_cast<int>(line.y_ + line.dy_ * step));
-      visit(line.observation_->Touch(slot), cell, step, step * line.step_m_);
-    }
-    step_ = std::max(line.step_, end);
-  }
-
- private:
-  GridWindow window_;
-  Observation* observation_;
-  float step_m_;
-  float x_, y_, dx_, dy_;
-  int step_;
-  int end_step_ = 0;
-};
-
 BeamPainter::BeamPainter(const GridOptions& options, float passage_height_m, DropLimits drops)
-    : options_(options),
-      passage_height_m_(passage_height_m),
-      drops_(drops),
-      in_shadow_(static_cast<size_t>((kMaxRangeM + 2) / (kSpacing * options.cell_size_m)) + 2) {}
+    : options_(options), passage_height_m_(passage_height_m), drops_(drops) {}
 
-void BeamPainter::Paint(const PlacedScan& scan, const Clusters& clusters, const GridWindow& window,
-                        Observation* observation) {
-  const Vec2 grid_origin = window.ToGrid(scan.origin().xy());
-  for (int column = 0; column < scan.columns(); ++column) {
-    const Line line(window, grid_origin, scan.fan.columns[column],
-                    FirstNeededRange(column, scan.fan.step_rad, window.cell_size_m),
-                    options_.size_m / 2, observation);
-    MarkShadows(clusters, column, 1 / line.step_m(), 1);
-    PaintLowestBeams(scan, column, line);
-    PaintHighestBeams(scan, column, line);
-    MarkShadows(clusters, column, 1 / line.step_m(), 0);
-  }
+template <typename Paint>
+void BeamPainter::ForEachLine(const PlacedScan& scan, const GridWindow& window, int sparseness,
+                              int phase, Paint paint) const {
+  Vectorised([&] {
+    BeamLine line(window, window.ToGrid(scan.origin().xy()), options_.size_m / 2);
+    for (int column = 0; column < scan.columns(); ++column) {
+      const float first_m =
+          FirstNeededRange(column + phase, scan.fan.step_rad, sparseness * window.cell_size_m);
+      line.Start(scan.fan.columns[column], first_m);
+      if (line.done()) continue;
+      paint(column, first_m, line);
+    }
+  });
+}
+
+void BeamPainter::PaintLowest(const PlacedScan& scan, const Clusters& clusters,
+                              const GridWindow& window, Observation* observation) const {
+  const float max_open_m = options_.max_open_beam_height_m;
+  const auto resolve = [=](float height_m, uint32_t note) {
+    const uint32_t flags = (note | (height_m <= max_open_m ? note >> 8 : 0)) & 0xFF;
+    return (255 - ToHeightUnits(height_m)) << 8 | flags;
+  };
+  ForEachLine(scan, window, 1, 0, [&](int column, float first_m, BeamLine& line) {
+    FollowLowestBeams(scan, column, first_m, line, observation);
+    EraseShadows(clusters, column, line);
+    line.Finish(resolve, [canvas = observation->canvas()](CellAddress address, uint32_t value) {
+      ObservedBlock& block = canvas.Touch(address.slot);
+      block.flags[address.cell] |= value;
+      KeepMax(value >> 8, &block.lowest_beam_inverted[address.cell]);
+    });
+  });
+}
+
+void BeamPainter::PaintHighest(const PlacedScan& scan, uint64_t scan_number,
+                               const GridWindow& window, Observation* observation) const {
+  // Headroom is gathered over many scans, so half the columns do, if they take turns.
+  ForEachLine(
+      scan, window, 2, scan_number % kSparsest, [&](int column, float first_m, BeamLine& line) {
+        FollowHighestBeams(scan, column, first_m, line);
+        line.Finish([](float height_m, uint32_t) { return ToHeightUnits(height_m); },
+                    [canvas = observation->canvas()](CellAddress address, uint32_t height) {
+                      KeepMax(height, &canvas.Touch(address.slot).highest_beam[address.cell]);
+                    });
+      });
 }
 
 // Beams pass under a parked car and under a rail, so they free nothing just behind a hit.
-void BeamPainter::MarkShadows(const Clusters& clusters, int column, float steps_per_m,
-                              uint8_t value) {
+void BeamPainter::EraseShadows(const Clusters& clusters, int column, BeamLine& line) const {
   constexpr float kShadowM = 0.9F;
+  if (line.empty()) return;
   for (const Volume& volume : clusters.InColumn(column)) {
     if (volume.noise || volume.bottom_m > passage_height_m_ ||
         clusters.clusters[volume.cluster].kept_out_of_grid()) {
       continue;
     }
-    const int first = static_cast<int>(std::max(volume.range_m - kHitMarginM, 0.0F) * steps_per_m);
-    const int last = static_cast<int>((volume.range_m + kShadowM) * steps_per_m);
-    std::fill(&in_shadow_[first], &in_shadow_[last], value);
+    line.Erase(std::max(volume.range_m - kHitMarginM, 0.0F), volume.range_m + kShadowM);
   }
 }
 
 // Ring by ring, each return that is the farthest so far has the lowest beam over the stretch that
 // it adds.
-void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line) const {
+void BeamPainter::FollowLowestBeams(const PlacedScan& scan, int column, float first_m,
+                                    BeamLine& line, Observation* observation) const {
   const int first_cell = column * scan.cells_per_column();
   const float* range_m = &scan.range_m[first_cell];
   const float* z = &scan.z[first_cell];
   const float* height_m = &scan.height_m[first_cell];
   const PointClass* point_class = &scan.point_class[first_cell];
-  const uint8_t* in_shadow = in_shadow_.data();
+
   const float sensor_z = scan.fan.columns[column].z;
-  const float max_open_m = options_.max_open_beam_height_m;
   const float hidden_from_m = scan.hidden_from_m.empty() ? kMaxRangeM : scan.hidden_from_m[column];
 
   float reached_m = 0;
   float ground_z = sensor_z + (scan.world_from_vehicle.position.z - scan.origin().z);
   bool follows_ground = false;
   GroundProfile profile(ground_z, drops_);
-  for (int ring = 0; ring < scan.rings && !line.done(); ++ring) {
+  std::array<int16_t, Scan::kMaxRings> rings;
+  const int count = FindFarthestSoFar(range_m, point_class,
+                                      FirstNeededRing(range_m, point_class, scan.rings, first_m),
+                                      scan.rings, rings.data());
+  for (const int ring : std::span(rings.data(), count)) {
+    if (line.done()) break;
     const float end_m = range_m[ring];
-    if (end_m <= reached_m || point_class[ring] == PointClass::kDiscarded) continue;
     const bool ground = point_class[ring] != PointClass::kRaised;
     const float beam_slope = (z[ring] - sensor_z) / end_m;
     const float start_height_m = sensor_z + beam_slope * reached_m - ground_z;
@@ -182,9 +200,9 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
                               fall_m > drops_.step_m
                                   ? ClimbAfter(range_m, z, ring, scan.rings, 1 + end_m - reached_m)
                                   : 0)) {
-      line.WalkTo(end_m, [&](ObservedBlock& block, int cell, int, float at_m) {
+      line.WalkTo(end_m, [&](CellAddress address, float at_m) {
         if (sensor_z + beam_slope * at_m < profile.Expected(at_m)) {
-          block.flags[cell] |= ObservedBlock::kDrop;
+          observation->Touch(address.slot).flags[address.cell] |= ObservedBlock::kDrop;
         }
       });
     } else if (follows_ground &&
@@ -201,13 +219,7 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
       const bool hidden = reached_m >= hidden_from_m || point_class[ring] == PointClass::kHidden;
       const uint8_t open = hidden ? ObservedBlock::kHidden : ObservedBlock::kOpen;
       const uint8_t flags = seen ? open | ObservedBlock::kGroundSeen : near_field ? open : 0;
-      line.WalkTo(ground ? end_m : end_m - kHitMarginM,
-                  [=](ObservedBlock& block, int cell, int step, float at_m) {
-                    if (in_shadow[step] != 0) return;
-                    const float beam_m = base_m + gradient * at_m;
-                    block.flags[cell] |= flags | (beam_m <= max_open_m ? open : 0);
-                    KeepMax(255 - ToHeightUnits(beam_m), &block.lowest_beam_inverted[cell]);
-                  });
+      line.Cover(ground ? end_m : end_m - kHitMarginM, base_m, gradient, Note(flags, open));
       if (!ground) line.SkipTo(end_m);
     }
     reached_m = end_m;
@@ -217,11 +229,17 @@ void BeamPainter::PaintLowestBeams(const PlacedScan& scan, int column, Line line
 }
 
 // The same from the top ring down, and only where the beam is above the vehicle.
-void BeamPainter::PaintHighestBeams(const PlacedScan& scan, int column, Line line) const {
+void BeamPainter::FollowHighestBeams(const PlacedScan& scan, int column, float first_m,
+                                     BeamLine& line) const {
   const int first_cell = column * scan.cells_per_column();
   const float sensor_height_m = scan.origin().z - scan.world_from_vehicle.position.z;
+  const auto matters = [=, passage_m = passage_height_m_, height_m = &scan.height_m[first_cell],
+                        range_m = &scan.range_m[first_cell]](int ring) {
+    return (height_m[ring] > passage_m) & (range_m[ring] > first_m);
+  };
+  const int lowest = first_cell + FirstWhere(scan.rings, matters);
   float reached_m = 0;
-  for (int cell = first_cell + scan.rings - 1; cell >= first_cell && !line.done(); --cell) {
+  for (int cell = first_cell + scan.rings - 1; cell >= lowest && !line.done(); --cell) {
     const float end_m = scan.range_m[cell];
     if (end_m <= reached_m || scan.point_class[cell] != PointClass::kRaised) continue;
     reached_m = end_m;
@@ -230,9 +248,7 @@ void BeamPainter::PaintHighestBeams(const PlacedScan& scan, int column, Line lin
     if (sensor_height_m < passage_height_m_) {
       line.SkipTo((passage_height_m_ - sensor_height_m) / gradient);
     }
-    line.WalkTo(end_m - kHitMarginM, [=](ObservedBlock& block, int at, int, float at_m) {
-      KeepMax(ToHeightUnits(sensor_height_m + gradient * at_m), &block.highest_beam[at]);
-    });
+    line.Cover(end_m - kHitMarginM, sensor_height_m, gradient, Note(0, 0));
   }
 }
 

@@ -1,9 +1,6 @@
 #ifndef SIGHTLINE_ENGINE_STATIONARY_BEAM_PAINTER_H_
 #define SIGHTLINE_ENGINE_STATIONARY_BEAM_PAINTER_H_
 
-#include <cstdint>
-#include <vector>
-
 #include "engine/core/clusters.h"
 #include "engine/core/placed_scan.h"
 #include "engine/stationary/grid_options.h"
@@ -21,6 +18,8 @@ struct DropLimits {
   float max_gap_m = kMaxRangeM;
 };
 
+class BeamLine;
+
 // The inverse sensor model for the space that beams cross: free space, ground seen, drops and the
 // height seen clear. Each column is one line on the grid, along which only its lowest and its
 // highest beam matter.
@@ -29,20 +28,27 @@ class BeamPainter {
   // What is higher than `passage_height_m` can be driven under.
   BeamPainter(const GridOptions& options, float passage_height_m, DropLimits drops);
 
-  void Paint(const PlacedScan& scan, const Clusters& clusters, const GridWindow& window,
-             Observation* observation);
+  // Writes flags and lowest_beam_inverted.
+  void PaintLowest(const PlacedScan& scan, const Clusters& clusters, const GridWindow& window,
+                   Observation* observation) const;
+  // Writes highest_beam.
+  void PaintHighest(const PlacedScan& scan, uint64_t scan_number, const GridWindow& window,
+                    Observation* observation) const;
 
  private:
-  class Line;
-
-  void PaintLowestBeams(const PlacedScan& scan, int column, Line line) const;
-  void PaintHighestBeams(const PlacedScan& scan, int column, Line line) const;
-  void MarkShadows(const Clusters& clusters, int column, float steps_per_m, uint8_t value);
+  // Calls paint(column, first_m, line) with each column's line, started at first_m. The lines are
+  // thinned out for cells of `sparseness` times the size, and `phase` shifts which ones are kept.
+  template <typename Paint>
+  void ForEachLine(const PlacedScan& scan, const GridWindow& window, int sparseness, int phase,
+                   Paint paint) const;
+  void FollowLowestBeams(const PlacedScan& scan, int column, float first_m, BeamLine& line,
+                         Observation* observation) const;
+  void FollowHighestBeams(const PlacedScan& scan, int column, float first_m, BeamLine& line) const;
+  void EraseShadows(const Clusters& clusters, int column, BeamLine& line) const;
 
   GridOptions options_;
   float passage_height_m_;
   DropLimits drops_;
-  std::vector<uint8_t> in_shadow_;  // By step along the column in hand.
 };
 
 // The range from which a column is needed to give each cell a beam. Near the sensor dozens of

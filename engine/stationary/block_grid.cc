@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/core/simd.h"
+
 namespace sightline {
 
 BlockGrid::BlockGrid(double size_m, double cell_size_m)
@@ -47,6 +49,32 @@ GridBlock& BlockGrid::Write(int slot) {
     block = std::move(copy);
   }
   return *block;
+}
+
+void BlockGrid::ReadAlong(Layer layer, Vec2 start, Vec2 step, std::span<uint8_t> values) const {
+  constexpr int kOutside = -1;
+  const float start_x = start.x;
+  const float start_y = start.y;
+  const float step_x = step.x;
+  const float step_y = step.y;
+  const float side = window_.cells_per_side();
+  Vectorised([=, window = window_, blocks = blocks_.data()] {
+    for (int first = 0; first < values.size(); first += kBatch) {
+      std::array<int, kBatch> indices;
+      for (int i = 0; i < kBatch; ++i) {
+        const float x = std::min(std::max(start_x + (first + i) * step_x, -1.0F), side);
+        const float y = std::min(std::max(start_y + (first + i) * step_y, -1.0F), side);
+        const int index = window.AddressOf(static_cast<int>(x), static_cast<int>(y)).index();
+        indices[i] = (std::min(x, y) >= 0) & (std::max(x, y) < side) ? index : kOutside;
+      }
+      const uint8_t blank = BlankValue(layer);
+      for (int i = 0, count = std::min<int>(kBatch, values.size() - first); i < count; ++i) {
+        const auto [slot, cell] = CellAddress::FromIndex(indices[i]);
+        const GridBlock* block = indices[i] == kOutside ? nullptr : blocks[slot].get();
+        values[first + i] = block != nullptr ? (*block)[layer][cell] : blank;
+      }
+    }
+  });
 }
 
 void BlockGrid::TakeSnapshot(GridSnapshot* snapshot) const {

@@ -2,6 +2,7 @@
 #define SIGHTLINE_ENGINE_STATIONARY_BLOCK_GRID_H_
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "engine/stationary/block_pool.h"
@@ -33,6 +34,9 @@ class BlockGrid {
     const auto [slot, cell] = window_.AddressOf(static_cast<int>(x), static_cast<int>(y));
     return blocks_[slot] ? (*blocks_[slot])[layer][cell] : BlankValue(layer);
   }
+
+  // The same for points that begin at `start` and are `step` apart.
+  void ReadAlong(Layer layer, Vec2 start, Vec2 step, std::span<uint8_t> values) const;
 
   void TakeSnapshot(GridSnapshot* snapshot) const;
   int pooled_blocks() const { return pool_.size(); }

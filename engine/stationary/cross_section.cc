@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/core/simd.h"
+
 namespace sightline {
 namespace {
 
@@ -21,7 +23,11 @@ CrossSection::CrossSection(const CorridorOptions& options, const VehicleShape& v
 
 void CrossSection::Read(const BlockGrid& grid, const PathWalker& path, double station_m,
                         RoadElement* element) {
-  samples_.assign(2 * centre_ + 1, {});
+  const int samples = 2 * centre_ + 1;
+  for (auto* counts : {&line_, &unknown_lines_, &curb_lines_, &obstacle_tops_})
+    counts->assign(samples, 0);
+  classes_.assign(samples, 0);
+  labels_.resize(samples);
   clear_heights_.assign(2 * vehicle_reach_ + 1, 0);
   lowest_overhang_ = kNoOverhang;
   for (int line = 0; line < lines_; ++line) {
@@ -44,18 +50,26 @@ void CrossSection::ReadLine(const BlockGrid& grid, const PathPose& pose) {
   const float start_y = start.y;
   const float step_x = across.x;
   const float step_y = across.y;
-  for (int i = 0; i < samples_.size(); ++i) {
-    const float x = start_x + i * step_x;
-    const float y = start_y + i * step_y;
-    const auto cell_class = static_cast<CellClass>(grid.At(Layer::kFused, x, y));
-    Sample& sample = samples_[i];
-    sample.classes |= Bit(cell_class);
-    sample.unknown_lines += cell_class == CellClass::kUnknown ? 1 : 0;
-    sample.curb_lines += cell_class == CellClass::kCurb ? 1 : 0;
-    if (cell_class == CellClass::kObstacle) {
-      sample.obstacle_top = std::max(sample.obstacle_top, grid.At(Layer::kObstacleTop, x, y));
+  grid.ReadAlong(Layer::kFused, start, across, line_);
+  constexpr auto kObstacle = static_cast<uint8_t>(CellClass::kObstacle);
+  Vectorised([&, count = static_cast<int>(line_.size()), line = line_.data(),
+              classes = classes_.data(), unknown_lines = unknown_lines_.data(),
+              curb_lines = curb_lines_.data()] {
+#pragma GCC ivdep
+    for (int i = 0; i < count; ++i) {
+      const auto cell_class = static_cast<CellClass>(line[i]);
+      classes[i] |= Bit(cell_class);
+      unknown_lines[i] += cell_class == CellClass::kUnknown ? 1 : 0;
+      curb_lines[i] += cell_class == CellClass::kCurb ? 1 : 0;
     }
-  }
+    ForEachWhere(
+        count, [=](int i) { return line[i] == kObstacle; },
+        [&](int i) {
+          const uint8_t top =
+              grid.At(Layer::kObstacleTop, start_x + i * step_x, start_y + i * step_y);
+          obstacle_tops_[i] = std::max(obstacle_tops_[i], top);
+        });
+  });
   for (int i = 0; i < clear_heights_.size(); ++i) {
     const float x = start_x + (centre_ - vehicle_reach_ + i) * step_x;
     const float y = start_y + (centre_ - vehicle_reach_ + i) * step_y;
@@ -69,17 +83,16 @@ void CrossSection::ReadLine(const BlockGrid& grid, const PathPose& pose) {
 void CrossSection::Label(RoadElement* element) {
   using enum CellClass;
   element->intervals.clear();
-  for (int i = 0; i < samples_.size(); ++i) {
-    Sample& sample = samples_[i];
+  for (int i = 0; i < labels_.size(); ++i) {
     const uint16_t classes =
-        2 * sample.unknown_lines > lines_ ? sample.classes : sample.classes & ~Bit(kUnknown);
+        2 * unknown_lines_[i] > lines_ ? classes_[i] : classes_[i] & ~Bit(kUnknown);
     for (const CellClass label : {kObstacle, kCurb, kHidden, kUnknown, kCritical, kOverhang,
                                   kMarking, kFreeGroundSeen, kFreeInferred}) {
-      sample.label = label;
+      labels_[i] = label;
       if ((classes & Bit(label)) != 0) break;
     }
-    if (i == 0 || sample.label != samples_[i - 1].label) {
-      element->intervals.push_back({OffsetOf(i - 0.5F), 0, sample.label});
+    if (i == 0 || labels_[i] != labels_[i - 1]) {
+      element->intervals.push_back({OffsetOf(i - 0.5F), 0, labels_[i]});
     }
     element->intervals.back().left_offset_m = OffsetOf(i + 0.5F);
   }
@@ -88,18 +101,16 @@ void CrossSection::Label(RoadElement* element) {
 Bound CrossSection::FindBound(int side) const {
   constexpr float kLookBehindM = 0.45F;
   const int look_behind = static_cast<int>(kLookBehindM / step_m_);
-  const auto sample_at = [&](int distance) -> const Sample& {
-    return samples_[centre_ + side * std::min(distance, centre_)];
-  };
+  const auto sample_at = [&](int distance) { return centre_ + side * std::min(distance, centre_); };
   for (int distance = 0; distance <= centre_; ++distance) {
-    const CellClass label = sample_at(distance).label;
+    const CellClass label = labels_[sample_at(distance)];
     const float edge_m = side * std::max(distance - 0.5F, 0.0F) * step_m_;
     if (label == CellClass::kObstacle) return {edge_m, BoundCause::kObstacle};
     if (label == CellClass::kHidden) return {edge_m, BoundCause::kHiddenSurface};
     if (label == CellClass::kUnknown) {
       // Beams free nothing right up to what they hit, so a sliver of unknown precedes a wall.
       for (int behind = 1; behind <= look_behind && distance > 0; ++behind) {
-        const CellClass next = sample_at(distance + behind).label;
+        const CellClass next = labels_[sample_at(distance + behind)];
         if (next == CellClass::kObstacle) return {edge_m, BoundCause::kObstacle};
       }
       return {edge_m, BoundCause::kUnknownSpace};
@@ -108,9 +119,9 @@ Bound CrossSection::FindBound(int side) const {
     // A curb is a line, so it runs through the middle of its cells and not along their edge.
     float sum = 0;
     float weight = 0;
-    for (int i = distance; i <= distance + look_behind && sample_at(i).curb_lines > 0; ++i) {
-      sum += i * sample_at(i).curb_lines;
-      weight += sample_at(i).curb_lines;
+    for (int i = distance; i <= distance + look_behind && curb_lines_[sample_at(i)] > 0; ++i) {
+      sum += i * curb_lines_[sample_at(i)];
+      weight += curb_lines_[sample_at(i)];
     }
     return {distance == 0 ? 0 : side * sum / weight * step_m_, BoundCause::kCurb};
   }
@@ -132,7 +143,7 @@ float CrossSection::HeightOf(const Interval& interval) const {
   uint8_t top = 0;
   for (int i = centre_ + static_cast<int>(std::ceil(interval.right_offset_m / step_m_));
        OffsetOf(i) < interval.left_offset_m; ++i) {
-    top = std::max(top, samples_[i].obstacle_top);
+    top = std::max(top, obstacle_tops_[i]);
   }
   return top * kHeightUnitM;
 }

@@ -27,15 +27,6 @@ class CrossSection {
   float HeightOf(const Interval& interval) const;
 
  private:
-  // What the lines found at one offset.
-  struct Sample {
-    uint16_t classes = 0;  // A bit for each CellClass.
-    uint8_t unknown_lines = 0;
-    uint8_t curb_lines = 0;
-    uint8_t obstacle_top = 0;
-    CellClass label = CellClass::kUnknown;
-  };
-
   void ReadLine(const BlockGrid& grid, const PathPose& pose);
   void Label(RoadElement* element);
   // Walks from the anchor to the left (1) or right (-1).
@@ -48,7 +39,14 @@ class CrossSection {
   int lines_;
   int centre_;         // The sample on the path.
   int vehicle_reach_;  // In samples to either side.
-  std::vector<Sample> samples_;
+  // By sample: the line in hand, and what all lines so far have found.
+  std::vector<uint8_t> line_;
+  std::vector<uint16_t> classes_;  // A bit for each CellClass.
+  std::vector<uint8_t> unknown_lines_;
+  std::vector<uint8_t> curb_lines_;
+  std::vector<uint8_t> obstacle_tops_;
+  std::vector<CellClass> labels_;
+
   uint8_t lowest_overhang_ = 0;
   std::vector<uint8_t> clear_heights_;  // By sample under the vehicle.
 };

@@ -1,5 +1,6 @@
 #include "engine/stationary/fusion.h"
 
+#include "engine/core/simd.h"
 #include "engine/stationary/ground_texture.h"
 
 namespace sightline {
@@ -42,11 +43,11 @@ bool FuseCells(uint8_t max_ground_age, GridBlock* block) {
 }  // namespace
 
 bool FuseLayers(uint8_t max_ground_age, GridBlock* block) {
-  return FuseCells<false>(max_ground_age, block);
+  return Vectorised([=] { return FuseCells<false>(max_ground_age, block); });
 }
 
 bool FuseRoughLayers(uint8_t max_ground_age, GridBlock* block) {
-  return FuseCells<true>(max_ground_age, block);
+  return Vectorised([=] { return FuseCells<true>(max_ground_age, block); });
 }
 
 }  // namespace sightline

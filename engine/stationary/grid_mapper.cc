@@ -1,5 +1,6 @@
 #include "engine/stationary/grid_mapper.h"
 
+#include "engine/core/parallel.h"
 #include "engine/stationary/fusion.h"
 #include "engine/stationary/layers.h"
 #include "engine/stationary/return_painter.h"
@@ -20,15 +21,20 @@ void GridMapper::Clear() {
   texture_.Clear();
 }
 
-void GridMapper::Update(const PlacedScan& scan, const Clusters& clusters,
-                        std::span<const TrackedBox> boxes) {
+void GridMapper::Observe(const PlacedScan& scan) {
   grid_.CentreOn(scan.origin().xy());
   texture_.Adapt(scan);
-  beams_.Paint(scan, clusters, grid_.window(), &observation_);
+  beams_.PaintHighest(scan, revision_, grid_.window(), &observation_);
   ReturnPainter returns(scan, grid_.window(), &observation_);
   returns.PaintGround(texture_);
   returns.PaintCurbs();
   if (rough_) returns.PaintCriticalSurface(texture_);
+}
+
+void GridMapper::Update(const PlacedScan& scan, const Clusters& clusters,
+                        std::span<const TrackedBox> boxes) {
+  beams_.PaintLowest(scan, clusters, grid_.window(), &observation_);
+  ReturnPainter returns(scan, grid_.window(), &observation_);
   returns.PaintVolumes(clusters, passage_height_m_);
   returns.PaintObjects(clusters, boxes);
   UpdateBlocks(scan.time);
@@ -42,16 +48,19 @@ void GridMapper::UpdateBlocks(TimeNs time) {
   const auto update = rough_ ? UpdateRoughLayers : UpdateLayers;
   const auto fuse = rough_ ? FuseRoughLayers : FuseLayers;
   ++revision_;
+  due_blocks_.clear();
   for (int slot = 0; slot < grid_.window().slots(); ++slot) {
     const GridBlock* known = grid_.Find(slot);
-    const bool due = known != nullptr && time - known->time >= kAgeingPeriodNs;
-    if (!observation_.touched(slot) && !due) continue;
-    GridBlock& block = grid_.Write(slot);
-    update(observation_.block(slot), time, &block);
-    if (fuse(max_ground_age, &block) || block.revision == 0) block.fused_revision = revision_;
-    block.revision = revision_;
-    observation_.Clear(slot);
+    const bool aged = known != nullptr && time - known->time >= kAgeingPeriodNs;
+    if (observation_.touched(slot) || aged) due_blocks_.emplace_back(slot, &grid_.Write(slot));
   }
+  ForEachInParallel(std::ssize(due_blocks_), [&](int index) {
+    const auto [slot, block] = due_blocks_[index];
+    update(observation_.block(slot), time, block);
+    if (fuse(max_ground_age, block) || block->revision == 0) block->fused_revision = revision_;
+    block->revision = revision_;
+    observation_.Clear(slot);
+  });
 }
 
 }  // namespace sightline

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
+#include <vector>
 
 #include "engine/core/clusters.h"
 #include "engine/core/placed_scan.h"
@@ -26,6 +28,8 @@ class GridMapper {
              std::optional<DropLimits> offroad_ability = std::nullopt);
 
   void Clear();
+  // A scan goes through these two in turn. The first needs no clusters, and so can run beside them.
+  void Observe(const PlacedScan& scan);
   // `boxes` are those that the clusters refer to.
   void Update(const PlacedScan& scan, const Clusters& clusters, std::span<const TrackedBox> boxes);
 
@@ -42,6 +46,7 @@ class GridMapper {
   BeamPainter beams_;
   GroundTexture texture_;
   uint64_t revision_ = 0;
+  std::vector<std::pair<int, GridBlock*>> due_blocks_;  // With their slots.
 };
 
 }  // namespace sightline

@@ -9,6 +9,12 @@ namespace sightline {
 
 // A cell of a GridWindow.
 struct CellAddress {
+  // Both parts in one number.
+  static CellAddress FromIndex(int index) {
+    return {index >> 2 * kBlockShift, index & (kBlockCells - 1)};
+  }
+  int index() const { return slot * kBlockCells + cell; }
+
   int slot = 0;  // The block, counted row by row through the window.
   int cell = 0;  // Within the block.
 };

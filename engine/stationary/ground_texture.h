@@ -25,18 +25,17 @@ class GroundTexture {
   void Adapt(const PlacedScan& scan);
 
   // From 1 to 255.
-  uint8_t Brightness(int ring, uint8_t intensity) const {
+  int Brightness(int ring, uint8_t intensity) const {
     const Expansion& expansion = rings_[ring];
-    return static_cast<uint8_t>(std::clamp(
-        kUsualBrightness + (intensity - expansion.median) * expansion.gain, 1.0F, 255.0F));
+    const float brightness = kUsualBrightness + (intensity - expansion.median) * expansion.gain;
+    return static_cast<int>(std::min(std::max(brightness, 1.0F), 255.0F));
   }
 
+  // A marking is a ground return that is at least this bright, and lies on a ridge.
+  int min_paint_brightness() const { return has_intensity_ ? kMinPaintBrightness : 1; }
   // Whether a ground return lies on a narrow bright line. Grass and paving are bright too, but
   // have no dark road on both sides.
-  bool IsMarking(const PlacedScan& scan, int column, int ring, uint8_t brightness) const {
-    return (!has_intensity_ || brightness >= kMinPaintBrightness) &&
-           IsRidge(scan, column, ring, brightness);
-  }
+  bool IsRidge(const PlacedScan& scan, int column, int ring, int brightness) const;
 
  private:
   static constexpr int kMinPaintBrightness = 140;
@@ -45,8 +44,6 @@ class GroundTexture {
     float median = 0;
     float gain = 0;  // 0 until the ring has seen ground.
   };
-
-  bool IsRidge(const PlacedScan& scan, int column, int ring, int brightness) const;
 
   std::vector<Expansion> rings_;
   std::vector<std::array<uint16_t, 256>> histograms_;

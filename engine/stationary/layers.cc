@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/core/fast_math.h"
+#include "engine/core/simd.h"
 
 // Each loop is written on bytes and without branches, so that it vectorises.
 
@@ -155,13 +156,17 @@ void UpdateCommonLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block
 }  // namespace
 
 void UpdateLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
-  UpdateFeature(seen, ObservedBlock::kCurb, kCurb, (*block)[Layer::kCurb]);
-  UpdateCommonLayers(seen, time, block);
+  Vectorised([&] {
+    UpdateFeature(seen, ObservedBlock::kCurb, kCurb, (*block)[Layer::kCurb]);
+    UpdateCommonLayers(seen, time, block);
+  });
 }
 
 void UpdateRoughLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
-  UpdateRoughness(seen, (*block)[Layer::kRoughness]);
-  UpdateCommonLayers(seen, time, block);
+  Vectorised([&] {
+    UpdateRoughness(seen, (*block)[Layer::kRoughness]);
+    UpdateCommonLayers(seen, time, block);
+  });
 }
 
 }  // namespace sightline

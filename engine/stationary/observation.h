@@ -2,6 +2,7 @@
 #define SIGHTLINE_ENGINE_STATIONARY_OBSERVATION_H_
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <vector>
 
@@ -13,7 +14,7 @@ namespace sightline {
 // In steps of kHeightUnitM, from 1 to 254, so that 0 can mean "none".
 inline uint8_t ToHeightUnits(float height_m) {
   constexpr float kUnitsPerM = 1 / kHeightUnitM;
-  return static_cast<uint8_t>(std::clamp(height_m * kUnitsPerM + 0.5F, 1.0F, 254.0F));
+  return static_cast<int>(std::min(std::max(height_m * kUnitsPerM + 0.5F, 1.0F), 254.0F));
 }
 
 // What one scan says about the cells of one block. All zero says nothing.
@@ -47,10 +48,24 @@ class Observation {
  public:
   explicit Observation(int slots) : blocks_(slots), touched_(slots) {}
 
-  ObservedBlock& Touch(int slot) {
-    touched_[slot] = 1;
-    return blocks_[slot];
-  }
+  // Stores of bytes may alias anything, so a loop that paints needs its own copy of the pointers.
+  class Canvas {
+   public:
+    Canvas(ObservedBlock* blocks, uint16_t* touched) : blocks_(blocks), touched_(touched) {}
+
+    // Threads may paint at once if they keep to different planes.
+    ObservedBlock& Touch(int slot) const {
+      std::atomic_ref(touched_[slot]).store(1, std::memory_order_relaxed);
+      return blocks_[slot];
+    }
+
+   private:
+    ObservedBlock* blocks_;
+    uint16_t* touched_;
+  };
+
+  Canvas canvas() { return {blocks_.data(), touched_.data()}; }
+  ObservedBlock& Touch(int slot) { return canvas().Touch(slot); }
   bool touched(int slot) const { return touched_[slot] != 0; }
   const ObservedBlock& block(int slot) const { return blocks_[slot]; }
 

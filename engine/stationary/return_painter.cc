@@ -1,5 +1,6 @@
 #include "engine/stationary/return_painter.h"
 
+#include "engine/core/simd.h"
 #include "engine/stationary/beam_painter.h"
 
 namespace sightline {
@@ -23,27 +24,47 @@ void ReturnPainter::At(float local_x, float local_y, Visit visit) const {
 }
 
 void ReturnPainter::PaintGround(const GroundTexture& texture) {
-  for (int column = 0; column < scan_.columns(); ++column) {
-    // A painted line is half a cell wide, and needs twice the density that the beams do.
-    const float first_m = FirstNeededRange(column, scan_.fan.step_rad, window_.cell_size_m / 2);
-    const int first_cell = column * scan_.cells_per_column();
-    const float* range_m = &scan_.range_m[first_cell];
-    const PointClass* point_class = &scan_.point_class[first_cell];
-    for (int ring = 0, rings = scan_.rings; ring < rings; ++ring) {
-      const int point = first_cell + ring;
-      if (range_m[ring] < first_m || point_class[ring] != PointClass::kGround ||
-          scan_.on_wall[point] != 0) {
-        continue;
-      }
-      const uint8_t brightness = texture.Brightness(ring, scan_.intensity[point]);
-      const uint8_t flags =
-          texture.IsMarking(scan_, column, ring, brightness) ? ObservedBlock::kMarking : 0;
-      At(scan_.x[point], scan_.y[point], [=](ObservedBlock& block, int cell) {
-        KeepMax(brightness, &block.brightness[cell]);
-        block.flags[cell] |= flags;
-      });
+  Vectorised([&] {
+    for (int column = 0; column < scan_.columns(); ++column) {
+      for (int ring = 0; ring < scan_.rings; ring += kBatch)
+        PaintGroundBatch(texture, column, ring);
     }
+  });
+}
+
+void ReturnPainter::PaintGroundBatch(const GroundTexture& texture, int column, int first_ring) {
+  // A painted line is half a cell wide, and needs twice the density that the beams do.
+  const float first_m = FirstNeededRange(column, scan_.fan.step_rad, window_.cell_size_m / 2);
+  const int first = column * scan_.cells_per_column() + first_ring;
+  const int count = std::min(kBatch, scan_.rings - first_ring);
+  const float side = window_.cells_per_side();
+  std::array<int, kBatch> indices;
+  std::array<int, kBatch> brightness;  // 0 for a return that is not painted.
+  for (int i = 0; i < count; ++i) {
+    const float x = origin_x_ + scan_.x[first + i] * cells_per_m_;
+    const float y = origin_y_ + scan_.y[first + i] * cells_per_m_;
+    const bool wanted = (scan_.range_m[first + i] >= first_m) &
+                        (scan_.point_class[first + i] == PointClass::kGround) &
+                        (scan_.on_wall[first + i] == 0) & (std::min(x, y) >= 0) &
+                        (std::max(x, y) < side);
+    const int value = texture.Brightness(first_ring + i, scan_.intensity[first + i]);
+    indices[i] = window_.AddressOf(static_cast<int>(x), static_cast<int>(y)).index();
+    brightness[i] = wanted ? value : 0;
   }
+  const Observation::Canvas canvas = observation_->canvas();
+  ForEachWhere(
+      count, [&](int i) { return brightness[i] != 0; },
+      [&](int i) {
+        const auto [slot, cell] = CellAddress::FromIndex(indices[i]);
+        KeepMax(brightness[i], &canvas.Touch(slot).brightness[cell]);
+      });
+  ForEachWhere(
+      count, [&, least = texture.min_paint_brightness()](int i) { return brightness[i] >= least; },
+      [&](int i) {
+        const auto [slot, cell] = CellAddress::FromIndex(indices[i]);
+        if (texture.IsRidge(scan_, column, first_ring + i, brightness[i]))
+          canvas.Touch(slot).flags[cell] |= ObservedBlock::kMarking;
+      });
 }
 
 void ReturnPainter::PaintCurbs() {

@@ -24,6 +24,7 @@ class ReturnPainter {
   void PaintObjects(const Clusters& clusters, std::span<const TrackedBox> boxes);
 
  private:
+  void PaintGroundBatch(const GroundTexture& texture, int column, int first_ring);
   // Calls visit(block, cell) for a point of the local frame, if it is on the grid.
   template <typename Visit>
   void At(float local_x, float local_y, Visit visit) const;

@@ -1,6 +1,9 @@
 #include "engine/stationary/road_course.h"
 
 #include <algorithm>
+#include <tuple>
+
+#include "engine/core/simd.h"
 
 namespace sightline {
 namespace {
@@ -10,6 +13,13 @@ constexpr float kFirstArcM = 18;
 constexpr float kLookAheadM = 26;  // Longer than a side street is wide.
 constexpr float kStretchM = 4;
 constexpr float kMaxCurvature = 0.08F;
+
+// Every second cell of an obstacle is enough.
+constexpr LayerCells kChequerboard = [] {
+  LayerCells cells;
+  for (int cell = 0; cell < kBlockCells; ++cell) cells[cell] = (cell + cell / kBlockSide) % 2;
+  return cells;
+}();
 
 // Tries arcs on a lattice around `best`, and keeps the one that scores highest.
 template <typename Arc, typename Score>
@@ -38,11 +48,9 @@ PathPose Advance(const PathPose& pose, double curvature, double length_m) {
 
 }  // namespace
 
-void RoadCourse::Features::Clear() {
-  x.clear();
-  y.clear();
-  weight.clear();
-  first_bin.clear();
+void RoadCourse::Features::Resize(int count) {
+  for (auto* attribute : {&x, &y, &weight}) attribute->resize(count);
+  first_bin.resize(count);
 }
 
 void RoadCourse::Features::Add(float feature_x, float feature_y, float feature_weight,
@@ -55,7 +63,7 @@ void RoadCourse::Features::Add(float feature_x, float feature_y, float feature_w
 
 std::span<const Vec2> RoadCourse::Estimate(const BlockGrid& grid, const PathPose& vehicle,
                                            double length_m) {
-  Collect(grid, vehicle, length_m);
+  Vectorised([&] { Collect(grid, vehicle, length_m); });
   PathPose pose = {{0, 0}, {1, 0}};
   Select(pose, -kBehindM, kFirstArcM, kFirstArcM);
   Arc arc = FitFirstArc();
@@ -86,7 +94,7 @@ void RoadCourse::Collect(const BlockGrid& grid, const PathPose& vehicle, double 
   const GridWindow& window = grid.window();
   const double block_m = kBlockSide * window.cell_size_m;
   const float weight = window.cell_size_m / kBinM;
-  all_.Clear();
+  all_.Resize(0);
   for (int slot = 0; slot < window.slots(); ++slot) {
     const GridBlock* block = grid.Find(slot);
     if (block == nullptr) continue;
@@ -99,17 +107,21 @@ void RoadCourse::Collect(const BlockGrid& grid, const PathPose& vehicle, double 
       continue;
     }
     const LayerCells& fused = (*block)[Layer::kFused];
-    for (int cell = 0; cell < kBlockCells; ++cell) {
+    const auto is_feature = [&](int cell) {
+      const uint8_t kind = fused[cell] - static_cast<int>(CellClass::kMarking);
+      const bool left_out =
+          (fused[cell] == static_cast<uint8_t>(CellClass::kObstacle)) & kChequerboard[cell];
+      return (kind < kKinds) > left_out;
+    };
+    ForEachWhere(kBlockCells, is_feature, [&](int cell) {
       const int kind = fused[cell] - static_cast<int>(CellClass::kMarking);
-      if (kind < 0 || kind >= kKinds) continue;
       const int x = cell % kBlockSide;
       const int y = cell / kBlockSide;
       const bool obstacle = fused[cell] == static_cast<uint8_t>(CellClass::kObstacle);
-      if (obstacle && (x + y) % 2 != 0) continue;
       const Vec2 offset = corner + window.cell_size_m * Vec2{x + 0.5, y + 0.5};
       all_.Add(Dot(vehicle.direction, offset), Cross(vehicle.direction, offset),
                obstacle ? kObstacleWeight * weight : weight, kind * kBins);
-    }
+    });
   }
 }
 
@@ -118,15 +130,28 @@ void RoadCourse::Select(const PathPose& pose, float from_m, float to_m, float fa
   const float origin_y = pose.position.y;
   const float cos_heading = pose.direction.x;
   const float sin_heading = pose.direction.y;
-  nearby_.Clear();
-  for (int i = 0; i < all_.x.size(); ++i) {
-    const float x = (all_.x[i] - origin_x) * cos_heading + (all_.y[i] - origin_y) * sin_heading;
-    const float y = (all_.y[i] - origin_y) * cos_heading - (all_.x[i] - origin_x) * sin_heading;
-    if (x < from_m || x >= to_m || std::abs(y) > kBins * kBinM / 2) continue;
+  const auto place = [=, all_x = all_.x.data(), all_y = all_.y.data()](int i) {
+    return std::pair((all_x[i] - origin_x) * cos_heading + (all_y[i] - origin_y) * sin_heading,
+                     (all_y[i] - origin_y) * cos_heading - (all_x[i] - origin_x) * sin_heading);
+  };
+  const auto is_nearby = [=](int i) {
+    const auto [x, y] = place(i);
+    return (x >= from_m) & (x < to_m) & (std::abs(y) <= kBins * kBinM / 2);
+  };
+  nearby_.Resize(all_.size());
+  Vectorised([&] {
+    int count = 0;
+    ForEachWhere(all_.size(), is_nearby, [&](int i) {
+      std::tie(nearby_.x[count], nearby_.y[count]) = place(i);
+      nearby_.weight[count] = all_.weight[i];
+      nearby_.first_bin[count++] = all_.first_bin[i];
+    });
+    nearby_.Resize(count);
     // What is far along or far aside says less about this stretch.
-    nearby_.Add(x, y, all_.weight[i] / ((1 + Square(x / fade_m)) * (1 + Square(y / 8))),
-                all_.first_bin[i]);
-  }
+    for (int i = 0; i < count; ++i) {
+      nearby_.weight[i] /= (1 + Square(nearby_.x[i] / fade_m)) * (1 + Square(nearby_.y[i] / 8));
+    }
+  });
 }
 
 // With u = y - k (x^2 + y^2) / 2, the distance to the left of an arc of curvature k is
@@ -134,23 +159,40 @@ void RoadCourse::Select(const PathPose& pose, float from_m, float to_m, float fa
 void RoadCourse::Project(Arc arc, float bin_m) {
   const float cos_turn = std::cos(arc.turn_rad);
   const float sin_turn = std::sin(arc.turn_rad);
-  bins_.resize(nearby_.x.size());
-  for (int i = 0; i < bins_.size(); ++i) {
-    const float x = nearby_.x[i];
-    const float y = nearby_.y[i];
-    const float u = y * cos_turn - x * sin_turn - arc.curvature / 2 * (x * x + y * y);
-    const float offset_m = 2 * u / (1 + std::sqrt(std::abs(1 - 2 * arc.curvature * u)));
-    bins_[i] = std::min(std::max(offset_m / bin_m + kBins / 2.0F, 0.0F), kBins - 1.01F);
-  }
+  bins_.resize(nearby_.size());
+  upper_shares_.resize(nearby_.size());
+  Vectorised([=, count = nearby_.size(), xs = nearby_.x.data(), ys = nearby_.y.data(),
+              first_bins = nearby_.first_bin.data(), bins = bins_.data(),
+              upper_shares = upper_shares_.data()] {
+#pragma GCC ivdep
+    for (int i = 0; i < count; ++i) {
+      const float u =
+          ys[i] * cos_turn - xs[i] * sin_turn - arc.curvature / 2 * (xs[i] * xs[i] + ys[i] * ys[i]);
+      const float offset = 2 / bin_m * u / (1 + std::sqrt(std::abs(1 - 2 * arc.curvature * u)));
+      const float place = std::min(std::max(offset + kBins / 2.0F, 0.0F), kBins - 1.01F);
+      const int bin = static_cast<int>(place);
+      bins[i] = first_bins[i] + bin;
+      upper_shares[i] = place - bin;
+    }
+  });
 }
 
 void RoadCourse::Accumulate(Arc arc, float bin_m, Profile* profile) {
   Project(arc, bin_m);
-  for (int i = 0; i < bins_.size(); ++i) {
-    const int bin = static_cast<int>(bins_[i]);
-    const float upper = (bins_[i] - bin) * nearby_.weight[i];
-    (*profile)[nearby_.first_bin[i] + bin] += nearby_.weight[i] - upper;
-    (*profile)[nearby_.first_bin[i] + bin + 1] += upper;
+  // Neighbouring features mostly share a bin, and would each wait for the sum before theirs.
+  constexpr int kSums = 4;
+  struct Sum {
+    float lower;
+    float upper;
+  };
+  std::array<std::array<Sum, kSums>, kKinds* kBins> sums = {};
+  for (size_t i = 0; i < bins_.size(); ++i) {
+    const float upper = upper_shares_[i] * nearby_.weight[i];
+    Sum& sum = sums[bins_[i]][i % kSums];
+    sum = {sum.lower + (nearby_.weight[i] - upper), sum.upper + upper};
+  }
+  for (int bin = 1; bin < sums.size(); ++bin) {
+    for (int i = 0; i < kSums; ++i) (*profile)[bin] += sums[bin][i].lower + sums[bin - 1][i].upper;
   }
   // The outermost bins hold everything that lies beyond them.
   for (int kind = 0; kind < kKinds; ++kind) {
@@ -194,9 +236,8 @@ RoadCourse::Arc RoadCourse::FitNextArc(float curvature) {
     Project(arc, kBinM);
     float sum = 1;
     for (int i = 0; i < bins_.size(); ++i) {
-      const int bin = static_cast<int>(bins_[i]);
-      const float* pair = &fit[nearby_.first_bin[i] + bin];
-      sum += nearby_.weight[i] * (pair[0] + (bins_[i] - bin) * (pair[1] - pair[0]));
+      const float* pair = &fit[bins_[i]];
+      sum += nearby_.weight[i] * (pair[0] + upper_shares_[i] * (pair[1] - pair[0]));
     }
     return sum / (1 + Square(arc.turn_rad / 0.25F) +
                   Square((arc.curvature - expected.curvature) / 0.07F));

@@ -30,7 +30,8 @@ class RoadCourse {
 
   // Points in the frame of a pose.
   struct Features {
-    void Clear();
+    int size() const { return static_cast<int>(x.size()); }
+    void Resize(int count);
     void Add(float feature_x, float feature_y, float feature_weight, int feature_first_bin);
 
     std::vector<float> x, y, weight;
@@ -46,7 +47,7 @@ class RoadCourse {
   void Collect(const BlockGrid& grid, const PathPose& vehicle, double length_m);
   // Fills nearby_ with the features from `from_m` to `to_m` ahead of a pose in the vehicle's frame.
   void Select(const PathPose& pose, float from_m, float to_m, float fade_m);
-  // Fills bins_ with each nearby feature's place across the arc, in bins of `bin_m`.
+  // Finds each nearby feature's place across the arc, between two bins of `bin_m`.
   void Project(Arc arc, float bin_m);
   void Accumulate(Arc arc, float bin_m, Profile* profile);
   Arc FitFirstArc();
@@ -54,7 +55,8 @@ class RoadCourse {
 
   Features all_;
   Features nearby_;
-  std::vector<float> bins_;
+  std::vector<int> bins_;  // In a Profile, the lower of the two.
+  std::vector<float> upper_shares_;
   Profile seen_ = {};
   std::vector<Vec2> course_;
 };

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "engine/core/simd.h"
 #include "engine/sensors/cloud_organiser.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
@@ -64,7 +65,7 @@ TEST(EngineTest, RefusesOptionsByName) {
   const std::vector<std::pair<std::string, std::function<void(EngineOptions&)>>> cases = {
       {"mount.z", [](auto& o) { o.vehicle_from_sensor.position.z = -1; }},
       {"unit quaternion", [](auto& o) { o.vehicle_from_sensor.orientation.w = 2; }},
-      {"engine.max_scan_gap_s", [](auto& o) { o.max_scan_gap_s = kNan; }},
+      {"max_scan_gap_s", [](auto& o) { o.max_scan_gap_s = kNan; }},
       {"vehicle.width_m", [](auto& o) { o.vehicle.width_m = 0; }},
       {"placement.body_margin_m", [](auto& o) { o.placement.body_margin_m = -1; }},
       {"ground.max_height_m", [](auto& o) { o.ground.max_height_m = kNan; }},
@@ -169,7 +170,8 @@ TEST(EngineTest, EachBreakForgetsTracksAndGridAndNoIdComesBack) {
   }
 }
 
-void ExpectTheSameBytesOnOneAndTwoThreads(Profile profile) {
+// The baseline's loops are the plain ones. A width that this processor lacks falls back to less.
+void ExpectTheBytesOfOnePlainThread(Profile profile, int threads, SimdLevel level) {
   const tbb::global_control allow_two(tbb::global_control::max_allowed_parallelism, 2);
   const PoseBuffer poses = Drive(2, 0.1);
   const auto one = MakeEngine({.profile = profile});
@@ -178,8 +180,11 @@ void ExpectTheSameBytesOnOneAndTwoThreads(Profile profile) {
   Result b;
   for (int turn = 0; turn < 10; ++turn) {
     const Scan scan = MakeScan(Street(turn), poses, turn);
+    LimitSimdLevel(SimdLevel::kBaseline);
     ASSERT_TRUE(tbb::task_arena(1).execute([&] { return one->Process(scan, poses, &a).ok(); }));
-    ASSERT_TRUE(tbb::task_arena(2).execute([&] { return two->Process(scan, poses, &b).ok(); }));
+    LimitSimdLevel(level);
+    ASSERT_TRUE(
+        tbb::task_arena(threads).execute([&] { return two->Process(scan, poses, &b).ok(); }));
     ASSERT_EQ(Numbers(a), Numbers(b));
     ASSERT_EQ(a.grid.blocks.size(), b.grid.blocks.size());
     for (int i = 0; i < a.grid.blocks.size(); ++i) {
@@ -190,8 +195,16 @@ void ExpectTheSameBytesOnOneAndTwoThreads(Profile profile) {
 }
 
 TEST(EngineTest, GivesTheSameBytesOnOneAndTwoThreads) {
-  ExpectTheSameBytesOnOneAndTwoThreads(Profile::kUrban);
-  ExpectTheSameBytesOnOneAndTwoThreads(Profile::kOffroad);
+  for (const Profile profile : {Profile::kUrban, Profile::kExpressway, Profile::kOffroad}) {
+    ExpectTheBytesOfOnePlainThread(profile, 2, SimdLevel::kBaseline);
+  }
+}
+
+TEST(EngineTest, GivesTheSameBytesWithVectorsOfEveryWidth) {
+  for (const Profile profile : {Profile::kUrban, Profile::kOffroad}) {
+    ExpectTheBytesOfOnePlainThread(profile, 1, SimdLevel::kAvx2);
+    ExpectTheBytesOfOnePlainThread(profile, 1, SimdLevel::kAvx512);
+  }
 }
 
 TEST(EngineTest, ABarBlocksOnlyAVehicleThatIsTooTallForIt) {

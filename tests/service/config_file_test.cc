@@ -62,7 +62,7 @@ TEST_F(ConfigFileTest, ReadsTheSameHoweverItWasSaved) {
   for (const char letter : plain) utf16 += {letter, '\0'};
   for (const std::string& text :
        {plain, "\xEF\xBB\xBF" + plain, utf16, "---\n" + plain + "---\n",
-        std::string("server:\r  threads: '3'"), std::string("server.threads: 3")}) {
+        std::string("server:\r  threads: '3'"), std::string("server.threads:\xC2\xA0 3")}) {
     EXPECT_EQ(Read(text).value().threads, 3);
   }
   EXPECT_EQ(Error("# Nothing yet.\nlimits:\n"), "");
@@ -81,6 +81,7 @@ TEST_F(ConfigFileTest, ErrorsNameLineKeyAndCause) {
            {"server: {threads: 1, threads: 2}", "given twice"},
            {"server: 3", "expected `key: value`"},
            {"server: {threads: [", "yaml:1: "},
+           {"server:\n\tthreads: 1", "not tabs"},
            {"log: {level: loud}", "log.level must be"},
            {"engine: {grid: {size_m: 5000}}",
             "engine.grid.size_m is 5000, but must be from 20 to 400"},

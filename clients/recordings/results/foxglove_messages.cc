@@ -30,6 +30,7 @@ constexpr Rgba kStopped = {247, 212, 236, 160};
 constexpr Rgba kUndecided = {127, 139, 155, 90};
 constexpr Rgba kCorridor = {47, 155, 240, 255};
 constexpr Rgba kBlocked = {240, 228, 66, 255};
+constexpr Rgba kArea = {204, 121, 167, 255};
 constexpr Rgba kText = {255, 255, 255, 255};
 // Over the grid, so that the two do not flicker through each other.
 constexpr double kLineLiftM = 0.05;
@@ -183,6 +184,12 @@ foxglove::SceneUpdate CorridorsScene(const v1::ScanResult& result, uint64_t time
   for (const v1::Corridor& corridor : result.corridors().corridors()) {
     Draw(corridor, z_m, AddEntity("corridor " + corridor.path_id(), time_ns, &scene));
   }
+  std::vector<Vec2> outline;
+  for (const v1::Vector2& corner : result.travelable_area().outline_m())
+    outline.push_back(ToVec2(corner));
+  if (outline.empty()) return scene;
+  outline.push_back(outline.front());
+  AddLine(outline, z_m, kArea, 0.1, AddEntity("travelable area", time_ns, &scene));
   return scene;
 }
 

@@ -241,7 +241,10 @@ PlacedScan PaintedRoad(Intensity intensity) {
 void ExpectOnlyTheLineMarked(const PlacedScan& scan, Layer layer, uint8_t from_value) {
   GridMapper mapper({.size_m = 30}, {});
   const Clusters none = {.column_start = std::vector<int32_t>(scan.columns() + 1)};
-  for (int i = 0; i < 5; ++i) mapper.Update(scan, none, {});
+  for (int i = 0; i < 5; ++i) {
+    mapper.Observe(scan);
+    mapper.Update(scan, none, {});
+  }
   int marked = 0;
   for (int x = -50; x < 50; ++x) {
     for (int y = -50; y < 50; ++y) {

@@ -1,0 +1,117 @@
+#ifndef SIGHTLINE_ENGINE_PREPROCESSING_COLUMN_RUNS_H_
+#define SIGHTLINE_ENGINE_PREPROCESSING_COLUMN_RUNS_H_
+
+#include <array>
+#include <cstdint>
+
+#include "engine/core/placed_scan.h"
+#include "engine/core/scan.h"
+#include "engine/core/simd.h"
+
+namespace sightline {
+
+// The usable returns of one column and slice, from the lowest up, cut into runs that are steep.
+// Most runs are a single return, so those are judged all at once.
+class ColumnRuns {
+ public:
+  // Leaves out faint returns that lie `reflection_m` below the one before, and are mirror images.
+  void Load(const PlacedScan& scan, int first_cell, float reflection_m) {
+    const float* range_m = &scan.range_m[first_cell];
+    const float* z = &scan.z[first_cell];
+    float last_z = scan.world_from_vehicle.position.z - scan.origin().z;
+    int count = 0;
+    ForEachWhere(
+        scan.rings, [=](int ring) { return range_m[ring] != 0; },
+        [&](int ring) {
+          if (z[ring] < last_z - reflection_m && IsMirrorImage(scan, first_cell, ring)) return;
+          ring_[count] = ring;
+          range_m_[++count] = range_m[ring];
+          z_[count] = last_z = z[ring];
+        });
+    count_ = count;
+    // Repeating the first and the last return spares the tests below their special cases.
+    for (auto* values : {&range_m_, &z_}) {
+      (*values)[0] = (*values)[1];
+      (*values)[count + 1] = (*values)[count + 2] = (*values)[count];
+    }
+    for (int i = 0, end = RoundUpToBatch(count); i < end; ++i)
+      continues_[i] = (i > 0) & (i < count) & IsSteep(i);
+    continues_[count] = 0;
+  }
+
+  int count() const { return count_; }
+  int ring(int i) const { return ring_[i]; }
+  float range_m(int i) const { return range_m_[i + 1]; }
+  float z(int i) const { return z_[i + 1]; }
+
+  // Calls visit(start, end) for each run of several returns.
+  template <typename Visit>
+  void ForEachLongRun(Visit visit) const {
+    ForEachWhere(
+        RoundUpToBatch(count_),
+        [this](int i) { return (i < count_) & (continues_[i] < continues_[i + 1]); },
+        [&](int start) {
+          int end = start + 2;
+          while (continues_[end] != 0) ++end;
+          visit(start, end);
+        });
+  }
+
+  // Whether a run that is no wall itself lies under one, or under a body.
+  bool IsOffGround(int start, int end, float min_wall_m) const {
+    constexpr float kWheelM = 1;
+    // At a flat angle a wall's returns scatter in range, and only farther rings show it steep.
+    const float rise_m = z(end + 1) - z(start);
+    const bool under_wall =
+        (rise_m > 2 * min_wall_m) &
+        (MaxRunPerRise(0) * rise_m > std::abs(range_m(end + 1) - range_m(start)));
+    const bool near_turn = TurnsBack(end);
+    const bool wheel = near_turn & (z(end) < z(end - 1) + kWheelM);
+    const bool turned = TurnsBack(start);
+    return under_wall | turned | wheel;
+  }
+
+ private:
+  static constexpr int kSize = Scan::kMaxRings + 3;
+
+  // Steeper than about 50 degrees is a wall. Far away, where one ring meets a car's bumper and the
+  // next its bonnet, whatever is steeper than a road is.
+  static float MaxRunPerRise(float range_m) {
+    return std::min(std::max(range_m / 12 - 2, 0.8F), 4.0F);
+  }
+
+  // For a return far below the one before it. Ground that falls away does not come back towards the
+  // sensor in the rings above.
+  static bool IsMirrorImage(const PlacedScan& scan, int first_cell, int ring) {
+    constexpr int kRingsAbove = 4;
+    if (scan.intensity[first_cell + ring] > kWeakIntensity) return false;
+    for (int above = ring + 1; above <= std::min(ring + kRingsAbove, scan.rings - 1); ++above) {
+      const float range_m = scan.range_m[first_cell + above];
+      if (range_m > 0 && range_m < scan.range_m[first_cell + ring]) return true;
+    }
+    return false;
+  }
+
+  bool IsSteep(int i) const {
+    constexpr float kRangeNoiseM = 0.05F;
+    return std::abs(range_m(i) - range_m(i - 1)) <=
+           kRangeNoiseM + MaxRunPerRise(range_m(i)) * (z(i) - z(i - 1));
+  }
+
+  // On the ground each ring lies beyond the one below. Where that turns round, the upper beam has
+  // met a body or a ceiling, and the lower one may have ended on a wheel beneath it.
+  bool TurnsBack(int i) const {
+    constexpr float kTurnBackM = 0.3F;
+    return range_m(i) < range_m(i - 1) - kTurnBackM;
+  }
+
+  int count_ = 0;
+  std::array<int16_t, kSize> ring_ = {};
+  std::array<float, kSize> range_m_ = {};
+  std::array<float, kSize> z_ = {};
+  std::array<uint8_t, kSize> continues_ = {};  // 1 if in one run with the return before.
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_PREPROCESSING_COLUMN_RUNS_H_
