@@ -70,7 +70,8 @@ def engine_rows(figures: Figures) -> Iterator[Row]:
 
     yield against_baseline("PCL: ground and clusters", baseline_ms)
     yield against_baseline("Engine::Process, one thread", engine["ms"])
-    yield "- its p99", f"{engine['ms_p99']:.2f} ms", f"{engine['ms_p99'] / engine['ms']:.2f} medians"
+    p99_ms = engine["ms_p99"]
+    yield "- its p99", f"{p99_ms:.2f} ms", f"{p99_ms / engine['ms']:.2f} medians"
     for stage in STAGES:
         yield against_baseline(f"- {stage}", engine[stage])
     yield against_baseline("- with at most AVX2", figures["avx2"]["ms"])
@@ -107,7 +108,8 @@ def service_rows(one: dict[str, Any], fleet: dict[str, Any], baseline_ms: float)
         yield ("- the server's CPU", f"{server['cpu_cores']:.2f} cores",
                f"{server['cpu_cores'] / one['server']['cpu_cores']:.1f} times one's")
     growth_mib = fleet["server"]["peak_memory_mib"] - one["server"]["peak_memory_mib"]
-    yield "- memory for each further session", f"{growth_mib * 2**20 / 1e6 / (FLEET - 1):.1f} MB", ""
+    each_mb = growth_mib * 2**20 / 1e6 / (FLEET - 1)
+    yield "- memory for each further session", f"{each_mb:.1f} MB", ""
 
 
 def main() -> None:

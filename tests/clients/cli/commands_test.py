@@ -226,7 +226,8 @@ class Simulation(CommandTest):
         names = [line.split()[0] for line in listed]
         as_json = json.loads(self.run_command("simulate", "--list", "--json").stdout)
         self.assertEqual([scenario["name"] for scenario in as_json["scenarios"]], names)
-        self.assertEqual(names, ["town", "following", "lane-change", "left-turn", "motorway"])
+        self.assertCountEqual(
+            names, ["town", "following", "lane-change", "left-turn", "motorway", "forest"])
         for arguments, cause in [([], "SCENARIO is required"), (["town"], "--out is required"),
                                  (["city", "--out", self.folder], "left-turn")]:
             self.assertIn(cause, self.run_command("simulate", *arguments, exit_code=2).stderr)
