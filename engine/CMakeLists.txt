@@ -1,6 +1,8 @@
 # Loops vectorise only if the maths sets no errno and raises no trap. No multiply-add is fused, so
 # that every processor computes the same bytes.
 add_compile_options($<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=off)
+# Clang objects to what makes those loops vectorise in GCC: conditions joined by &, and its pragmas.
+list(APPEND SIGHTLINE_WARNINGS -Wno-bitwise-instead-of-logical -Wno-unknown-pragmas)
 
 add_subdirectory(core)
 add_subdirectory(sensors)

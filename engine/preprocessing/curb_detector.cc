@@ -78,7 +78,7 @@ void CurbDetector::SampleRings(const PlacedScan& scan) {
     ForEachWhere(scan.rings, is_due, [&](int ring) {
       const int cell = first_cell + ring;
       rings_[ring].push_back({scan.x[cell], scan.y[cell], scan.z[cell], range_m[ring], 0, column});
-      next_column[ring] = column + static_cast<int>(spacing / std::max(range_m[ring], 1.0F) + 0.5F);
+      next_column[ring] = column + FloorToInt(spacing / std::max(range_m[ring], 1.0F) + 0.5F);
     });
   }
 }

@@ -68,7 +68,8 @@ float ClimbAfter(const float* range_m, const float* z, int ring, int rings, floa
 // some way before that, so that the ground's slope is known by then.
 int FirstNeededRing(const float* range_m, const PointClass* point_class, int rings, float first_m) {
   constexpr float kRunUpShare = 0.7F;
-  const float run_up_m = kRunUpShare * first_m;
+  constexpr float kMinRunUpM = 3;  // Wider than a ditch, whose floor would pass for the ground.
+  const float run_up_m = std::min(kRunUpShare * first_m, first_m - kMinRunUpM);
   int ring = FirstWhere(rings, [=](int i) { return range_m[i] >= run_up_m; });
   if (ring == rings) return rings;
   while (ring > 0 && point_class[--ring] != PointClass::kGround) {

@@ -6,11 +6,15 @@ sightline_library(sightline_server_fixture
   PRIVATE sightline_net CURL::libcurl)
 
 sightline_test(service_test
-  SOURCES access_test.cc bad_input_test.cc burst_test.cc config_file_test.cc continuity_test.cc feed_test.cc
-          limits_test.cc metrics_test.cc operations_test.cc queues_test.cc scan_queue_test.cc
-          sessions_test.cc simulation_test.cc tiles_test.cc
-  LIBRARIES sightline_cli sightline_grpc sightline_server_fixture sightline_simulator
-            sightline_scratch_folder)
+  SOURCES access_test.cc bad_input_test.cc burst_test.cc config_file_test.cc continuity_test.cc
+          feed_test.cc limits_test.cc metrics_test.cc operations_test.cc queues_test.cc
+          scan_queue_test.cc sessions_test.cc tiles_test.cc
+  LIBRARIES sightline_grpc sightline_scratch_folder sightline_server_fixture)
+
+# Apart, so that the others need not build the command line.
+sightline_test(service_simulation_test
+  SOURCES simulation_test.cc
+  LIBRARIES sightline_cli sightline_server_fixture sightline_simulator)
 
 # A program of its own, because it watches the process's memory.
 sightline_test(service_churn_test SOURCES churn_test.cc LIBRARIES sightline_server_fixture)
