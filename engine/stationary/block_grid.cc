@@ -65,7 +65,8 @@ void BlockGrid::ReadAlong(Layer layer, Vec2 start, Vec2 step, std::span<uint8_t>
         const float x = std::min(std::max(start_x + (first + i) * step_x, -1.0F), side);
         const float y = std::min(std::max(start_y + (first + i) * step_y, -1.0F), side);
         const int index = window.AddressOf(static_cast<int>(x), static_cast<int>(y)).index();
-        indices[i] = (std::min(x, y) >= 0) & (std::max(x, y) < side) ? index : kOutside;
+        const bool inside = (std::min(x, y) >= 0) & (std::max(x, y) < side);
+        indices[i] = inside ? index : kOutside;
       }
       const uint8_t blank = BlankValue(layer);
       for (int i = 0, count = std::min<int>(kBatch, values.size() - first); i < count; ++i) {
