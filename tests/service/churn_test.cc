@@ -52,8 +52,12 @@ TEST_F(ChurnTest, TenThousandShortSessionsWithDistinctNames) {
   const v1::IngestRequest cloud = YardCloud(0);
   ExpectNothingLeft(100, [&](int round) {
     for (int i = 0; i < 100; ++i) {
-      Vehicle vehicle(client, Opening(std::to_string(100 * round + i),
-                                      i % 2 ? v1::MODE_LIVE : v1::MODE_REPLAY));
+      v1::OpenSession open =
+          Opening(std::to_string(100 * round + i), i % 2 ? v1::MODE_LIVE : v1::MODE_REPLAY);
+      // Under ASan, most of a short session's time would go into clearing a grid that it never
+      // uses.
+      if (i >= 2) (*open.mutable_engine_options())["grid.size_m"] = 20;
+      Vehicle vehicle(client, open);
       vehicle.Send(PoseAt(0));
       if (i < 2) vehicle.Send(cloud);
       EXPECT_EQ(vehicle.Finish().results.size(), i < 2);
