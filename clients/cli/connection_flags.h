@@ -2,7 +2,6 @@
 #define SIGHTLINE_CLIENTS_CLI_CONNECTION_FLAGS_H_
 
 #include <string>
-#include <utility>
 
 #include "absl/status/statusor.h"
 #include "clients/cli/command.h"
@@ -13,9 +12,6 @@ namespace sightline::cli {
 // The flags for TLS, the token and reconnecting, which every command that calls a server takes.
 class ConnectionFlags {
  public:
-  ConnectionFlags() = default;
-  explicit ConnectionFlags(client::ClientOptions defaults) : options_(std::move(defaults)) {}
-
   void Describe(Usage* usage);
   // For a command that makes no lasting call, and so never reconnects.
   void DescribeSecurity(Usage* usage);
