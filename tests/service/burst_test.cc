@@ -32,8 +32,13 @@ TEST(BurstTest, AfterTwoSecondsOfScansAtOnceOnlyTheNewestIsProcessed) {
   send(opening);
   send(test::PoseAt(0));
 
+  std::latch stalled(1);
   std::latch stall(1);
-  backend.workers.Post([&] { stall.wait(); });
+  backend.workers.Post([&] {
+    stalled.count_down();
+    stall.wait();
+  });
+  stalled.wait();
   constexpr int kScans = 20;
   for (int turn = 0; turn < kScans; ++turn) {
     send(test::YardCloud(turn), /*bytes=*/2 << 20);  // As an HDL-64E's, so that steps fill up.
