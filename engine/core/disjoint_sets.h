@@ -23,6 +23,9 @@ class DisjointSets {
     return member;
   }
 
+  // A quicker Join, for a `member` that is still alone and greater than `other`.
+  void Attach(int member, int other) { parent_[member] = parent_[other]; }
+
   void Join(int a, int b) {
     const int root_a = Root(a);
     const int root_b = Root(b);

@@ -10,6 +10,9 @@ namespace sightline {
 
 void ForEachInParallel(int count, absl::FunctionRef<void(int)> work);
 
+// Calls work(first, end) for a few stretches that together make up 0 to `count`.
+void ForEachStretchInParallel(int count, absl::FunctionRef<void(int, int)> work);
+
 // Give the longer one first: the caller starts on it at once.
 void SideBySide(absl::FunctionRef<void()> longer, absl::FunctionRef<void()> shorter);
 

@@ -22,6 +22,10 @@ struct Scan {
 
   // Sets the shape and empties every cell. Keeps the memory.
   void Reset(int new_columns, int new_rings, int new_slices);
+  // The same in two steps, for a writer that goes through the columns anyway. After the first, the
+  // cells hold anything.
+  void Reshape(int new_columns, int new_rings, int new_slices);
+  void EmptyColumns(int first, int end);
 
   int cells() const { return columns * slices * rings; }
   int CellAt(int column, int ring, int slice = 0) const {

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
+#include <numeric>
 #include <random>
 #include <vector>
 
@@ -22,6 +24,33 @@ TEST(SimdTest, BatchedSearchesAgreeWithAPlainLoopAtEveryLength) {
     Vectorised([&] { ForEachWhere(count, is_zero, [&](int i) { visited.push_back(i); }); });
     EXPECT_EQ(visited, expected);
     EXPECT_EQ(FirstWhere(count, is_zero), expected.empty() ? count : expected[0]);
+  }
+}
+
+TEST(SimdTest, PackAgreesWithAPlainLoopAtEveryWidth) {
+  std::mt19937_64 random(1);
+  std::array<int, kBatch> values;
+  std::iota(values.begin(), values.end(), 100);
+  for (const SimdLevel level : {SimdLevel::kBaseline, SimdLevel::kAvx2, SimdLevel::kAvx512}) {
+    LimitSimdLevel(level);
+    for (int round = 0; round < 200; ++round) {
+      const uint64_t mask = round < 2 ? -round : random() >> round % kBatch;
+      std::vector<int> expected;
+      for (int i = 0; i < kBatch; ++i) {
+        if ((mask >> i & 1) != 0) expected.push_back(values[i]);
+      }
+      std::vector<int> packed(kBatch + 1, -1);
+      Pack(mask, values.data(), packed.data());
+      EXPECT_EQ(packed.back(), -1);
+      packed.resize(expected.size());
+      EXPECT_EQ(packed, expected);
+    }
+  }
+}
+
+TEST(SimdTest, ASumTakesEachTermOnce) {
+  for (int count = 0; count <= 50; ++count) {
+    EXPECT_EQ(SumOf(count, [](int i) { return i + 1.0F; }), count * (count + 1) / 2);
   }
 }
 
