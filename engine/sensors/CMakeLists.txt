@@ -6,6 +6,7 @@ pkg_check_modules(GeographicLib REQUIRED IMPORTED_TARGET GLOBAL geographiclib)
 sightline_library(sightline_sensors
   SOURCES
     beam.cc
+    beam_bank.cc
     blind_sectors.cc
     cloud_organiser.cc
     geodetic_frame.cc

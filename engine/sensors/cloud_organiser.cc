@@ -17,10 +17,10 @@ constexpr float kTurnRad = 2 * kPiF;
 constexpr float kMaxDistanceM = 1000;  // No vehicle's LiDAR reaches this far.
 constexpr int kUsualColumns = 1024;    // For a cloud too sparse to tell.
 
-absl::Status Validate(const PointCloud& cloud) {
-  if (!cloud.rings.empty() && cloud.rings.size() != cloud.points.size()) {
-    return absl::InvalidArgumentError(absl::StrFormat("the cloud has %d points but %d ring numbers",
-                                                      cloud.points.size(), cloud.rings.size()));
+absl::Status Validate(const PointCloud& cloud, size_t points) {
+  if (!cloud.rings.empty() && cloud.rings.size() != points) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("the cloud has %d points but %d ring numbers", points, cloud.rings.size()));
   }
   if (!IsValidTime(cloud.start_time) || !IsValidTime(cloud.end_time) ||
       cloud.end_time < cloud.start_time || cloud.end_time - cloud.start_time > kNsPerSecond) {
@@ -68,20 +68,33 @@ void SortNearlySorted(std::vector<float>* values) {
   }
 }
 
+// Of positive values. Those have the order of their bits, which vectors find one by one sooner than
+// a partial sort would.
+float Median(std::span<const float> values) {
+  int32_t bits = 0;
+  for (int32_t bit = 1 << 30; bit != 0; bit >>= 1) {
+    int below = 0;
+    for (const float value : values) below += std::bit_cast<int32_t>(value) < (bits | bit) ? 1 : 0;
+    if (below <= values.size() / 2) bits |= bit;
+  }
+  return std::bit_cast<float>(bits);
+}
+
 }  // namespace
 
-absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Scan* scan) {
-  if (absl::Status status = Validate(cloud); !status.ok()) return status;
-  const int invalid_points = Vectorised([&] { return MeasureAngles(cloud); });
+absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Points points, Scan* scan) {
+  if (absl::Status status = Validate(cloud, points.size()); !status.ok()) return status;
+  const int invalid_points = Vectorised([&] { return MeasureAngles(points); });
   if (!cloud.rings.empty()) {
     for (int i = 0; i < ring_.size(); ++i)
       ring_[i] = ring_[i] == kNoRing ? kNoRing : cloud.rings[i];
-  } else if (!FindRingsFromOrder()) {
+  } else if (!Vectorised([this] { return FindRingsFromOrder(); })) {
     FindRingsFromElevation();
   }
-  const int rings = RankRings();
+  const int rings = Vectorised([this] { return RankRings(); });
   const auto [columns, slices] = EstimateShape(rings);
-  scan->Reset(columns, rings, slices);
+  scan->Reshape(columns, rings, slices);
+  if (slices > 1) scan->EmptyColumns(0, columns);
   scan->invalid_points = invalid_points;
   scan->cut_azimuth_rad = WrapAngle(cloud.start_azimuth_rad);
   scan->clockwise = cloud.clockwise;
@@ -89,18 +102,20 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Scan* scan) {
     scan->column_time[column] =
         cloud.start_time + (cloud.end_time - cloud.start_time) * (column + 1) / scan->columns;
   }
-  Vectorised([&] { FindCells(scan); });
-  Fill(cloud, scan);
-  RehomeStrays(cloud, scan);
+  Vectorised([&] {
+    FindCells(scan);
+    ChooseNearest(points, *scan);
+    Fill(points, scan);
+    RehomeStrays(points, scan);
+  });
   return absl::OkStatus();
 }
 
-int CloudOrganiser::MeasureAngles(const PointCloud& cloud) {
-  const int count = static_cast<int>(cloud.points.size());
+int CloudOrganiser::MeasureAngles(Points points) {
+  const int count = static_cast<int>(points.size());
   azimuth_rad_.resize(count);
   elevation_rad_.resize(count);
   ring_.resize(count);
-  const CloudPoint* __restrict points = cloud.points.data();
   float* __restrict azimuths = azimuth_rad_.data();
   float* __restrict elevations = elevation_rad_.data();
   int16_t* __restrict rings = ring_.data();
@@ -124,24 +139,47 @@ bool CloudOrganiser::FindRingsFromOrder() {
   constexpr float kNewRingFallRad = Radians(25);
   constexpr float kJitterAcrossZeroRad = Radians(358);
   constexpr float kMaxMeanWobbleRad = Radians(0.15);
-  int ring = 0;
-  int previous = -1;
-  int count = 0;
-  float wobble_rad = 0;
-  for (int i = 0; i < ring_.size(); ++i) {
-    if (ring_[i] == kNoRing) continue;
-    if (previous >= 0) {
-      const float step_rad = azimuth_rad_[i] - azimuth_rad_[previous];
-      if (step_rad < -kNewRingFallRad && ++ring == Scan::kMaxRings) return false;
-      if (step_rad > kJitterAcrossZeroRad && ring > 0) --ring;
-      wobble_rad += std::abs(elevation_rad_[i] - elevation_rad_[previous]);
-    }
-    ring_[i] = ring;
-    previous = i;
-    ++count;
-  }
+  const int count = std::ssize(ring_);
+  int16_t* rings = ring_.data();
+  float* azimuths = azimuth_rad_.data();
+  float* elevations = elevation_rad_.data();
+  const int first = FirstWhere(count, [=](int i) { return rings[i] != kNoRing; });
+  // A discarded point repeats the one before, so that it makes no step.
+  int valid = count;
+  ForEachWhere(
+      count, [=](int i) { return rings[i] == kNoRing; },
+      [&](int i) {
+        const int like = i < first ? std::min(first, count - 1) : i - 1;
+        azimuths[i] = azimuths[like];
+        elevations[i] = elevations[like];
+        --valid;
+      });
   // Points in firing order go round once too, but leap up and down.
-  return ring > 0 && wobble_rad < kMaxMeanWobbleRad * count;
+  const float wobble_rad =
+      SumOf(count - 1, [=](int i) { return std::abs(elevations[i + 1] - elevations[i]); });
+  if (!(wobble_rad < kMaxMeanWobbleRad * valid)) return false;
+
+  int ring = 0;
+  int numbered = 0;
+  const auto number_up_to = [&](int end) {
+    const int16_t number = std::min(ring, Scan::kMaxRings - 1);
+    for (int i = std::exchange(numbered, end); i < end; ++i)
+      rings[i] = rings[i] == kNoRing ? kNoRing : number;
+  };
+  const auto step_rad = [=](int i) { return azimuths[i + 1] - azimuths[i]; };
+  int highest = 0;
+  ForEachWhere(
+      count - 1,
+      [=](int i) {
+        return (step_rad(i) < -kNewRingFallRad) | (step_rad(i) > kJitterAcrossZeroRad);
+      },
+      [&](int i) {
+        number_up_to(i + 1);
+        ring = step_rad(i) < 0 ? ring + 1 : std::max(ring - 1, 0);
+        highest = std::max(highest, ring);
+      });
+  number_up_to(count);
+  return ring > 0 && highest < Scan::kMaxRings;
 }
 
 // Each band of elevations between empty ones is a ring. Bands that run together, as those of
@@ -176,23 +214,30 @@ void CloudOrganiser::FindRingsFromElevation() {
 int CloudOrganiser::RankRings() {
   std::array<float, Scan::kMaxRings> sums = {};
   std::array<int, Scan::kMaxRings> counts = {};
-  for (int i = 0; i < ring_.size(); ++i) {
-    // A sample gives the mean well enough, and any one point shows that a ring is there.
-    constexpr unsigned kStride = 4;
-    if (ring_[i] == kNoRing || (counts[ring_[i]] > 0 && (i + i / Scan::kMaxRings) % kStride != 0))
-      continue;
+  const auto add = [&](int i) {
+    if (ring_[i] == kNoRing) return;
     sums[ring_[i]] += elevation_rad_[i];
     ++counts[ring_[i]];
-  }
+  };
+  // A sample gives the mean well enough, and any one point shows that a ring is there. No sensor
+  // has a multiple of this many lasers.
+  constexpr int kStride = 7;
+  for (int i = 0; i < ring_.size(); i += kStride) add(i);
+  ForEachWhere(
+      std::ssize(ring_) - 1,
+      [ring_of = ring_.data()](int i) { return ring_of[i + 1] != ring_of[i]; },
+      [&](int i) {
+        if (ring_[i + 1] != kNoRing && counts[ring_[i + 1]] == 0) add(i + 1);
+      });
   std::array<std::pair<float, int>, Scan::kMaxRings> by_elevation;
   int rings = 0;
   for (int ring = 0; ring < Scan::kMaxRings; ++ring) {
     if (counts[ring] > 0) by_elevation[rings++] = {sums[ring] / counts[ring], ring};
   }
   std::sort(by_elevation.begin(), by_elevation.begin() + rings);
-  std::array<int16_t, Scan::kMaxRings> rank = {};
-  for (int i = 0; i < rings; ++i) rank[by_elevation[i].second] = i;
-  for (int16_t& ring : ring_) ring = ring == kNoRing ? kNoRing : rank[ring];
+  std::array<int16_t, Scan::kMaxRings + 1> rank = {kNoRing};  // From kNoRing on.
+  for (int i = 0; i < rings; ++i) rank[by_elevation[i].second - kNoRing] = i;
+  for (int16_t& ring : ring_) ring = rank[ring - kNoRing];
   return std::max(rings, 1);
 }
 
@@ -215,9 +260,8 @@ std::pair<int, int> CloudOrganiser::EstimateShape(int rings) {
   const size_t same_firings =
       std::erase_if(steps_rad_, [](float step_rad) { return step_rad < kSameFiringRad; });
   if (steps_rad_.size() < kMinSteps) return {kUsualColumns, 1};
-  const auto median = steps_rad_.begin() + steps_rad_.size() / 2;
-  std::nth_element(steps_rad_.begin(), median, steps_rad_.end());
-  const int columns = 8 * static_cast<int>(std::lround(kTurnRad / *median / 8));
+  const float median_rad = Vectorised([this] { return Median(steps_rad_); });
+  const int columns = 8 * static_cast<int>(std::lround(kTurnRad / median_rad / 8));
   return {std::clamp(columns, Scan::kMinColumns, Scan::kMaxColumns),
           same_firings > kDualShare * steps_rad_.size() ? 2 : 1};
 }
@@ -243,48 +287,58 @@ void CloudOrganiser::FindCells(Scan* scan) {
   }
 }
 
-// First each cell's point is chosen, and then the scan is written in the order of its memory.
-void CloudOrganiser::Fill(const PointCloud& cloud, Scan* scan) {
-  constexpr uint64_t kNoPoint = UINT64_MAX;
+void CloudOrganiser::ChooseNearest(Points points, const Scan& scan) {
   static_assert(Scan::kMinColumns % kTileColumns == 0 && Scan::kMaxColumns % kTileColumns == 0);
-  nearest_.assign(scan->columns * scan->rings, kNoPoint);
-  for (uint32_t i = 0; i < ring_.size(); ++i) {
-    if (ring_[i] == kNoRing) continue;
-    // Floats that are not negative have the order of their bits.
-    const uint64_t range_bits =
-        std::bit_cast<uint32_t>(Square(cloud.points[i].x) + Square(cloud.points[i].y));
-    uint64_t& nearest = nearest_[tiled_index_[i]];
-    nearest = std::min(nearest, range_bits << 32 | i);
+  // One more tile lets Fill look ahead.
+  nearest_.assign((scan.columns + kTileColumns) * scan.rings, kNoPoint);
+  crowded_out_.assign(points.size(), 0);
+  const auto squared_range = [points](int i) { return Square(points[i].x) + Square(points[i].y); };
+  const int16_t* rings = ring_.data();
+  const int32_t* tiled = tiled_index_.data();
+  int32_t* nearest = nearest_.data();
+  uint8_t* crowded_out = crowded_out_.data();
+  for (int i = 0; i < points.size(); ++i) {
+    if (rings[i] == kNoRing) continue;
+    const int other = std::exchange(nearest[tiled[i]], i);
+    if (other == kNoPoint) continue;
+    const int swap = squared_range(i) < squared_range(other) ? 0 : i ^ other;
+    nearest[tiled[i]] = i ^ swap;
+    crowded_out[other ^ swap] = 1;
   }
+}
+
+// The scan is written in the order of its memory.
+void CloudOrganiser::Fill(Points points, Scan* scan) const {
   const int rings = scan->rings;
-  std::array<CloudPoint, Scan::kMaxRings> points;
+  std::array<CloudPoint, Scan::kMaxRings> chosen;
   const CloudPoint none = {};
-  Vectorised([&] {
-    for (int column = 0; column < scan->columns; ++column) {
-      const uint64_t* nearest = &nearest_[TiledIndex(column, 0, rings)];
-      for (int ring = 0; ring < rings; ++ring, nearest += kTileColumns) {
-        points[ring] =
-            *(*nearest == kNoPoint ? &none : cloud.points.data() + static_cast<uint32_t>(*nearest));
-      }
-      Store({points.data(), static_cast<size_t>(rings)}, scan->CellAt(column, 0), scan);
+  for (int column = 0; column < scan->columns; ++column) {
+    const int32_t* nearest = &nearest_[TiledIndex(column, 0, rings)];
+    const auto point_at = [&](int offset) {
+      return nearest[offset] == kNoPoint ? &none : &points[nearest[offset]];
+    };
+    if (column % 2 == 0) {
+      for (int ring = 0; ring < rings; ++ring)
+        __builtin_prefetch(point_at((rings + ring) * kTileColumns));
     }
-  });
+    for (int ring = 0; ring < rings; ++ring) chosen[ring] = *point_at(ring * kTileColumns);
+    Store({chosen.data(), static_cast<size_t>(rings)}, scan->CellAt(column, 0), scan);
+  }
 }
 
 // At an edge, the points that share a cell lie on different things. The farther one takes the next
 // slice or the cell beside it, if that is empty or at its own range.
-void CloudOrganiser::RehomeStrays(const PointCloud& cloud, Scan* scan) const {
+void CloudOrganiser::RehomeStrays(Points points, Scan* scan) const {
   constexpr float kSameThingM = 0.3F;
-  for (int i = 0; i < cloud.points.size(); ++i) {
-    const CloudPoint& point = cloud.points[i];
+  const auto is_crowded_out = [flags = crowded_out_.data()](int i) { return flags[i] != 0; };
+  ForEachWhere(std::ssize(points), is_crowded_out, [&](int i) {
+    const CloudPoint& point = points[i];
+    const CloudPoint& nearest = points[nearest_[tiled_index_[i]]];
+    if (std::abs(nearest.x - point.x) + std::abs(nearest.y - point.y) < kSameThingM) return;
     int32_t& cell = scan->cell_of_input[i];
     const auto distance_m = [&](int to) {
       return std::abs(scan->x[to] - point.x) + std::abs(scan->y[to] - point.y);
     };
-    if (cell == Scan::kNoCell || static_cast<uint32_t>(nearest_[tiled_index_[i]]) == i ||
-        distance_m(cell) < kSameThingM) {
-      continue;
-    }
     const int column_cells = scan->rings * scan->slices;
     const int second_slice = scan->slices > 1 ? cell + scan->rings : Scan::kNoCell;
     for (const int other : {second_slice, cell - column_cells, cell + column_cells}) {
@@ -293,7 +347,7 @@ void CloudOrganiser::RehomeStrays(const PointCloud& cloud, Scan* scan) const {
       if (distance_m(other) < distance_m(cell)) cell = other;
       if (distance_m(cell) < kSameThingM) break;
     }
-  }
+  });
 }
 
 }  // namespace sightline

@@ -31,6 +31,9 @@ class Echoes {
     echoes_[slice] = echo;
   }
 
+  int size() const { return count_; }
+  RawEcho operator[](int slice) const { return echoes_[slice]; }
+
   // Appends a copy of `firing` for each echo, which `locate(range, &copy)` gives its position.
   template <typename Locate>
   void AppendTo(std::vector<LaserReturn>* returns, const LaserReturn& firing, Locate locate) const {

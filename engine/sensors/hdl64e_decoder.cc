@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "absl/strings/str_format.h"
-#include "engine/sensors/beam.h"
+#include "engine/sensors/beam_bank.h"
 #include "engine/sensors/spin_rate.h"
 #include "engine/sensors/velodyne_calibration.h"
 #include "engine/sensors/velodyne_packet.h"
@@ -54,7 +54,7 @@ int UpperBlocks(const VelodynePacket& packet) {
 class Hdl64eDecoder final : public PacketDecoder {
  public:
   explicit Hdl64eDecoder(const VelodyneCalibration& calibration)
-      : beams_(Beam::FromLasers(calibration.lasers, calibration.range_unit_m)),
+      : beams_(BeamBank::FromLasers(calibration.lasers, calibration.range_unit_m)),
         layout_(LayoutOf(calibration.lasers)) {
     layout_.reports_reflectivity = false;
   }
@@ -77,6 +77,10 @@ class Hdl64eDecoder final : public PacketDecoder {
     decoded->slices = order == BlockOrder::kDualPairs ? 2 : 1;
     decoded->firings = upper_blocks / decoded->slices;
     decoded->returns.clear();
+    for (int slot = 0; slot < kSlots; ++slot) {
+      delay_ns_[slot] = pattern_.DelayOf(slot);
+      delay_steps_[slot] = spin_.StepsIn(delay_ns_[slot]);
+    }
     for (int block = 0; block < kBlocks; ++block) {
       if (block % BlocksPerFiring(order) < kBanks) DecodeBlock(*packet, order, block, decoded);
     }
@@ -105,22 +109,24 @@ class Hdl64eDecoder final : public PacketDecoder {
   void DecodeBlock(const VelodynePacket& packet, BlockOrder order, int block,
                    DecodedPacket* decoded) const {
     const int firing_delay_ns = block / BlocksPerFiring(order) * pattern_.period_ns;
+    Volley volley(kSlots, decoded->slices,
+                  [&](int slot, int place) { return packet.echo(block + place * kBanks, slot); });
+    const int azimuth = packet.azimuth(block);
     for (int slot = 0; slot < kSlots; ++slot) {
-      Echoes echoes;
-      echoes.Add(packet.echo(block, slot));
-      if (order == BlockOrder::kDualPairs) echoes.Add(packet.echo(block + kBanks, slot));
-      const int delay_ns = pattern_.DelayOf(slot);
-      beams_[packet.bank(block) * kSlots + slot].Append(
-          echoes, packet.azimuth(block) + spin_.StepsIn(delay_ns), firing_delay_ns + delay_ns,
-          decoded);
+      volley.azimuth[slot] = azimuth + delay_steps_[slot];
+      volley.delay_ns[slot] = firing_delay_ns + delay_ns_[slot];
     }
+    beams_[packet.bank(block)].Append(volley, decoded);
   }
 
-  std::vector<Beam> beams_;
+  std::vector<BeamBank> beams_;
   SensorLayout layout_;
 
   FiringPattern pattern_ = kS2;
   SpinRate spin_;
+  // From the start of a firing to each slot: the time, and how far the head turns in it.
+  Lanes<int> delay_ns_ = {};
+  Lanes<int> delay_steps_ = {};
   bool early_firmware_ = false;
   TimeNs last_stamp_ = 0;
 };

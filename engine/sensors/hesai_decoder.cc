@@ -1,10 +1,11 @@
 #include "engine/sensors/hesai_decoder.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "absl/strings/str_format.h"
 #include "engine/core/geometry.h"
-#include "engine/sensors/beam.h"
+#include "engine/sensors/beam_bank.h"
 #include "engine/sensors/hesai_calibration.h"
 #include "engine/sensors/little_endian.h"
 #include "engine/sensors/spin_rate.h"
@@ -34,7 +35,7 @@ class HesaiDecoder final : public PacketDecoder {
  public:
   HesaiDecoder(const HesaiModel& model, std::span<const Laser> lasers)
       : model_(model),
-        beams_(Beam::FromLasers(lasers, model.range_unit_m)),
+        beams_(BeamBank::FromLasers(lasers, model.range_unit_m)),
         layout_(LayoutOf(lasers)) {}
 
   SensorLayout layout() const override { return layout_; }
@@ -93,20 +94,23 @@ class HesaiDecoder final : public PacketDecoder {
   // As in Hesai's own software by default, all channels of a firing take the block's azimuth.
   void DecodeFiring(std::span<const uint8_t> payload, int firing, DecodedPacket* decoded) const {
     const int first_block = firing * decoded->slices;
-    for (int channel = 0; channel < model_.channels; ++channel) {
-      Echoes echoes;
-      for (int block = first_block; block < first_block + decoded->slices; ++block) {
-        const int unit = model_.UnitAt(block, channel);
-        echoes.Add({ReadLittleEndian<uint16_t>(payload, unit), payload[unit + 2]});
+    for (int first = 0; first < model_.channels; first += kBankLanes) {
+      const int lanes = std::min(kBankLanes, model_.channels - first);
+      Volley volley(lanes, decoded->slices, [&](int lane, int place) {
+        const int unit = model_.UnitAt(first_block + place, first + lane);
+        return RawEcho{ReadLittleEndian<uint16_t>(payload, unit), payload[unit + 2]};
+      });
+      volley.azimuth.fill(AzimuthOf(payload, first_block));
+      for (int lane = 0; lane < lanes; ++lane) {
+        volley.delay_ns[lane] = firing * model_.firing_period_ns +
+                                static_cast<int>(1000 * model_.channel_delay_us(first + lane));
       }
-      const int delay_ns = firing * model_.firing_period_ns +
-                           static_cast<int>(1000 * model_.channel_delay_us(channel));
-      beams_[channel].Append(echoes, AzimuthOf(payload, first_block), delay_ns, decoded);
+      beams_[first / kBankLanes].Append(volley, decoded);
     }
   }
 
   const HesaiModel& model_;
-  std::vector<Beam> beams_;
+  std::vector<BeamBank> beams_;
   SensorLayout layout_;
   SpinRate spin_;
 };

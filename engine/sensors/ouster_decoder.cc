@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_format.h"
 #include "engine/sensors/beam.h"
+#include "engine/sensors/echoes.h"
 #include "engine/sensors/little_endian.h"
 #include "engine/sensors/ouster_metadata.h"
 

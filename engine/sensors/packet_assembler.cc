@@ -41,6 +41,10 @@ void PacketAssembler::Flush() {
   if (collector_) collector_->Flush();
 }
 
+void PacketAssembler::Recycle(Scan scan) {
+  if (collector_) collector_->Recycle(std::move(scan));
+}
+
 absl::Status PacketAssembler::SetModel(std::string_view model) {
   model_ = model;
   absl::StatusOr<std::unique_ptr<PacketDecoder>> decoder =

@@ -45,6 +45,8 @@ class PacketAssembler {
 
   // Swaps the oldest finished scan into `scan`, whose memory is then reused. False if none waits.
   bool TakeScan(Scan* scan) { return collector_ && collector_->TakeScan(scan); }
+  // Gives a scan's memory back early. With this, two scans' worth is enough for a stream.
+  void Recycle(Scan scan);
 
   // As given or detected. Empty until then.
   const std::string& model() const { return model_; }

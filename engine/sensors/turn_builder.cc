@@ -5,15 +5,67 @@
 
 namespace sightline::internal {
 
-void TurnBuilder::Open(int columns, int rings, int slices, double cut_azimuth_rad) {
-  scan_.Reset(columns, rings, slices);
+void TurnBuilder::Open(int columns, int rings, int slices, double cut_azimuth_rad, Scan spare) {
+  scan_ = std::move(spare);
+  scan_.Reshape(columns, rings, slices);
+  emptied_columns_ = 0;
   scan_.cell_of_input.reserve(scan_.cells());
   scan_.cut_azimuth_rad = cut_azimuth_rad;
   scan_.clockwise = true;
   packet_starts_.reset();
   clock_ = {};
-  firing_cell_ = Scan::kNoCell;
   open_ = true;
+}
+
+int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
+                       const std::array<uint8_t, 256>& intensity_scale) {
+  // Stores of bytes may alias anything, so the loop has its own copy of what it needs.
+  const int columns = scan_.columns;
+  const int rings = scan_.rings;
+  const int slices = scan_.slices;
+  float* const x = scan_.x.data();
+  float* const y = scan_.y.data();
+  float* const z = scan_.z.data();
+  uint8_t* const intensity = scan_.intensity.data();
+  const auto free_cell = [=, this](int column, int ring) {
+    if (column + 1 >= emptied_columns_) EmptyThrough(column + 1);
+    const int32_t cell = column * slices * rings + ring;
+    if (x[cell] == 0 && y[cell] == 0) return cell;
+    const int32_t next = cell + slices * rings;
+    return column + 1 < columns && x[next] == 0 && y[next] == 0 ? next : Scan::kNoCell;
+  };
+
+  const size_t before = scan_.cell_of_input.size();
+  scan_.cell_of_input.resize(before + echoes.size(), Scan::kNoCell);
+  int32_t* const cells = &scan_.cell_of_input[before];
+  int32_t firing_cell = Scan::kNoCell;
+  int count = 0;
+  for (; count < echoes.size(); ++count) {
+    const LaserReturn& echo = echoes[count];
+    const double share = head_share + echo.beam_lead_turns;
+    if (!(share >= 0 && share < 1)) break;
+    if (echo.slice == 0) firing_cell = free_cell(static_cast<int>(share * columns), echo.ring);
+    if (firing_cell == Scan::kNoCell || echo.slice >= slices) continue;
+    const int32_t cell = cells[count] = firing_cell + echo.slice * rings;
+    // Each laser is in another column. Stores that miss the cache wait in turn, and these do not.
+    __builtin_prefetch(&y[cell]);
+    __builtin_prefetch(&z[cell]);
+    __builtin_prefetch(&intensity[cell]);
+    x[cell] = echo.x;
+    y[cell] = echo.y;
+    z[cell] = echo.z;
+    intensity[cell] = intensity_scale[echo.intensity];
+  }
+  // A sensor that keeps sending without turning must not make the scan grow for ever.
+  scan_.cell_of_input.resize(std::min<size_t>(before + count, 2 * scan_.cells()));
+  return count;
+}
+
+// Emptying columns just ahead of the beams also brings them into the processor's cache.
+void TurnBuilder::EmptyThrough(int column) {
+  constexpr int kColumnsAhead = 32;
+  const int end = std::min(column + kColumnsAhead, scan_.columns);
+  if (end > emptied_columns_) scan_.EmptyColumns(std::exchange(emptied_columns_, end), end);
 }
 
 bool TurnBuilder::Register(double share) {
@@ -33,7 +85,7 @@ void TurnBuilder::AddHeadSample(double share, TimeNs time) {
   clock_.share_seconds += share * seconds;
 }
 
-void TurnBuilder::Finish(TimeNs earliest, double* period_s, Scan* scan) {
+Scan TurnBuilder::Finish(TimeNs earliest, double* period_s) {
   constexpr double kMinShareDeviation = 0.05;  // That of samples over a sixth of the turn.
 
   const double mean_share = clock_.share / clock_.samples;
@@ -48,8 +100,9 @@ void TurnBuilder::Finish(TimeNs earliest, double* period_s, Scan* scan) {
     scan_.column_time[column] = std::max(
         earliest, clock_.origin + FromSeconds(mean_seconds + *period_s * (share - mean_share)));
   }
-  std::swap(scan_, *scan);
+  EmptyThrough(scan_.columns);
   open_ = false;
+  return std::move(scan_);
 }
 
 }  // namespace sightline::internal

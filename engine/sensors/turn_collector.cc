@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace sightline::internal {
@@ -46,8 +45,7 @@ std::array<uint8_t, 256> IntensityScale(const SensorLayout& layout) {
 TurnCollector::TurnCollector(const SensorLayout& layout, double cut_azimuth_rad)
     : layout_(layout),
       cut_azimuth_rad_(cut_azimuth_rad),
-      intensity_scale_(IntensityScale(layout)),
-      scans_(kMaxFinishedScans) {}
+      intensity_scale_(IntensityScale(layout)) {}
 
 void TurnCollector::Add(const DecodedPacket& packet, TimeNs time) {
   if (streaming_ && time - time_ > kMaxGapNs) Flush();
@@ -143,15 +141,11 @@ void TurnCollector::FollowSpeed(const DecodedPacket& packet) {
 
 void TurnCollector::PlaceReturns(const DecodedPacket& packet, double head_phase) {
   const double head_share = head_phase - oldest_turn_;
-  double turn_start = std::numeric_limits<double>::infinity();
-  TurnBuilder* turn = nullptr;
-  for (const LaserReturn& echo : packet.returns) {
-    const double share = head_share + echo.beam_lead_turns;
-    if (share < turn_start || share >= turn_start + 1) {
-      turn_start = TurnOf(share);
-      turn = Turn(oldest_turn_ + TurnOf(share), packet);
-    }
-    if (turn != nullptr) turn->Place(echo, intensity_scale_[echo.intensity], share - turn_start);
+  for (std::span echoes = packet.returns; !echoes.empty();) {
+    const int64_t later = TurnOf(head_share + echoes.front().beam_lead_turns);
+    TurnBuilder* turn = Turn(oldest_turn_ + later, packet);
+    const int placed = turn ? turn->Place(echoes, head_share - later, intensity_scale_) : 0;
+    echoes = echoes.subspan(std::max(placed, 1));
   }
 }
 
@@ -162,7 +156,7 @@ TurnBuilder* TurnCollector::Turn(int64_t index, const DecodedPacket& packet) {
     columns_ = layout_.firings_per_turn > 0
                    ? layout_.firings_per_turn
                    : ChooseColumns(packet.firings / sweep_turns_, columns_);
-    turn.Open(columns_, layout_.rings, packet.slices, cut_azimuth_rad_);
+    turn.Open(columns_, layout_.rings, packet.slices, cut_azimuth_rad_, std::exchange(spare_, {}));
   }
   return &turn;
 }
@@ -178,13 +172,11 @@ void TurnCollector::FinishOldestTurn() {
     turn.Discard();
     return;
   }
-  if (finished_ == kMaxFinishedScans) {
-    std::rotate(scans_.begin(), scans_.begin() + 1, scans_.end());
-    --finished_;
+  if (finished_.size() == kMaxFinishedScans) {
+    finished_.erase(finished_.begin());
     lost += static_cast<int>(std::lround(1 / sweep_turns_));
   }
-  Scan& scan = scans_[finished_++];
-  turn.Finish(finished_until_, &period_s_, &scan);
+  Scan& scan = finished_.emplace_back(turn.Finish(finished_until_, &period_s_));
   scan.lost_packets = lost;
   finished_until_ = scan.end_time();
 }
@@ -197,11 +189,14 @@ void TurnCollector::Flush() {
 }
 
 bool TurnCollector::TakeScan(Scan* scan) {
-  if (finished_ == 0) return false;
-  std::swap(*scan, scans_.front());
-  std::rotate(scans_.begin(), scans_.begin() + 1, scans_.begin() + finished_);
-  --finished_;
+  if (finished_.empty()) return false;
+  Recycle(std::exchange(*scan, std::move(finished_.front())));
+  finished_.erase(finished_.begin());
   return true;
+}
+
+void TurnCollector::Recycle(Scan scan) {
+  if (scan.x.capacity() > spare_.x.capacity()) spare_ = std::move(scan);
 }
 
 }  // namespace sightline::internal

@@ -28,6 +28,7 @@ class TurnCollector {
   // Finishes the open turns. The next packet starts a new stream.
   void Flush();
   bool TakeScan(Scan* scan);
+  void Recycle(Scan scan);
 
  private:
   void StartStream(const DecodedPacket& packet, TimeNs time);
@@ -68,9 +69,8 @@ class TurnCollector {
   int64_t oldest_turn_ = 0;
   std::array<TurnBuilder, 2> turns_;      // Turn n is at n mod 2.
   std::array<int, 2> lost_packets_ = {};  // Of the oldest turn and the next.
-  // The first `finished_` wait to be taken, oldest first. The rest only keep their memory.
-  std::vector<Scan> scans_;
-  int finished_ = 0;
+  std::vector<Scan> finished_;            // Oldest first.
+  Scan spare_;                            // Memory for the next turn.
 };
 
 }  // namespace sightline::internal

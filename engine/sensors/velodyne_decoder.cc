@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_format.h"
 #include "engine/core/geometry.h"
-#include "engine/sensors/beam.h"
+#include "engine/sensors/beam_bank.h"
 #include "engine/sensors/spin_rate.h"
 #include "engine/sensors/velodyne_calibration.h"
 #include "engine/sensors/velodyne_packet.h"
@@ -28,7 +28,7 @@ class VelodyneDecoder final : public PacketDecoder {
   VelodyneDecoder(const VelodyneModel& model, std::span<const Laser> lasers)
       : model_(model),
         banks_(std::max(1, model.lasers() / kSlots)),
-        beams_(Beam::FromLasers(lasers, model.range_unit_m)),
+        beams_(BeamBank::FromLasers(lasers, model.range_unit_m)),
         layout_(LayoutOf(lasers)),
         is_near_nominal_(IsNearNominal(model, lasers)),
         cycle_ns_(model.cycle_ns) {}
@@ -88,20 +88,19 @@ class VelodyneDecoder final : public PacketDecoder {
                   DecodedPacket* decoded) const {
     const int cycle_start_ns = static_cast<int>(cycle * cycle_ns_);
     const int first_slot = packet.bank(block) * kSlots;
+    Volley volley(kSlots, decoded->slices,
+                  [&](int slot, int place) { return packet.echo(block + place, slot); });
     for (int slot = 0; slot < kSlots; ++slot) {
-      Echoes echoes;
-      for (int slice = 0; slice < decoded->slices; ++slice)
-        echoes.Add(packet.echo(block + slice, slot));
       const int delay_ns = static_cast<int>(model_.firing_share(first_slot + slot) * cycle_ns_);
-      beams_[(first_slot + slot) % model_.lasers()].Append(
-          echoes, packet.azimuth(block) + spin_.StepsIn(delay_ns), cycle_start_ns + delay_ns,
-          decoded);
+      volley.azimuth[slot] = packet.azimuth(block) + spin_.StepsIn(delay_ns);
+      volley.delay_ns[slot] = cycle_start_ns + delay_ns;
     }
+    beams_[packet.bank(block)].Append(volley, decoded);
   }
 
   const VelodyneModel& model_;
   int banks_;
-  std::vector<Beam> beams_;
+  std::vector<BeamBank> beams_;
   SensorLayout layout_;
   bool is_near_nominal_;
 

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "engine/core/time.h"
-#include "engine/sensors/echoes.h"
+#include "engine/sensors/beam_bank.h"
 
 namespace sightline::internal {
 
@@ -15,7 +15,7 @@ namespace sightline::internal {
 class VelodynePacket {
  public:
   static constexpr int kBlocks = 12;
-  static constexpr int kSlots = 32;
+  static constexpr int kSlots = kBankLanes;
   static constexpr int kBlockBytes = 4 + 3 * kSlots;
   static constexpr int kTailOffset = kBlocks * kBlockBytes;
   static constexpr int kBytes = kTailOffset + 6;

@@ -64,6 +64,21 @@ TEST(CloudOrganiserTest, FindsRingsFromKittisOrder) {
   ExpectEachPointInItsCell(cloud, Order(false));
 }
 
+TEST(CloudOrganiserTest, MissingReturnsDoNotBreakKittisOrder) {
+  PointCloud cloud = KittiCloud(0.02);
+  const auto is_missing = [](int i) { return i % kColumns < 3 || i % 29 == 0; };
+  for (int i = 0; i < cloud.points.size(); ++i) {
+    if (is_missing(i)) cloud.points[i] = {i % 2 == 0 ? 0 : std::nanf("")};
+  }
+  Scan scan;
+  ASSERT_TRUE(CloudOrganiser().Organise(cloud, &scan).ok());
+  ASSERT_EQ(scan.rings, kRings);
+  for (int i = 0; i < cloud.points.size(); ++i) {
+    ASSERT_EQ(scan.cell_of_input[i] % kRings,
+              is_missing(i) ? Scan::kNoCell : kRings - 1 - i / kColumns);
+  }
+}
+
 TEST(CloudOrganiserTest, RanksTheRingFieldByElevation) {
   const PointCloud kitti = KittiCloud(0.02);
   PointCloud cloud;

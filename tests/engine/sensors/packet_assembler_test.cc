@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "tests/engine/sensors/made_packets.h"
 #include "tests/support/bytes.h"
@@ -116,6 +117,35 @@ TEST_F(PacketAssemblerTest, FlushesATurnOnlyIfHalfOfItCame) {
     assembler->Flush();
     TakeScans();
     EXPECT_EQ(scans.size(), expected_scans);
+  }
+}
+
+TEST_F(PacketAssemblerTest, ReusedMemoryShowsNothingOfAFormerScan) {
+  // A third of a turn is lost, and the stream ends within another.
+  const auto send_all = [this](bool recycle) {
+    for (int index = 100; index < 1100; ++index) {
+      Scan former;
+      if (recycle && index % 50 == 0) {
+        former.Reset(2500, 64, 1);
+        std::ranges::fill(former.x, 7);
+        std::ranges::fill(former.intensity, 7);
+        assembler->Recycle(former);
+      }
+      if (index < 600 || index > 720) Send(index, index + 1);
+    }
+    assembler->Flush();
+    TakeScans();
+    assembler = *PacketAssembler::Create("HDL-64E", MakeCalibration(9));
+    return std::exchange(scans, {});
+  };
+  const std::vector<Scan> fresh = send_all(false);
+  const std::vector<Scan> reused = send_all(true);
+  ASSERT_EQ(fresh.size(), 3);
+  ASSERT_EQ(reused.size(), 3);
+  for (int i = 0; i < fresh.size(); ++i) {
+    EXPECT_TRUE(reused[i].x == fresh[i].x);
+    EXPECT_TRUE(reused[i].intensity == fresh[i].intensity);
+    EXPECT_TRUE(reused[i].cell_of_input == fresh[i].cell_of_input);
   }
 }
 
