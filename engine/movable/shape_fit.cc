@@ -4,6 +4,7 @@
 #include <array>
 
 #include "engine/core/fast_math.h"
+#include "engine/core/simd.h"
 
 namespace sightline {
 namespace {
@@ -12,6 +13,7 @@ constexpr int kMaxPoints = 48;
 constexpr int kHeadings = 24;
 // A point farther than this from both faces is on a mirror, a bonnet or a round corner.
 constexpr float kOnFaceM = 0.25F;
+constexpr float kFarM = 1e9F;
 
 // An even sample of the contour, relative to the sensor.
 struct Points {
@@ -20,6 +22,9 @@ struct Points {
   std::array<float, kMaxPoints> y;
 };
 
+// Of two opposite faces, the one that the sensor sees. From between them, it sees neither.
+float FaceBetween(float low, float high) { return low > 0 ? low : (high < 0 ? high : kFarM); }
+
 // Each point's distance behind the face that looks along an axis towards the sensor.
 using Depths = std::array<float, kMaxPoints>;
 
@@ -27,25 +32,57 @@ Depths DepthsAlong(const Points& points, Vec2 axis) {
   const float axis_x = axis.x;
   const float axis_y = axis.y;
   Depths depths;
-  float low = 1e9F;
-  float high = -1e9F;
+  float low = kFarM;
+  float high = -kFarM;
   for (int i = 0; i < points.count; ++i) {
     depths[i] = points.x[i] * axis_x + points.y[i] * axis_y;
     low = std::min(low, depths[i]);
     high = std::max(high, depths[i]);
   }
-  // With the sensor between the two faces neither is seen.
-  const float face = low > 0 ? low : (high < 0 ? high : 1e9F);
+  const float face = FaceBetween(low, high);
   for (int i = 0; i < points.count; ++i) depths[i] = std::abs(depths[i] - face);
   return depths;
 }
 
-float Misfit(const Points& points, Vec2 axis) {
-  const Depths along = DepthsAlong(points, axis);
-  const Depths across = DepthsAlong(points, LeftOf(axis));
-  float sum = 0;
-  for (int i = 0; i < points.count; ++i) sum += std::min({along[i], across[i], 2 * kOnFaceM});
-  return sum;
+// For each heading, how far the points lie from the nearer of its two faces.
+std::array<float, kHeadings> Misfits(const Points& points) {
+  constexpr int kLanes = 2 * kHeadings;  // The headings' axes, and then those across them.
+  using Lanes = std::array<float, kLanes>;
+  static const std::array<Lanes, 2> kAxes = [] {
+    std::array<Lanes, 2> axes;
+    for (int i = 0; i < kLanes; ++i) {
+      const Vec2 along = Direction(i % kHeadings * kPi / 2 / kHeadings);
+      const Vec2 axis = i < kHeadings ? along : LeftOf(along);
+      axes[0][i] = axis.x;
+      axes[1][i] = axis.y;
+    }
+    return axes;
+  }();
+  return Vectorised([&] {
+    const auto place = [&](int point, int lane) {
+      return points.x[point] * kAxes[0][lane] + points.y[point] * kAxes[1][lane];
+    };
+    Lanes low;
+    Lanes high;
+    low.fill(kFarM);
+    high.fill(-kFarM);
+    for (int point = 0; point < points.count; ++point) {
+      ForBatch(kLanes, [&](int lane) {
+        low[lane] = std::min(low[lane], place(point, lane));
+        high[lane] = std::max(high[lane], place(point, lane));
+      });
+    }
+    Lanes face;
+    ForBatch(kLanes, [&](int lane) { face[lane] = FaceBetween(low[lane], high[lane]); });
+    std::array<float, kHeadings> sums = {};
+    for (int point = 0; point < points.count; ++point) {
+      const auto depth = [&](int lane) { return std::abs(place(point, lane) - face[lane]); };
+      ForBatch(kHeadings, [&](int i) {
+        sums[i] += std::min(std::min(depth(i), depth(i + kHeadings)), 2 * kOnFaceM);
+      });
+    }
+    return sums;
+  });
 }
 
 // The scatter of one face's points, in coordinates along and behind that face.
@@ -108,19 +145,13 @@ ShapeFit Refine(const Points& points, double heading_rad) {
 }  // namespace
 
 ShapeFit FitShape(std::span<const Vec2> contour, Vec2 sensor) {
-  static const std::array<Vec2, kHeadings> kAxes = [] {
-    std::array<Vec2, kHeadings> axes;
-    for (int i = 0; i < kHeadings; ++i) axes[i] = Direction(i * kPi / 2 / kHeadings);
-    return axes;
-  }();
   Points points = {.count = std::min(static_cast<int>(contour.size()), kMaxPoints)};
   for (int i = 0; i < points.count; ++i) {
     const Vec2 point = contour[i * (contour.size() - 1) / std::max(points.count - 1, 1)] - sensor;
     points.x[i] = point.x;
     points.y[i] = point.y;
   }
-  std::array<float, kHeadings> misfits;
-  for (int i = 0; i < kHeadings; ++i) misfits[i] = Misfit(points, kAxes[i]);
+  const std::array<float, kHeadings> misfits = Misfits(points);
   const auto best = std::min_element(misfits.begin(), misfits.end()) - misfits.begin();
   return Refine(points, Refine(points, best * kPi / 2 / kHeadings).heading_rad);
 }

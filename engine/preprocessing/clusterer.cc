@@ -30,70 +30,129 @@ void Clusterer::Group(const PlacedScan& scan, Clusters* clusters) {
   const double step_rad = std::abs(scan.fan.step_rad);
   breakpoint_gain_ =
       std::sin(step_rad) / std::sin(std::max(options_.min_incidence_rad - step_rad, 4 * step_rad));
-  std::vector<Volume>& volumes = clusters->volumes;
-  sets_.Reset(static_cast<int>(volumes.size()));
-  for (auto* attribute : {&range_m_, &ground_z_, &bottom_m_, &top_m_})
-    attribute->resize(volumes.size() + kLanes);
-  for (int index = 0; index < volumes.size(); ++index) {
-    const Volume& volume = volumes[index];
-    range_m_[index] = volume.range_m;
-    ground_z_[index] = volume.ground_z;
-    bottom_m_[index] = volume.noise ? kOutOfReachM : volume.bottom_m;
-    top_m_[index] = volume.top_m;
-  }
+  sets_.Reset(static_cast<int>(clusters->volumes.size()));
   Vectorised([&] {
-    for (int index = 0; index < volumes.size(); ++index) {
-      if (!volumes[index].noise) JoinWithPreceding(scan, *clusters, index);
-    }
+    Load(scan, *clusters);
+    // What lies beyond the first column that joins has been joined to that column's volumes.
+    for (int back = 1; !seekers_.empty(); ++back) JoinWithColumn(*clusters, back);
+    JoinWithinColumns();
   });
   JoinAcrossSeam(scan, *clusters);
   clusters->GatherSets(&sets_);
 }
 
-void Clusterer::JoinWithPreceding(const PlacedScan& scan, const Clusters& clusters, int index) {
-  constexpr int kMinColumnsBack = 2;
-  constexpr int kMaxColumnsBack = 16;
+void Clusterer::Load(const PlacedScan& scan, const Clusters& clusters) {
+  constexpr float kMinColumnsBack = 2;
+  constexpr float kMaxColumnsBack = 16;
   // Far away the breakpoint would reach from one road user to the next.
   constexpr float kMaxToleranceM = 1.3F;
-  const Volume& volume = clusters.volumes[index];
-  const float height_tolerance_m =
-      options_.height_tolerance_m + volume.range_m * scan.ring_step_rad;
-  const float tolerance_m =
-      options_.range_tolerance_m + std::min(volume.range_m * breakpoint_gain_, kMaxToleranceM);
-  const auto join_among = [&](int first, int last) {
-    bool joined = false;
-    for (; first < last; first += kLanes) {
-      // The low half says which candidates fit, and the high half which lie beyond.
-      uint32_t verdicts = 0;
-#pragma GCC unroll 1
-      for (int i = 0; i < kLanes; ++i) {
-        const float range_m = range_m_[first + i];
-        const float gap_m = HeightGap(volume, {.ground_z = ground_z_[first + i],
-                                               .bottom_m = bottom_m_[first + i],
-                                               .top_m = top_m_[first + i]});
-        const uint32_t fits =
-            (range_m >= volume.range_m - tolerance_m) & (gap_m <= height_tolerance_m);
-        const uint32_t beyond = range_m > volume.range_m + tolerance_m;
-        verdicts |= (fits | beyond << kLanes) << i;
-      }
-      const int reach = std::min(std::countr_zero(verdicts >> kLanes | 1U << kLanes), last - first);
-      ForEachBit(verdicts & ((1U << reach) - 1), [&](int i) {
-        sets_.Join(index, first + i);
-        joined = true;
-      });
-      if (reach < kLanes) break;
-    }
-    return joined;
-  };
+  Attributes& v = volumes_;
+  count_ = static_cast<int>(clusters.volumes.size());
+  for (auto* attribute : {&v.range_m, &v.ground_z, &v.bottom_m, &v.top_m, &v.range_tolerance_m,
+                          &v.height_tolerance_m}) {
+    attribute->resize(count_ + kLanes);
+  }
+  for (auto* attribute : {&v.column, &v.columns_back, &seekers_}) attribute->resize(count_);
+  int seekers = 0;
+  for (int i = 0; i < count_; ++i) {
+    const Volume& volume = clusters.volumes[i];
+    v.range_m[i] = volume.range_m;
+    v.ground_z[i] = volume.ground_z;
+    v.bottom_m[i] = volume.bottom_m + kOutOfReachM * volume.noise;
+    v.top_m[i] = volume.top_m;
+    v.column[i] = volume.column;
+    seekers_[seekers] = i;
+    seekers += volume.noise ? 0 : 1;
+  }
+  seekers_.resize(seekers);
+  ForBatch(count_, [&, options = options_, gain = breakpoint_gain_,
+                    ring_step_rad = scan.ring_step_rad,
+                    step_rad = std::abs(scan.fan.step_rad)](int i) {
+    const float range_m = v.range_m[i];
+    v.height_tolerance_m[i] = options.height_tolerance_m + range_m * ring_step_rad;
+    v.range_tolerance_m[i] = options.range_tolerance_m + std::min(range_m * gain, kMaxToleranceM);
+    const float gap_columns = options.max_side_gap_m / (range_m * step_rad);
+    v.columns_back[i] = std::min(std::max(gap_columns, kMinColumnsBack), kMaxColumnsBack);
+  });
+}
 
-  join_among(std::max(clusters.column_start[volume.column], index - 3), index);
-  const float column_width_m = volume.range_m * std::abs(scan.fan.step_rad);
-  const int columns_back =
-      std::clamp<float>(options_.max_side_gap_m / column_width_m, kMinColumnsBack, kMaxColumnsBack);
-  // What lies beyond the first column that joins has been joined to that column's volumes.
-  for (int back = 1, columns = scan.columns(); back <= columns_back; ++back) {
-    const int column = Wrap(volume.column - back, columns);
-    if (join_among(clusters.column_start[column], clusters.column_start[column + 1])) break;
+bool Clusterer::Fits(int index, int other) const {
+  const Attributes& v = volumes_;
+  const auto at = [&v](int i) {
+    return Volume{.ground_z = v.ground_z[i], .bottom_m = v.bottom_m[i], .top_m = v.top_m[i]};
+  };
+  const bool in_height = HeightGap(at(index), at(other)) <= v.height_tolerance_m[index];
+  return in_height & (v.range_m[other] >= v.range_m[index] - v.range_tolerance_m[index]);
+}
+
+Clusterer::Neighbours Clusterer::FindNeighbours(int index, int first, int last) const {
+  const float farthest_m = volumes_.range_m[index] + volumes_.range_tolerance_m[index];
+  // The low half says which candidates fit, and the high half which lie beyond.
+  uint32_t verdicts = 0;
+#pragma GCC unroll 1
+  for (int i = 0; i < kLanes; ++i) {
+    const uint32_t fits = Fits(index, first + i);
+    const uint32_t beyond = volumes_.range_m[first + i] > farthest_m;
+    verdicts |= (fits | beyond << kLanes) << i;
+  }
+  const int reach = std::min(std::countr_zero(verdicts >> kLanes | 1U << kLanes), last - first);
+  return {verdicts & ((1U << reach) - 1), reach == kLanes};
+}
+
+// Whether a volume has none, one or two neighbours is beyond prediction. So these cases take no
+// branch: what is not meant is written, and then overwritten.
+void Clusterer::JoinWithColumn(const Clusters& clusters, int back) {
+  const int columns = static_cast<int>(clusters.column_start.size()) - 1;
+  int links = 0;
+  int seekers = 0;
+  for (const int index : seekers_) {
+    const int column = Wrap(volumes_.column[index] - back, columns);
+    const int last = clusters.column_start[column + 1];
+    int first = clusters.column_start[column];
+    if (links_.size() < links + last - first + kLanes)
+      links_.resize(2 * (links + last - first + kLanes));
+    const int links_before = links;
+    for (bool more = true; more; first += kLanes) {
+      Neighbours found = FindNeighbours(index, first, last);
+      const auto link_next = [&] {
+        links_[links] = {index, first + std::countr_zero(found.bits)};
+        links += found.bits != 0 ? 1 : 0;
+        found.bits &= found.bits - 1;
+      };
+      link_next();
+      link_next();
+      do link_next();
+      while (found.bits != 0);
+      more = found.more;
+    }
+    seekers_[seekers] = index;
+    seekers += (links == links_before) & (back < volumes_.columns_back[index]);
+  }
+  seekers_.resize(seekers);
+
+  // In the first round, a volume's first link finds it alone.
+  int rest = links;
+  if (back == 1) {
+    rest = 0;
+    for (int i = 0, previous = kNoIndex; i < links; ++i) {
+      const auto [index, other] = links_[i];
+      const bool first = (index != std::exchange(previous, index)) & (other < index);
+      sets_.Attach(index, first ? other : index);
+      links_[rest] = links_[i];
+      rest += first ? 0 : 1;
+    }
+  }
+  for (const auto& [index, other] : std::span(links_).first(rest)) sets_.Join(index, other);
+}
+
+void Clusterer::JoinWithinColumns() {
+  constexpr int kMaxApart = 3;
+  for (int apart = 1; apart <= kMaxApart; ++apart) {
+    const auto belong = [&](int i) {
+      const bool fits = Fits(i + apart, i);
+      return fits & (volumes_.column[i] == volumes_.column[i + apart]);
+    };
+    ForEachWhere(count_ - apart, belong, [&](int i) { sets_.Join(i, i + apart); });
   }
 }
 

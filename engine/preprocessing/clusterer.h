@@ -1,6 +1,10 @@
 #ifndef SIGHTLINE_ENGINE_PREPROCESSING_CLUSTERER_H_
 #define SIGHTLINE_ENGINE_PREPROCESSING_CLUSTERER_H_
 
+#include <cstdint>
+#include <utility>
+#include <vector>
+
 #include "engine/core/clusters.h"
 #include "engine/core/disjoint_sets.h"
 #include "engine/core/option.h"
@@ -31,14 +35,34 @@ class Clusterer final : public ClusterStage {
   void Group(const PlacedScan& scan, Clusters* clusters) override;
 
  private:
-  void JoinWithPreceding(const PlacedScan& scan, const Clusters& clusters, int index);
+  // The volumes' attributes, as vectors read them.
+  struct Attributes {
+    std::vector<float> range_m, ground_z, bottom_m, top_m, range_tolerance_m, height_tolerance_m;
+    std::vector<int> column, columns_back;
+  };
+
+  void Load(const PlacedScan& scan, const Clusters& clusters);
+  // Whether `other` is in reach of a volume in height, and not too far before it in range.
+  bool Fits(int index, int other) const;
+  // A bit for each of the volumes from `first` on that belongs with the volume.
+  struct Neighbours {
+    uint32_t bits;
+    bool more;  // The next batch may have some too.
+  };
+  Neighbours FindNeighbours(int index, int first, int last) const;
+  // Joins each seeker with its neighbours in the column that lies `back` before its own, and keeps
+  // as seekers those that found none and may look farther.
+  void JoinWithColumn(const Clusters& clusters, int back);
+  void JoinWithinColumns();
   void JoinAcrossSeam(const PlacedScan& scan, const Clusters& clusters);
 
   ClusteringOptions options_;
   float breakpoint_gain_ = 0;  // Range tolerance per metre of range and per column.
   DisjointSets sets_;
-  // Of the volumes, as vectors read them.
-  std::vector<float> range_m_, ground_z_, bottom_m_, top_m_;
+  Attributes volumes_;
+  int count_ = 0;
+  std::vector<int> seekers_;
+  std::vector<std::pair<int, int>> links_;
 };
 
 }  // namespace sightline

@@ -2,7 +2,9 @@
 #define SIGHTLINE_ENGINE_PREPROCESSING_COLUMN_RUNS_H_
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <numeric>
 
 #include "engine/core/placed_scan.h"
 #include "engine/core/scan.h"
@@ -18,17 +20,22 @@ class ColumnRuns {
   void Load(const PlacedScan& scan, int first_cell, float reflection_m) {
     const float* range_m = &scan.range_m[first_cell];
     const float* z = &scan.z[first_cell];
-    float last_z = scan.world_from_vehicle.position.z - scan.origin().z;
     int count = 0;
-    ForEachWhere(
-        scan.rings, [=](int ring) { return range_m[ring] != 0; },
-        [&](int ring) {
-          if (z[ring] < last_z - reflection_m && IsMirrorImage(scan, first_cell, ring)) return;
-          ring_[count] = ring;
-          range_m_[++count] = range_m[ring];
-          z_[count] = last_z = z[ring];
-        });
+    for (int first = 0; first < scan.rings; first += kBatch) {
+      const uint64_t usable = MaskOf(std::min(kBatch, scan.rings - first),
+                                     [=](int i) { return range_m[first + i] != 0; });
+      Pack(usable, &kRings[first], &ring_[count]);
+      Pack(usable, range_m + first, &range_m_[count + 1]);
+      Pack(usable, z + first, &z_[count + 1]);
+      count += std::popcount(usable);
+    }
     count_ = count;
+    z_[0] = scan.world_from_vehicle.position.z - scan.origin().z;
+    const auto falls = [&](int i) { return (i < count) & (z_[i + 1] < z_[i] - reflection_m); };
+    if (FirstWhere(RoundUpToBatch(count), falls) < count) {
+      DropMirrorImages(scan, first_cell, reflection_m);
+      count = count_;
+    }
     // Repeating the first and the last return spares the tests below their special cases.
     for (auto* values : {&range_m_, &z_}) {
       (*values)[0] = (*values)[1];
@@ -73,11 +80,27 @@ class ColumnRuns {
 
  private:
   static constexpr int kSize = Scan::kMaxRings + 3;
+  static constexpr std::array<int, Scan::kMaxRings> kRings = [] {
+    std::array<int, Scan::kMaxRings> rings;
+    std::iota(rings.begin(), rings.end(), 0);
+    return rings;
+  }();
 
   // Steeper than about 50 degrees is a wall. Far away, where one ring meets a car's bumper and the
   // next its bonnet, whatever is steeper than a road is.
   static float MaxRunPerRise(float range_m) {
     return std::min(std::max(range_m / 12 - 2, 0.8F), 4.0F);
+  }
+
+  void DropMirrorImages(const PlacedScan& scan, int first_cell, float reflection_m) {
+    int kept = 0;
+    for (int i = 0; i < count_; ++i) {
+      if (z(i) < z(kept - 1) - reflection_m && IsMirrorImage(scan, first_cell, ring_[i])) continue;
+      ring_[kept++] = ring_[i];
+      range_m_[kept] = range_m(i);
+      z_[kept] = z(i);
+    }
+    count_ = kept;
   }
 
   // For a return far below the one before it. Ground that falls away does not come back towards the
@@ -106,7 +129,7 @@ class ColumnRuns {
   }
 
   int count_ = 0;
-  std::array<int16_t, kSize> ring_ = {};
+  std::array<int, kSize> ring_ = {};
   std::array<float, kSize> range_m_ = {};
   std::array<float, kSize> z_ = {};
   std::array<uint8_t, kSize> continues_ = {};  // 1 if in one run with the return before.

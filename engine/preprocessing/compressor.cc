@@ -23,13 +23,13 @@ void Compressor::Compress(const PlacedScan& scan, Clusters* out) {
   out->column_start.assign(1, 0);
   out->volume_of_cell.resize(scan.cells());
   returns_.resize(scan.cells_per_column());
+  new_bins_.resize(scan.cells_per_column() + 1);
   top_level_.resize(scan.cells_per_column());
-  blank_volumes_.resize(scan.cells_per_column(), {.bottom_m = kMaxRangeM, .weak = true});
+  tallies_.resize(scan.cells_per_column());
   Vectorised([&] {
     for (int column = 0; column < scan.columns(); ++column) {
       const std::span<const Return> returns = FillStacks(scan, column);
-      SplitStacks(scan, out);
-      FillVolumes(scan, returns, out);
+      if (!returns.empty()) FillVolumes(scan, returns, SplitStacks(scan), out);
       out->column_start.push_back(static_cast<int32_t>(out->volumes.size()));
     }
   });
@@ -43,22 +43,37 @@ std::span<const Compressor::Return> Compressor::FillStacks(const PlacedScan& sca
   const float* range_m = &scan.range_m[first_cell];
   const float* height_m = &scan.height_m[first_cell];
   Return* next = returns_.data();
-  uint64_t filled_words = 0;
-  ForEachWhere(
-      scan.cells_per_column(), [=](int i) { return point_class[i] == PointClass::kRaised; },
-      [&](int i) {
-        const auto bin = static_cast<uint16_t>(range_m[i] * bins_per_m);
-        const auto level = static_cast<int16_t>(std::min(height_m[i] * levels_per_m, 63.0F));
-        stacks_[bin] |= uint64_t{1} << level;
-        filled_bins_[bin / 64] |= uint64_t{1} << bin % 64;
-        filled_words |= uint64_t{1} << bin / 64;
-        *next++ = {first_cell + i, bin, level};
-      });
-  filled_words_ = filled_words;
+  int* next_bin = new_bins_.data();
+  uint64_t* stacks = stacks_.data();
+  for (int first = 0; first < scan.cells_per_column(); first += kBatch) {
+    const int count = std::min(kBatch, scan.cells_per_column() - first);
+    std::array<int, kBatch> bins;
+    std::array<int, kBatch> levels;
+    ForBatch(count, [&](int i) {
+      bins[i] = static_cast<int>(range_m[first + i] * bins_per_m);
+      levels[i] =
+          static_cast<int>(std::min(std::max(height_m[first + i] * levels_per_m, 0.0F), 63.0F));
+    });
+    const auto is_raised = [&](int i) { return point_class[first + i] == PointClass::kRaised; };
+    ForEachBit(MaskOf(count, is_raised), [&](int i) {
+      const uint64_t stack = stacks[bins[i]];
+      stacks[bins[i]] = stack | uint64_t{1} << levels[i];
+      *next_bin = bins[i];
+      next_bin += stack == 0 ? 1 : 0;
+      *next++ = {first_cell + first + i, static_cast<uint16_t>(bins[i]),
+                 static_cast<int16_t>(levels[i])};
+    });
+  }
+  // Setting their bits sorts the bins.
+  filled_words_ = 0;
+  for (const unsigned bin : std::span(new_bins_.data(), next_bin)) {
+    filled_bins_[bin / 64] |= uint64_t{1} << bin % 64;
+    filled_words_ |= uint64_t{1} << bin / 64;
+  }
   return {returns_.data(), next};
 }
 
-void Compressor::SplitStacks(const PlacedScan& scan, Clusters* out) {
+int Compressor::SplitStacks(const PlacedScan& scan) {
   const float base_gap = options_.max_gap_m / options_.level_height_m + 1;
   const float gap_per_bin = scan.ring_step_rad * options_.range_step_m / options_.level_height_m;
   int volumes = 0;
@@ -74,33 +89,43 @@ void Compressor::SplitStacks(const PlacedScan& scan, Clusters* out) {
   ForEachBit(filled_words_, [&](int word) {
     ForEachBit(std::exchange(filled_bins_[word], 0), [&](int bit) { split(64 * word + bit); });
   });
-  out->volumes.insert(out->volumes.end(), blank_volumes_.begin(), blank_volumes_.begin() + volumes);
+  return volumes;
 }
 
-void Compressor::FillVolumes(const PlacedScan& scan, std::span<const Return> returns,
-                             Clusters* out) const {
+void Compressor::FillVolumes(const PlacedScan& scan, std::span<const Return> returns, int volumes,
+                             Clusters* out) {
+  const int column = static_cast<int>(out->column_start.size()) - 1;
+  const int first_cell = column * scan.cells_per_column();
   const int first_volume = out->column_start.back();
+  Tally* const tallies = tallies_.data();
+  std::fill_n(tallies, volumes, Tally{.maxima = {0, -kMaxRangeM, 0, 0}});
+  const float *x = scan.x.data(), *y = scan.y.data(), *range_m = scan.range_m.data(),
+              *height_m = scan.height_m.data();
+  const uint8_t* intensity = scan.intensity.data();
+  int32_t* volume_of_cell = out->volume_of_cell.data();
   for (const auto [cell, bin, level] : returns) {
     int index = first_volume_[bin];
     while (level > top_level_[index]) ++index;
-    index += first_volume;
-    out->volume_of_cell[cell] = index;
-    Volume& volume = out->volumes[index];
-    volume.x += scan.x[cell];
-    volume.y += scan.y[cell];
-    volume.range_m += scan.range_m[cell];
-    volume.ground_z = scan.z[cell] - scan.height_m[cell];
-    volume.bottom_m = std::min(volume.bottom_m, scan.height_m[cell]);
-    volume.top_m = std::max(volume.top_m, scan.height_m[cell]);
-    volume.weak &= scan.intensity[cell] <= kWeakIntensity;
-    ++volume.points;
+    volume_of_cell[cell] = first_volume + index;
+    Tally& tally = tallies[index];
+    tally.sums += Four{x[cell], y[cell], range_m[cell], 1};
+    const Four values = {height_m[cell], -height_m[cell], static_cast<float>(intensity[cell]),
+                         static_cast<float>(cell - first_cell)};
+    tally.maxima = tally.maxima > values ? tally.maxima : values;
   }
-  for (Volume& volume : std::span(out->volumes).subspan(first_volume)) {
-    const float share = 1.0F / volume.points;
-    volume.column = out->column_start.size() - 1;
-    volume.x *= share;
-    volume.y *= share;
-    volume.range_m *= share;
+  for (const auto& [sums, maxima] : std::span(tallies_).first(volumes)) {
+    const float share = 1 / sums[3];
+    const int last_cell = first_cell + static_cast<int>(maxima[3]);
+    Volume& volume = out->volumes.emplace_back();
+    volume.x = sums[0] * share;
+    volume.y = sums[1] * share;
+    volume.range_m = sums[2] * share;
+    volume.ground_z = scan.z[last_cell] - scan.height_m[last_cell];
+    volume.bottom_m = -maxima[1];
+    volume.top_m = maxima[0];
+    volume.column = column;
+    volume.points = sums[3];
+    volume.weak = maxima[2] <= kWeakIntensity;
   }
 }
 

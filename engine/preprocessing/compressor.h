@@ -39,14 +39,25 @@ class Compressor {
     int16_t level;
   };
 
+  using Four [[gnu::vector_size(16)]] = float;
+  // Of some returns.
+  struct Tally {
+    Four sums;    // Of x, y, range and 1.
+    Four maxima;  // Of height, minus height, intensity and place in the column.
+  };
+
   std::span<const Return> FillStacks(const PlacedScan& scan, int column);
-  void SplitStacks(const PlacedScan& scan, Clusters* out);
-  void FillVolumes(const PlacedScan& scan, std::span<const Return> returns, Clusters* out) const;
+  // Returns the number of volumes.
+  int SplitStacks(const PlacedScan& scan);
+  void FillVolumes(const PlacedScan& scan, std::span<const Return> returns, int volumes,
+                   Clusters* out);
 
   CompressionOptions options_;
-  std::vector<Volume> blank_volumes_;  // As many as a column can have.
-                                       // Of the column in hand.
+
+  // Of the column in hand.
   std::vector<Return> returns_;
+  std::vector<int> new_bins_;
+  std::vector<Tally> tallies_;
   std::array<uint64_t, 64> filled_bins_ = {};  // A bit for each bin; all zero between columns.
   uint64_t filled_words_ = 0;                  // A bit for each word of that.
   std::vector<uint64_t> stacks_;               // By bin; all zero between columns.

@@ -46,32 +46,31 @@ bool ConsistencyGrid::IsSettled(const Cell& cell) const {
 }
 
 template <typename Test>
-bool ConsistencyGrid::AnyAround(int index, Test test) const {
-  for (const int row : {index - kSide, index, index + kSide}) {
-    for (int neighbour = row - 1; neighbour <= row + 1; ++neighbour) {
-      if (test(cells_[neighbour & (kSide * kSide - 1)])) return true;
-    }
+bool ConsistencyGrid::AnyAround(Place place, Test test) const {
+  bool any = false;
+  for (int x = place.x - 1; x <= place.x + 1; ++x) {
+    for (int y = place.y - 1; y <= place.y + 1; ++y) any |= test(cells_[IndexOf({x, y})]);
   }
-  return false;
+  return any;
 }
 
 bool ConsistencyGrid::HasMovedIn(const Volume& volume, bool by_track) const {
   // Leaves, and the edges of things, flicker into the cells beside those that they fill.
-  if (AnyAround(IndexOf(volume.x, volume.y), [this](const Cell& cell) {
-        return cell.state == CellState::kSettled && TicksSinceHit(cell) <= kUnbrokenTicks;
+  if (AnyAround(PlaceOf(volume.x, volume.y), [this](const Cell& cell) {
+        return (cell.state == CellState::kSettled) & (TicksSinceHit(cell) <= kUnbrokenTicks);
       })) {
     return false;
   }
   const SightHistory::Arrival arrival = history_.Explain(volume);
   if (!arrival.receded) return arrival.into_free_space;
   // If it was a track that stood in front, it has only uncovered this.
-  return by_track || !AnyAround(IndexOf(arrival.from_x, arrival.from_y), [this](const Cell& cell) {
+  return by_track || !AnyAround(PlaceOf(arrival.from_x, arrival.from_y), [this](const Cell& cell) {
            return cell.by_track && TicksSinceHit(cell) <= kRememberedTicks;
          });
 }
 
 CellState ConsistencyGrid::Hit(const Volume& volume, bool by_track) {
-  Cell& cell = cells_[IndexOf(volume.x, volume.y)];
+  Cell& cell = cells_[IndexOf(PlaceOf(volume.x, volume.y))];
   const int gap_ticks = TicksSinceHit(cell);
   if (cell.state == CellState::kEmpty || gap_ticks > kUnbrokenTicks) {
     if (HasMovedIn(volume, by_track)) {

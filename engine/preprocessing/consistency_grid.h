@@ -35,7 +35,7 @@ class ConsistencyGrid {
 
   // Starts to fetch the cell that a later Hit will need.
   void Prepare(const Volume& volume) const {
-    __builtin_prefetch(&cells_[IndexOf(volume.x, volume.y)]);
+    __builtin_prefetch(&cells_[IndexOf(PlaceOf(volume.x, volume.y))]);
   }
   // Registers a hit and returns the cell's state.
   CellState Hit(const Volume& volume, bool by_track);
@@ -54,14 +54,22 @@ class ConsistencyGrid {
     bool by_track : 1 = false;
   };
 
-  int IndexOf(float local_x, float local_y) const {
-    const int x = FloorToInt(local_x * kCellsPerM + origin_x_) & (kSide - 1);
-    const int y = FloorToInt(local_y * kCellsPerM + origin_y_) & (kSide - 1);
-    return y << kSideShift | x;
+  struct Place {
+    int x;
+    int y;
+  };
+
+  Place PlaceOf(float local_x, float local_y) const {
+    return {FloorToInt(local_x * kCellsPerM + origin_x_),
+            FloorToInt(local_y * kCellsPerM + origin_y_)};
   }
-  // Whether a cell at or beside `index` passes the test.
+  // Cells lie in strips four wide, so that those around a place share lines and pages of memory.
+  static int IndexOf(Place place) {
+    return (place.x & (kSide - 4)) << kSideShift | (place.y & (kSide - 1)) << 2 | (place.x & 3);
+  }
+  // Whether a cell at or beside `place` passes the test.
   template <typename Test>
-  bool AnyAround(int index, Test test) const;
+  bool AnyAround(Place place, Test test) const;
   int TicksSinceHit(const Cell& cell) const { return static_cast<uint16_t>(now_ - cell.last_hit); }
   bool IsSettled(const Cell& cell) const;
 

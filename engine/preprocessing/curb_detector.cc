@@ -71,15 +71,23 @@ void CurbDetector::SampleRings(const PlacedScan& scan) {
     const PointClass* point_class = &scan.point_class[first_cell];
     const uint8_t* on_wall = &scan.on_wall[first_cell];
     const float* range_m = &scan.range_m[first_cell];
-    const auto is_due = [&](int ring) {
-      return (next_column[ring] <= column) & (point_class[ring] == PointClass::kGround) &
-             (range_m[ring] <= max_range_m) & (on_wall[ring] == 0);
-    };
-    ForEachWhere(scan.rings, is_due, [&](int ring) {
-      const int cell = first_cell + ring;
-      rings_[ring].push_back({scan.x[cell], scan.y[cell], scan.z[cell], range_m[ring], 0, column});
-      next_column[ring] = column + FloorToInt(spacing / std::max(range_m[ring], 1.0F) + 0.5F);
-    });
+    for (int first = 0; first < scan.rings; first += kBatch) {
+      const uint64_t due = MaskOf(std::min(kBatch, scan.rings - first), [&](int i) {
+        const int ring = first + i;
+        const bool is_due = (next_column[ring] <= column) &
+                            (point_class[ring] == PointClass::kGround) &
+                            (range_m[ring] <= max_range_m) & (on_wall[ring] == 0);
+        const int next = column + static_cast<int>(spacing / std::max(range_m[ring], 1.0F) + 0.5F);
+        const int kept = next_column[ring];
+        next_column[ring] = is_due ? next : kept;
+        return is_due;
+      });
+      ForEachBit(due, [&](int i) {
+        const int cell = first_cell + first + i;
+        rings_[first + i].push_back(
+            {scan.x[cell], scan.y[cell], scan.z[cell], range_m[first + i], 0, column});
+      });
+    }
   }
 }
 

@@ -2,11 +2,27 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
+#include <utility>
 
 #include "engine/core/parallel.h"
 #include "engine/preprocessing/column_runs.h"
 
 namespace sightline {
+namespace {
+
+// Calls work(sector, &scratch) in parallel.
+template <typename Scratch, typename Work>
+void ForEachSector(Work work) {
+  ForEachStretchInParallel(GroundSurface::kSectors, [&](int first, int end) {
+    Vectorised([&] {
+      Scratch scratch;
+      for (int sector = first; sector < end; ++sector) work(sector, &scratch);
+    });
+  });
+}
+
+}  // namespace
 
 OptionList GroundOptions::List() {
   return {{"max_height_m", &max_height_m, 0.02, 1},
@@ -20,39 +36,37 @@ GroundClassifier::GroundClassifier(const GroundOptions& options)
     : options_(options), surface_(options.max_step_m, options.max_slope_change) {}
 
 void GroundClassifier::Classify(PlacedScan* scan) {
-  scan->on_wall.assign(scan->cells(), 0);
+  scan->on_wall.resize(scan->cells());
   scan->height_m.resize(scan->cells());
   scan->point_class.resize(scan->cells());
-  surface_.Clear();
-  // A wedge is whole sectors, so no two wedges share a cell of the surface.
-  const auto for_each_wedge = [scan](auto work) {
-    constexpr int kWedges = 8;
-    static_assert(GroundSurface::kSectors % kWedges == 0);
-    const auto first_column = [scan](int wedge) {
-      return (wedge * scan->columns() + kWedges - 1) / kWedges;
-    };
-    ForEachInParallel(kWedges, [&](int wedge) {
-      Vectorised([&] { work(first_column(wedge), first_column(wedge + 1)); });
-    });
+  surface_.Begin(*scan);
+  const auto columns_of = [scan](int sector) {
+    return std::pair(GroundSurface::FirstColumnOf(sector, scan->columns()),
+                     GroundSurface::FirstColumnOf(sector + 1, scan->columns()));
   };
-  for_each_wedge([&](int first, int end) {
-    ColumnRuns runs;
-    for (int column = first; column < end; ++column) {
-      for (int slice = 0; slice < scan->slices; ++slice) Preclassify(column, slice, &runs, scan);
+  const auto survey_sector = [&](int sector, ColumnRuns* runs) {
+    GroundSurface::Survey survey;
+    for (auto [column, end] = columns_of(sector); column < end; ++column) {
+      for (int slice = 0; slice < scan->slices; ++slice)
+        Preclassify((column * scan->slices + slice) * scan->rings, runs, &survey, scan);
     }
-  });
+    surface_.SetSector(sector, survey);
+  };
+  const auto classify_sector = [&](int sector, GroundSurface::Patches* patches) {
+    surface_.FitPatches(sector, patches);
+    for (auto [column, end] = columns_of(sector); column < end; ++column)
+      ClassifyByHeight(column, *patches, scan);
+  };
+  ForEachSector<ColumnRuns>(survey_sector);
   surface_.Estimate(*scan);
-  for_each_wedge([&](int first, int end) {
-    for (int column = first; column < end; ++column) ClassifyByHeight(column, scan);
-  });
+  ForEachSector<GroundSurface::Patches>(classify_sector);
 }
 
-void GroundClassifier::Preclassify(int column, int slice, ColumnRuns* runs, PlacedScan* scan) {
+void GroundClassifier::Preclassify(int first_cell, ColumnRuns* runs, GroundSurface::Survey* survey,
+                                   PlacedScan* scan) const {
   constexpr float kShelfRiseM = 0.1F;
   constexpr float kShelfDepthM = 2;
   const float min_wall_m = options_.max_height_m;
-  const int sector = GroundSurface::SectorOf(column, scan->columns());
-  const int first_cell = (column * scan->slices + slice) * scan->rings;
   runs->Load(*scan, first_cell, options_.reflection_depth_m);
   const int count = runs->count();
   const int padded = RoundUpToBatch(count);
@@ -69,6 +83,7 @@ void GroundClassifier::Preclassify(int column, int slice, ColumnRuns* runs, Plac
   std::array<Shelf, Scan::kMaxRings / 2 + 2> shelves;
   Shelf* shelf = &(shelves[0] = {});
   uint8_t* on_wall = &scan->on_wall[first_cell];
+  std::fill_n(on_wall, scan->rings, 0);
   runs->ForEachLongRun([&](int start, int end) {
     const bool wall = runs->z(end - 1) - runs->z(start) > min_wall_m;
     const bool offer = !wall && !runs->IsOffGround(start, end, min_wall_m);
@@ -77,26 +92,31 @@ void GroundClassifier::Preclassify(int column, int slice, ColumnRuns* runs, Plac
       offered[i] = offer;
     }
     if (!wall) return;
-    surface_.AddWall(sector, runs->range_m(start), runs->z(start), end - start);
+    survey->AddWall(surface_.BinOf(runs->range_m(start)), runs->z(start), end - start);
     if (runs->range_m(start) <= shelf->ends_m) return;
     *++shelf = {start, runs->z(start) + min_wall_m + kShelfRiseM,
                 runs->range_m(start) + kShelfDepthM};
   });
   shelf[1].first = count;
 
-  shelf = shelves.data();
+  for (const Shelf* next = shelves.data() + 1; next <= shelf; ++next) {
+    const auto [first, top_z, ends_m] = *next;
+    const int end = next[1].first;
+    ForBatch(padded, [&](int i) {
+      offered[i] &= (i < first) | (i >= end) | (runs->range_m(i) > ends_m) | (runs->z(i) < top_z);
+    });
+  }
+  std::array<int, Scan::kMaxRings> steps;
+  ForBatch(padded, [&](int i) { steps[i] = GroundSurface::StepOf(runs->range_m(i)); });
   ForEachWhere(
       padded, [&](int i) { return offered[i]; },
       [&](int i) {
-        while (i >= shelf[1].first) ++shelf;
-        if (runs->range_m(i) > shelf->ends_m || runs->z(i) < shelf->z)
-          surface_.AddCandidate(sector, runs->range_m(i), runs->z(i));
+        survey->AddCandidate(surface_.BinOfStep(steps[i]), runs->range_m(i), runs->z(i));
       });
 }
 
-void GroundClassifier::ClassifyByHeight(int column, PlacedScan* scan) const {
-  const GroundSurface::Patch* patches =
-      surface_.PatchesOf(GroundSurface::SectorOf(column, scan->columns()));
+void GroundClassifier::ClassifyByHeight(int column, const GroundSurface::Patches& patches,
+                                        PlacedScan* scan) const {
   const int count = scan->cells_per_column();
   const float* __restrict range_m = &scan->range_m[column * count];
   const float* __restrict z = &scan->z[column * count];
@@ -104,20 +124,25 @@ void GroundClassifier::ClassifyByHeight(int column, PlacedScan* scan) const {
   const uint8_t* __restrict intensity = &scan->intensity[column * count];
   float* __restrict height_m = &scan->height_m[column * count];
   PointClass* __restrict point_class = &scan->point_class[column * count];
-  for (int i = 0; i < count; ++i) {
-    const GroundSurface::Patch& patch = patches[surface_.BinOf(range_m[i])];
-    height_m[i] = z[i] - (patch.offset + patch.slope * range_m[i]);
-  }
+  // Only the look-up is done one by one.
+  std::array<int, Scan::kMaxRings * Scan::kMaxSlices> steps;
+  std::array<GroundSurface::Patch, steps.size()> under;
+  ForBatch(count, [&](int i) { steps[i] = GroundSurface::StepOf(range_m[i]); });
+#pragma GCC unroll 8
+  for (int i = 0; i < count; ++i)
+    std::memcpy(&under[i], &patches[surface_.BinOfStep(steps[i])], sizeof(under[i]));
+  ForBatch(count,
+           [&](int i) { height_m[i] = z[i] - (under[i].offset + under[i].slope * range_m[i]); });
   const float max_height_m = options_.max_height_m;
   const float max_foot_m = options_.max_foot_height_m;
   const float reflection_m = -options_.reflection_depth_m;
-  for (int i = 0; i < count; ++i) {
+  ForBatch(count, [&](int i) {
     const bool raised = height_m[i] > (on_wall[i] != 0 ? max_foot_m : max_height_m);
     const float lowest_m = intensity[i] <= kWeakIntensity ? reflection_m : -kMaxRangeM;
     const PointClass usable = raised ? PointClass::kRaised : PointClass::kGround;
     const PointClass real = height_m[i] < lowest_m ? PointClass::kDiscarded : usable;
     point_class[i] = range_m[i] > 0 ? real : PointClass::kDiscarded;
-  }
+  });
 }
 
 }  // namespace sightline

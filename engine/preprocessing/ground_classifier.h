@@ -33,9 +33,10 @@ class GroundClassifier final : public GroundStage {
   void Classify(PlacedScan* scan) override;
 
  private:
-  // Marks the steep runs of one column, and offers its other returns to the surface.
-  void Preclassify(int column, int slice, ColumnRuns* runs, PlacedScan* scan);
-  void ClassifyByHeight(int column, PlacedScan* scan) const;
+  // Marks the steep runs of one slice of a column, and offers its other returns to the survey.
+  void Preclassify(int first_cell, ColumnRuns* runs, GroundSurface::Survey* survey,
+                   PlacedScan* scan) const;
+  void ClassifyByHeight(int column, const GroundSurface::Patches& patches, PlacedScan* scan) const;
 
   GroundOptions options_;
   GroundSurface surface_;

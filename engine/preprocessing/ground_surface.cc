@@ -1,6 +1,9 @@
 #include "engine/preprocessing/ground_surface.h"
 
 #include <algorithm>
+#include <bit>
+#include <cassert>
+#include <span>
 
 #include "engine/core/simd.h"
 
@@ -10,6 +13,15 @@ namespace {
 constexpr float kSectorRad = 2 * kPiF / GroundSurface::kSectors;
 
 }  // namespace
+
+GroundSurface::Cell GroundSurface::Survey::MeanOf(int bin) const {
+  const Cell& sums = cells_[bin];
+  const float share = 1 / std::max(sums.count, 1.0F);
+  const float z = sums.z * share;
+  // A few returns among many on a wall, and no lower, are of that wall too.
+  const bool of_wall = (walls_[bin].returns > sums.count) & (z > walls_[bin].foot_z - 0.05F);
+  return {z, sums.range_m * share, sums.count * !of_wall};
+}
 
 GroundSurface::GroundSurface(float max_step_m, float max_slope)
     : max_step_m_(max_step_m), max_slope_(max_slope) {
@@ -21,43 +33,38 @@ GroundSurface::GroundSurface(float max_step_m, float max_slope)
     bin_start_m_.push_back(static_cast<float>(step) / kStepsPerM);
   }
   bin_start_m_.push_back(static_cast<float>(bin_of_range_.size()) / kStepsPerM);
+  assert(bins() <= kMaxBins);
   cells_.resize(bins() * kSectors);
   next_z_.resize(cells_.size() + kSectors);
   nodes_.resize(cells_.size());
-  patches_.resize(cells_.size());
 }
 
-void GroundSurface::Clear() {
-  std::fill(cells_.begin(), cells_.end(), Cell{});
-  walls_.assign(cells_.size(), {});
+void GroundSurface::Begin(const PlacedScan& scan) {
+  // Floats that are not negative have the order of their bits, and integers vectorise.
+  const int farthest = Vectorised([ranges_m = std::span(scan.range_m)] {
+    int bits = 0;
+    for (const float range_m : ranges_m) bits = std::max(bits, std::bit_cast<int>(range_m));
+    return bits;
+  });
+  used_bins_ = BinOf(std::bit_cast<float>(farthest)) + 1;
+}
+
+void GroundSurface::SetSector(int sector, const Survey& survey) {
+  for (int bin = 0; bin < used_bins_; ++bin) cells_[bin * kSectors + sector] = survey.MeanOf(bin);
 }
 
 void GroundSurface::Estimate(const PlacedScan& scan) {
   StartUnderVehicle(scan);
   Vectorised([this] {
-    TakeMeans();
     FindNextCells();
-    for (int bin = 0; bin < bins(); ++bin) {
+    for (int bin = 0; bin < used_bins_; ++bin) {
       FilterByMedian(bin);
       Grow(bin);
       SpreadSideways(bin, 1);
       SpreadSideways(bin, -1);
       std::copy(fronts_.begin(), fronts_.end(), nodes_.begin() + bin * kSectors);
     }
-    FitPatches();
   });
-}
-
-void GroundSurface::TakeMeans() {
-  for (int i = 0; i < cells_.size(); ++i) {
-    Cell& cell = cells_[i];
-    const float share = 1 / std::max(cell.count, 1.0F);
-    cell.z *= share;
-    cell.range_m *= share;
-    // A few returns among many on a wall, and no lower, are of that wall too.
-    const bool of_wall = (walls_[i].returns > cell.count) & (cell.z > walls_[i].foot_z - 0.05F);
-    cell.count = of_wall ? 0 : cell.count;
-  }
 }
 
 // The vehicle stands on the ground, so its own plane is where the growth starts.
@@ -79,11 +86,13 @@ void GroundSurface::StartUnderVehicle(const PlacedScan& scan) {
 }
 
 void GroundSurface::FindNextCells() {
-  std::fill(next_z_.end() - kSectors, next_z_.end(), kMaxRangeM);
-  for (int i = static_cast<int>(cells_.size()) - 1; i >= 0; --i) {
-    const float own_z = cells_[i].z;
-    const float beyond_z = next_z_[i + kSectors];
-    next_z_[i] = cells_[i].count > 0 ? own_z : beyond_z;
+  std::fill_n(&next_z_[used_bins_ * kSectors], kSectors, kMaxRangeM);
+  for (int first = (used_bins_ - 1) * kSectors; first >= 0; first -= kSectors) {
+    ForBatch(kSectors, [cells = &cells_[first], next_z = &next_z_[first]](int sector) {
+      const float own_z = cells[sector].z;
+      const float beyond_z = next_z[sector + kSectors];
+      next_z[sector] = cells[sector].count > 0 ? own_z : beyond_z;
+    });
   }
 }
 
@@ -129,35 +138,36 @@ void GroundSurface::FilterByMedian(int bin) {
   }
 }
 
-bool GroundSurface::Accept(const Cell& cell, Front* front) const {
+GroundSurface::Front GroundSurface::Accept(Cell cell, Front front) const {
   // A bank is steep for a short way; over a long one the ground only bends like a road.
   constexpr float kSteepForM = 1.0F;
   constexpr float kBend = 0.06F;
   // Nothing stands below the ground, so a fall is believed sooner than a rise.
   constexpr float kFallFactor = 1.6F;
   constexpr float kSlopeBaselineM = 2.5F;
-  if (cell.count == 0) return false;
-  const float rise_m = cell.z - (front->z + front->slope * (cell.range_m - front->range_m));
-  const float unseen_m = std::max(front->unseen_m, 0.0F);
+  const float rise_m = cell.z - (front.z + front.slope * (cell.range_m - front.range_m));
+  const float unseen_m = std::max(front.unseen_m, 0.0F);
   const float allowed_m =
       max_step_m_ + max_slope_ * std::min(unseen_m, kSteepForM) + kBend * unseen_m;
-  if (rise_m > allowed_m || rise_m < -kFallFactor * allowed_m) return false;
-  const float slope = front->slope + rise_m / (unseen_m + kSlopeBaselineM);
-  *front = {cell.z, cell.range_m, std::clamp(slope, -2 * max_slope_, 2 * max_slope_), 0};
-  return true;
+  const bool fits =
+      (cell.count != 0) & (rise_m <= allowed_m) & (rise_m >= -kFallFactor * allowed_m);
+  const float slope = front.slope + rise_m / (unseen_m + kSlopeBaselineM);
+  const float limited = std::min(std::max(slope, -2 * max_slope_), 2 * max_slope_);
+  return {fits ? cell.z : front.z, fits ? cell.range_m : front.range_m,
+          fits ? limited : front.slope, fits ? 0 : front.unseen_m};
 }
 
 void GroundSurface::Grow(int bin) {
   // A slope that is not seen to go on is taken to level out over this distance.
   constexpr float kLevelsOutM = 15;
   const float middle_m = (bin_start_m_[bin] + bin_start_m_[bin + 1]) / 2;
-  for (int sector = 0; sector < kSectors; ++sector) {
+  ForBatch(kSectors, [&, cells = &cells_[bin * kSectors]](int sector) {
     Front& front = fronts_[sector];
     const float advance_m = middle_m - front.range_m;
-    front = {front.z + front.slope * advance_m, middle_m,
-             front.slope * kLevelsOutM / (kLevelsOutM + advance_m), front.unseen_m + advance_m};
-    Accept(cells_[bin * kSectors + sector], &front);
-  }
+    front = Accept(cells[sector], {front.z + front.slope * advance_m, middle_m,
+                                   front.slope * kLevelsOutM / (kLevelsOutM + advance_m),
+                                   front.unseen_m + advance_m});
+  });
 }
 
 // Gives each open cell the ground of its neighbour, if that has seen ground from nearer.
@@ -170,32 +180,30 @@ void GroundSurface::SpreadSideways(int bin, int step) {
     if (neighbour.unseen_m + width_m >= front.unseen_m) continue;
     front = {neighbour.z + neighbour.slope * (middle_m - neighbour.range_m), middle_m,
              neighbour.slope, neighbour.unseen_m + width_m};
-    Accept(cells_[bin * kSectors + sector], &front);
+    if (const Cell& cell = cells_[bin * kSectors + sector]; cell.count != 0)
+      front = Accept(cell, front);
   }
 }
 
 // Between two rings the fill came from the side, where a wall's foot may have lifted it. The ground
 // there is no higher than the line between the sector's own two sightings.
-void GroundSurface::FitPatches() {
+void GroundSurface::FitPatches(int sector, Patches* patches) const {
   constexpr float kMaxBulgeM = 0.1F;
   constexpr float kMaxGapShare = 0.35F;  // Of the range. A longer gap is a shadow.
-  for (int sector = 0; sector < kSectors; ++sector) {
-    Patch* patches = &patches_[sector * bins()];
-    for (int bin = 0, last_seen = -1; bin < bins(); ++bin) {
-      const Front& node = nodes_[bin * kSectors + sector];
-      patches[bin] = {node.z - node.slope * node.range_m, node.slope};
-      if (node.unseen_m != 0) continue;
-      const Front& before = nodes_[std::max(last_seen, 0) * kSectors + sector];
-      const float gap_m = node.range_m - before.range_m;
-      for (int between = last_seen + 1;
-           last_seen >= 0 && between < bin && gap_m < kMaxGapShare * node.range_m; ++between) {
-        const float slope = (node.z - before.z) / gap_m;
-        const Patch line = {before.z - slope * before.range_m + kMaxBulgeM, slope};
-        const Front& filled = nodes_[between * kSectors + sector];
-        if (filled.z > line.offset + line.slope * filled.range_m) patches[between] = line;
-      }
-      last_seen = bin;
+  for (int bin = 0, last_seen = -1; bin < used_bins_; ++bin) {
+    const Front& node = nodes_[bin * kSectors + sector];
+    (*patches)[bin] = {node.z - node.slope * node.range_m, node.slope};
+    if (node.unseen_m != 0) continue;
+    const Front& before = nodes_[std::max(last_seen, 0) * kSectors + sector];
+    const float gap_m = node.range_m - before.range_m;
+    for (int between = last_seen + 1;
+         last_seen >= 0 && between < bin && gap_m < kMaxGapShare * node.range_m; ++between) {
+      const float slope = (node.z - before.z) / gap_m;
+      const Patch line = {before.z - slope * before.range_m + kMaxBulgeM, slope};
+      const Front& filled = nodes_[between * kSectors + sector];
+      if (filled.z > line.offset + line.slope * filled.range_m) (*patches)[between] = line;
     }
+    last_seen = bin;
   }
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -15,49 +16,15 @@ namespace sightline {
 class GroundSurface {
  public:
   static constexpr int kSectors = 240;
+  static constexpr int kMaxBins = 128;
 
   // Over one cell the ground is at z = offset + slope * range.
   struct Patch {
-    float offset = 0;
-    float slope = 0;
+    float offset;
+    float slope;
   };
 
-  // Ground may rise by `max_step_m` at once, and by `max_slope` over a short way.
-  GroundSurface(float max_step_m, float max_slope);
-
-  static int SectorOf(int column, int columns) { return column * kSectors / columns; }
-  int BinOf(float range_m) const { return bin_of_range_[static_cast<int>(range_m * kStepsPerM)]; }
-
-  void Clear();
-
-  // Offers a return that may be ground. A cell keeps the mean of its lowest level of them.
-  void AddCandidate(int sector, float range_m, float z) {
-    Cell& cell = cells_[BinOf(range_m) * kSectors + sector];
-    const float rise_m = z * cell.count - cell.z;  // Over the mean, times the count.
-    if (rise_m > kLevelM * cell.count) return;
-    if (rise_m < -kLevelM * cell.count) cell = {};
-    cell.z += z;
-    cell.range_m += range_m;
-    ++cell.count;
-  }
-
-  // Notes a steep run of returns, by its lowest one.
-  void AddWall(int sector, float range_m, float foot_z, int returns) {
-    Wall& wall = walls_[BinOf(range_m) * kSectors + sector];
-    wall.foot_z = std::min(wall.foot_z, foot_z);
-    wall.returns += returns;
-  }
-
-  // Drops cells that stand out from their neighbours, grows the ground outward from under the
-  // vehicle, and fills the cells that have none.
-  void Estimate(const PlacedScan& scan);
-
-  // A sector's patches, by bin.
-  const Patch* PatchesOf(int sector) const { return &patches_[sector * bins()]; }
-
- private:
-  static constexpr int kStepsPerM = 4;
-  static constexpr float kLevelM = 0.2F;
+  using Patches = std::array<Patch, kMaxBins>;
 
   // Sums while candidates are added, then means.
   struct Cell {
@@ -66,10 +33,63 @@ class GroundSurface {
     float count = 0;
   };
 
-  struct Wall {
-    float foot_z = kMaxRangeM;
-    float returns = 0;
+  // What the columns of one sector show, by bin.
+  class Survey {
+   public:
+    // Offers a return that may be ground. A cell keeps the mean of its lowest level of them.
+    void AddCandidate(int bin, float range_m, float z) {
+      constexpr float kLevelM = 0.2F;
+      Cell& cell = cells_[bin];
+      const float rise_m = z * cell.count - cell.z;  // Over the mean, times the count.
+      if (std::abs(rise_m) > kLevelM * cell.count) [[unlikely]] {
+        if (rise_m > 0) return;
+        cell = {};
+      }
+      cell.z += z;
+      cell.range_m += range_m;
+      ++cell.count;
+    }
+
+    // Notes a steep run of returns, by its lowest one.
+    void AddWall(int bin, float foot_z, int returns) {
+      walls_[bin].foot_z = std::min(walls_[bin].foot_z, foot_z);
+      walls_[bin].returns += returns;
+    }
+
+    Cell MeanOf(int bin) const;
+
+   private:
+    struct Wall {
+      float foot_z = kMaxRangeM;
+      float returns = 0;
+    };
+
+    std::array<Cell, kMaxBins> cells_;
+    std::array<Wall, kMaxBins> walls_;
   };
+
+  // Ground may rise by `max_step_m` at once, and by `max_slope` over a short way.
+  GroundSurface(float max_step_m, float max_slope);
+
+  static int FirstColumnOf(int sector, int columns) {
+    return (sector * columns + kSectors - 1) / kSectors;
+  }
+  // A range's bin is found in two steps, of which the first suits vectors.
+  static int StepOf(float range_m) { return static_cast<int>(range_m * kStepsPerM); }
+  int BinOfStep(int step) const { return bin_of_range_[step]; }
+  int BinOf(float range_m) const { return BinOfStep(StepOf(range_m)); }
+
+  // A scan goes through these four in turn. Threads may share out the sectors.
+  void Begin(const PlacedScan& scan);
+  void SetSector(int sector, const Survey& survey);
+  // Drops cells that stand out from their neighbours, grows the ground outward from under the
+  // vehicle, and fills the cells that have none.
+  void Estimate(const PlacedScan& scan);
+  // By bin, as far as the scan's returns reach.
+  void FitPatches(int sector, Patches* patches) const;
+
+ private:
+  static constexpr int kStepsPerM = 4;
 
   // What the region growth believes of one sector at the range that it has reached.
   struct Front {
@@ -81,24 +101,22 @@ class GroundSurface {
 
   int bins() const { return static_cast<int>(bin_start_m_.size()) - 1; }
   void StartUnderVehicle(const PlacedScan& scan);
-  void TakeMeans();
   void FindNextCells();
   void FilterByMedian(int bin);
   void Grow(int bin);
   void SpreadSideways(int bin, int step);
-  bool Accept(const Cell& cell, Front* front) const;
-  void FitPatches();
+  // The front moved on to the cell if that is ground, and otherwise as it was.
+  Front Accept(Cell cell, Front front) const;
 
   float max_step_m_;
   float max_slope_;
   std::vector<uint8_t> bin_of_range_;
   std::vector<float> bin_start_m_;
-  std::vector<Cell> cells_;  // By bin, then by sector.
-  std::vector<Wall> walls_;
+  int used_bins_ = 0;
+  std::vector<Cell> cells_;    // By bin, then by sector.
   std::vector<float> next_z_;  // Of the first filled cell from each one outward.
   std::array<Front, kSectors> fronts_;
   std::vector<Front> nodes_;  // Each cell's front, laid out like cells_.
-  std::vector<Patch> patches_;
 };
 
 }  // namespace sightline

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "engine/core/parallel.h"
 #include "engine/core/simd.h"
 
 namespace sightline {
@@ -33,6 +34,8 @@ class SensorTrajectory {
       knots_[knot] = ToFloats(pose);
     }
   }
+
+  TimeNs start() const { return start_; }
 
   FloatMatrix At(TimeNs time) const {
     if (duration_ == 0) return knots_.back();
@@ -68,6 +71,35 @@ void Transform(const FloatMatrix m, int count, const float* __restrict in_x,
   }
 }
 
+void PlaceColumns(const Scan& scan, const SensorTrajectory& trajectory, int first, int end,
+                  PlacedScan* placed) {
+  const Vec2 turn = Direction(scan.azimuth_step_rad());
+  Vec2 beam = Direction(scan.cut_azimuth_rad + (first + 0.5) * scan.azimuth_step_rad());
+  for (int column = first; column < end; ++column) {
+    const TimeNs time = std::max(scan.column_time[column], trajectory.start());
+    FloatMatrix m = trajectory.At(time);
+    // Before a jump of the pose within the scan, the columns belong to another world.
+    const bool lost =
+        !(Hypot(m[3], m[7]) + std::abs(m[11]) < MaxTravel(ToSeconds(placed->time - time)));
+    if (lost) m = trajectory.At(placed->time);
+    const float look_x = m[0] * beam.x + m[1] * beam.y;
+    const float look_y = m[4] * beam.x + m[5] * beam.y;
+    const float length = std::max(Hypot(look_x, look_y), 1e-6F);
+    placed->fan.columns[column] = {m[3],
+                                   m[7],
+                                   m[11],
+                                   look_x / length,
+                                   look_y / length,
+                                   static_cast<float>(ToSeconds(time - placed->time))};
+    beam = turn.x * beam + turn.y * LeftOf(beam);
+
+    const int cell = scan.CellAt(column, 0);
+    Transform(m, placed->cells_per_column(), &scan.x[cell], &scan.y[cell], &scan.z[cell],
+              &placed->x[cell], &placed->y[cell], &placed->z[cell], &placed->range_m[cell]);
+    if (lost) std::fill_n(&placed->range_m[cell], placed->cells_per_column(), 0);
+  }
+}
+
 }  // namespace
 
 OptionList PlacementOptions::List() {
@@ -95,48 +127,26 @@ void Placer::Place(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed
   for (auto* attribute : {&placed->x, &placed->y, &placed->z, &placed->range_m}) {
     attribute->resize(scan.cells());
   }
-  placed->intensity = scan.intensity;
-  Vectorised([&] {
-    PlaceColumns(scan, poses, placed);
-    DiscardOwnBody(scan, placed);
+  placed->intensity.resize(scan.cells());
+  const bool upright = Rotate(placed->world_from_sensor.orientation, {0, 0, 1}).z >= 0;
+  placed->fan.step_rad = (upright ? 1 : -1) * scan.azimuth_step_rad();
+
+  const TimeNs start = options_.compensate_motion ? scan.start_time() : scan.end_time();
+  const SensorTrajectory trajectory(poses, posed_from_sensor_, start, *placed);
+  ForEachStretchInParallel(scan.columns, [&](int first, int end) {
+    const int first_cell = scan.CellAt(first, 0);
+    const int end_cell = scan.CellAt(end, 0);
+    std::copy_n(&scan.intensity[first_cell], end_cell - first_cell, &placed->intensity[first_cell]);
+    Vectorised([&] {
+      PlaceColumns(scan, trajectory, first, end, placed);
+      DiscardOwnBody(scan, first_cell, end_cell, placed);
+    });
   });
   EstimateRingStep(scan, placed);
 }
 
-void Placer::PlaceColumns(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed) {
-  const TimeNs start = options_.compensate_motion ? scan.start_time() : scan.end_time();
-  const SensorTrajectory trajectory(poses, posed_from_sensor_, start, *placed);
-  const bool upright = Rotate(placed->world_from_sensor.orientation, {0, 0, 1}).z >= 0;
-  placed->fan.step_rad = (upright ? 1 : -1) * scan.azimuth_step_rad();
-
-  const Vec2 turn = Direction(scan.azimuth_step_rad());
-  Vec2 beam = Direction(scan.cut_azimuth_rad + scan.azimuth_step_rad() / 2);
-  for (int column = 0; column < scan.columns; ++column) {
-    const TimeNs time = std::max(scan.column_time[column], start);
-    FloatMatrix m = trajectory.At(time);
-    // Before a jump of the pose within the scan, the columns belong to another world.
-    const bool lost =
-        !(Hypot(m[3], m[7]) + std::abs(m[11]) < MaxTravel(ToSeconds(placed->time - time)));
-    if (lost) m = trajectory.At(placed->time);
-    const float look_x = m[0] * beam.x + m[1] * beam.y;
-    const float look_y = m[4] * beam.x + m[5] * beam.y;
-    const float length = std::max(Hypot(look_x, look_y), 1e-6F);
-    placed->fan.columns[column] = {m[3],
-                                   m[7],
-                                   m[11],
-                                   look_x / length,
-                                   look_y / length,
-                                   static_cast<float>(ToSeconds(time - placed->time))};
-    beam = turn.x * beam + turn.y * LeftOf(beam);
-
-    const int cell = scan.CellAt(column, 0);
-    Transform(m, placed->cells_per_column(), &scan.x[cell], &scan.y[cell], &scan.z[cell],
-              &placed->x[cell], &placed->y[cell], &placed->z[cell], &placed->range_m[cell]);
-    if (lost) std::fill_n(&placed->range_m[cell], placed->cells_per_column(), 0);
-  }
-}
-
-void Placer::DiscardOwnBody(const Scan& scan, PlacedScan* placed) const {
+void Placer::DiscardOwnBody(const Scan& scan, int first_cell, int end_cell,
+                            PlacedScan* placed) const {
   const FloatMatrix m = ToFloats(vehicle_from_sensor_);
   const float centre_m = (vehicle_.front_m - vehicle_.rear_m) / 2;
   const float half_length_m = (vehicle_.front_m + vehicle_.rear_m) / 2;
@@ -148,7 +158,7 @@ void Placer::DiscardOwnBody(const Scan& scan, PlacedScan* placed) const {
   const float* __restrict z = scan.z.data();
   const uint8_t* __restrict intensity = scan.intensity.data();
   float* __restrict range_m = placed->range_m.data();
-  for (int cell = 0, cells = scan.cells(); cell < cells; ++cell) {
+  for (int cell = first_cell; cell < end_cell; ++cell) {
     const float along = m[0] * x[cell] + m[1] * y[cell] + m[2] * z[cell] + m[3];
     const float across = m[4] * x[cell] + m[5] * y[cell] + m[6] * z[cell] + m[7];
     const float up = m[8] * x[cell] + m[9] * y[cell] + m[10] * z[cell] + m[11];

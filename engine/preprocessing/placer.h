@@ -35,8 +35,7 @@ class Placer {
   void Place(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed);
 
  private:
-  void PlaceColumns(const Scan& scan, const PoseBuffer& poses, PlacedScan* placed);
-  void DiscardOwnBody(const Scan& scan, PlacedScan* placed) const;
+  void DiscardOwnBody(const Scan& scan, int first_cell, int end_cell, PlacedScan* placed) const;
   void EstimateRingStep(const Scan& scan, PlacedScan* placed);
 
   PlacementOptions options_;

@@ -51,17 +51,24 @@ struct BeamCount {
   int32_t stopped_sum_cm = 0;
 };
 
-void CountBeams(BeamWindow window, const int16_t* range_cm, const int16_t* slope, int rings,
+// Each is 0 or 1, in the width that vectors of ranges have.
+struct Beam {
+  int16_t around, through, before, beyond;
+};
+
+Beam Judge(BeamWindow window, int16_t range_cm, int16_t slope) {
+  return {static_cast<int16_t>((slope >= window.below) & (slope <= window.above)),
+          static_cast<int16_t>((slope >= window.low) & (slope <= window.high)),
+          static_cast<int16_t>(range_cm < window.near_cm),
+          static_cast<int16_t>(range_cm > window.far_cm)};
+}
+
+void CountBeams(BeamWindow window, const int16_t* range_cm, const int16_t* slope, int beams,
                 BeamCount* total) {
   BeamCount count = *total;
-  for (int ring = 0; ring < rings; ++ring) {
-    const auto around =
-        static_cast<int16_t>((slope[ring] >= window.below) & (slope[ring] <= window.above));
-    const auto through =
-        static_cast<int16_t>((slope[ring] >= window.low) & (slope[ring] <= window.high));
-    const auto before = static_cast<int16_t>(range_cm[ring] < window.near_cm);
-    const auto beyond = static_cast<int16_t>(range_cm[ring] > window.far_cm);
-    const auto stop_cm = static_cast<int16_t>(-(through & before) & range_cm[ring]);
+  for (int i = 0; i < beams; ++i) {
+    const auto [around, through, before, beyond] = Judge(window, range_cm[i], slope[i]);
+    const auto stop_cm = static_cast<int16_t>(-(through & before) & range_cm[i]);
     count.stopped += through & before;
     count.met += through & ~(before | beyond);
     count.passed += through & beyond;
@@ -70,6 +77,29 @@ void CountBeams(BeamWindow window, const int16_t* range_cm, const int16_t* slope
     count.stopped_sum_cm += stop_cm;
   }
   *total = count;
+}
+
+// What of that tells whether the place was occupied, for one column.
+struct Glance {
+  bool met_around;
+  int excess_stopped;  // Over those that met the place or passed.
+};
+
+Glance GlanceAt(BeamWindow window, const int16_t* range_cm, const int16_t* slope, int rings) {
+  // One sum is quicker than two: the first counts in steps that the second cannot reach.
+  constexpr int kMetStep = 4 * kBatch;
+  Glance glance = {};
+  for (int first = 0; first < rings; first += kBatch) {
+    int16_t sum = kBatch;
+    ForBatch(std::min(kBatch, rings - first), [&](int i) {
+      const Beam beam = Judge(window, range_cm[first + i], slope[first + i]);
+      sum += kMetStep * (beam.around & ~(beam.before | beam.beyond)) +
+             beam.through * (2 * beam.before - 1);
+    });
+    glance.met_around |= sum >= kMetStep;
+    glance.excess_stopped += sum % kMetStep - kBatch;
+  }
+  return glance;
 }
 
 }  // namespace
@@ -133,11 +163,22 @@ SightHistory::Sight SightHistory::Look(const Image& image, const Place& place, f
   BeamCount count;
   const bool met = Vectorised([&] {
     // Every column in the margin counts, from the centre outward: a thin post is in only one.
+    const int columns = image.fan.size();
+    Glance all = {};
     for (int i = 0; i <= 2 * spread; ++i) {
       const int offset = i % 2 == 0 ? i / 2 : -(i + 1) / 2;
-      const int first = Wrap(centre + offset, image.fan.size()) * image.rings;
-      CountBeams(window, &image.range_cm[first], &image.slope[first], image.rings, &count);
-      if (count.met_around > 0 && count.stopped <= count.met + count.passed) return true;
+      const int first = Wrap(centre + offset, columns) * image.rings;
+      const Glance one = GlanceAt(window, &image.range_cm[first], &image.slope[first], image.rings);
+      all = {all.met_around || one.met_around, all.excess_stopped + one.excess_stopped};
+      if (all.met_around && all.excess_stopped <= 0) return true;
+    }
+    // The columns lie side by side in memory, except across the seam.
+    for (int column = centre - spread; column <= centre + spread;) {
+      const int first = Wrap(column, columns);
+      const int run = std::min(centre + spread + 1 - column, columns - first);
+      CountBeams(window, &image.range_cm[first * image.rings], &image.slope[first * image.rings],
+                 run * image.rings, &count);
+      column += run;
     }
     return false;
   });

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/core/vehicle.h"
+
 namespace sightline {
 namespace {
 
@@ -31,12 +33,20 @@ void TrackClaims::LocateNear(const PlacedScan& scan, const TrackedBox& tracked,
                              const Clusters& clusters) {
   const LocalBox& box = boxes_.back();
   const double radius_m = Norm(box.half_size_m) + tracked.margin_m;
+  const double step_rad = std::abs(scan.fan.step_rad);
+  const double travel_m = 2 * MaxTravel(-scan.fan.columns.front().time_s) / scan.columns();
   for (int column = 0; column < scan.columns(); ++column) {
     const ColumnPose& pose = scan.fan.columns[column];
     const Vec2 centre = box.centre + pose.time_s * tracked.velocity_mps;
     const Vec2 beam = {pose.direction_x, pose.direction_y};
     const Vec2 to_box = centre - Vec2{pose.x, pose.y};
-    if (std::abs(Cross(beam, to_box)) > radius_m || Dot(beam, to_box) < -radius_m) continue;
+    const double miss_m = std::max(std::abs(Cross(beam, to_box)), -Dot(beam, to_box)) - radius_m;
+    if (miss_m > 0) {
+      // From one column to the next the beam comes no nearer than this, however the two move.
+      const double approach_m = 2 * step_rad * (std::abs(to_box.x) + std::abs(to_box.y)) + travel_m;
+      column += static_cast<int>(miss_m / approach_m);
+      continue;
+    }
     for (int index = clusters.column_start[column]; index < clusters.column_start[column + 1];
          ++index) {
       const Volume& volume = clusters.volumes[index];
@@ -60,7 +70,7 @@ void TrackClaims::Regroup(std::span<const CellState> states, Clusters* clusters)
   for (int index = 0; index < plain_count; ++index) {
     if (touched_[index] != 0) Reassign(clusters->clusters[index], plain_count, states, clusters);
   }
-  clusters->Gather(plain_count + box_count);
+  clusters->clusters.resize(plain_count + box_count);
   for (int box = 0; box < box_count; ++box) clusters->clusters[plain_count + box].box = box;
 }
 

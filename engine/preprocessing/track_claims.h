@@ -20,8 +20,8 @@ class TrackClaims {
 
   bool IsInBox(int volume) const { return places_[volume].outside_m < kSkinM; }
 
-  // Gathers the clusters again, and sets the `box` of those that fill one. `states` has the cell
-  // of each volume.
+  // Adds a cluster for each box, and moves volumes into them; the caller must gather the clusters
+  // again. `states` has the cell of each volume.
   void Regroup(std::span<const CellState> states, Clusters* clusters);
 
  private:
