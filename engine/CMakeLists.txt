@@ -12,6 +12,6 @@ add_subdirectory(stationary)
 add_subdirectory(movable)
 
 sightline_library(sightline_engine
-  SOURCES engine.cc engine_options.cc input_check.cc profiles.cc
+  SOURCES engine.cc engine_options.cc input_check.cc profiles.cc workspace.cc
   PUBLIC sightline_core
   PRIVATE sightline_movable sightline_odometry sightline_preprocessing sightline_stationary)

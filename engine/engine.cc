@@ -15,6 +15,7 @@
 #include "engine/profiles.h"
 #include "engine/stationary/corridor_extractor.h"
 #include "engine/stationary/grid_mapper.h"
+#include "engine/workspace.h"
 
 namespace sightline {
 namespace {
@@ -33,12 +34,8 @@ class Engine::Pipeline {
  public:
   explicit Pipeline(const EngineOptions& options)
       : options_(options),
+        workspaces_(WorkspacePool::For(options)),
         placer_(options.placement, options.vehicle, options.vehicle_from_sensor),
-        ground_(MakeGroundStage(options)),
-        curbs_(options.curbs),
-        compressor_(options.compression),
-        density_(options.density),
-        clusterer_(MakeClusterStage(options)),
         motion_(options.motion),
         candidates_(MakeCandidateStage(options)),
         mapper_(MakeGridMapper(options)),
@@ -55,6 +52,10 @@ class Engine::Pipeline {
     const auto run = [result](Stage stage, auto work) {
       result->stage_ns[static_cast<int>(stage)] += TimeOf(work);
     };
+    // An exception may have left the workspace half used.
+    if (!std::exchange(holds_scan_, false)) work_ = workspaces_->Take();
+    PlacedScan& placed = work_->placed;
+    Clusters& clusters = work_->clusters;
     result->stage_ns = {};
     result->grid.blocks.clear();  // Otherwise the last result would make every block be copied.
     result->reset = ResetAtBreak(scan, given_poses);
@@ -62,59 +63,64 @@ class Engine::Pipeline {
     const PoseBuffer& poses = odometry_ ? odometry_->poses() : given_poses;
 
     run(Stage::kOdometry, [&] { FindEgoMotion(scan); });
-    run(Stage::kPlacement, [&] { placer_.Place(scan, poses, &placed_); });
-    run(Stage::kGround, [&] { ground_->Classify(&placed_); });
+    run(Stage::kPlacement, [&] { placer_.Place(scan, poses, &placed); });
+    run(Stage::kGround, [&] { work_->ground->Classify(&placed); });
     SideBySide([&] { run(Stage::kCompression, [&] { Compress(); }); },
                [&] { run(Stage::kCurbs, [&] { FindCurbs(); }); });
-    curbs_.Mark(&placed_);
+    work_->curbs.Mark(&placed);
 
     const auto group_and_judge = [&] {
-      run(Stage::kClustering, [&] { clusterer_->Group(placed_, &clusters_); });
+      run(Stage::kClustering, [&] { work_->clusterer->Group(placed, &clusters); });
       run(Stage::kMotion, [&] { ClassifyMotion(result); });
     };
-    SideBySide(group_and_judge, [&] { run(Stage::kGrid, [&] { mapper_.Observe(placed_); }); });
+    const auto observe = [&] {
+      run(Stage::kGrid, [&] { mapper_.Observe(placed, clusters, &work_->observation); });
+    };
+    SideBySide(group_and_judge, observe);
+    run(Stage::kGrid, [&] { mapper_.Update(placed, clusters, boxes_, &work_->observation); });
 
     const auto stationary_model = [&] {
-      run(Stage::kGrid, [&] {
-        mapper_.Update(placed_, clusters_, boxes_);
-        mapper_.grid().TakeSnapshot(&result->grid);
-      });
       run(Stage::kCorridors, [&] {
-        corridors_.Extract(mapper_.grid(), placed_.world_from_vehicle, &result->corridors);
+        corridors_.Extract(mapper_.grid(), placed.world_from_vehicle, &result->corridors);
       });
     };
     const auto movable_model = [&] {
       std::span<const Hypothesis> hypotheses;
-      run(Stage::kHypotheses, [&] { hypotheses = builder_.Build(placed_, clusters_, boxes_); });
-      run(Stage::kTracking, [&] {
-        tracker_.Update(placed_, clusters_, hypotheses);
-        tracker_.Publish(&result->objects);
-      });
-      if (odometry_) run(Stage::kOdometry, [&] { odometry_->Remember(placed_, clusters_); });
+      run(Stage::kHypotheses, [&] { hypotheses = builder_.Build(placed, clusters, boxes_); });
+      run(Stage::kTracking, [&] { tracker_.Update(placed, clusters, hypotheses); });
+      if (odometry_) run(Stage::kOdometry, [&] { odometry_->Remember(placed, clusters); });
       Summarise(scan, poses, result);
     };
     SideBySide(stationary_model, movable_model);
+    holds_scan_ = true;
+  }
+
+  bool holds_scan() const { return holds_scan_; }
+  void ReleaseScan() {
+    if (std::exchange(holds_scan_, false)) workspaces_->Return(std::move(work_));
   }
 
   ClassifiedPoint Classify(int cell) const {
     if (cell == Scan::kNoCell) return {};
-    ClassifiedPoint point = {.x = placed_.x[cell],
-                             .y = placed_.y[cell],
-                             .z = placed_.z[cell],
-                             .intensity = placed_.intensity[cell],
-                             .point_class = placed_.point_class[cell]};
+    const PlacedScan& placed = work_->placed;
+    const Clusters& clusters = work_->clusters;
+    ClassifiedPoint point = {.x = placed.x[cell],
+                             .y = placed.y[cell],
+                             .z = placed.z[cell],
+                             .intensity = placed.intensity[cell],
+                             .point_class = placed.point_class[cell]};
     if (point.point_class != PointClass::kRaised) return point;
-    const int index = clusters_.volumes[clusters_.volume_of_cell[cell]].cluster;
+    const int index = clusters.volumes[clusters.volume_of_cell[cell]].cluster;
     if (index == kNoIndex) {
       point.point_class = PointClass::kDiscarded;
       return point;
     }
-    if (offroad() && placed_.height_m[cell] > options_.grid.PassageHeight(options_.vehicle)) {
+    if (offroad() && placed.height_m[cell] > options_.grid.PassageHeight(options_.vehicle)) {
       point.point_class = PointClass::kOverhead;
     }
     const ObjectMotion object = tracker_.MotionOfCluster(index);
     point.cluster = index % UINT16_MAX + 1;
-    point.motion_class = clusters_.clusters[index].motion;
+    point.motion_class = clusters.clusters[index].motion;
     point.moving =
         object == ObjectMotion::kMoving ||
         (point.motion_class == MotionClass::kMovable && object != ObjectMotion::kStopped);
@@ -150,61 +156,64 @@ class Engine::Pipeline {
     placer_.SetMount(mount, options_.pose_source != PoseSource::kVehicle);
     if (!odometry_) return;
     odometry_->Predict(scan, mount);
-    placer_.Place(scan, odometry_->poses(), &placed_);
-    ground_->Classify(&placed_);
+    placer_.Place(scan, odometry_->poses(), &work_->placed);
+    work_->ground->Classify(&work_->placed);
     Compress();
-    clusterer_->Group(placed_, &clusters_);
-    odometry_->Correct(placed_, clusters_, boxes_);
+    work_->clusterer->Group(work_->placed, &work_->clusters);
+    odometry_->Correct(work_->placed, work_->clusters, boxes_);
     if (odometry_->just_started() && scan.start_time() != scan.end_time()) Forget();
   }
 
   // Off the road, ruts and tufts of grass would pass for curbs.
   void FindCurbs() {
-    if (!offroad()) curbs_.Detect(placed_);
+    if (!offroad()) work_->curbs.Detect(work_->placed);
   }
 
   void ClassifyMotion(Result* result) {
-    motion_.Classify(placed_, boxes_, &clusters_);
-    candidates_->Select(placed_, &clusters_, &result->travelable_area);
+    motion_.Classify(work_->placed, boxes_, &work_->clusters);
+    candidates_->Select(work_->placed, &work_->clusters, &result->travelable_area);
   }
 
   void Compress() {
-    compressor_.Compress(placed_, &clusters_);
-    density_.MarkNoise(placed_, &clusters_);
+    work_->compressor.Compress(work_->placed, &work_->clusters);
+    work_->density.MarkNoise(work_->placed, &work_->clusters);
   }
 
   void Summarise(const Scan& scan, const PoseBuffer& poses, Result* result) const {
-    const auto count = [this](PointClass point_class) {
-      return Vectorised([=, classes = std::span(placed_.point_class)] {
+    const PlacedScan& placed = work_->placed;
+    const Clusters& clusters = work_->clusters;
+    const auto count = [&placed](PointClass point_class) {
+      return Vectorised([=, classes = std::span(placed.point_class)] {
         int found = 0;
         for (const PointClass other : classes) found += other == point_class ? 1 : 0;
         return found;
       });
     };
-    result->time = placed_.time;
-    result->world_from_vehicle = placed_.world_from_vehicle;
-    result->world_from_sensor = placed_.world_from_sensor;
+    tracker_.Publish(&result->objects);
+    mapper_.grid().TakeSnapshot(&result->grid);
+    result->time = placed.time;
+    result->world_from_vehicle = placed.world_from_vehicle;
+    result->world_from_sensor = placed.world_from_sensor;
     result->pose_extrapolated = !odometry_ && (poses.DistanceTo(scan.start_time()) > 0 ||
                                                poses.DistanceTo(scan.end_time()) > 0);
     result->pose_unsure = odometry_ && odometry_->unsure();
     result->mount_assumed = options_.estimate_mount && !mount_.vehicle_from_sensor();
-    const int returns = placed_.cells() - count(PointClass::kDiscarded);
+    const int returns = placed.cells() - count(PointClass::kDiscarded);
     result->counts = {.returns = returns,
                       .ground_points = returns - count(PointClass::kRaised),
-                      .volumes = static_cast<int>(clusters_.volumes.size()),
-                      .clusters = static_cast<int>(clusters_.clusters.size()),
+                      .volumes = static_cast<int>(clusters.volumes.size()),
+                      .clusters = static_cast<int>(clusters.clusters.size()),
                       .tracks = tracker_.size()};
   }
 
   EngineOptions options_;
+  std::shared_ptr<WorkspacePool> workspaces_;
+  std::unique_ptr<Workspace> work_;
+  bool holds_scan_ = false;  // In work_, and whole.
+
   MountEstimator mount_;
   std::optional<Odometry> odometry_;
   Placer placer_;
-  std::unique_ptr<GroundStage> ground_;
-  CurbDetector curbs_;
-  Compressor compressor_;
-  DensityFilter density_;
-  std::unique_ptr<ClusterStage> clusterer_;
   MotionClassifier motion_;
   std::unique_ptr<CandidateStage> candidates_;
   GridMapper mapper_;
@@ -213,8 +222,6 @@ class Engine::Pipeline {
   Tracker tracker_;
 
   std::optional<TimedPose> last_;
-  PlacedScan placed_;
-  Clusters clusters_;
   std::vector<TrackedBox> boxes_;
 };
 
@@ -240,7 +247,10 @@ absl::Status Engine::Process(const Scan& scan, const PoseBuffer& poses, Result* 
 
 void Engine::ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const {
   points->clear();
+  if (!pipeline_->holds_scan()) return;
   for (const int cell : scan.cell_of_input) points->push_back(pipeline_->Classify(cell));
 }
+
+void Engine::ReleaseScan() { pipeline_->ReleaseScan(); }
 
 }  // namespace sightline

@@ -33,6 +33,11 @@ class Engine {
   // One entry for each input point of `scan`, which must be the scan last processed.
   void ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const;
 
+  // Lends the memory in which the last scan was processed to other engines with the same options.
+  // Where many share a process, that makes each smaller and faster. It changes no result, but
+  // ClassifyPoints gives no points until the next Process.
+  void ReleaseScan();
+
  private:
   class Pipeline;
   explicit Engine(const EngineOptions& options);

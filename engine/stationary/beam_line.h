@@ -6,113 +6,155 @@
 #include <cstdint>
 
 #include "engine/core/placed_scan.h"
-#include "engine/core/simd.h"
 #include "engine/stationary/grid_window.h"
+#include "engine/stationary/observation.h"
 
 namespace sightline {
 
-// One column of a scan as a line of steps on the grid. The beams over it are first noted stretch by
-// stretch, outward, and then all painted at once, which keeps both loops free of branches.
+// One column of a scan as a line on the grid, with one step in each row or column of cells that it
+// crosses. The beams over it are first noted stretch by stretch, outward, and then all painted at
+// once, which keeps both loops free of branches.
 class BeamLine {
  public:
-  // Steps along a line, and gaps between lines, in cells. At this spacing none is stepped over.
-  static constexpr float kSpacing = 0.7F;
+  // Lines in this direction miss no cell if they are this many cells apart.
+  static float Spacing(const ColumnPose& pose) {
+    constexpr float kMargin = 0.9F;  // The sensor moves from one line to the next.
+    return kMargin * MajorShare(pose);
+  }
 
   // The line reaches as far as `last_m`, or the window's edge.
   BeamLine(const GridWindow& window, Vec2 grid_origin, float last_m)
       : window_(window),
-        origin_(grid_origin),
-        step_m_(kSpacing * window.cell_size_m),
+        cells_per_m_(1 / window.cell_size_m),
+        origin_x_(grid_origin.x),
+        origin_y_(grid_origin.y),
         last_m_(last_m) {}
 
-  // Begins a column at `first_m`.
+  // Begins a column at `first_m`. Unless the line is then done, stretches can be added.
   void Start(const ColumnPose& pose, float first_m) {
-    x_ = origin_.x + pose.x / window_.cell_size_m;
-    y_ = origin_.y + pose.y / window_.cell_size_m;
-    dx_ = kSpacing * pose.direction_x;
-    dy_ = kSpacing * pose.direction_y;
-    const float to_edge =
-        std::min({x_, y_, window_.cells_per_side() - x_, window_.cells_per_side() - y_});
-    end_step_ = std::min<int>(std::min(last_m_ / step_m_, (to_edge - 1) / kSpacing), kMaxSteps);
-    first_step_ = step_ = static_cast<int>(first_m / step_m_);
+    const float x = origin_x_ + pose.x * cells_per_m_;
+    const float y = origin_y_ + pose.y * cells_per_m_;
+    dx_ = pose.direction_x / MajorShare(pose);
+    dy_ = pose.direction_y / MajorShare(pose);
+    steps_per_m_ = cells_per_m_ * MajorShare(pose);
+    step_m_ = 1 / steps_per_m_;
+    // The steps of all lines lie in the middle of their rows or columns.
+    lead_ = std::abs(dx_) >= std::abs(dy_) ? (FloorToInt(x) + 0.5F - x) * dx_
+                                           : (FloorToInt(y) + 0.5F - y) * dy_;
+    x_ = x + lead_ * dx_;
+    y_ = y + lead_ * dy_;
+    const float side = window_.cells_per_side();
+    const float to_edge = std::min({x_, y_, side - x_, side - y_});
+    end_step_ = std::min<int>(std::min(last_m_ * steps_per_m_, to_edge - 1), kMaxSteps);
+    first_step_ = step_ = StepAt(first_m);
   }
 
   bool empty() const { return step_ == first_step_; }
   bool done() const { return step_ >= end_step_; }
-  bool IsBefore(float range_m) const { return step_ * step_m_ < range_m; }
 
-  // Up to that range, the beam is at height base_m + gradient * range. `note` must not be 0.
-  void Cover(float range_m, float base_m, float gradient, uint32_t note) {
-    const int end = EndAt(range_m);
-    // What this writes beyond the stretch, the next one overwrites.
-    for (int first = step_; first < end; first += kStride) {
-      float* __restrict height_m = &height_m_[first];
-      uint32_t* __restrict notes = &notes_[first];
-#pragma GCC unroll 1
-      for (int i = 0; i < kStride; ++i) {
-        height_m[i] = base_m + gradient * ((first + i) * step_m_);
-        notes[i] = note;
-      }
-    }
-    step_ = std::max(step_, end);
+  // The steps that one beam adds to the line.
+  struct Stretch {
+    int end;
+    int noted_end;  // From here to the end, it says nothing.
+    float base_m;   // Its height at step 0.
+    float rise_m;   // From step to step.
+    uint32_t note;  // 0 says nothing.
+  };
+
+  // Of a beam at height base_m + gradient * range, which ends at `end_m`. Suits vectors.
+  Stretch StretchOf(float end_m, float margin_m, float base_m, float gradient,
+                    uint32_t note) const {
+    const float rise_m = gradient * step_m_;
+    return {EndAt(end_m), EndAt(end_m - margin_m), base_m + rise_m * lead_, rise_m, note};
   }
-  void SkipTo(float range_m) { Cover(std::min(range_m, kMaxRangeM), 0, 0, 0); }
 
-  // For rare stretches: calls visit(address, range_m) for each step at once, and then skips them.
+  void Add(Stretch stretch) {
+    // What this writes beyond the stretch, the next one overwrites.
+    int first = step_;
+    do {
+#pragma GCC unroll 1
+#pragma GCC ivdep
+      for (int i = 0; i < kStride; ++i) {
+        height_m_[first + i] = stretch.base_m + stretch.rise_m * (first + i);
+        notes_[first + i] = first + i < stretch.noted_end ? stretch.note : 0;
+      }
+      first += kStride;
+    } while (first < stretch.end);
+    step_ = std::max(step_, stretch.end);
+  }
+  void SkipTo(float range_m) {
+    const bool was_empty = empty();
+    Add(StretchOf(std::min(range_m, kMaxRangeM), 0, 0, 0, 0));
+    if (was_empty) first_step_ = step_;
+  }
+
+  // For rare stretches: calls visit(address, range_m) for each step between two ranges.
   template <typename Visit>
-  void WalkTo(float range_m, Visit visit) {
-    for (int step = step_, end = EndAt(range_m); step < end; ++step)
-      visit(AddressAt(step), step * step_m_);
-    SkipTo(range_m);
+  void Walk(float from_m, float to_m, Visit visit) const {
+    for (int step = std::max(EndAt(from_m), first_step_); step < EndAt(to_m); ++step)
+      visit(AddressAt(step), (step + lead_) * step_m_);
   }
 
   // Takes back what was noted between two ranges.
   void Erase(float from_m, float to_m) {
-    const float steps_per_m = 1 / step_m_;
-    const int last = std::min(static_cast<int>(to_m * steps_per_m), step_);
-    for (int step = std::max(static_cast<int>(from_m * steps_per_m), first_step_); step < last;
-         ++step)
+    const int last = std::min(StepAt(to_m) + 1, step_);
+    for (int step = std::max(StepAt(from_m) + 1, first_step_); step < last; ++step)
       notes_[step] = 0;
   }
 
-  // Calls paint(address, resolve(height_m, note)) for each step that is covered.
-  template <typename Resolve, typename Paint>
-  void Finish(Resolve resolve, Paint paint) const {
-    for (int first = first_step_; first < step_; first += kBatch) {
-      std::array<int, kBatch> indices;
-      std::array<uint32_t, kBatch> values;
-      for (int i = 0; i < kBatch; ++i) {
-        indices[i] = AddressAt(first + i).index();
-        values[i] = resolve(height_m_[first + i], notes_[first + i]);
+  // Raises each noted step's cell in `plane` to resolve(height_m, note).
+  template <typename Value, typename Resolve>
+  void Paint(Observation::Canvas canvas, Observation::Plane<Value> plane, Resolve resolve) const {
+    // The other steps raise a cell of the sensor's own block to 0, which is quicker than leaving
+    // them out.
+    const CellAddress idle = AddressAt(0);
+    for (int first = first_step_; first < step_; first += kStride) {
+      std::array<unsigned, kStride> slots, offsets, values;
+#pragma GCC unroll 1
+      for (int i = 0; i < kStride; ++i) {
+        const bool noted = (notes_[first + i] != 0) & (first + i < step_);
+        const CellAddress address = AddressAt(first + i);
+        const unsigned value = resolve(height_m_[first + i], notes_[first + i]);
+        slots[i] = noted ? address.slot : idle.slot;
+        offsets[i] =
+            Observation::Canvas::OffsetOf({noted ? address.slot : idle.slot, address.cell}, plane);
+        values[i] = noted ? value : 0;
       }
-      ForEachBit(
-          MaskOf(kBatch, [&](int i) { return (notes_[first + i] != 0) & (first + i < step_); }),
-          [&](int i) { paint(CellAddress::FromIndex(indices[i]), values[i]); });
+#pragma GCC unroll 16
+      for (int i = 0; i < kStride; ++i) canvas.Raise(slots[i], offsets[i], plane, values[i]);
     }
   }
 
  private:
   static constexpr int kStride = 16;
-  static constexpr int kMaxSteps = 1500;  // More than half of the largest grid.
+  static constexpr int kMaxSteps = 1024;  // More than half of the largest grid.
 
-  int EndAt(float range_m) const {
-    return std::min(end_step_, static_cast<int>(range_m / step_m_) + 1);
+  // The larger of a unit vector's two parts.
+  static float MajorShare(const ColumnPose& pose) {
+    return std::max(std::max(std::abs(pose.direction_x), std::abs(pose.direction_y)), 0.7F);
   }
+  // The last step before a range.
+  int StepAt(float range_m) const { return static_cast<int>(range_m * steps_per_m_ - lead_); }
+  int EndAt(float range_m) const { return std::min(end_step_, StepAt(range_m) + 1); }
   CellAddress AddressAt(int step) const {
     return window_.AddressOf(static_cast<int>(x_ + dx_ * step), static_cast<int>(y_ + dy_ * step));
   }
 
   GridWindow window_;
-  Vec2 origin_;
-  float step_m_;
+  float cells_per_m_;
+  float origin_x_;
+  float origin_y_;
   float last_m_;
 
   float x_ = 0, y_ = 0, dx_ = 0, dy_ = 0;
+  float step_m_ = 0;
+  float steps_per_m_ = 0;
+  float lead_ = 0;  // From the sensor to step 0, in steps.
   int first_step_ = 0;
   int step_ = 0;
   int end_step_ = 0;
-  std::array<float, kMaxSteps + kBatch> height_m_ = {};
-  std::array<uint32_t, kMaxSteps + kBatch> notes_ = {};
+  std::array<float, kMaxSteps + kStride> height_m_ = {};
+  std::array<uint32_t, kMaxSteps + kStride> notes_ = {};
 };
 
 }  // namespace sightline

@@ -5,55 +5,14 @@
 
 #include "engine/core/scan.h"
 #include "engine/stationary/beam_line.h"
+#include "engine/stationary/farthest_returns.h"
 
 namespace sightline {
 namespace {
 
 // One column in this many is needed from the sensor on.
 constexpr unsigned kSparsest = 64;
-// A beam says nothing about the last stretch before what it hits.
-constexpr float kHitMarginM = 0.2F;
-
-// A dip or a ditch is this much deeper than a step down.
-constexpr float kDeeperM = 0.1F;
-
-// Follows the ground returns of one column outward, and notices where the ground falls away.
-class GroundProfile {
- public:
-  GroundProfile(float z, DropLimits drops) : drops_(drops), z_(z) {}
-
-  // Where the ground would be at that range if it went on as before, or levelled out after a rise.
-  float Expected(float range_m) const { return z_ + std::min(slope_, 0.0F) * (range_m - range_m_); }
-
-  // Takes the next ground return, and tells whether it lies in a drop. `climb_m` is how far the
-  // returns that follow rise again: the far side of a ditch does that, a road downhill not.
-  bool Add(float range_m, float z, bool follows_ground, float climb_m) {
-    constexpr float kMaxWidthM = 2.5F;  // Lower ground that goes on beyond this is a new level.
-    constexpr float kSlopeBaselineM = 2;
-    const float run_m = range_m - range_m_;
-    const float fall_m = Expected(range_m) - z;
-    if (drop_start_m_ > 0) {
-      if (fall_m > drops_.step_m && range_m < drop_start_m_ + kMaxWidthM) return true;
-      drop_start_m_ = 0;
-    } else if (follows_ground && fall_m > drops_.step_m &&
-               (fall_m > drops_.step_m + kDeeperM + drops_.slope * run_m ||
-                (climb_m > 0.6F * fall_m && run_m < drops_.ditch_width_m))) {
-      drop_start_m_ = range_m;
-      return true;
-    }
-    slope_ += (z - z_ - slope_ * run_m) / (run_m + kSlopeBaselineM);
-    range_m_ = range_m;
-    z_ = z;
-    return false;
-  }
-
- private:
-  DropLimits drops_;
-  float range_m_ = 0;
-  float z_;
-  float slope_ = 0;
-  float drop_start_m_ = 0;
-};
+constexpr float kTinyM = 1e-4F;
 
 // How far the returns after `ring` rise again within `reach_m` of it.
 float ClimbAfter(const float* range_m, const float* z, int ring, int rings, float reach_m) {
@@ -64,47 +23,18 @@ float ClimbAfter(const float* range_m, const float* z, int ring, int rings, floa
   return climb_m;
 }
 
-// The ring from which to follow a column that is needed only from `first_m` on: a ground return
-// some way before that, so that the ground's slope is known by then.
-int FirstNeededRing(const float* range_m, const PointClass* point_class, int rings, float first_m) {
-  constexpr float kRunUpShare = 0.7F;
-  constexpr float kMinRunUpM = 3;  // Wider than a ditch, whose floor would pass for the ground.
-  const float run_up_m = std::min(kRunUpShare * first_m, first_m - kMinRunUpM);
-  int ring = FirstWhere(rings, [=](int i) { return range_m[i] >= run_up_m; });
-  if (ring == rings) return rings;
-  while (ring > 0 && point_class[--ring] != PointClass::kGround) {
-  }
-  return ring;
-}
-
-// Lists the rings whose returns lie beyond all below them, and returns their number. What is raised
-// must do so by the margin, or it would add nothing but a wall's noise.
-int FindFarthestSoFar(const float* range_m, const PointClass* point_class, int first_ring,
-                      int rings, int16_t* found) {
-  int count = 0;
-  float reached_m = 0;
-  bool follows_raised = false;
-  for (int ring = first_ring; ring < rings; ++ring) {
-    const bool raised = point_class[ring] == PointClass::kRaised;
-    const float end_m = range_m[ring] * (point_class[ring] != PointClass::kDiscarded);
-    found[count] = ring;
-    count += end_m - kHitMarginM * (raised & follows_raised) > reached_m;
-    reached_m = std::max(reached_m, end_m);
-    follows_raised = raised;
-  }
-  return count;
-}
-
 // What a BeamLine notes of a stretch: flags for all its cells, and flags for those under a low
 // beam.
-uint32_t Note(uint8_t flags, uint8_t flags_if_low) { return 1U << 16 | flags_if_low << 8 | flags; }
+uint32_t Note(uint32_t flags, uint32_t flags_if_low) {
+  return 1U << 16 | flags_if_low << 8 | flags;
+}
 
 }  // namespace
 
-float FirstNeededRange(int column, float step_rad, float cell_size_m) {
+float FirstNeededRange(int column, float step_rad, float gap_m) {
   const int zeros = std::countr_zero(static_cast<unsigned>(column) | kSparsest);
   if ((1U << zeros) == kSparsest) return 0;
-  return BeamLine::kSpacing * cell_size_m / (std::abs(step_rad) * static_cast<float>(2 << zeros));
+  return gap_m / (std::abs(step_rad) * static_cast<float>(2 << zeros));
 }
 
 BeamPainter::BeamPainter(const GridOptions& options, float passage_height_m, DropLimits drops)
@@ -114,11 +44,14 @@ template <typename Paint>
 void BeamPainter::ForEachLine(const PlacedScan& scan, const GridWindow& window, int sparseness,
                               int phase, Paint paint) const {
   Vectorised([&] {
-    BeamLine line(window, window.ToGrid(scan.origin().xy()), options_.size_m / 2);
+    const float last_m = options_.size_m / 2;
+    BeamLine line(window, window.ToGrid(scan.origin().xy()), last_m);
     for (int column = 0; column < scan.columns(); ++column) {
-      const float first_m =
-          FirstNeededRange(column + phase, scan.fan.step_rad, sparseness * window.cell_size_m);
-      line.Start(scan.fan.columns[column], first_m);
+      const ColumnPose& pose = scan.fan.columns[column];
+      const float gap_m = sparseness * BeamLine::Spacing(pose) * window.cell_size_m;
+      const float first_m = FirstNeededRange(column + phase, scan.fan.step_rad, gap_m);
+      if (first_m >= last_m) continue;
+      line.Start(pose, first_m);
       if (line.done()) continue;
       paint(column, first_m, line);
     }
@@ -130,30 +63,27 @@ void BeamPainter::PaintLowest(const PlacedScan& scan, const Clusters& clusters,
   const float max_open_m = options_.max_open_beam_height_m;
   const auto resolve = [=](float height_m, uint32_t note) {
     const uint32_t flags = (note | (height_m <= max_open_m ? note >> 8 : 0)) & 0xFF;
-    return (255 - ToHeightUnits(height_m)) << 8 | flags;
+    return flags << 8 | (255 - ToHeightUnits(height_m));
   };
+  FarthestReturns returns;
   ForEachLine(scan, window, 1, 0, [&](int column, float first_m, BeamLine& line) {
-    FollowLowestBeams(scan, column, first_m, line, observation);
+    returns.Load(scan, column, first_m);
+    if (returns.count() == 0) return;
+    FollowLowestBeams(scan, column, returns, line, observation);
     EraseShadows(clusters, column, line);
-    line.Finish(resolve, [canvas = observation->canvas()](CellAddress address, uint32_t value) {
-      ObservedBlock& block = canvas.Touch(address.slot);
-      block.flags[address.cell] |= value;
-      KeepMax(value >> 8, &block.lowest_beam_inverted[address.cell]);
-    });
+    line.Paint(observation->canvas(), &ObservedBlock::lowest_beam, resolve);
   });
 }
 
 void BeamPainter::PaintHighest(const PlacedScan& scan, uint64_t scan_number,
                                const GridWindow& window, Observation* observation) const {
-  // Headroom is gathered over many scans, so half the columns do, if they take turns.
-  ForEachLine(
-      scan, window, 2, scan_number % kSparsest, [&](int column, float first_m, BeamLine& line) {
-        FollowHighestBeams(scan, column, first_m, line);
-        line.Finish([](float height_m, uint32_t) { return ToHeightUnits(height_m); },
-                    [canvas = observation->canvas()](CellAddress address, uint32_t height) {
-                      KeepMax(height, &canvas.Touch(address.slot).highest_beam[address.cell]);
-                    });
-      });
+  // Headroom is gathered over many scans, so a quarter of the columns do, if they take turns.
+  ForEachLine(scan, window, 4, scan_number % kSparsest,
+              [&](int column, float first_m, BeamLine& line) {
+                FollowHighestBeams(scan, column, first_m, line);
+                line.Paint(observation->canvas(), &ObservedBlock::highest_beam,
+                           [](float height_m, uint32_t) { return ToHeightUnits(height_m); });
+              });
 }
 
 // Beams pass under a parked car and under a rail, so they free nothing just behind a hit.
@@ -161,75 +91,94 @@ void BeamPainter::EraseShadows(const Clusters& clusters, int column, BeamLine& l
   constexpr float kShadowM = 0.9F;
   if (line.empty()) return;
   for (const Volume& volume : clusters.InColumn(column)) {
-    if (volume.noise || volume.bottom_m > passage_height_m_ ||
-        clusters.clusters[volume.cluster].kept_out_of_grid()) {
-      continue;
-    }
+    if (volume.noise || volume.bottom_m > passage_height_m_) continue;
     line.Erase(std::max(volume.range_m - kHitMarginM, 0.0F), volume.range_m + kShadowM);
   }
 }
 
-// Ring by ring, each return that is the farthest so far has the lowest beam over the stretch that
-// it adds.
-void BeamPainter::FollowLowestBeams(const PlacedScan& scan, int column, float first_m,
-                                    BeamLine& line, Observation* observation) const {
-  const int first_cell = column * scan.cells_per_column();
-  const float* range_m = &scan.range_m[first_cell];
-  const float* z = &scan.z[first_cell];
-  const float* height_m = &scan.height_m[first_cell];
-  const PointClass* point_class = &scan.point_class[first_cell];
-
+void BeamPainter::FollowLowestBeams(const PlacedScan& scan, int column,
+                                    const FarthestReturns& returns, BeamLine& line,
+                                    Observation* observation) const {
+  constexpr int kLanes = 16;
   const float sensor_z = scan.fan.columns[column].z;
   const float hidden_from_m = scan.hidden_from_m.empty() ? kMaxRangeM : scan.hidden_from_m[column];
+  const float max_hidden_m = options_.max_hidden_height_m;
+  std::array<int, Scan::kMaxRings> ends, noted_ends;
+  std::array<float, Scan::kMaxRings> bases_m, rises_m;
+  std::array<uint32_t, Scan::kMaxRings> notes;
+  int may_fall_until = 0;
+  for (int first = 0; first < returns.count(); first += kLanes) {
+#pragma GCC unroll 1
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const int i = first + lane;
+      const float from_m = returns.range_m(i - 1);
+      const float end_m = returns.range_m(i);
+      const bool ground = returns.is_ground(i);
+      const bool follows_ground = returns.is_ground(i - 1);
+      const float ground_z = returns.z(i - 1) - returns.height_m(i - 1);
+      const float beam_slope = (returns.z(i) - sensor_z) / std::max(end_m, kTinyM);
+      const float start_height_m = sensor_z + beam_slope * from_m - ground_z;
+      const float gradient =
+          (returns.height_m(i) - start_height_m) / std::max(end_m - from_m, kTinyM);
 
-  float reached_m = 0;
-  float ground_z = sensor_z + (scan.world_from_vehicle.position.z - scan.origin().z);
-  bool follows_ground = false;
-  GroundProfile profile(ground_z, drops_);
-  std::array<int16_t, Scan::kMaxRings> rings;
-  const int count = FindFarthestSoFar(range_m, point_class,
-                                      FirstNeededRing(range_m, point_class, scan.rings, first_m),
-                                      scan.rings, rings.data());
-  for (const int ring : std::span(rings.data(), count)) {
-    if (line.done()) break;
-    const float end_m = range_m[ring];
-    const bool ground = point_class[ring] != PointClass::kRaised;
-    const float beam_slope = (z[ring] - sensor_z) / end_m;
-    const float start_height_m = sensor_z + beam_slope * reached_m - ground_z;
-    const float fall_m = ground ? profile.Expected(end_m) - z[ring] : 0;
-    if (ground && profile.Add(end_m, z[ring], follows_ground,
-                              fall_m > drops_.step_m
-                                  ? ClimbAfter(range_m, z, ring, scan.rings, 1 + end_m - reached_m)
-                                  : 0)) {
-      line.WalkTo(end_m, [&](CellAddress address, float at_m) {
+      // Around the vehicle no beam is low. It is open as far as the first one finds ground.
+      const bool near_field = (from_m == 0) & ground & (end_m < -6 * ground_z);
+      const bool seen = ground & follows_ground & (start_height_m <= max_hidden_m);
+      const bool hidden = (from_m >= hidden_from_m) | returns.is_hidden(i);
+      const uint32_t open = hidden ? ObservedBlock::kHidden : ObservedBlock::kOpen;
+      const uint32_t flags =
+          (seen | near_field ? open : 0) | (seen ? ObservedBlock::kGroundSeen : 0);
+      const bool may_hold_crest = follows_ground & (end_m - from_m > drops_.max_gap_m);
+      const BeamLine::Stretch stretch =
+          line.StretchOf(end_m, ground ? 0 : kHitMarginM, start_height_m - gradient * from_m,
+                         gradient, may_hold_crest ? 0 : Note(flags, open));
+      ends[i] = stretch.end;
+      noted_ends[i] = stretch.noted_end;
+      bases_m[i] = stretch.base_m;
+      rises_m[i] = stretch.rise_m;
+      notes[i] = stretch.note;
+
+      const bool may_fall = (i < returns.count()) & ground & follows_ground &
+                            (returns.z(i - 1) - returns.z(i) > drops_.step_m);
+      may_fall_until = std::max(may_fall_until, may_fall ? i + 1 : 0);
+    }
+  }
+  FindDrops(scan, column, returns, may_fall_until, line, notes.data(), observation);
+  for (int i = 0; i < returns.count() && !line.done(); ++i)
+    line.Add({ends[i], noted_ends[i], bases_m[i], rises_m[i], notes[i]});
+}
+
+void BeamPainter::FindDrops(const PlacedScan& scan, int column, const FarthestReturns& returns,
+                            int may_fall_until, const BeamLine& line, uint32_t* notes,
+                            Observation* observation) const {
+  const int first_cell = column * scan.cells_per_column();
+  const float sensor_z = scan.fan.columns[column].z;
+  GroundProfile profile(returns.z(-1), drops_);
+  for (int i = 0; i < (profile.in_drop() ? returns.count() : may_fall_until); ++i) {
+    if (!returns.is_ground(i)) continue;
+    const float end_m = returns.range_m(i);
+    const float run_m = end_m - returns.range_m(i - 1);
+    const float fall_m = profile.Expected(end_m) - returns.z(i);
+    const float climb_m = fall_m > drops_.step_m
+                              ? ClimbAfter(&scan.range_m[first_cell], &scan.z[first_cell],
+                                           returns.ring(i), scan.rings, 1 + run_m)
+                              : 0;
+    if (profile.Add(end_m, returns.z(i), returns.is_ground(i - 1), climb_m)) {
+      notes[i] = 0;
+      const float beam_slope = (returns.z(i) - sensor_z) / end_m;
+      line.Walk(returns.range_m(i - 1), end_m, [&](CellAddress address, float at_m) {
         if (sensor_z + beam_slope * at_m < profile.Expected(at_m)) {
           observation->Touch(address.slot).flags[address.cell] |= ObservedBlock::kDrop;
         }
       });
-    } else if (follows_ground &&
-               (fall_m > drops_.step_m + kDeeperM + 0.025F * (end_m - reached_m) ||
-                end_m - reached_m > drops_.max_gap_m)) {
-      line.SkipTo(end_m);  // Behind a crest the ground may be anywhere below the beam.
-    } else if (line.IsBefore(end_m)) {
-      const float end_height_m = ground ? 0 : height_m[ring];
-      const float gradient = (end_height_m - start_height_m) / (end_m - reached_m);
-      const float base_m = start_height_m - gradient * reached_m;
-      // Around the vehicle no beam is low. It is open as far as the first one finds ground.
-      const bool near_field = reached_m == 0 && ground && end_m < -6 * ground_z;
-      const bool seen = ground && follows_ground && start_height_m <= options_.max_hidden_height_m;
-      const bool hidden = reached_m >= hidden_from_m || point_class[ring] == PointClass::kHidden;
-      const uint8_t open = hidden ? ObservedBlock::kHidden : ObservedBlock::kOpen;
-      const uint8_t flags = seen ? open | ObservedBlock::kGroundSeen : near_field ? open : 0;
-      line.Cover(ground ? end_m : end_m - kHitMarginM, base_m, gradient, Note(flags, open));
-      if (!ground) line.SkipTo(end_m);
+    } else if (returns.is_ground(i - 1) &&
+               fall_m > drops_.step_m + GroundProfile::kDeeperM + 0.025F * run_m) {
+      notes[i] = 0;  // Behind a crest the ground may be anywhere below the beam.
     }
-    reached_m = end_m;
-    ground_z = ground ? z[ring] : z[ring] - height_m[ring];
-    follows_ground = ground;
   }
 }
 
-// The same from the top ring down, and only where the beam is above the vehicle.
+// The farthest returns from the top ring down, and only where the beam is above the vehicle.
 void BeamPainter::FollowHighestBeams(const PlacedScan& scan, int column, float first_m,
                                      BeamLine& line) const {
   const int first_cell = column * scan.cells_per_column();
@@ -249,7 +198,7 @@ void BeamPainter::FollowHighestBeams(const PlacedScan& scan, int column, float f
     if (sensor_height_m < passage_height_m_) {
       line.SkipTo((passage_height_m_ - sensor_height_m) / gradient);
     }
-    line.Cover(end_m - kHitMarginM, sensor_height_m, gradient, Note(0, 0));
+    line.Add(line.StretchOf(end_m - kHitMarginM, 0, sensor_height_m, gradient, Note(0, 0)));
   }
 }
 

@@ -4,21 +4,13 @@
 #include "engine/core/clusters.h"
 #include "engine/core/placed_scan.h"
 #include "engine/stationary/grid_options.h"
+#include "engine/stationary/ground_profile.h"
 #include "engine/stationary/observation.h"
 
 namespace sightline {
 
-// Ground that falls away within these is no drop. The defaults are those of a road.
-struct DropLimits {
-  float step_m = 0.1F;
-  float slope = 0.16F;
-  // Wherever it rises again, it is a ditch; but past a longer gap between returns, a valley.
-  float ditch_width_m = kMaxRangeM;
-  // A longer gap between two rings may hold a crest, and whatever lies behind that.
-  float max_gap_m = kMaxRangeM;
-};
-
 class BeamLine;
+class FarthestReturns;
 
 // The inverse sensor model for the space that beams cross: free space, ground seen, drops and the
 // height seen clear. Each column is one line on the grid, along which only its lowest and its
@@ -28,7 +20,7 @@ class BeamPainter {
   // What is higher than `passage_height_m` can be driven under.
   BeamPainter(const GridOptions& options, float passage_height_m, DropLimits drops);
 
-  // Writes flags and lowest_beam_inverted.
+  // Writes lowest_beam, and flags drops. It needs the volumes, but not their grouping.
   void PaintLowest(const PlacedScan& scan, const Clusters& clusters, const GridWindow& window,
                    Observation* observation) const;
   // Writes highest_beam.
@@ -41,8 +33,13 @@ class BeamPainter {
   template <typename Paint>
   void ForEachLine(const PlacedScan& scan, const GridWindow& window, int sparseness, int phase,
                    Paint paint) const;
-  void FollowLowestBeams(const PlacedScan& scan, int column, float first_m, BeamLine& line,
-                         Observation* observation) const;
+  void FollowLowestBeams(const PlacedScan& scan, int column, const FarthestReturns& returns,
+                         BeamLine& line, Observation* observation) const;
+  // Takes back the notes of the stretches in which the ground falls away, and flags drops. From
+  // `may_fall_until` on, no return lies more than a step below the one before.
+  void FindDrops(const PlacedScan& scan, int column, const FarthestReturns& returns,
+                 int may_fall_until, const BeamLine& line, uint32_t* notes,
+                 Observation* observation) const;
   void FollowHighestBeams(const PlacedScan& scan, int column, float first_m, BeamLine& line) const;
   void EraseShadows(const Clusters& clusters, int column, BeamLine& line) const;
 
@@ -51,9 +48,9 @@ class BeamPainter {
   DropLimits drops_;
 };
 
-// The range from which a column is needed to give each cell a beam. Near the sensor dozens of
-// columns cross one cell: there every second, fourth, ... one is enough.
-float FirstNeededRange(int column, float step_rad, float cell_size_m);
+// The range from which a column is needed to keep the beams within `gap_m` of each other. Near the
+// sensor dozens of columns cross one cell: there every second, fourth, ... one is enough.
+float FirstNeededRange(int column, float step_rad, float gap_m);
 
 }  // namespace sightline
 

@@ -1,6 +1,7 @@
 #include "engine/stationary/grid_mapper.h"
 
 #include "engine/core/parallel.h"
+#include "engine/core/simd.h"
 #include "engine/stationary/fusion.h"
 #include "engine/stationary/layers.h"
 #include "engine/stationary/return_painter.h"
@@ -13,7 +14,6 @@ GridMapper::GridMapper(const GridOptions& options, const VehicleShape& vehicle,
       rough_(offroad_ability.has_value()),
       passage_height_m_(options.PassageHeight(vehicle)),
       grid_(options.size_m, options.cell_size_m),
-      observation_(grid_.window().slots()),
       beams_(options, passage_height_m_, offroad_ability.value_or(DropLimits())) {}
 
 void GridMapper::Clear() {
@@ -21,26 +21,28 @@ void GridMapper::Clear() {
   texture_.Clear();
 }
 
-void GridMapper::Observe(const PlacedScan& scan) {
+void GridMapper::Observe(const PlacedScan& scan, const Clusters& clusters,
+                         Observation* observation) {
+  observation->Resize(grid_.window().slots());
   grid_.CentreOn(scan.origin().xy());
   texture_.Adapt(scan);
-  beams_.PaintHighest(scan, revision_, grid_.window(), &observation_);
-  ReturnPainter returns(scan, grid_.window(), &observation_);
+  beams_.PaintLowest(scan, clusters, grid_.window(), observation);
+  beams_.PaintHighest(scan, revision_, grid_.window(), observation);
+  ReturnPainter returns(scan, grid_.window(), observation);
   returns.PaintGround(texture_);
   returns.PaintCurbs();
   if (rough_) returns.PaintCriticalSurface(texture_);
 }
 
 void GridMapper::Update(const PlacedScan& scan, const Clusters& clusters,
-                        std::span<const TrackedBox> boxes) {
-  beams_.PaintLowest(scan, clusters, grid_.window(), &observation_);
-  ReturnPainter returns(scan, grid_.window(), &observation_);
+                        std::span<const TrackedBox> boxes, Observation* observation) {
+  ReturnPainter returns(scan, grid_.window(), observation);
   returns.PaintVolumes(clusters, passage_height_m_);
   returns.PaintObjects(clusters, boxes);
-  UpdateBlocks(scan.time);
+  UpdateBlocks(scan.time, observation);
 }
 
-void GridMapper::UpdateBlocks(TimeNs time) {
+void GridMapper::UpdateBlocks(TimeNs time, Observation* observation) {
   // Out of sight a block changes only by age, so it is visited rarely.
   constexpr TimeNs kAgeingPeriodNs = kNsPerSecond;
   const auto max_ground_age =
@@ -52,14 +54,17 @@ void GridMapper::UpdateBlocks(TimeNs time) {
   for (int slot = 0; slot < grid_.window().slots(); ++slot) {
     const GridBlock* known = grid_.Find(slot);
     const bool aged = known != nullptr && time - known->time >= kAgeingPeriodNs;
-    if (observation_.touched(slot) || aged) due_blocks_.emplace_back(slot, &grid_.Write(slot));
+    if (observation->touched(slot) || aged) due_blocks_.emplace_back(slot, &grid_.Write(slot));
   }
   ForEachInParallel(std::ssize(due_blocks_), [&](int index) {
     const auto [slot, block] = due_blocks_[index];
-    update(observation_.block(slot), time, block);
+    // The loops go through many short planes at once, which the processor does not foresee.
+    Prefetch(&observation->block(slot), 1);
+    Prefetch(block, 1);
+    update(observation->block(slot), time, block);
     if (fuse(max_ground_age, block) || block->revision == 0) block->fused_revision = revision_;
     block->revision = revision_;
-    observation_.Clear(slot);
+    observation->Clear(slot);
   });
 }
 

@@ -28,21 +28,22 @@ class GridMapper {
              std::optional<DropLimits> offroad_ability = std::nullopt);
 
   void Clear();
-  // A scan goes through these two in turn. The first needs no clusters, and so can run beside them.
-  void Observe(const PlacedScan& scan);
+  // A scan goes through these two in turn, with an `observation` that is empty before and after.
+  // The first reads only where the volumes are, and so can run while they are grouped.
+  void Observe(const PlacedScan& scan, const Clusters& clusters, Observation* observation);
   // `boxes` are those that the clusters refer to.
-  void Update(const PlacedScan& scan, const Clusters& clusters, std::span<const TrackedBox> boxes);
+  void Update(const PlacedScan& scan, const Clusters& clusters, std::span<const TrackedBox> boxes,
+              Observation* observation);
 
   const BlockGrid& grid() const { return grid_; }
 
  private:
-  void UpdateBlocks(TimeNs time);
+  void UpdateBlocks(TimeNs time, Observation* observation);
 
   GridOptions options_;
   bool rough_;
   float passage_height_m_;
   BlockGrid grid_;
-  Observation observation_;
   BeamPainter beams_;
   GroundTexture texture_;
   uint64_t revision_ = 0;

@@ -14,7 +14,7 @@ int Percentile(const std::array<uint16_t, 256>& histogram, float count) {
 }  // namespace
 
 void GroundTexture::Adapt(const PlacedScan& scan) {
-  constexpr int kColumnStride = 4;
+  constexpr int kSampledColumns = 256;
   constexpr int kMinReturns = 10;
   // A road without paint has little contrast, and expanding that would make paint of its noise.
   constexpr float kMinSpread = 80;
@@ -23,7 +23,8 @@ void GroundTexture::Adapt(const PlacedScan& scan) {
   histograms_.assign(scan.rings, {});
   uint8_t darkest = 255;
   uint8_t brightest = 0;
-  for (int column = 0; column < scan.columns(); column += kColumnStride) {
+  const int stride = std::max(scan.columns() / kSampledColumns, 1);
+  for (int column = 0; column < scan.columns(); column += stride) {
     for (int ring = 0, cell = column * scan.cells_per_column(); ring < scan.rings; ++ring, ++cell) {
       if (scan.point_class[cell] != PointClass::kGround) continue;
       ++histograms_[ring][scan.intensity[cell]];

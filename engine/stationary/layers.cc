@@ -26,7 +26,7 @@ struct Evidence {
 constexpr Evidence kOccupancy = {.hit = 10, .miss = 10, .most = 50, .least = 30};
 constexpr Evidence kThinOccupancy = {.hit = 10, .miss = 3, .most = 50, .least = 30};
 // A ceiling is hit only where a ring happens to meet it.
-constexpr Evidence kOverhang = {.hit = 20, .miss = 4, .most = 60, .least = 0};
+constexpr Evidence kOverhang = {.hit = 20, .miss = 10, .most = 60, .least = 0};
 // A ring that runs along a curb does not show it, so a miss says little.
 constexpr Evidence kCurb = {.hit = 18, .miss = 4, .most = 90, .least = 10};
 // Nor does a column that runs along a rut.
@@ -47,17 +47,32 @@ uint8_t LowerBound(uint8_t stored, uint8_t seen) {
 // The value where there is evidence of something, and 0 elsewhere.
 uint8_t IfLikely(uint8_t odds, uint8_t value) { return Pick<uint8_t>(odds > kEvenOdds, value, 0); }
 
-void UpdateOccupancy(const ObservedBlock& __restrict seen, GridBlock& __restrict block) {
+// An observed block with its lowest beams unpacked into bytes.
+struct Seen {
+  explicit Seen(const ObservedBlock& block) : planes(block) {
+    ForBatch(kBlockCells, [&](int i) {
+      flags[i] = block.flags[i] | block.lowest_beam[i] >> 8;
+      lowest_beam[i] = Inverted(block.lowest_beam[i]);
+    });
+  }
+
+  const ObservedBlock& planes;
+  alignas(64) LayerCells flags;
+  LayerCells lowest_beam;
+};
+
+void UpdateOccupancy(const Seen& __restrict seen, GridBlock& __restrict block) {
+#pragma GCC ivdep
   for (int i = 0; i < kBlockCells; ++i) {
     const uint8_t flags = seen.flags[i];
-    const uint8_t hit_top = seen.hit_top[i];
+    const uint8_t hit_top = seen.planes.hit_top[i];
     const uint8_t before = block[Layer::kOccupancy][i];
     const uint8_t bottom = block[Layer::kObstacleBottom][i];
     const uint8_t top = block[Layer::kObstacleTop][i];
 
     // A beam clears a remembered obstacle only if it passes below its top. A bar or a chain can lie
     // between two rings, so beams that pass under it say little.
-    const uint8_t below_top = Pick<uint8_t>(Inverted(seen.lowest_beam_inverted[i]) < top, 1, 0);
+    const uint8_t below_top = Pick<uint8_t>(seen.lowest_beam[i] < top, 1, 0);
     const auto missed = Pick<uint8_t>(top != 0, below_top, flags & ObservedBlock::kOpen);
     const auto thickness = Pick<uint8_t>(bottom > kHangingHeight, top - bottom, 255);
     const uint8_t after_miss =
@@ -74,15 +89,16 @@ void UpdateOccupancy(const ObservedBlock& __restrict seen, GridBlock& __restrict
 
     block[Layer::kOccupancy][i] = odds;
     block[Layer::kObstacleBottom][i] =
-        IfLikely(odds, LowerBound(bottom, Inverted(seen.hit_bottom_inverted[i])));
+        IfLikely(odds, LowerBound(bottom, Inverted(seen.planes.hit_bottom_inverted[i])));
     block[Layer::kObstacleTop][i] = IfLikely(odds, std::max(top, hit_top));
   }
 }
 
-void UpdateOverhang(const ObservedBlock& __restrict seen, GridBlock& __restrict block) {
+void UpdateOverhang(const Seen& __restrict seen, GridBlock& __restrict block) {
+#pragma GCC ivdep
   for (int i = 0; i < kBlockCells; ++i) {
-    const uint8_t highest = seen.highest_beam[i];
-    const uint8_t hit_top = seen.overhang_top[i];
+    const uint8_t highest = seen.planes.highest_beam[i];
+    const uint8_t hit_top = seen.planes.overhang_top[i];
     const uint8_t before = block[Layer::kOverhang][i];
     const uint8_t bottom = block[Layer::kOverhangBottom][i];
     const uint8_t top = block[Layer::kOverhangTop][i];
@@ -91,56 +107,60 @@ void UpdateOverhang(const ObservedBlock& __restrict seen, GridBlock& __restrict 
                               Pick(highest > bottom, kOverhang.Miss(before), before));
     block[Layer::kOverhang][i] = odds;
     block[Layer::kOverhangBottom][i] =
-        IfLikely(odds, LowerBound(bottom, Inverted(seen.overhang_bottom_inverted[i])));
+        IfLikely(odds, LowerBound(bottom, Inverted(seen.planes.overhang_bottom_inverted[i])));
     block[Layer::kOverhangTop][i] = IfLikely(odds, std::max(top, hit_top));
     block[Layer::kClearHeight][i] =
-        Pick<uint8_t>(seen.hit_top[i] != 0, 0, std::max(clear, highest));
+        Pick<uint8_t>(seen.planes.hit_top[i] != 0, 0, std::max(clear, highest));
   }
 }
 
 // For a feature of the ground: a return from the cell that does not show it is a miss.
-void UpdateFeature(const ObservedBlock& __restrict seen, uint8_t flag, Evidence evidence,
+void UpdateFeature(const Seen& __restrict seen, uint8_t flag, Evidence evidence,
                    LayerCells& __restrict layer) {
+#pragma GCC ivdep
   for (int i = 0; i < kBlockCells; ++i) {
     const uint8_t before = layer[i];
-    const uint8_t odds = seen.brightness[i] != 0 ? evidence.Miss(before) : before;
+    const uint8_t odds = seen.planes.brightness[i] != 0 ? evidence.Miss(before) : before;
     layer[i] = (seen.flags[i] & flag) != 0 ? evidence.Hit(before) : odds;
   }
 }
 
 // A low pass with weight 3/4 on the past (Matthaei et al. 2014, equation 1).
-void UpdateReflectance(const ObservedBlock& __restrict seen, LayerCells& __restrict layer) {
+void UpdateReflectance(const Seen& __restrict seen, LayerCells& __restrict layer) {
+#pragma GCC ivdep
   for (int i = 0; i < kBlockCells; ++i) {
-    const uint8_t measured = seen.brightness[i];
+    const uint8_t measured = seen.planes.brightness[i];
     const uint8_t before = layer[i] != 0 ? layer[i] : measured;
     const uint8_t filtered = (3 * before + measured + 2) / 4;
     layer[i] = measured != 0 ? filtered : before;
   }
 }
 
-void UpdateGroundAge(const ObservedBlock& __restrict seen, uint8_t elapsed,
-                     LayerCells& __restrict layer) {
+void UpdateGroundAge(const Seen& __restrict seen, uint8_t elapsed, LayerCells& __restrict layer) {
   const uint8_t saturates_from = kNeverSeen - 1 - elapsed;
+#pragma GCC ivdep
   for (int i = 0; i < kBlockCells; ++i) {
     const uint8_t aged = std::max<uint8_t>(std::min(layer[i], saturates_from) + elapsed, layer[i]);
-    const uint8_t ground = (seen.flags[i] & ObservedBlock::kGroundSeen) | seen.brightness[i];
+    const uint8_t ground = (seen.flags[i] & ObservedBlock::kGroundSeen) | seen.planes.brightness[i];
     layer[i] = ground != 0 ? 0 : aged;
   }
 }
 
 // Ground that has been in plain view stays known when an obstacle comes between.
-void UpdateRoughness(const ObservedBlock& __restrict seen, LayerCells& __restrict layer) {
+void UpdateRoughness(const Seen& __restrict seen, LayerCells& __restrict layer) {
+#pragma GCC ivdep
   for (int i = 0; i < kBlockCells; ++i) {
     const auto hidden =
         Pick<uint8_t>((seen.flags[i] & ObservedBlock::kHidden) != 0, kOnlySeenHidden, 0);
-    const uint8_t in_plain_view = (seen.flags[i] & ObservedBlock::kOpen) | seen.brightness[i];
+    const uint8_t in_plain_view =
+        (seen.flags[i] & ObservedBlock::kOpen) | seen.planes.brightness[i];
     const auto first_sight = Pick<uint8_t>(in_plain_view != 0, kEvenOdds, hidden);
     layer[i] = Pick(layer[i] > kOnlySeenHidden, layer[i], std::max(layer[i], first_sight));
   }
   UpdateFeature(seen, ObservedBlock::kCritical, kCritical, layer);
 }
 
-void UpdateCommonLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
+void UpdateCommonLayers(const Seen& seen, TimeNs time, GridBlock* block) {
   UpdateOccupancy(seen, *block);
   UpdateOverhang(seen, *block);
   UpdateFeature(seen, ObservedBlock::kDrop, kDrop, (*block)[Layer::kDrop]);
@@ -155,15 +175,17 @@ void UpdateCommonLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block
 
 }  // namespace
 
-void UpdateLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
+void UpdateLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block) {
   Vectorised([&] {
+    const Seen seen(observed);
     UpdateFeature(seen, ObservedBlock::kCurb, kCurb, (*block)[Layer::kCurb]);
     UpdateCommonLayers(seen, time, block);
   });
 }
 
-void UpdateRoughLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block) {
+void UpdateRoughLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block) {
   Vectorised([&] {
+    const Seen seen(observed);
     UpdateRoughness(seen, (*block)[Layer::kRoughness]);
     UpdateCommonLayers(seen, time, block);
   });

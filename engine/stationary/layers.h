@@ -8,9 +8,9 @@ namespace sightline {
 
 // Adds one scan's observation to every layer of a block but the fused ones, and ages the ground
 // seen to `time`.
-void UpdateLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block);
+void UpdateLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block);
 // The same with the kRoughness layer in place of kCurb.
-void UpdateRoughLayers(const ObservedBlock& seen, TimeNs time, GridBlock* block);
+void UpdateRoughLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block);
 
 }  // namespace sightline
 

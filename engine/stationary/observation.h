@@ -2,7 +2,7 @@
 #define SIGHTLINE_ENGINE_STATIONARY_OBSERVATION_H_
 
 #include <algorithm>
-#include <atomic>
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -12,7 +12,7 @@
 namespace sightline {
 
 // In steps of kHeightUnitM, from 1 to 254, so that 0 can mean "none".
-inline uint8_t ToHeightUnits(float height_m) {
+inline int ToHeightUnits(float height_m) {
   constexpr float kUnitsPerM = 1 / kHeightUnitM;
   return static_cast<int>(std::min(std::max(height_m * kUnitsPerM + 0.5F, 1.0F), 254.0F));
 }
@@ -20,20 +20,22 @@ inline uint8_t ToHeightUnits(float height_m) {
 // What one scan says about the cells of one block. All zero says nothing.
 struct ObservedBlock {
   enum Flag : uint8_t {
-    kOpen = 1 << 0,        // A beam passed low enough to show that nothing stands there.
-    kGroundSeen = 1 << 1,  // Directly, or between two rings.
-    kSolidHit = 1 << 2,    // Hit by a cluster that is too large to be noise.
-    kCurb = 1 << 3,
-    kMarking = 1 << 4,
-    kDrop = 1 << 5,
-    kUnderObject = 1 << 6,  // Covered by a tracked object.
-    kHidden = 1 << 7,       // Would be open, but lies behind an obstacle.
+    kGroundSeen = 1 << 0,  // Directly, or between two rings.
+    kHidden = 1 << 1,      // Would be open, but lies behind an obstacle.
+    kOpen = 1 << 2,        // A beam passed low enough to show that nothing stands there.
+    kSolidHit = 1 << 3,    // Hit by a cluster that is too large to be noise.
+    kCurb = 1 << 4,
+    kMarking = 1 << 5,
+    kDrop = 1 << 6,
+    kUnderObject = 1 << 7,  // Covered by a tracked object.
     kCritical = kCurb,      // A profile looks for one or the other.
   };
 
   // Lower bounds are stored as 255 minus the height, so that every plane keeps its maximum.
-  LayerCells flags;
-  LayerCells lowest_beam_inverted;
+  alignas(64) LayerCells flags;
+  // The first three flags in the high byte, and the inverted height in the low one. So the beam
+  // that shows most is kept, and among equals the lowest.
+  std::array<uint16_t, kBlockCells> lowest_beam;
   LayerCells highest_beam;
   LayerCells hit_bottom_inverted;
   LayerCells hit_top;
@@ -46,17 +48,35 @@ struct ObservedBlock {
 // beam is followed once, and each cell counts a scan once however many beams cross it.
 class Observation {
  public:
-  explicit Observation(int slots) : blocks_(slots), touched_(slots) {}
+  void Resize(int slots) {
+    blocks_.resize(slots);
+    touched_.resize(slots);
+  }
+
+  template <typename Value>
+  using Plane = std::array<Value, kBlockCells> ObservedBlock::*;
 
   // Stores of bytes may alias anything, so a loop that paints needs its own copy of the pointers.
   class Canvas {
    public:
     Canvas(ObservedBlock* blocks, uint16_t* touched) : blocks_(blocks), touched_(touched) {}
 
-    // Threads may paint at once if they keep to different planes.
     ObservedBlock& Touch(int slot) const {
-      std::atomic_ref(touched_[slot]).store(1, std::memory_order_relaxed);
+      touched_[slot] = 1;
       return blocks_[slot];
+    }
+
+    // The same in two steps, of which the first suits vectors: where a cell lies in `plane`, and
+    // raising it to `value`.
+    template <typename Value>
+    static int OffsetOf(CellAddress address, Plane<Value> /*plane*/) {
+      return address.slot * sizeof(ObservedBlock) + address.cell * sizeof(Value);
+    }
+    template <typename Value>
+    void Raise(unsigned slot, unsigned offset, Plane<Value> plane, unsigned value) const {
+      touched_[slot] = 1;
+      auto* cell = reinterpret_cast<Value*>(reinterpret_cast<char*>(&(blocks_->*plane)) + offset);
+      *cell = std::max<unsigned>(*cell, value);
     }
 
    private:

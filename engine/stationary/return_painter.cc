@@ -33,14 +33,14 @@ void ReturnPainter::PaintGround(const GroundTexture& texture) {
 }
 
 void ReturnPainter::PaintGroundBatch(const GroundTexture& texture, int column, int first_ring) {
-  // A painted line is half a cell wide, and needs twice the density that the beams do.
-  const float first_m = FirstNeededRange(column, scan_.fan.step_rad, window_.cell_size_m / 2);
+  // A painted line is half a cell wide, and may run in any direction.
+  const float first_m = FirstNeededRange(column, scan_.fan.step_rad, 0.35F * window_.cell_size_m);
   const int first = column * scan_.cells_per_column() + first_ring;
   const int count = std::min(kBatch, scan_.rings - first_ring);
   const float side = window_.cells_per_side();
   std::array<int, kBatch> indices;
   std::array<int, kBatch> brightness;  // 0 for a return that is not painted.
-  for (int i = 0; i < count; ++i) {
+  ForBatch(count, [&](int i) {
     const float x = origin_x_ + scan_.x[first + i] * cells_per_m_;
     const float y = origin_y_ + scan_.y[first + i] * cells_per_m_;
     const bool wanted = (scan_.range_m[first + i] >= first_m) &
@@ -50,7 +50,7 @@ void ReturnPainter::PaintGroundBatch(const GroundTexture& texture, int column, i
     const int value = texture.Brightness(first_ring + i, scan_.intensity[first + i]);
     indices[i] = window_.AddressOf(static_cast<int>(x), static_cast<int>(y)).index();
     brightness[i] = wanted ? value : 0;
-  }
+  });
   const Observation::Canvas canvas = observation_->canvas();
   ForEachWhere(
       count, [&](int i) { return brightness[i] != 0; },
@@ -93,21 +93,26 @@ void ReturnPainter::PaintCriticalSurface(const GroundTexture& texture) {
 void ReturnPainter::PaintVolumes(const Clusters& clusters, float passage_height_m) {
   // So many returns, not all faint, are an obstacle at first sight; fewer must be seen again.
   constexpr int kSolidPoints = 5;
-  for (const Volume& volume : clusters.volumes) {
-    if (volume.noise) continue;
-    const Cluster& cluster = clusters.clusters[volume.cluster];
-    if (cluster.kept_out_of_grid()) continue;
-    const bool solid = cluster.points >= (volume.weak ? 4 * kSolidPoints : kSolidPoints);
-    const uint8_t bottom_inverted = 255 - ToHeightUnits(volume.bottom_m);
-    const uint8_t top = ToHeightUnits(volume.top_m);
-    const bool overhang = volume.bottom_m > passage_height_m;
-    At(volume.x, volume.y, [=](ObservedBlock& block, int cell) {
-      KeepMax(bottom_inverted,
-              &(overhang ? block.overhang_bottom_inverted : block.hit_bottom_inverted)[cell]);
-      KeepMax(top, &(overhang ? block.overhang_top : block.hit_top)[cell]);
-      if (solid && !overhang) block.flags[cell] |= ObservedBlock::kSolidHit;
-    });
-  }
+  // Walls and branches alternate, so tables choose between them and not branches.
+  static constexpr std::array kBottoms = {&ObservedBlock::hit_bottom_inverted,
+                                          &ObservedBlock::overhang_bottom_inverted};
+  static constexpr std::array kTops = {&ObservedBlock::hit_top, &ObservedBlock::overhang_top};
+  Vectorised([&, painter = *this] {
+    for (const Volume& volume : clusters.volumes) {
+      if (volume.noise) continue;
+      const Cluster& cluster = clusters.clusters[volume.cluster];
+      if (cluster.kept_out_of_grid()) continue;
+      const bool solid = cluster.points >= kSolidPoints * (1 + 3 * volume.weak);
+      const uint8_t bottom_inverted = 255 - ToHeightUnits(volume.bottom_m);
+      const uint8_t top = ToHeightUnits(volume.top_m);
+      const bool overhang = volume.bottom_m > passage_height_m;
+      painter.At(volume.x, volume.y, [=](ObservedBlock& block, int cell) {
+        KeepMax(bottom_inverted, &(block.*kBottoms[overhang])[cell]);
+        KeepMax(top, &(block.*kTops[overhang])[cell]);
+        block.flags[cell] |= Pick<uint8_t>(solid > overhang, ObservedBlock::kSolidHit, 0);
+      });
+    }
+  });
 }
 
 void ReturnPainter::PaintObjects(const Clusters& clusters, std::span<const TrackedBox> boxes) {

@@ -1,7 +1,8 @@
 #include "engine/stationary/road_course.h"
 
 #include <algorithm>
-#include <tuple>
+#include <bit>
+#include <utility>
 
 #include "engine/core/simd.h"
 
@@ -48,25 +49,17 @@ PathPose Advance(const PathPose& pose, double curvature, double length_m) {
 
 }  // namespace
 
-void RoadCourse::Features::Resize(int count) {
-  for (auto* attribute : {&x, &y, &weight}) attribute->resize(count);
-  first_bin.resize(count);
-}
-
-void RoadCourse::Features::Add(float feature_x, float feature_y, float feature_weight,
-                               int feature_first_bin) {
-  x.push_back(feature_x);
-  y.push_back(feature_y);
-  weight.push_back(feature_weight);
-  first_bin.push_back(feature_first_bin);
+void RoadCourse::Features::MakeRoom(int features) {
+  if (features <= x.size()) return;
+  for (auto* attribute : {&x, &y, &weight}) attribute->resize(features);
+  first_bin.resize(features);
 }
 
 std::span<const Vec2> RoadCourse::Estimate(const BlockGrid& grid, const PathPose& vehicle,
                                            double length_m) {
   Vectorised([&] { Collect(grid, vehicle, length_m); });
   PathPose pose = {{0, 0}, {1, 0}};
-  Select(pose, -kBehindM, kFirstArcM, kFirstArcM);
-  Arc arc = FitFirstArc();
+  Arc arc = FitFirstArc(pose);
   seen_ = {};
   Accumulate(arc, kBinM, &seen_);
 
@@ -94,7 +87,9 @@ void RoadCourse::Collect(const BlockGrid& grid, const PathPose& vehicle, double 
   const GridWindow& window = grid.window();
   const double block_m = kBlockSide * window.cell_size_m;
   const float weight = window.cell_size_m / kBinM;
-  all_.Resize(0);
+  const float step_x = window.cell_size_m * vehicle.direction.x;
+  const float step_y = window.cell_size_m * vehicle.direction.y;
+  int count = 0;
   for (int slot = 0; slot < window.slots(); ++slot) {
     const GridBlock* block = grid.Find(slot);
     if (block == nullptr) continue;
@@ -113,16 +108,28 @@ void RoadCourse::Collect(const BlockGrid& grid, const PathPose& vehicle, double 
           (fused[cell] == static_cast<uint8_t>(CellClass::kObstacle)) & kChequerboard[cell];
       return (kind < kKinds) > left_out;
     };
-    ForEachWhere(kBlockCells, is_feature, [&](int cell) {
-      const int kind = fused[cell] - static_cast<int>(CellClass::kMarking);
-      const int x = cell % kBlockSide;
-      const int y = cell / kBlockSide;
-      const bool obstacle = fused[cell] == static_cast<uint8_t>(CellClass::kObstacle);
-      const Vec2 offset = corner + window.cell_size_m * Vec2{x + 0.5, y + 0.5};
-      all_.Add(Dot(vehicle.direction, offset), Cross(vehicle.direction, offset),
-               obstacle ? kObstacleWeight * weight : weight, kind * kBins);
+    all_.MakeRoom(count + kBlockCells);
+    const Vec2 first_cell = corner + window.cell_size_m * Vec2{0.5, 0.5};
+    const float first_x = Dot(vehicle.direction, first_cell);
+    const float first_y = Cross(vehicle.direction, first_cell);
+    // The bins hold the cells for a moment.
+    int* const cells = &all_.first_bin[count];
+    int found = 0;
+    ForEachWhere(kBlockCells, is_feature,
+                 [&](int cell) { cells[found++] = cell << 8 | fused[cell]; });
+    ForBatch(found, [&](int i) {
+      const auto cell_class = static_cast<CellClass>(cells[i] & 0xFF);
+      const int x = (cells[i] >> 8) & (kBlockSide - 1);
+      const int y = cells[i] >> (8 + kBlockShift);
+      all_.x[count + i] = first_x + x * step_x + y * step_y;
+      all_.y[count + i] = first_y + y * step_x - x * step_y;
+      all_.weight[count + i] =
+          cell_class == CellClass::kObstacle ? kObstacleWeight * weight : weight;
+      cells[i] = (static_cast<int>(cell_class) - static_cast<int>(CellClass::kMarking)) * kBins;
     });
+    count += found;
   }
+  all_.count = count;
 }
 
 void RoadCourse::Select(const PathPose& pose, float from_m, float to_m, float fade_m) {
@@ -130,28 +137,55 @@ void RoadCourse::Select(const PathPose& pose, float from_m, float to_m, float fa
   const float origin_y = pose.position.y;
   const float cos_heading = pose.direction.x;
   const float sin_heading = pose.direction.y;
-  const auto place = [=, all_x = all_.x.data(), all_y = all_.y.data()](int i) {
-    return std::pair((all_x[i] - origin_x) * cos_heading + (all_y[i] - origin_y) * sin_heading,
-                     (all_y[i] - origin_y) * cos_heading - (all_x[i] - origin_x) * sin_heading);
+  const auto place = [=](float x, float y) {
+    return std::pair((x - origin_x) * cos_heading + (y - origin_y) * sin_heading,
+                     (y - origin_y) * cos_heading - (x - origin_x) * sin_heading);
   };
-  const auto is_nearby = [=](int i) {
-    const auto [x, y] = place(i);
+  const auto is_nearby = [=, all_x = all_.x.data(), all_y = all_.y.data()](int i) {
+    const auto [x, y] = place(all_x[i], all_y[i]);
     return (x >= from_m) & (x < to_m) & (std::abs(y) <= kBins * kBinM / 2);
   };
-  nearby_.Resize(all_.size());
+  nearby_.MakeRoom(all_.count + kBatch);
   Vectorised([&] {
     int count = 0;
-    ForEachWhere(all_.size(), is_nearby, [&](int i) {
-      std::tie(nearby_.x[count], nearby_.y[count]) = place(i);
-      nearby_.weight[count] = all_.weight[i];
-      nearby_.first_bin[count++] = all_.first_bin[i];
-    });
-    nearby_.Resize(count);
-    // What is far along or far aside says less about this stretch.
-    for (int i = 0; i < count; ++i) {
-      nearby_.weight[i] /= (1 + Square(nearby_.x[i] / fade_m)) * (1 + Square(nearby_.y[i] / 8));
+    for (int first = 0; first < all_.count; first += kBatch) {
+      const uint64_t mask =
+          MaskOf(std::min(kBatch, all_.count - first), [=](int i) { return is_nearby(first + i); });
+      if (mask == 0) continue;
+      for (auto attribute : {&Features::x, &Features::y, &Features::weight})
+        Pack(mask, &(all_.*attribute)[first], &(nearby_.*attribute)[count]);
+      Pack(mask, &all_.first_bin[first], &nearby_.first_bin[count]);
+      count += std::popcount(mask);
     }
+    nearby_.count = count;
+    ForBatch(count, [&](int i) {
+      const auto [x, y] = place(nearby_.x[i], nearby_.y[i]);
+      nearby_.x[i] = x;
+      nearby_.y[i] = y;
+      // What is far along or far aside says less about this stretch.
+      nearby_.weight[i] /= (1 + Square(x / fade_m)) * (1 + Square(y / 8));
+    });
   });
+}
+
+// Features mostly repeat their neighbours. So of those lighter than a quantum, one is kept for each
+// quantum of their weight.
+void RoadCourse::Thin(int budget) {
+  if (nearby_.count <= budget) return;
+  const float quantum = SumOf(nearby_.count, [&](int i) { return nearby_.weight[i]; }) / budget;
+  int count = 0;
+  float total = 0;
+  for (int i = 0, quanta = 0; i < nearby_.count; ++i) {
+    const float weight = nearby_.weight[i];
+    total += weight;
+    const int before = std::exchange(quanta, static_cast<int>(total * (1 / quantum)));
+    nearby_.x[count] = nearby_.x[i];
+    nearby_.y[count] = nearby_.y[i];
+    nearby_.first_bin[count] = nearby_.first_bin[i];
+    nearby_.weight[count] = std::max(weight, quantum);
+    count += quanta > before ? 1 : 0;
+  }
+  nearby_.count = count;
 }
 
 // With u = y - k (x^2 + y^2) / 2, the distance to the left of an arc of curvature k is
@@ -159,9 +193,9 @@ void RoadCourse::Select(const PathPose& pose, float from_m, float to_m, float fa
 void RoadCourse::Project(Arc arc, float bin_m) {
   const float cos_turn = std::cos(arc.turn_rad);
   const float sin_turn = std::sin(arc.turn_rad);
-  bins_.resize(nearby_.size());
-  upper_shares_.resize(nearby_.size());
-  Vectorised([=, count = nearby_.size(), xs = nearby_.x.data(), ys = nearby_.y.data(),
+  bins_.resize(nearby_.count);
+  upper_shares_.resize(nearby_.count);
+  Vectorised([=, count = nearby_.count, xs = nearby_.x.data(), ys = nearby_.y.data(),
               first_bins = nearby_.first_bin.data(), bins = bins_.data(),
               upper_shares = upper_shares_.data()] {
 #pragma GCC ivdep
@@ -180,39 +214,47 @@ void RoadCourse::Project(Arc arc, float bin_m) {
 void RoadCourse::Accumulate(Arc arc, float bin_m, Profile* profile) {
   Project(arc, bin_m);
   // Neighbouring features mostly share a bin, and would each wait for the sum before theirs.
-  constexpr int kSums = 4;
+  constexpr int kSums = 2;
   struct Sum {
     float lower;
     float upper;
   };
-  std::array<std::array<Sum, kSums>, kKinds* kBins> sums = {};
-  for (size_t i = 0; i < bins_.size(); ++i) {
-    const float upper = upper_shares_[i] * nearby_.weight[i];
-    Sum& sum = sums[bins_[i]][i % kSums];
-    sum = {sum.lower + (nearby_.weight[i] - upper), sum.upper + upper};
-  }
-  for (int bin = 1; bin < sums.size(); ++bin) {
-    for (int i = 0; i < kSums; ++i) (*profile)[bin] += sums[bin][i].lower + sums[bin - 1][i].upper;
-  }
+  Vectorised([&] {
+    std::array<std::array<Sum, kKinds * kBins>, kSums> sums = {};
+    for (size_t i = 0; i < bins_.size(); ++i) {
+      const float upper = upper_shares_[i] * nearby_.weight[i];
+      Sum& sum = sums[i % kSums][bins_[i]];
+      sum = {sum.lower + (nearby_.weight[i] - upper), sum.upper + upper};
+    }
+    for (const auto& part : sums) {
+      for (int bin = 1; bin < part.size(); ++bin)
+        (*profile)[bin] += part[bin].lower + part[bin - 1].upper;
+    }
+  });
   // The outermost bins hold everything that lies beyond them.
   for (int kind = 0; kind < kKinds; ++kind) {
     for (const int bin : {0, kBins - 2, kBins - 1}) (*profile)[kind * kBins + bin] = 0;
   }
 }
 
-RoadCourse::Arc RoadCourse::FitFirstArc() {
+RoadCourse::Arc RoadCourse::FitFirstArc(const PathPose& pose) {
+  // Enough for the coarse search. In the finer ones, a sample would make the course unsteady.
+  constexpr int kCoarseFeatures = 384;
   float bin_m = 0;
   const auto sharpness = [this, &bin_m](Arc arc) {
     Profile profile = {};
     Accumulate(arc, bin_m, &profile);
-    float sum = 1;
-    for (int bin = 1; bin < profile.size(); ++bin) sum += Square(profile[bin - 1] + profile[bin]);
+    const float sum = 1 + SumOf(profile.size() - 1,
+                                [&](int bin) { return Square(profile[bin] + profile[bin + 1]); });
     // The vehicle mostly drives along the road, and roads are mostly straight.
     return sum / (1 + Square(arc.turn_rad / 0.5F) + Square(arc.curvature / 0.15F));
   };
   Arc step = {0.08F, 0.014F};
   bin_m = 3 * kBinM;
+  Select(pose, -kBehindM, kFirstArcM, kFirstArcM);
+  Thin(kCoarseFeatures);
   Arc arc = Search(Arc{}, step, 3, 4, sharpness);
+  Select(pose, -kBehindM, kFirstArcM, kFirstArcM);
   for (int pass = 0; pass < 5; ++pass) {
     step = {step.turn_rad / 2, step.curvature / 2};
     bin_m = std::max(bin_m - kBinM, kBinM);
@@ -234,13 +276,14 @@ RoadCourse::Arc RoadCourse::FitNextArc(float curvature) {
   const Arc expected = {0, 0.9F * curvature};
   const auto score = [&](Arc arc) {
     Project(arc, kBinM);
-    float sum = 1;
-    for (int i = 0; i < bins_.size(); ++i) {
-      const float* pair = &fit[bins_[i]];
-      sum += nearby_.weight[i] * (pair[0] + upper_shares_[i] * (pair[1] - pair[0]));
-    }
+    const float sum =
+        1 + SumOf(bins_.size(), [&](int i) {
+          const float* pair = &fit[bins_[i]];
+          return nearby_.weight[i] * (pair[0] + upper_shares_[i] * (pair[1] - pair[0]));
+        });
+    // A stiffer bend would hold on to a wrong one, once the far side of a gap comes into view.
     return sum / (1 + Square(arc.turn_rad / 0.25F) +
-                  Square((arc.curvature - expected.curvature) / 0.07F));
+                  Square((arc.curvature - expected.curvature) / 0.14F));
   };
   Arc arc = Search(expected, {0, 0.005F}, 0, 6, score);
   arc = Search(arc, {0.025F, 0.004F}, 1, 1, score);

@@ -30,10 +30,9 @@ class RoadCourse {
 
   // Points in the frame of a pose.
   struct Features {
-    int size() const { return static_cast<int>(x.size()); }
-    void Resize(int count);
-    void Add(float feature_x, float feature_y, float feature_weight, int feature_first_bin);
+    void MakeRoom(int features);
 
+    int count = 0;
     std::vector<float> x, y, weight;
     std::vector<int> first_bin;  // Of its kind's part of a Profile.
   };
@@ -47,10 +46,13 @@ class RoadCourse {
   void Collect(const BlockGrid& grid, const PathPose& vehicle, double length_m);
   // Fills nearby_ with the features from `from_m` to `to_m` ahead of a pose in the vehicle's frame.
   void Select(const PathPose& pose, float from_m, float to_m, float fade_m);
+  // Leaves at most about `budget` of them, with the same weight in all.
+  void Thin(int budget);
   // Finds each nearby feature's place across the arc, between two bins of `bin_m`.
   void Project(Arc arc, float bin_m);
   void Accumulate(Arc arc, float bin_m, Profile* profile);
-  Arc FitFirstArc();
+  // Leaves its features in nearby_.
+  Arc FitFirstArc(const PathPose& pose);
   Arc FitNextArc(float curvature);
 
   Features all_;

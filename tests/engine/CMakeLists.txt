@@ -6,4 +6,6 @@ add_subdirectory(sensors)
 add_subdirectory(scenarios)
 add_subdirectory(stationary)
 
-sightline_test(engine_test SOURCES engine_test.cc LIBRARIES sightline_engine sightline_sensors TBB::tbb)
+sightline_test(engine_test
+  SOURCES engine_test.cc same_bytes_test.cc wild_input_test.cc
+  LIBRARIES sightline_engine sightline_sensors TBB::tbb)

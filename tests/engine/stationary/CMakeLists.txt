@@ -1,3 +1,3 @@
 sightline_test(stationary_test
-  SOURCES corridor_test.cc grid_test.cc
+  SOURCES beam_painter_test.cc corridor_test.cc grid_test.cc
   LIBRARIES sightline_stationary)

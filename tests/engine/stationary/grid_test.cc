@@ -105,14 +105,14 @@ class LayersTest : public testing::Test {
   static ObservedBlock Flags(uint8_t flags, uint8_t brightness = 0) {
     return {.flags = {flags}, .brightness = {brightness}};
   }
-  static uint8_t Inverted(float height_m) { return 255 - ToHeightUnits(height_m); }
+  static uint8_t Units(float height_m) { return ToHeightUnits(height_m); }
+  static uint8_t Inverted(float height_m) { return 255 - Units(height_m); }
   static ObservedBlock Beam(float height_m) {
-    return {.flags = {ObservedBlock::kOpen}, .lowest_beam_inverted = {Inverted(height_m)}};
+    return {.lowest_beam = {static_cast<uint16_t>(ObservedBlock::kOpen << 8 | Inverted(height_m))}};
   }
   static ObservedBlock Hit(float bottom_m, float top_m, uint8_t flags = ObservedBlock::kSolidHit) {
-    return {.flags = {flags},
-            .hit_bottom_inverted = {Inverted(bottom_m)},
-            .hit_top = {ToHeightUnits(top_m)}};
+    return {
+        .flags = {flags}, .hit_bottom_inverted = {Inverted(bottom_m)}, .hit_top = {Units(top_m)}};
   }
 
   // Ten scans a second. Ground counts as seen for two seconds.
@@ -152,12 +152,12 @@ TEST_F(LayersTest, BoundsWidenAndBeamsAboveThemClearNothing) {
 
 TEST_F(LayersTest, AnOverhangKeepsItsLowestUndersideUntilBeamsPassThroughIt) {
   See(Beam(0.1F), 5);
-  See({.overhang_bottom_inverted = {Inverted(3)}, .overhang_top = {ToHeightUnits(3.5F)}}, 3);
-  See({.overhang_bottom_inverted = {Inverted(4)}, .overhang_top = {ToHeightUnits(5)}});
-  EXPECT_EQ(See({.highest_beam = {ToHeightUnits(2.5F)}}, 50), CellClass::kOverhang);
+  See({.overhang_bottom_inverted = {Inverted(3)}, .overhang_top = {Units(3.5F)}}, 3);
+  See({.overhang_bottom_inverted = {Inverted(4)}, .overhang_top = {Units(5)}});
+  EXPECT_EQ(See({.highest_beam = {Units(2.5F)}}, 50), CellClass::kOverhang);
   EXPECT_DOUBLE_EQ(Height(Layer::kClearance), 3);
   EXPECT_DOUBLE_EQ(Height(Layer::kOverhangTop), 5);
-  EXPECT_EQ(See({.highest_beam = {ToHeightUnits(4)}}, 50), CellClass::kFreeInferred);
+  EXPECT_EQ(See({.highest_beam = {Units(4)}}, 50), CellClass::kFreeInferred);
   EXPECT_EQ(Height(Layer::kClearance), 0);
 }
 
@@ -241,9 +241,10 @@ PlacedScan PaintedRoad(Intensity intensity) {
 void ExpectOnlyTheLineMarked(const PlacedScan& scan, Layer layer, uint8_t from_value) {
   GridMapper mapper({.size_m = 30}, {});
   const Clusters none = {.column_start = std::vector<int32_t>(scan.columns() + 1)};
+  Observation observation;
   for (int i = 0; i < 5; ++i) {
-    mapper.Observe(scan);
-    mapper.Update(scan, none, {});
+    mapper.Observe(scan, none, &observation);
+    mapper.Update(scan, none, {}, &observation);
   }
   int marked = 0;
   for (int x = -50; x < 50; ++x) {
