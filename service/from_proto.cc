@@ -247,14 +247,15 @@ absl::Status ValidateCloud(const v1::PointCloud& message) {
   return absl::OkStatus();
 }
 
-void ReadCloud(const v1::PointCloud& message, PointCloud* cloud) {
+std::span<const CloudPoint> ReadCloud(const v1::PointCloud& message, PointCloud* cloud) {
   cloud->start_time = message.start_time_ns();
   cloud->end_time = message.end_time_ns();
   cloud->start_azimuth_rad = message.has_start_azimuth_rad() ? message.start_azimuth_rad() : kPi;
   cloud->clockwise = !message.counter_clockwise();
-  cloud->points.resize(message.points().size() / sizeof(CloudPoint));
-  message.points().copy(reinterpret_cast<char*>(cloud->points.data()), message.points().size());
   cloud->rings.assign(message.rings().begin(), message.rings().end());
+  // A string of this length lies on the heap, which is aligned for floats.
+  return {reinterpret_cast<const CloudPoint*>(message.points().data()),
+          message.points().size() / sizeof(CloudPoint)};
 }
 
 }  // namespace sightline::service_internal

@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_SERVICE_FROM_PROTO_H_
 #define SIGHTLINE_SERVICE_FROM_PROTO_H_
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -44,8 +45,8 @@ absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths, const Limi
 absl::Status CheckLimits(const v1::IngestRequest& request, const Limits& limits);
 
 absl::Status ValidateCloud(const v1::PointCloud& message);
-// `message` must be valid. Reuses the memory in `cloud`.
-void ReadCloud(const v1::PointCloud& message, PointCloud* cloud);
+// `message` must be valid. Its points stay in it, and are returned; the rest goes into `cloud`.
+std::span<const CloudPoint> ReadCloud(const v1::PointCloud& message, PointCloud* cloud);
 
 }  // namespace sightline::service_internal
 

@@ -110,6 +110,10 @@ std::optional<Intake::DueScan> Intake::TakeScan() {
   return due;
 }
 
+void Intake::ReleaseScan() {
+  if (assembler_ != nullptr) assembler_->Recycle(std::exchange(scan_, {}));
+}
+
 bool Intake::IsDeclared(uint32_t sensor) {
   if (sensor == 0) return true;
   report_->Warn(
@@ -137,12 +141,12 @@ void Intake::DecodePackets() {
 }
 
 void Intake::EnqueueAssembledScans() {
-  while (assembler_->TakeScan(&spare_)) {
+  for (Scan scan; assembler_->TakeScan(&scan);) {
     Enqueue({.number = next_scan_number_++,
-             .start_time = spare_.start_time(),
-             .end_time = spare_.end_time(),
+             .start_time = scan.start_time(),
+             .end_time = scan.end_time(),
              .arrival = batch_arrival_,
-             .assembled = std::exchange(spare_, {})});
+             .assembled = std::exchange(scan, {})});
   }
 }
 
@@ -167,11 +171,11 @@ void Intake::DropOldestScan() {
 
 absl::Status Intake::Load(WaitingScan* waiting) {
   if (waiting->cloud == nullptr) {
-    spare_ = std::exchange(scan_, std::move(waiting->assembled));
+    scan_ = std::move(waiting->assembled);
     return absl::OkStatus();
   }
-  ReadCloud(*waiting->cloud, &cloud_);
-  return organiser_.Organise(cloud_, &scan_);
+  const std::span<const CloudPoint> points = ReadCloud(*waiting->cloud, &cloud_);
+  return organiser_.Organise(cloud_, points, &scan_);
 }
 
 }  // namespace sightline::service_internal

@@ -21,7 +21,7 @@ class Intake {
   struct DueScan {
     uint64_t number = 0;
     Clock::time_point arrival;   // Of its last data.
-    const Scan* scan = nullptr;  // Valid until the next TakeScan.
+    const Scan* scan = nullptr;  // Valid until ReleaseScan or TakeScan.
   };
 
   // `assembler` is null for a sensor that sends clouds.
@@ -41,6 +41,8 @@ class Intake {
   bool HasDueScan() const { return queue_.HasDue(); }
   // The next scan to process, after dropping those that cannot or need not be.
   std::optional<DueScan> TakeScan();
+  // Lets the next turn have the memory of the scan last taken.
+  void ReleaseScan();
 
   const PoseIntake& poses() const { return poses_; }
 
@@ -69,8 +71,7 @@ class Intake {
 
   CloudOrganiser organiser_;
   PointCloud cloud_;
-  Scan scan_;   // The one last taken.
-  Scan spare_;  // Memory for the assembler to reuse.
+  Scan scan_;  // The one last taken.
 };
 
 }  // namespace sightline::service_internal

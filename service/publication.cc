@@ -33,7 +33,8 @@ std::vector<Publication::PlacedPiece> ObjectPieces(const Result& result) {
 
 std::vector<std::string> CorridorPieces(const Result& result) {
   std::vector<std::string> pieces;
-  v1::CorridorList list;
+  // A corridor is some thousand small messages, and a cleared list keeps their memory.
+  thread_local v1::CorridorList list;
   for (const Corridor& corridor : result.corridors) {
     list.Clear();
     Write(corridor, list.add_corridors());

@@ -114,6 +114,12 @@ Server::~Server() {
   backend.log.Info("stopped");
 }
 
+std::shared_ptr<grpc::Channel> Server::InProcessChannel() const {
+  grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  return parts_->grpc_server->InProcessChannel(arguments);
+}
+
 absl::Status Server::ListenForCalls() {
   const ServerOptions& options = parts_->backend.options;
   const auto credentials = MakeCredentials(options.tls);

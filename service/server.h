@@ -8,8 +8,9 @@
 #include "absl/status/statusor.h"
 #include "service/server_options.h"
 
-// This header, server_options.h and config_file.h are public. All else in this folder is in
-// namespace service_internal.
+namespace grpc {
+class Channel;
+}  // namespace grpc
 
 namespace sightline {
 
@@ -26,6 +27,10 @@ class Server {
   // HOST:PORT, with the port that was really taken.
   const std::string& address() const { return address_; }
   const std::optional<std::string>& metrics_address() const { return metrics_address_; }
+
+  // A channel that takes calls to this server without a socket, which would copy each cloud twice.
+  // It must not be used once the server is gone.
+  std::shared_ptr<grpc::Channel> InProcessChannel() const;
 
  private:
   struct Parts;

@@ -67,6 +67,11 @@ absl::Status Session::Accept(const Request& request) {
   return absl::OkStatus();
 }
 
+void Session::EndInput(bool flush_partial_turn) {
+  intake_.EndInput(flush_partial_turn);
+  report_.Acknowledge();
+}
+
 void Session::Route(const Request& request) {
   const v1::IngestRequest& message = *request.message;
   switch (message.kind_case()) {
@@ -99,7 +104,11 @@ void Session::SetPaths(const v1::PathSet& message) {
 
 bool Session::Advance() {
   const std::optional<Intake::DueScan> due = intake_.TakeScan();
-  if (due) Process(*due);
+  if (due) {
+    Process(*due);
+    engine_->ReleaseScan();
+    intake_.ReleaseScan();
+  }
   report_.Flush();
   return due.has_value();
 }

@@ -36,7 +36,7 @@ class Session {
   // Accept and EndInput need WantsInput. Accept fails for a request beyond the server's limits.
   bool WantsInput() const { return intake_.WantsInput(); }
   absl::Status Accept(const Request& request);
-  void EndInput(bool flush_partial_turn) { intake_.EndInput(flush_partial_turn); }
+  void EndInput(bool flush_partial_turn);
 
   // Processes and publishes one scan and returns true, if one is due. Updates the report.
   bool Advance();

@@ -111,7 +111,7 @@ absl::Status SessionDriver::Admit(const Applicant& applicant) {
 void SessionDriver::Connect(const std::shared_ptr<IngestCall>& call, bool resumed) {
   call_ = call;
   call_->SetListener([self = shared_from_this()] { self->Wake(); });
-  deadline_ = InSeconds(backend_->options.idle_timeout_s);
+  PutOffIdling();
   session_->Connect(*call_, resumed);
 }
 
@@ -138,7 +138,7 @@ bool SessionDriver::Work() {
     EndInput();
   }
 
-  if (session_->Advance()) deadline_ = InSeconds(backend_->options.idle_timeout_s);
+  if (session_->Advance()) PutOffIdling();
   if (session_->HasDueScan()) return true;
   if (phase_ == Phase::kFinishing) return Conclude();
   if (!call_->inbox().idle()) return true;
@@ -154,7 +154,7 @@ absl::StatusOr<bool> SessionDriver::TakeRequests() {
     const std::optional<Request> request = call_->inbox().Pop();
     if (!request) return false;
     bytes += request->bytes;
-    deadline_ = InSeconds(backend_->options.idle_timeout_s);
+    PutOffIdling();
     if (absl::Status status = session_->Accept(*request); !status.ok()) return status;
     if (request->message->has_close()) {
       close_requested_ = true;
@@ -200,6 +200,8 @@ void SessionDriver::CheckCall() {
           absl::FailedPreconditionError("the stream of a resumable session ended without `close`"));
   deadline_ = InSeconds(backend_->options.resume_grace_s);
 }
+
+void SessionDriver::PutOffIdling() { deadline_ = InSeconds(backend_->options.idle_timeout_s); }
 
 void SessionDriver::Expire() {
   const ServerOptions& options = backend_->options;

@@ -56,6 +56,7 @@ class SessionDriver final : public Strand {
 
   // Takes the call's receipts, and notices if it was lost.
   void CheckCall();
+  void PutOffIdling();
   void Expire();
   void End(const absl::Status& status);
   void Fail(Fault fault, const absl::Status& status);

@@ -118,6 +118,14 @@ void SessionReport::Warn(v1::WarningCause cause, absl::string_view message) {
 
 void SessionReport::Flush() {
   backend_->directory.Update(session_);
+  constexpr uint64_t kLiveRequestsPerAcknowledgement = 64;
+  if (session_.mode() != v1::MODE_LIVE ||
+      requests_ >= acknowledged_requests_ + kLiveRequestsPerAcknowledgement) {
+    Acknowledge();
+  }
+}
+
+void SessionReport::Acknowledge() {
   if (std::exchange(acknowledged_requests_, requests_) == requests_) return;
   v1::IngestResponse response;
   response.mutable_acknowledgement()->set_requests(requests_);

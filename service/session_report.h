@@ -36,8 +36,10 @@ class SessionReport {
   void DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason);
   void Warn(v1::WarningCause cause, absl::string_view message);
 
-  // Shows the figures so far in the directory, and acknowledges the requests so far.
+  // Shows the figures so far in the directory, and acknowledges the requests so far. A live vehicle
+  // does not wait for that, and so is told only now and then.
   void Flush();
+  void Acknowledge();
 
  private:
   v1::Warning& WarningOf(v1::WarningCause cause);

@@ -8,9 +8,9 @@ sightline_library(sightline_cli
           sessions_command.cc simulate_command.cc stop_signal.cc text.cc udp_listener.cc uplink.cc
           view_command.cc watch_command.cc
   PUBLIC sightline_client sightline_core
-  PRIVATE sightline_evaluation_files sightline_evaluation_report sightline_net sightline_recordings
-          sightline_results sightline_service sightline_simulator sightline_converter
-          sightline_viewer nlohmann_json::nlohmann_json)
+  PRIVATE sightline_evaluation_files sightline_evaluation_report sightline_grpc sightline_net
+          sightline_recordings sightline_results sightline_service sightline_simulator
+          sightline_converter sightline_viewer nlohmann_json::nlohmann_json)
 
 sightline_library(sightline_cli_program
   SOURCES program.cc

@@ -6,6 +6,7 @@
 
 #include "clients/cli/playback.h"
 #include "clients/cli/stop_signal.h"
+#include "clients/cpp/connection.h"
 #include "clients/viewer/viewer.h"
 #include "service/server.h"
 
@@ -59,7 +60,9 @@ absl::Status Play(const RecordingSource& source, PlayOptions options) {
     if (!client_options.ok()) return client_options.status();
   }
   const absl::StatusOr<client::Client> client =
-      client::Client::Create(options.server, *client_options);
+      *server ? client::Client(
+                    std::make_shared<client::internal::Connection>((*server)->InProcessChannel()))
+              : client::Client::Create(options.server, *client_options);
   if (!client.ok()) return client.status();
   return options.view
              ? PlayWithViewer(source, *std::move(recording), options, *client, *client_options)

@@ -75,10 +75,11 @@ class Client {
   absl::StatusOr<v1::ListSessionsResponse> ListSessions() const;
   absl::StatusOr<v1::Session> GetSession(const std::string& name) const;
 
- private:
+  // Internal.
   explicit Client(std::shared_ptr<internal::Connection> connection)
       : connection_(std::move(connection)) {}
 
+ private:
   std::shared_ptr<internal::Connection> connection_;
 };
 

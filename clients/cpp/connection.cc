@@ -72,6 +72,9 @@ Connection::Connection(std::string address, ClientOptions options,
       options_(std::move(options)),
       credentials_(std::move(credentials)) {}
 
+Connection::Connection(const std::shared_ptr<grpc::Channel>& channel)
+    : address_("this process"), stub_(v1::Perception::NewStub(channel)) {}
+
 std::shared_ptr<Connection::Stub> Connection::stub() {
   const std::lock_guard lock(mutex_);
   if (stub_ != nullptr) return stub_;
@@ -111,7 +114,7 @@ absl::Status Connection::Conclude(const grpc::Status& status, const std::shared_
             oversized ? message + ": see limits.max_message_bytes" : message};
   }
   const std::lock_guard lock(mutex_);
-  if (stub_ == stub) stub_ = nullptr;
+  if (stub_ == stub && credentials_ != nullptr) stub_ = nullptr;
   return absl::UnavailableError(
       absl::StrCat("no server answers at ", address_,
                    UsesTls(options_) ? " with TLS: " : " without TLS: ", message));

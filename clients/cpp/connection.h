@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_CLIENTS_CPP_CONNECTION_H_
 #define SIGHTLINE_CLIENTS_CPP_CONNECTION_H_
 
+#include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 #include <grpcpp/security/credentials.h>
 
@@ -24,6 +25,8 @@ class Connection {
 
   Connection(std::string address, ClientOptions options,
              std::shared_ptr<grpc::ChannelCredentials> credentials);
+  // Over a channel that cannot break, such as one within the process.
+  explicit Connection(const std::shared_ptr<grpc::Channel>& channel);
 
   const ClientOptions& options() const { return options_; }
 
@@ -36,8 +39,8 @@ class Connection {
 
  private:
   const std::string address_;
-  const ClientOptions options_;
-  const std::shared_ptr<grpc::ChannelCredentials> credentials_;
+  const ClientOptions options_ = {};
+  const std::shared_ptr<grpc::ChannelCredentials> credentials_;  // Null if the channel was given.
   std::mutex mutex_;
   std::shared_ptr<Stub> stub_;
 };

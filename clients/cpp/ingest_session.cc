@@ -1,5 +1,7 @@
 #include "clients/cpp/ingest_session.h"
 
+#include <google/protobuf/arena.h>
+
 #include <algorithm>
 #include <atomic>
 #include <condition_variable>
@@ -119,15 +121,25 @@ class IngestSession final : public VehicleSession {
     if (v1::IngestResponse response; stream->Read(&response)) {
       OnOpened(response.opened());
       const std::jthread writer(&IngestSession::WriteRequests, this, stream.get());
-      do {
-        Handle(&response);
-      } while (stream->Read(&response));
+      Handle(&response);
+      ReadResponses(stream.get());
       Update([this] { connected_ = false; });
     }
     Update([this] { log_.Rewind(); });
     const absl::Status status = connection_->Conclude(stream->Finish(), stub);
     if (closed_) return absl::OkStatus();
     return status.ok() ? absl::UnavailableError("the server ended the call") : status;
+  }
+
+  // A result is thousands of small messages, which an arena spares the heap.
+  void ReadResponses(Stream* stream) {
+    constexpr size_t kUsualResultBytes = 256 << 10;
+    const auto block = std::make_unique_for_overwrite<char[]>(kUsualResultBytes);
+    for (google::protobuf::Arena arena(block.get(), kUsualResultBytes);; arena.Reset()) {
+      auto* response = google::protobuf::Arena::CreateMessage<v1::IngestResponse>(&arena);
+      if (!stream->Read(response)) return;
+      Handle(response);
+    }
   }
 
   void OnOpened(const v1::SessionOpened& opened) {
@@ -160,9 +172,12 @@ class IngestSession final : public VehicleSession {
       if (closed_) break;
       const RequestLog::Request request = log_.TakeUnwritten();
       request->set_responses_received(responses_received_);
+      // A pose goes out with the request that waits behind it.
+      grpc::WriteOptions options;
+      if (request->has_poses() && log_.HasUnwritten()) options.set_buffer_hint();
       changed_.notify_all();
       lock.unlock();
-      if (!stream->Write(*request)) return;
+      if (!stream->Write(*request, options)) return;
       lock.lock();
     }
     lock.unlock();

@@ -1,7 +1,6 @@
 #include "clients/recordings/scan_folder.h"
 
 #include <bit>
-#include <cstring>
 #include <map>
 #include <utility>
 
@@ -17,13 +16,16 @@ static_assert(std::endian::native == std::endian::little && sizeof(CloudPoint) =
 
 // Keeps the whole points of a file that is cut off.
 absl::Status ReadPoints(const std::filesystem::path& path, std::vector<CloudPoint>* points) {
-  points->clear();
-  const absl::StatusOr<std::string> bytes = ReadBinaryFile(path);
-  if (!bytes.ok()) return bytes.status();
-  points->resize(bytes->size() / sizeof(CloudPoint));
+  size_t bytes = 0;
+  absl::Status status = ReadBinaryFileInto(path, [&](size_t size) {
+    bytes = size;
+    points->resize(size / sizeof(CloudPoint) + 1);
+    return reinterpret_cast<char*>(points->data());
+  });
+  points->resize(status.ok() ? bytes / sizeof(CloudPoint) : 0);
+  if (!status.ok()) return status;
   if (points->empty()) return FileError(path, "holds no points");
-  std::memcpy(points->data(), bytes->data(), points->size() * sizeof(CloudPoint));
-  if (bytes->size() % sizeof(CloudPoint) != 0) {
+  if (bytes % sizeof(CloudPoint) != 0) {
     return FileError(path, absl::StrFormat("is cut off within point %d", points->size() + 1));
   }
   return absl::OkStatus();

@@ -78,6 +78,17 @@ absl::Status TextLine::Error(const std::filesystem::path& path, absl::string_vie
 }
 
 absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path) {
+  std::string bytes;
+  const absl::Status status = ReadBinaryFileInto(path, [&bytes](size_t size) {
+    bytes.resize(size);
+    return bytes.data();
+  });
+  if (!status.ok()) return status;
+  return bytes;
+}
+
+absl::Status ReadBinaryFileInto(const std::filesystem::path& path,
+                                absl::FunctionRef<char*(size_t)> make_room) {
   std::error_code error;
   const uintmax_t size = std::filesystem::file_size(path, error);
   if (error == std::errc::no_such_file_or_directory) {
@@ -86,11 +97,11 @@ absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path) {
   if (error) return FileError(path, error.message());
   if (size > kMaxFileBytes) return FileError(path, absl::StrCat(size, " bytes are too many"));
 
-  std::string bytes(size, '\0');
-  if (!std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size())) {
+  char* const room = make_room(size);
+  if (!std::ifstream(path, std::ios::binary).read(room, size)) {
     return FileError(path, "cannot be read: " + std::generic_category().message(errno));
   }
-  return bytes;
+  return absl::OkStatus();
 }
 
 std::string ReadFileStart(const std::filesystem::path& path, size_t max_bytes) {

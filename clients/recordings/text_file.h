@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 
@@ -23,6 +24,9 @@ absl::Status CutOffError(const std::filesystem::path& path);
 absl::Status WriteError(const std::filesystem::path& path);
 
 absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path);
+// The same into the memory that `make_room(bytes)` returns.
+absl::Status ReadBinaryFileInto(const std::filesystem::path& path,
+                                absl::FunctionRef<char*(size_t)> make_room);
 
 // Up to `max_bytes` from the start of a regular file. Empty if it cannot be read.
 std::string ReadFileStart(const std::filesystem::path& path, size_t max_bytes);

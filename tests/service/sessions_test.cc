@@ -73,6 +73,13 @@ TEST_F(SessionsTest, ReplayAnswersEveryScanThoughPosesStartLateAndEndEarly) {
   EXPECT_EQ(received.acknowledged, 10);
 }
 
+TEST_F(SessionsTest, ALiveVehicleIsAcknowledgedNowAndThenAndAtTheEnd) {
+  Vehicle vehicle(client, Opening("car", v1::MODE_LIVE));
+  for (int i = 0; i < 70; ++i) vehicle.Send(PoseAt(i * kTurnNs));
+  vehicle.WaitUntil([](const auto& received) { return received.acknowledged >= 64; });
+  EXPECT_EQ(vehicle.Finish().acknowledged, 72);  // With the opening and the close.
+}
+
 TEST_F(SessionsTest, ReplayLosesNothingWhileItsVehicleDoesNotRead) {
   v1::OpenSession open = Opening("car");
   open.mutable_results()->add_topics(v1::TOPIC_POINTS);
