@@ -6,7 +6,7 @@ find_package(yaml-cpp REQUIRED)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 sightline_library(sightline_service
-  SOURCES access.cc backend.cc census_series.cc config_file.cc directory.cc dispatcher.cc feed.cc
+  SOURCES access.cc backend.cc census_series.cc config_file.cc core_spreader.cc directory.cc dispatcher.cc feed.cc
           from_proto.cc inbox.cc ingest_call.cc intake.cc limits.cc log.cc metrics.cc outbox.cc
           perception_service.cc pose_intake.cc publication.cc response_packer.cc scan_queue.cc
           server.cc server_options.cc session.cc session_driver.cc session_report.cc tile_ledger.cc

@@ -9,6 +9,8 @@
 #include <mutex>
 #include <utility>
 
+#include "service/core_spreader.h"
+
 namespace sightline::service_internal {
 
 class Workers::Arena {
@@ -47,6 +49,7 @@ class Workers::Arena {
 
   tbb::global_control parallelism_;
   tbb::task_arena arena_;
+  CoreSpreader spreader_{&arena_};
   std::mutex mutex_;
   std::condition_variable idle_;
   std::deque<std::function<void()>> jobs_;
