@@ -47,12 +47,12 @@ void CurbDetector::Detect(const PlacedScan& scan) {
   for (int ring = 0; ring < scan.rings; ++ring) {
     const std::span<Sample> samples = rings_[ring];
     for (int start = 0, end = 1; start < samples.size(); start = end++) {
-      for (; end < samples.size(); ++end) {
+      for (float along_m = 0; end < samples.size(); ++end) {
         const Sample& last = samples[end - 1];
         Sample& next = samples[end];
         const int gap = next.column - last.column;
         if (gap > kMaxGapColumns && gap * step_rad * last.range_m > kMaxGapM) break;
-        next.along_m = last.along_m + Hypot(next.x - last.x, next.y - last.y);
+        next.along_m = along_m += Hypot(next.x - last.x, next.y - last.y);
       }
       FindCurbs(samples.subspan(start, end - start), ring, scan);
     }
@@ -84,8 +84,15 @@ void CurbDetector::SampleRings(const PlacedScan& scan) {
       });
       ForEachBit(due, [&](int i) {
         const int cell = first_cell + first + i;
-        rings_[first + i].push_back(
-            {scan.x[cell], scan.y[cell], scan.z[cell], range_m[first + i], 0, column});
+        std::vector<Sample>& samples = rings_[first + i];
+        // Each ring writes elsewhere, which is more places than the processor follows.
+        __builtin_prefetch(samples.data() + std::min(samples.size() + 8, samples.capacity()));
+        Sample& sample = samples.emplace_back();
+        sample.x = scan.x[cell];
+        sample.y = scan.y[cell];
+        sample.z = scan.z[cell];
+        sample.range_m = range_m[first + i];
+        sample.column = column;
       });
     }
   }

@@ -1,6 +1,7 @@
 #include "engine/sensors/beam_bank.h"
 
 #include <cmath>
+#include <cstring>
 
 #include "engine/core/geometry.h"
 #include "engine/core/simd.h"
@@ -85,8 +86,11 @@ void BeamBank::Append(const Volley& volley, DecodedPacket* packet) const {
   const LaserReturn* end = Vectorised([&, table = AzimuthTable().data()] {
     Lanes<SineCosine> head;
     Lanes<float> head_lead_turns;
+    Lanes<unsigned> steps;
     for (int i = 0; i < kBankLanes; ++i)
-      head[i] = table[static_cast<unsigned>(volley.azimuth[i]) % kAzimuthSteps];
+      steps[i] = static_cast<unsigned>(volley.azimuth[i]) % kAzimuthSteps;
+#pragma GCC unroll 8
+    for (int i = 0; i < kBankLanes; ++i) std::memcpy(&head[i], &table[steps[i]], sizeof(head[i]));
     for (int i = 0; i < kBankLanes; ++i) {
       const double advance_turns = volley.azimuth[i] * kTurnsPerStep - packet->head_turns;
       head_lead_turns[i] = advance_turns + (advance_turns < -kTurnsPerStep / 2 ? 1.0 : 0.0);

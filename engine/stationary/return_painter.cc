@@ -1,5 +1,9 @@
 #include "engine/stationary/return_painter.h"
 
+#include <algorithm>
+#include <array>
+#include <utility>
+
 #include "engine/core/simd.h"
 #include "engine/stationary/beam_painter.h"
 
@@ -97,21 +101,38 @@ void ReturnPainter::PaintVolumes(const Clusters& clusters, float passage_height_
   static constexpr std::array kBottoms = {&ObservedBlock::hit_bottom_inverted,
                                           &ObservedBlock::overhang_bottom_inverted};
   static constexpr std::array kTops = {&ObservedBlock::hit_top, &ObservedBlock::overhang_top};
+  struct Hit {
+    ObservedBlock* block;
+    int cell;
+    const Volume* volume;
+    bool solid;
+  };
+  const auto paint = [passage_height_m](Hit hit) {
+    const auto [block, cell, volume, solid] = hit;
+    const bool overhang = volume->bottom_m > passage_height_m;
+    KeepMax(255 - ToHeightUnits(volume->bottom_m), &(block->*kBottoms[overhang])[cell]);
+    KeepMax(ToHeightUnits(volume->top_m), &(block->*kTops[overhang])[cell]);
+    block->flags[cell] |= Pick<uint8_t>(solid > overhang, ObservedBlock::kSolidHit, 0);
+  };
+  // Each hit is painted a batch later than its cell is asked for.
+  std::array<Hit, kBatch> hits;
+  int count = 0;
   Vectorised([&, painter = *this] {
     for (const Volume& volume : clusters.volumes) {
       if (volume.noise) continue;
       const Cluster& cluster = clusters.clusters[volume.cluster];
       if (cluster.kept_out_of_grid()) continue;
-      const bool solid = cluster.points >= kSolidPoints * (1 + 3 * volume.weak);
-      const uint8_t bottom_inverted = 255 - ToHeightUnits(volume.bottom_m);
-      const uint8_t top = ToHeightUnits(volume.top_m);
-      const bool overhang = volume.bottom_m > passage_height_m;
-      painter.At(volume.x, volume.y, [=](ObservedBlock& block, int cell) {
-        KeepMax(bottom_inverted, &(block.*kBottoms[overhang])[cell]);
-        KeepMax(top, &(block.*kTops[overhang])[cell]);
-        block.flags[cell] |= Pick<uint8_t>(solid > overhang, ObservedBlock::kSolidHit, 0);
+      painter.At(volume.x, volume.y, [&](ObservedBlock& block, int cell) {
+        const bool overhang = volume.bottom_m > passage_height_m;
+        __builtin_prefetch(&(block.*kBottoms[overhang])[cell]);
+        __builtin_prefetch(&(block.*kTops[overhang])[cell]);
+        __builtin_prefetch(&block.flags[cell]);
+        hits[count++] = {&block, cell, &volume,
+                         cluster.points >= kSolidPoints * (1 + 3 * volume.weak)};
       });
+      if (count == kBatch) std::for_each_n(hits.begin(), std::exchange(count, 0), paint);
     }
+    std::for_each_n(hits.begin(), count, paint);
   });
 }
 
