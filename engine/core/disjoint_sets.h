@@ -17,8 +17,8 @@ class DisjointSets {
   }
 
   int Root(int member) {
-    // Nearly all members are within two steps of their root, and those need no branch.
-    member = parent_[member] = parent_[parent_[member]];
+    // Nearly all members are within three steps of their root, and those need no branch.
+    member = parent_[member] = parent_[parent_[parent_[member]]];
     while (parent_[member] != member) member = parent_[member] = parent_[parent_[member]];
     return member;
   }

@@ -1,6 +1,8 @@
 #include "engine/preprocessing/clusterer.h"
 
 #include <algorithm>
+#include <bit>
+#include <span>
 
 #include "engine/core/simd.h"
 
@@ -99,9 +101,10 @@ Clusterer::Neighbours Clusterer::FindNeighbours(int index, int first, int last) 
   return {verdicts & ((1U << reach) - 1), reach == kLanes};
 }
 
-// Whether a volume has none, one or two neighbours is beyond prediction. So these cases take no
-// branch: what is not meant is written, and then overwritten.
+// How many neighbours a volume has is beyond prediction. So the usual few take no branch: what is
+// not meant is written, and then overwritten.
 void Clusterer::JoinWithColumn(const Clusters& clusters, int back) {
+  constexpr int kUsualLinks = 3;
   const int columns = static_cast<int>(clusters.column_start.size()) - 1;
   int links = 0;
   int seekers = 0;
@@ -113,16 +116,16 @@ void Clusterer::JoinWithColumn(const Clusters& clusters, int back) {
       links_.resize(2 * (links + last - first + kLanes));
     const int links_before = links;
     for (bool more = true; more; first += kLanes) {
-      Neighbours found = FindNeighbours(index, first, last);
-      const auto link_next = [&] {
-        links_[links] = {index, first + std::countr_zero(found.bits)};
-        links += found.bits != 0 ? 1 : 0;
-        found.bits &= found.bits - 1;
+      const Neighbours found = FindNeighbours(index, first, last);
+      const int count = std::popcount(found.bits);
+      uint32_t bits = found.bits;
+      const auto link = [&](int i) {
+        links_[links + i] = {index, first + std::countr_zero(bits)};
+        bits &= bits - 1;
       };
-      link_next();
-      link_next();
-      do link_next();
-      while (found.bits != 0);
+      for (int i = 0; i < kUsualLinks; ++i) link(i);
+      for (int i = kUsualLinks; i < count; ++i) link(i);
+      links += count;
       more = found.more;
     }
     seekers_[seekers] = index;
