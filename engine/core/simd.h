@@ -58,6 +58,11 @@ inline uint64_t TopBits(const uint8_t* bytes) {
 }
 
 // These take `work` by value, so that no store can be taken to change what it has captured.
+template <typename Work>
+[[gnu::flatten]] auto WithBaseline(const Work work) {
+  return work();
+}
+
 #ifdef __x86_64__
 template <typename Work>
 [[gnu::flatten, gnu::target("avx2,bmi,bmi2,popcnt")]] auto WithAvx2(const Work work) {
@@ -81,7 +86,7 @@ auto Vectorised(const Work& work) {
   if (level == SimdLevel::kAvx512) return simd_internal::WithAvx512(work);
   if (level == SimdLevel::kAvx2) return simd_internal::WithAvx2(work);
 #endif
-  return work();
+  return simd_internal::WithBaseline(work);
 }
 
 // Loops over this many elements fill whole vectors of any type and width.
@@ -97,8 +102,8 @@ void Prefetch(const Value* values, size_t count) {
   for (size_t i = 0; i < count * sizeof(Value); i += kLineBytes) __builtin_prefetch(bytes + i);
 }
 
-// Calls work(i) for each i below `count`; no call may depend on another. A whole batch has a loop
-// of its own, which needs no remainder.
+// Calls work(i) for each i below `count`. No call may read an element that another writes. A whole
+// batch has a loop of its own, which needs no remainder.
 template <typename Work>
 void ForBatch(int count, Work work) {
   if (count == kBatch) {

@@ -41,14 +41,15 @@ class Clusterer final : public ClusterStage {
     std::vector<int> column, columns_back;
   };
 
+  struct Neighbours {
+    uint32_t bits;  // One for each volume that belongs with the seeker.
+    bool more;      // The next batch may have some too.
+  };
+
   void Load(const PlacedScan& scan, const Clusters& clusters);
   // Whether `other` is in reach of a volume in height, and not too far before it in range.
   bool Fits(int index, int other) const;
-  // A bit for each of the volumes from `first` on that belongs with the volume.
-  struct Neighbours {
-    uint32_t bits;
-    bool more;  // The next batch may have some too.
-  };
+  // Among one batch of the volumes from `first` to `last`.
   Neighbours FindNeighbours(int index, int first, int last) const;
   // Joins each seeker with its neighbours in the column that lies `back` before its own, and keeps
   // as seekers those that found none and may look farther.
@@ -61,7 +62,7 @@ class Clusterer final : public ClusterStage {
   DisjointSets sets_;
   Attributes volumes_;
   int count_ = 0;
-  std::vector<int> seekers_;
+  std::vector<int> seekers_;  // The volumes that still look for a neighbour in another column.
   std::vector<std::pair<int, int>> links_;
 };
 

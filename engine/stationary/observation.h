@@ -66,8 +66,7 @@ class Observation {
       return blocks_[slot];
     }
 
-    // The same in two steps, of which the first suits vectors: where a cell lies in `plane`, and
-    // raising it to `value`.
+    // Raising a cell of `plane` to `value` takes two steps, of which the first suits vectors.
     template <typename Value>
     static int OffsetOf(CellAddress address, Plane<Value> /*plane*/) {
       return address.slot * sizeof(ObservedBlock) + address.cell * sizeof(Value);

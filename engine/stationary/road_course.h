@@ -46,7 +46,7 @@ class RoadCourse {
   void Collect(const BlockGrid& grid, const PathPose& vehicle, double length_m);
   // Fills nearby_ with the features from `from_m` to `to_m` ahead of a pose in the vehicle's frame.
   void Select(const PathPose& pose, float from_m, float to_m, float fade_m);
-  // Leaves at most about `budget` of them, with the same weight in all.
+  // Leaves at most about `budget` nearby features, with the same weight in all.
   void Thin(int budget);
   // Finds each nearby feature's place across the arc, between two bins of `bin_m`.
   void Project(Arc arc, float bin_m);
