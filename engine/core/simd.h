@@ -107,10 +107,14 @@ void Prefetch(const Value* values, size_t count) {
 template <typename Work>
 void ForBatch(int count, Work work) {
   if (count == kBatch) {
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
     for (int i = 0; i < kBatch; ++i) work(i);
   } else {
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
     for (int i = 0; i < count; ++i) work(i);
   }
 }

@@ -77,7 +77,8 @@ void CurbDetector::SampleRings(const PlacedScan& scan) {
         const bool is_due = (next_column[ring] <= column) &
                             (point_class[ring] == PointClass::kGround) &
                             (range_m[ring] <= max_range_m) & (on_wall[ring] == 0);
-        const int next = column + static_cast<int>(spacing / std::max(range_m[ring], 1.0F) + 0.5F);
+        const float columns_apart = spacing / std::max(range_m[ring], 1.0F) + 0.5F;
+        const int next = column + static_cast<int>(columns_apart);
         const int kept = next_column[ring];
         next_column[ring] = is_due ? next : kept;
         return is_due;

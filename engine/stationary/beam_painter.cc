@@ -127,7 +127,7 @@ void BeamPainter::FollowLowestBeams(const PlacedScan& scan, int column,
       const bool hidden = (from_m >= hidden_from_m) | returns.is_hidden(i);
       const uint32_t open = hidden ? ObservedBlock::kHidden : ObservedBlock::kOpen;
       const uint32_t flags =
-          (seen | near_field ? open : 0) | (seen ? ObservedBlock::kGroundSeen : 0);
+          ((seen | near_field) ? open : 0) | (seen ? ObservedBlock::kGroundSeen : 0);
       const bool may_hold_crest = follows_ground & (end_m - from_m > drops_.max_gap_m);
       const BeamLine::Stretch stretch =
           line.StretchOf(end_m, ground ? 0 : kHitMarginM, start_height_m - gradient * from_m,
