@@ -1,7 +1,10 @@
 #include "engine/preprocessing/raster_clusterer.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
+
+#include "engine/core/simd.h"
 
 namespace sightline {
 namespace {
@@ -39,17 +42,19 @@ void RasterClusterer::Group(const PlacedScan& scan, Clusters* clusters) {
   const float far_from_m =
       options_.near_reach_m - (options_.max_gap_cells + 1) * options_.cell_size_m;
   sets_.Reset(static_cast<int>(clusters->volumes.size()));
-  for (int index = 0; index < clusters->volumes.size(); ++index) {
-    const Volume& volume = clusters->volumes[index];
-    if (volume.noise) continue;
-    Add(volume, index, &near_);
-    if (std::max(std::abs(far_.raster.Ahead(volume.x, volume.y)),
-                 std::abs(far_.raster.Left(volume.x, volume.y))) >= far_from_m) {
-      Add(volume, index, &far_);
+  Vectorised([&] {
+    const std::span<const Volume> volumes = clusters->volumes;
+    for (int index = 0; index < volumes.size(); ++index) {
+      const Volume& volume = volumes[index];
+      if (volume.noise) continue;
+      const float reach_m = std::max(std::abs(far_.raster.Ahead(volume.x, volume.y)),
+                                     std::abs(far_.raster.Left(volume.x, volume.y)));
+      Add(volume, index, &near_);
+      if (reach_m >= far_from_m) Add(volume, index, &far_);
     }
-  }
-  JoinCells(scan, *clusters, &near_);
-  JoinCells(scan, *clusters, &far_);
+    JoinCells(scan, *clusters, &near_);
+    JoinCells(scan, *clusters, &far_);
+  });
   JoinAcrossSeam(scan, *clusters);
   clusters->GatherSets(&sets_);
 }
@@ -62,14 +67,20 @@ void RasterClusterer::Add(const Volume& volume, int index, Level* level) {
   if (cell_index == kEmpty) {
     if (level->cells.size() == kEmpty) return;  // No real scene fills that many.
     cell_index = static_cast<uint16_t>(level->cells.size());
-    level->cells.push_back({place, index, volume.points, volume.bottom_m, volume.top_m});
+    Cell& cell = level->cells.emplace_back();
+    cell.place = place;
+    cell.volume = index;
+    cell.points = volume.points;
+    cell.bottom_m = volume.bottom_m;
+    cell.top_m = volume.top_m;
     return;
   }
   Cell& cell = level->cells[cell_index];
   cell.points += volume.points;
   cell.bottom_m = std::min(cell.bottom_m, volume.bottom_m);
   cell.top_m = std::max(cell.top_m, volume.top_m);
-  sets_.Join(cell.volume, index);
+  // The near level has each volume first.
+  level == &near_ ? sets_.Attach(index, cell.volume) : sets_.Join(cell.volume, index);
 }
 
 void RasterClusterer::JoinCells(const PlacedScan& scan, const Clusters& clusters, Level* level) {
