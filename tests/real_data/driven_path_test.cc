@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <cstdlib>
+#include <iostream>
 
 #include "clients/recordings/open_recording.h"
 #include "engine/engine.h"
@@ -46,6 +47,8 @@ void ExpectOpenPath(const std::filesystem::path& folder, Profile profile,
     if (++scans > kFirstSecondScans && result.corridors[0].blocked_at_m.value_or(20) < 20)
       ++blocked;
   }
+  std::cout << folder.filename().string() << (profile == Profile::kOffroad ? ", offroad" : "")
+            << ": blocked in " << blocked << " of " << scans - kFirstSecondScans << " scans\n";
   EXPECT_EQ(scans, info.scans);
   EXPECT_LT(blocked, max_blocked_share * (scans - kFirstSecondScans)) << folder;
 }
