@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "engine/sensors/packet_assembler.h"
-#include "engine/sensors/velodyne_packet.h"
+#include "engine/sensors/velodyne/velodyne_packet.h"
 
 namespace sightline::load {
 namespace {

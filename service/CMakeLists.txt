@@ -6,14 +6,40 @@ find_package(yaml-cpp REQUIRED)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 sightline_library(sightline_service
-  SOURCES access.cc backend.cc census_series.cc config_file.cc core_spreader.cc directory.cc dispatcher.cc feed.cc
-          from_proto.cc inbox.cc ingest_call.cc intake.cc limits.cc log.cc metrics.cc outbox.cc
-          perception_service.cc pose_intake.cc publication.cc response_packer.cc scan_queue.cc
-          server.cc server_options.cc session.cc session_driver.cc session_report.cc tile_ledger.cc
-          to_proto.cc vehicle_link.cc workers.cc
+  SOURCES
+    ops/access.cc
+    ops/census_series.cc
+    ops/config_file.cc
+    ops/core_spreader.cc
+    ops/limits.cc
+    ops/log.cc
+    ops/metrics.cc
+    ops/server_options.cc
+    ops/workers.cc
+    publish/directory.cc
+    publish/feed.cc
+    publish/outbox.cc
+    publish/publication.cc
+    publish/response_packer.cc
+    publish/tile_ledger.cc
+    publish/to_proto.cc
+    rpc/dispatcher.cc
+    rpc/perception_service.cc
+    server.cc
+    session/backend.cc
+    session/from_proto.cc
+    session/inbox.cc
+    session/ingest_call.cc
+    session/intake.cc
+    session/pose_intake.cc
+    session/scan_queue.cc
+    session/session.cc
+    session/session_driver.cc
+    session/session_report.cc
+    session/vehicle_link.cc
   PUBLIC sightline_engine
   PRIVATE sightline_grpc sightline_http sightline_sensors ${GRPC_REFLECTION}
           nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::ZSTD prometheus-cpp::core
           spdlog::spdlog TBB::tbb yaml-cpp)
-set_source_files_properties(metrics.cc server.cc PROPERTIES
+set_source_files_properties(ops/metrics.cc server.cc PROPERTIES
   COMPILE_DEFINITIONS SIGHTLINE_VERSION="${PROJECT_VERSION}")

@@ -12,9 +12,9 @@
 
 #include "net/credentials.h"
 #include "net/http_server.h"
-#include "service/backend.h"
-#include "service/dispatcher.h"
-#include "service/perception_service.h"
+#include "service/rpc/dispatcher.h"
+#include "service/rpc/perception_service.h"
+#include "service/session/backend.h"
 
 namespace sightline {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "service/server_options.h"
+#include "service/ops/server_options.h"
 
 namespace grpc {
 class Channel;

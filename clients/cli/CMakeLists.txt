@@ -2,11 +2,30 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 sightline_library(sightline_cli
-  SOURCES connection_flags.cc convert_command.cc demo_command.cc evaluate_command.cc
-          forward_command.cc pacer.cc play.cc playback.cc pose_stream.cc progress.cc
-          recording_flags.cc replay_command.cc requests.cc run_summary.cc serve_command.cc
-          sessions_command.cc simulate_command.cc stop_signal.cc text.cc udp_listener.cc uplink.cc
-          view_command.cc watch_command.cc
+  SOURCES
+    commands/convert_command.cc
+    commands/demo_command.cc
+    commands/evaluate_command.cc
+    commands/forward_command.cc
+    commands/replay_command.cc
+    commands/serve_command.cc
+    commands/sessions_command.cc
+    commands/simulate_command.cc
+    commands/view_command.cc
+    commands/watch_command.cc
+    connection_flags.cc
+    forward/pose_stream.cc
+    forward/udp_listener.cc
+    forward/uplink.cc
+    recording_flags.cc
+    replay/pacer.cc
+    replay/play.cc
+    replay/playback.cc
+    replay/progress.cc
+    replay/run_summary.cc
+    requests.cc
+    stop_signal.cc
+    text.cc
   PUBLIC sightline_client sightline_core
   PRIVATE sightline_evaluation_files sightline_evaluation_report sightline_grpc sightline_net
           sightline_recordings sightline_results sightline_service sightline_simulator

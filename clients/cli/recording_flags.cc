@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::cli {
 

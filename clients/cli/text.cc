@@ -6,7 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
-#include "clients/recordings/results/proto_geometry.h"
+#include "clients/results/proto_geometry.h"
 #include "engine/core/pose.h"
 
 namespace sightline::cli {

@@ -1,7 +1,7 @@
 #include "clients/converter/pcd_writer.h"
 
 #include "absl/strings/str_format.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "clients/evaluation/change_frame.h"
-#include "clients/simulator/driver_model.h"
+#include "clients/simulator/scenes/driver_model.h"
 
 namespace sightline::eval::internal {
 namespace {

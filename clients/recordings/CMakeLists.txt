@@ -6,25 +6,26 @@ pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
 
 sightline_library(sightline_recordings
   SOURCES
-    capture.cc
     clouds/cloud_converter.cc
     clouds/cloud_files.cc
     clouds/pcd_file.cc
     clouds/pcd_header.cc
     clouds/point_table.cc
     clouds/turn_fit.cc
-    csv_file.cc
-    key_file.cc
-    kitti_calibration.cc
-    kitti_drive.cc
-    kitti_sequence.cc
-    manifest.cc
+    kitti/kitti_calibration.cc
+    kitti/kitti_drive.cc
+    kitti/kitti_sequence.cc
     open_recording.cc
     overrides.cc
-    packet_folder.cc
-    pcap_file.cc
-    pose_file.cc
-    pose_lines.cc
+    packets/capture.cc
+    packets/manifest.cc
+    packets/packet_folder.cc
+    packets/pcap_file.cc
+    packets/sensor_setup.cc
+    packets/sensor_survey.cc
+    packets/udp_extractor.cc
+    poses/pose_file.cc
+    poses/pose_lines.cc
     queued_recording.cc
     ros/bag.cc
     ros/bag_recording.cc
@@ -39,13 +40,10 @@ sightline_library(sightline_recordings
     ros/sqlite_bag.cc
     ros/unpacked_file.cc
     scan_folder.cc
-    sensor_setup.cc
-    sensor_survey.cc
-    table.cc
-    text_file.cc
-    udp_extractor.cc
+    text/csv_file.cc
+    text/key_file.cc
+    text/table.cc
+    text/text_file.cc
   PUBLIC sightline_core
   PRIVATE sightline_sensors absl::time BZip2::BZip2 PkgConfig::DECOMPRESSORS PkgConfig::PCAP
           SQLite::SQLite3 yaml-cpp)
-
-add_subdirectory(results)

@@ -4,15 +4,15 @@
 #include <array>
 #include <utility>
 
-#include "clients/recordings/capture.h"
 #include "clients/recordings/clouds/cloud_files.h"
-#include "clients/recordings/kitti_drive.h"
-#include "clients/recordings/kitti_sequence.h"
+#include "clients/recordings/kitti/kitti_drive.h"
+#include "clients/recordings/kitti/kitti_sequence.h"
 #include "clients/recordings/overrides.h"
-#include "clients/recordings/packet_folder.h"
+#include "clients/recordings/packets/capture.h"
+#include "clients/recordings/packets/packet_folder.h"
 #include "clients/recordings/ros/bag.h"
 #include "clients/recordings/ros/bag_recording.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline {
 namespace {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "clients/recordings/pose_file.h"
+#include "clients/recordings/poses/pose_file.h"
 #include "clients/recordings/queued_recording.h"
 #include "engine/sensors/packet_assembler.h"
 

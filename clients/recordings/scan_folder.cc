@@ -6,7 +6,7 @@
 
 #include "absl/strings/numbers.h"
 #include "clients/recordings/queued_recording.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 namespace {

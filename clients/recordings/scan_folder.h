@@ -9,7 +9,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/str_format.h"
 #include "clients/recordings/recording.h"
-#include "clients/recordings/table.h"
+#include "clients/recordings/text/table.h"
 
 namespace sightline::internal {
 

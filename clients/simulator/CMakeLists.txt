@@ -1,20 +1,20 @@
 sightline_library(sightline_simulator
   SOURCES
-    avenue_scenes.cc
     body.cc
     course.cc
     emitter.cc
-    forest_scene.cc
     ground.cc
     ouster_emitter.cc
     props.cc
-    roadside.cc
     scenarios.cc
     scene.cc
+    scenes/avenue_scenes.cc
+    scenes/forest_scene.cc
+    scenes/roadside.cc
+    scenes/town_scene.cc
+    scenes/traffic.cc
     simulated_drive.cc
-    town_scene.cc
     track_relief.cc
-    traffic.cc
     velodyne_emitters.cc
     world.cc
   PUBLIC sightline_core)

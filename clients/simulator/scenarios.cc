@@ -4,8 +4,8 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "clients/simulator/forest_scene.h"
-#include "clients/simulator/town_scene.h"
+#include "clients/simulator/scenes/forest_scene.h"
+#include "clients/simulator/scenes/town_scene.h"
 
 namespace sightline::sim {
 

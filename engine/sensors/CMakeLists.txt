@@ -10,23 +10,23 @@ sightline_library(sightline_sensors
     blind_sectors.cc
     cloud_organiser.cc
     geodetic_frame.cc
-    hdl64e_decoder.cc
-    hesai_calibration.cc
-    hesai_decoder.cc
-    hesai_model.cc
-    ouster_decoder.cc
-    ouster_metadata.cc
+    hesai/hesai_calibration.cc
+    hesai/hesai_decoder.cc
+    hesai/hesai_model.cc
+    ouster/ouster_decoder.cc
+    ouster/ouster_metadata.cc
     packet_assembler.cc
     packet_decoder.cc
     sensor_clock.cc
     sensor_identity.cc
     turn_builder.cc
     turn_collector.cc
-    velodyne_calibration.cc
-    velodyne_decoder.cc
-    velodyne_model.cc
-    velodyne_packet.cc
+    velodyne/hdl64e_decoder.cc
+    velodyne/velodyne_calibration.cc
+    velodyne/velodyne_decoder.cc
+    velodyne/velodyne_model.cc
+    velodyne/velodyne_packet.cc
   PUBLIC sightline_core
   PRIVATE PkgConfig::GeographicLib nlohmann_json::nlohmann_json pugixml::pugixml yaml-cpp)
 # Runs once a session, and is slow to optimise.
-set_source_files_properties(ouster_metadata.cc PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(ouster/ouster_metadata.cc PROPERTIES COMPILE_OPTIONS -O1)

@@ -7,10 +7,10 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "engine/sensors/hdl64e_decoder.h"
-#include "engine/sensors/hesai_decoder.h"
-#include "engine/sensors/ouster_decoder.h"
-#include "engine/sensors/velodyne_decoder.h"
+#include "engine/sensors/hesai/hesai_decoder.h"
+#include "engine/sensors/ouster/ouster_decoder.h"
+#include "engine/sensors/velodyne/hdl64e_decoder.h"
+#include "engine/sensors/velodyne/velodyne_decoder.h"
 
 namespace sightline {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <cstdlib>
 
-#include "engine/sensors/hesai_model.h"
+#include "engine/sensors/hesai/hesai_model.h"
 #include "engine/sensors/little_endian.h"
 #include "engine/sensors/packet_decoder.h"
-#include "engine/sensors/velodyne_packet.h"
+#include "engine/sensors/velodyne/velodyne_packet.h"
 
 namespace sightline {
 namespace {

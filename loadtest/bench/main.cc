@@ -17,7 +17,7 @@
 #include "engine/sensors/packet_assembler.h"
 #include "loadtest/bench/drive.h"
 #include "loadtest/bench/stopwatch.h"
-#include "service/feed.h"
+#include "service/publish/feed.h"
 #include "sightline/v1/results.pb.h"
 
 namespace sightline::bench {

@@ -1,6 +1,6 @@
 // Tokens and their rights. TLS needs certificates, and is in tests/clients/cli/security_test.py.
 
-#include "service/access.h"
+#include "service/ops/access.h"
 
 #include "tests/service/server_fixture.h"
 

@@ -2,7 +2,7 @@
 
 #include <latch>
 
-#include "service/dispatcher.h"
+#include "service/rpc/dispatcher.h"
 #include "tests/service/server_fixture.h"
 
 namespace sightline::service_internal {

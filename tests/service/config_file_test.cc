@@ -1,4 +1,4 @@
-#include "service/config_file.h"
+#include "service/ops/config_file.h"
 
 #include "tests/service/server_fixture.h"
 #include "tests/support/scratch_folder.h"

@@ -1,4 +1,4 @@
-#include "service/core_spreader.h"
+#include "service/ops/core_spreader.h"
 
 #include <gtest/gtest.h>
 

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "service/outbox.h"
+#include "service/publish/outbox.h"
 
 namespace sightline::service_internal {
 

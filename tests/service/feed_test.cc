@@ -1,4 +1,4 @@
-#include "service/feed.h"
+#include "service/publish/feed.h"
 
 #include <gmock/gmock.h>
 

@@ -4,10 +4,10 @@
 
 #include <latch>
 
-#include "service/inbox.h"
-#include "service/limits.h"
-#include "service/outbox.h"
-#include "service/workers.h"
+#include "service/ops/limits.h"
+#include "service/ops/workers.h"
+#include "service/publish/outbox.h"
+#include "service/session/inbox.h"
 #include "tests/service/fake_stream.h"
 
 namespace sightline::service_internal {

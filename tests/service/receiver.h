@@ -6,8 +6,8 @@
 #include <memory>
 #include <vector>
 
-#include "service/feed.h"
-#include "service/limits.h"
+#include "service/ops/limits.h"
+#include "service/publish/feed.h"
 #include "sightline/v1/perception.pb.h"
 #include "tests/service/fake_stream.h"
 

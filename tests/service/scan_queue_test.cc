@@ -1,8 +1,8 @@
-#include "service/scan_queue.h"
+#include "service/session/scan_queue.h"
 
 #include <gtest/gtest.h>
 
-#include "service/limits.h"
+#include "service/ops/limits.h"
 
 namespace sightline::service_internal {
 namespace {

@@ -7,7 +7,7 @@
 #include <random>
 
 #include "clients/cpp/grid.h"
-#include "service/to_proto.h"
+#include "service/publish/to_proto.h"
 #include "tests/service/receiver.h"
 
 namespace sightline::service_internal {

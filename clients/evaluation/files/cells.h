@@ -3,7 +3,7 @@
 
 #include <limits>
 
-#include "clients/recordings/csv_file.h"
+#include "clients/recordings/text/csv_file.h"
 
 // The columns that results and truth have in common.
 

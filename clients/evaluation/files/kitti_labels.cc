@@ -6,8 +6,8 @@
 
 #include "absl/strings/ascii.h"
 #include "clients/evaluation/files/cells.h"
-#include "clients/recordings/key_file.h"
-#include "clients/recordings/table.h"
+#include "clients/recordings/text/key_file.h"
+#include "clients/recordings/text/table.h"
 
 namespace sightline::eval::internal {
 namespace {

@@ -7,7 +7,7 @@
 #include "clients/evaluation/files/kitti_labels.h"
 #include "clients/evaluation/rules.h"
 #include "clients/recordings/open_recording.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 #include "engine/sensors/geodetic_frame.h"
 
 namespace sightline::eval::internal {

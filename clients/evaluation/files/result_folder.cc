@@ -5,7 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "clients/evaluation/files/cells.h"
 #include "clients/evaluation/names.h"
-#include "clients/recordings/table.h"
+#include "clients/recordings/text/table.h"
 
 namespace sightline::eval {
 namespace {

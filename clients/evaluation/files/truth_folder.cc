@@ -7,8 +7,8 @@
 #include "clients/evaluation/files/cells.h"
 #include "clients/evaluation/files/kitti_truth.h"
 #include "clients/evaluation/names.h"
-#include "clients/recordings/kitti_drive.h"
-#include "clients/recordings/manifest.h"
+#include "clients/recordings/kitti/kitti_drive.h"
+#include "clients/recordings/packets/manifest.h"
 
 namespace sightline::eval {
 namespace {

@@ -7,8 +7,8 @@
 #include "clients/recordings/clouds/cloud_converter.h"
 #include "clients/recordings/clouds/pcd_file.h"
 #include "clients/recordings/queued_recording.h"
-#include "clients/recordings/table.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/table.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 namespace {

@@ -11,7 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "clients/recordings/clouds/pcd_header.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/clouds/point_table.h"
-#include "clients/recordings/table.h"
+#include "clients/recordings/text/table.h"
 
 // The Point Cloud Library's files, with DATA ascii, binary or binary_compressed.
 

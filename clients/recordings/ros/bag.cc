@@ -10,7 +10,7 @@
 #include "clients/recordings/ros/decompress.h"
 #include "clients/recordings/ros/messages.h"
 #include "clients/recordings/ros/unpacked_file.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 namespace {

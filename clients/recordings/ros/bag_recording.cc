@@ -6,10 +6,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "clients/recordings/clouds/cloud_converter.h"
+#include "clients/recordings/packets/sensor_setup.h"
 #include "clients/recordings/queued_recording.h"
 #include "clients/recordings/ros/pose_plan.h"
-#include "clients/recordings/sensor_setup.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 #include "engine/sensors/sensor_identity.h"
 
 namespace sightline::internal {

@@ -8,8 +8,8 @@
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/open_recording.h"
+#include "clients/recordings/packets/sensor_survey.h"
 #include "clients/recordings/ros/frame_tree.h"
-#include "clients/recordings/sensor_survey.h"
 
 namespace sightline::internal {
 

@@ -3,7 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "clients/recordings/ros/byte_reader.h"
 #include "clients/recordings/ros/decompress.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 

@@ -7,7 +7,7 @@
 #include "absl/strings/str_replace.h"
 #include "clients/recordings/ros/bag.h"
 #include "clients/recordings/ros/decompress.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 namespace {

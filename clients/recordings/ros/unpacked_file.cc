@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "clients/recordings/ros/decompress.h"
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 

@@ -1,4 +1,4 @@
-#include "clients/recordings/packet_folder.h"
+#include "clients/recordings/packets/packet_folder.h"
 
 #include <gmock/gmock.h>
 

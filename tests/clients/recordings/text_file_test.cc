@@ -1,4 +1,4 @@
-#include "clients/recordings/text_file.h"
+#include "clients/recordings/text/text_file.h"
 
 #include <gmock/gmock.h>
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "clients/simulator/props.h"
-#include "clients/simulator/town_scene.h"
+#include "clients/simulator/scenes/town_scene.h"
 #include "tests/support/run_scene.h"
 
 namespace sightline::sim {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
-#include "clients/simulator/forest_scene.h"
 #include "clients/simulator/props.h"
+#include "clients/simulator/scenes/forest_scene.h"
 #include "tests/support/probes.h"
 #include "tests/support/run_scene.h"
 

@@ -2,10 +2,10 @@
 
 #include <gmock/gmock.h>
 
-#include "engine/sensors/hesai_calibration.h"
-#include "engine/sensors/ouster_metadata.h"
+#include "engine/sensors/hesai/hesai_calibration.h"
+#include "engine/sensors/ouster/ouster_metadata.h"
 #include "engine/sensors/packet_assembler.h"
-#include "engine/sensors/velodyne_calibration.h"
+#include "engine/sensors/velodyne/velodyne_calibration.h"
 #include "tests/support/made_sensors.h"
 
 namespace sightline::test {

@@ -1,4 +1,4 @@
-#include "engine/sensors/velodyne_calibration.h"
+#include "engine/sensors/velodyne/velodyne_calibration.h"
 
 #include <gmock/gmock.h>
 

@@ -1,0 +1,56 @@
+#include "clients/cli/command.h"
+#include "clients/cli/recording_flags.h"
+#include "clients/cli/replay/play.h"
+
+namespace sightline::cli {
+namespace {
+
+class ReplayCommand final : public Command {
+ public:
+  Usage Describe() override {
+    Usage usage = {
+        "replay",
+        "Send a recording through a server",
+        "sightline replay 2011_09_26/2011_09_26_drive_0005_sync --out results",
+        {{"RECORDING", &path_, "", "The recording; its kind is detected from its content"},
+         {"--server", &options_.server, "HOST:PORT",
+          "The server to use; by default one in this process"},
+         {"--session", &options_.session, "NAME", "The session's name; by default the recording's"},
+         {"--view", &options_.view, "", "Show it in a browser, at the recording's pace"},
+         ProfileArgument(&options_.profile),
+         EngineOptionArgument(&options_.engine_options),
+         ThreadsArgument(&options_.threads),
+         {"--realtime", &options_.realtime, "", "Keep the recording's pace, in a live session"},
+         {"--no-poses", &options_.no_poses, "",
+          "Ignore the recording's poses, and estimate them from the scans"},
+         {"--pose-time-offset", &options_.pose_time_offset_s, "SECONDS",
+          "Add this to the poses' times, if their clock is not the sensor's"}}};
+    DescribeOutput(&options_, &usage);
+    DescribeViewing(&options_, &usage);
+    flags_.DescribePoses(&usage);
+    flags_.DescribeTopic(&usage);
+    flags_.DescribeSensor(&usage);
+    flags_.DescribeMount(&usage);
+    options_.connection.Describe(&usage);
+    return usage;
+  }
+
+  absl::Status Run() override {
+    absl::StatusOr<RecordingOptions> options = flags_.ToOptions();
+    if (!options.ok()) return options.status();
+    options->no_poses = options_.no_poses;
+    options->pose_time_offset = FromSeconds(options_.pose_time_offset_s);
+    return Play([&] { return OpenRecording(path_, *options); }, options_);
+  }
+
+ private:
+  std::string path_;
+  RecordingFlags flags_;
+  PlayOptions options_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeReplayCommand() { return std::make_unique<ReplayCommand>(); }
+
+}  // namespace sightline::cli

@@ -1,0 +1,37 @@
+#ifndef SIGHTLINE_CLIENTS_CLI_FORWARD_POSE_STREAM_H_
+#define SIGHTLINE_CLIENTS_CLI_FORWARD_POSE_STREAM_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "clients/cli/descriptor.h"
+#include "clients/recordings/poses/pose_lines.h"
+#include "clients/recordings/recording.h"
+
+namespace sightline::cli {
+
+// TUM or CSV poses in UTF-8, as another program writes them.
+class PoseStream {
+ public:
+  // "-" is standard input. A file is followed as it grows, and a FIFO outlasts its writers.
+  static absl::StatusOr<PoseStream> Open(const std::string& path);
+
+  // The poses that have come since the last call, and warnings. Never waits.
+  std::vector<Record> Read();
+
+ private:
+  void Parse(absl::string_view line, std::vector<Record>* records);
+
+  std::string name_;
+  Descriptor input_;
+  bool is_file_ = false;
+  std::string unfinished_line_;
+  int64_t lines_ = 0;
+  int64_t bad_lines_ = 0;
+  internal::PoseLineParser parser_;
+};
+
+}  // namespace sightline::cli
+
+#endif  // SIGHTLINE_CLIENTS_CLI_FORWARD_POSE_STREAM_H_

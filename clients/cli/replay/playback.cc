@@ -1,0 +1,151 @@
+#include "clients/cli/replay/playback.h"
+
+#include <iostream>
+#include <thread>
+
+#include "absl/strings/str_cat.h"
+#include "clients/cli/replay/pacer.h"
+#include "clients/cli/replay/progress.h"
+#include "clients/cli/replay/run_summary.h"
+#include "clients/cli/requests.h"
+#include "clients/cli/stop_signal.h"
+#include "clients/cli/text.h"
+#include "clients/results/result_writer.h"
+
+namespace sightline::cli {
+namespace {
+
+// The summary counts the rest.
+constexpr int kWarningsShownPerCause = 5;
+
+// One recording's way through one session.
+class Playback {
+ public:
+  Playback(Recording* recording, const PlayOptions& options)
+      : recording_(recording), options_(options), progress_(recording->info().scans) {}
+
+  absl::Status Run(const client::Client& client, const std::string& address) {
+    const absl::StatusOr<v1::OpenSession> open = MakeOpening();
+    if (!open.ok()) return open.status();
+    const auto session = client.OpenSession(
+        *open, [this](const v1::IngestResponse& response) { return Handle(response); });
+    if (!session.ok()) return session.status();
+    if (!options_.repeat) {
+      std::cerr << "Playing " << recording_->info().description << " as session " << open->name()
+                << " on " << address << '\n';
+    }
+
+    absl::Status status = SendAll(**session);
+    status.Update((*session)->Finish());
+    progress_.Clear();
+    if (options_.repeat || (summary_.scans() == 0 && StopWasRequested())) return status;
+    if (summary_.scans() == 0) {
+      status.Update(absl::FailedPreconditionError("no scan of the recording could be processed"));
+    } else {
+      status.Update(Conclude());
+    }
+    return status;
+  }
+
+ private:
+  absl::StatusOr<v1::OpenSession> MakeOpening() const {
+    absl::StatusOr<v1::OpenSession> opening =
+        ToOpenSession(recording_->info(), options_.profile, options_.engine_options);
+    if (!opening.ok()) return opening;
+    v1::OpenSession open = *std::move(opening);
+    if (!options_.session.empty()) open.set_name(options_.session);
+
+    if (options_.no_poses) open.set_no_poses(true);
+    if (!(std::abs(options_.pose_time_offset_s) < 4e9)) {
+      return absl::InvalidArgumentError("--pose-time-offset must be within 4e9 seconds");
+    }
+    open.set_pose_time_offset_ns(FromSeconds(options_.pose_time_offset_s));
+    open.set_mode(options_.realtime ? v1::MODE_LIVE : v1::MODE_REPLAY);
+    for (const v1::Topic topic :
+         {v1::TOPIC_OBJECTS, v1::TOPIC_CORRIDORS, v1::TOPIC_TILES, v1::TOPIC_FIGURES}) {
+      open.mutable_results()->add_topics(topic);
+    }
+    if (!options_.out.empty()) ResultWriter::Select(open.mutable_results());
+    return open;
+  }
+
+  absl::Status SendAll(client::VehicleSession& session) {
+    Pacer pacer(Pacer::Clock::now());
+    Record record;
+    while (!StopWasRequested()) {
+      const absl::StatusOr<bool> more = recording_->Next(&record);
+      if (!more.ok() || !*more) return more.status();
+      if (const auto* warning = std::get_if<RecordingWarning>(&record)) {
+        if (!options_.repeat) progress_.Warn(warning->message);
+        ++recording_warnings_;
+        continue;
+      }
+      v1::IngestRequest request;
+      ToRequest(record, &request);
+      if (options_.no_poses && request.has_poses()) continue;
+      if (options_.realtime || options_.view) std::this_thread::sleep_until(pacer.DueTime(record));
+      if (absl::Status status = session.Send(std::move(request)); !status.ok()) return status;
+    }
+    return absl::OkStatus();
+  }
+
+  // Runs on the session's thread, beside SendAll.
+  absl::Status Handle(const v1::IngestResponse& response) {
+    if (options_.repeat) return absl::OkStatus();
+    if (response.has_warning() && summary_.Add(response.warning()) < kWarningsShownPerCause) {
+      progress_.Warn(response.warning().message());
+    }
+    if (!response.has_result()) return absl::OkStatus();
+    summary_.Add(response.result());
+    progress_.Update(response.result().header().scan() + 1);
+    if (options_.print_last_scan) last_scan_ = DescribeScan(response.result());
+    return options_.out.empty() ? absl::OkStatus() : Write(response.result());
+  }
+
+  // Files are made only once there is a result, so that a refused run leaves former ones alone.
+  absl::Status Write(const v1::ScanResult& result) {
+    if (writer_ == nullptr) {
+      absl::StatusOr<std::unique_ptr<ResultWriter>> writer =
+          ResultWriter::Create(options_.out, options_.mcap_points);
+      if (!writer.ok()) return writer.status();
+      writer_ = *std::move(writer);
+    }
+    return writer_->Write(result);
+  }
+
+  absl::Status Conclude() {
+    if (!options_.out.empty()) {
+      if (writer_ == nullptr) return absl::AbortedError("no file was written");
+      if (absl::Status status = writer_->Finish(); !status.ok()) return status;
+    }
+    const std::chrono::duration<double> elapsed = Pacer::Clock::now() - start_;
+    if (!last_scan_.empty()) std::cout << last_scan_ << '\n';
+    std::cout << summary_.Describe(elapsed.count());
+    if (!recording_->info().mount_known) std::cout << summary_.DescribeMount();
+    if (recording_warnings_ > 0) {
+      std::cout << "Warnings  " << recording_warnings_ << " x recording\n";
+    }
+    std::cout << "Files     " << (writer_ ? options_.out : "none; --out DIR writes them") << '\n'
+              << std::flush;
+    return absl::OkStatus();
+  }
+
+  Recording* recording_;
+  const PlayOptions& options_;
+  const Pacer::Clock::time_point start_ = Pacer::Clock::now();
+  Progress progress_;
+  int recording_warnings_ = 0;
+
+  RunSummary summary_;
+  std::string last_scan_;
+  std::unique_ptr<ResultWriter> writer_;
+};
+
+}  // namespace
+
+absl::Status PlayOnce(Recording* recording, const PlayOptions& options,
+                      const client::Client& client, const std::string& address) {
+  return Playback(recording, options).Run(client, address);
+}
+
+}  // namespace sightline::cli

@@ -1,0 +1,21 @@
+#ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_CAPTURE_H_
+#define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_CAPTURE_H_
+
+#include <filesystem>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "clients/recordings/open_recording.h"
+
+// A pcap or pcapng file as a recording of one sensor's packets, without poses or a mount.
+
+namespace sightline::internal {
+
+bool IsCapture(const std::filesystem::path& path);
+
+absl::StatusOr<std::unique_ptr<Recording>> OpenCapture(const std::filesystem::path& path,
+                                                       const RecordingOptions& options);
+
+}  // namespace sightline::internal
+
+#endif  // SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_CAPTURE_H_

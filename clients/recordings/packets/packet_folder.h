@@ -1,0 +1,29 @@
+#ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PACKET_FOLDER_H_
+#define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PACKET_FOLDER_H_
+
+#include <filesystem>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "clients/recordings/open_recording.h"
+
+// Sightline's own kind of recording: a folder with a manifest, a pcap, the sensor's calibration and
+// the vehicle's poses. docs/simulator.md gives the format.
+
+namespace sightline {
+
+// Plays `recording`, which must hold packets and local poses of the vehicle, to its end. Replaces
+// an earlier recording in `folder`, but no other files.
+absl::Status WritePacketFolder(Recording* recording, const std::filesystem::path& folder);
+
+namespace internal {
+
+bool IsPacketFolder(const std::filesystem::path& folder);
+
+absl::StatusOr<std::unique_ptr<Recording>> OpenPacketFolder(const std::filesystem::path& folder,
+                                                            const RecordingOptions& options);
+
+}  // namespace internal
+}  // namespace sightline
+
+#endif  // SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PACKET_FOLDER_H_

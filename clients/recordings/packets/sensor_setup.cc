@@ -1,0 +1,81 @@
+#include "clients/recordings/packets/sensor_setup.h"
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "clients/recordings/text/text_file.h"
+#include "engine/sensors/sensor_identity.h"
+
+namespace sightline::internal {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool MayBeCalibration(const fs::path& path) {
+  constexpr std::array kExtensions = {".xml", ".yaml", ".yml", ".json", ".csv"};
+  constexpr uintmax_t kMaxBytes = 1 << 20;
+  std::error_code error;
+  return std::ranges::count(kExtensions, ExtensionOf(path)) > 0 &&
+         fs::file_size(path, error) <= kMaxBytes;
+}
+
+// Empty if no file fits. Among several, the one that is named like the recording is meant.
+absl::StatusOr<fs::path> FindCalibration(const fs::path& recording, const std::string& model,
+                                         const std::string& payload) {
+  std::error_code error;
+  const fs::path folder = fs::is_directory(recording, error) ? recording : recording.parent_path();
+  const std::span bytes(reinterpret_cast<const uint8_t*>(payload.data()), payload.size());
+  std::vector<std::string> fitting;
+  for (const fs::path& path : ListFiles(folder)) {
+    if (!MayBeCalibration(path) ||
+        !CalibrationFits(model, ReadTextFile(path).value_or(""), bytes)) {
+      continue;
+    }
+    if (path.stem() == recording.stem()) return path;
+    fitting.push_back(path.filename());
+  }
+  if (fitting.size() > 1) {
+    return absl::InvalidArgumentError(
+        "several calibrations lie beside it; choose with --calibration among " +
+        absl::StrJoin(fitting, ", "));
+  }
+  return fitting.empty() ? fs::path() : folder / fitting.front();
+}
+
+}  // namespace
+
+absl::Status SetUpSensor(const PacketSample& sample, const CalibrationPlaces& places,
+                         const RecordingOptions& options, RecordingInfo* info) {
+  const std::string model =
+      options.model.empty() ? std::string(DetectModel(sample.payloads())) : options.model;
+  if (model.empty()) {
+    return absl::InvalidArgumentError("the packets do not show their model; name it with --model");
+  }
+  info->sensor_model = model;
+  absl::StrAppend(&info->description, " (", model);
+
+  absl::StatusOr<fs::path> file = options.calibration_file;
+  if (file->empty() && !places.recorded.empty()) {
+    info->calibration = places.recorded;
+    absl::StrAppend(&info->description, ", with its recorded metadata)");
+    return absl::OkStatus();
+  }
+  if (file->empty()) file = FindCalibration(places.recording, model, sample.payloads().front());
+  if (!file.ok()) return file.status();
+  if (file->empty()) {
+    absl::StrAppend(&info->description, ")");
+    const std::string missing = MissingCalibrationMessage(model);
+    if (missing.empty()) return absl::OkStatus();
+    return absl::NotFoundError(missing + "; give it with --calibration");
+  }
+  const absl::StatusOr<std::string> text = ReadTextFile(*file);
+  if (!text.ok()) return text.status();
+  info->calibration = *text;
+  absl::StrAppend(&info->description, ", calibrated by ", file->string(), ")");
+  return absl::OkStatus();
+}
+
+}  // namespace sightline::internal

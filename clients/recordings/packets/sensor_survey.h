@@ -1,0 +1,63 @@
+#ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_SENSOR_SURVEY_H_
+#define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_SENSOR_SURVEY_H_
+
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "clients/recordings/packets/datagram.h"
+
+namespace sightline::internal {
+
+// A few successive packets of one sensor: enough to tell its model.
+class PacketSample {
+ public:
+  // Leaves out what is not a LiDAR's data packet.
+  void Add(const std::string& payload);
+
+  const std::vector<std::string>& payloads() const { return payloads_; }
+  // Whether `payload` is a data packet, or a damaged one of this sensor. The sample is not empty.
+  bool IsData(const std::string& payload) const;
+
+ private:
+  std::vector<std::string> payloads_;
+};
+
+struct FoundSensor {
+  bool Sent(const Datagram& datagram) const {
+    return datagram.flow == flow && sample.IsData(datagram.packet.payload);
+  }
+
+  UdpFlow flow;
+  PacketSample sample;
+};
+
+// Finds the LiDARs in UDP traffic.
+class SensorSurvey {
+ public:
+  // `choice` is "ADDRESS:PORT", either of the two, or empty for any sensor.
+  explicit SensorSurvey(std::string choice) : choice_(std::move(choice)) {}
+
+  void Add(const Datagram& datagram);
+
+  // Whether a sensor that suits the choice has sent for so long that any other has been heard too.
+  bool done() const { return done_; }
+
+  // Fails, with a list of the sensors, unless exactly one suits the choice.
+  absl::StatusOr<FoundSensor> Choose() const;
+
+ private:
+  bool Suits(const UdpFlow& flow) const;
+
+  std::string choice_;
+  std::map<UdpFlow, PacketSample> samples_;
+  std::optional<TimeNs> first_time_;  // Of a packet that suits the choice.
+  bool done_ = false;
+};
+
+}  // namespace sightline::internal
+
+#endif  // SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_SENSOR_SURVEY_H_

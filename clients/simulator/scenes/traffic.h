@@ -1,0 +1,54 @@
+#ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENES_TRAFFIC_H_
+#define SIGHTLINE_CLIENTS_SIMULATOR_SCENES_TRAFFIC_H_
+
+#include <optional>
+#include <vector>
+
+#include "clients/simulator/dice.h"
+#include "clients/simulator/scene.h"
+
+// Traffic in which every driver reacts to the one ahead, so that any seed is free of collisions.
+
+namespace sightline::sim::internal {
+
+// Starts along the world's x axis, bends once, and goes straight on.
+struct Road {
+  // The line at `offset_m` to the left of the middle, in the direction of the road.
+  Course Line(double offset_m) const;
+  // Swerves from one line to the other, which must be over before the bend.
+  Course Swerve(double from_offset_m, double to_offset_m, double station_m, double length_m) const;
+
+  double straight_m = 0;
+  double bend_radius_m = 0;
+  double bend_rad = 0;  // Positive to the left.
+};
+
+struct LaneChange {
+  static constexpr double kLengthM = 55;
+
+  int to_lane = 0;
+  double station_m = 0;  // Where it begins.
+};
+
+struct Driver {
+  Actor actor;  // Traffic fills in its motion.
+  int lane = 0;
+  double station_m = 0;  // Of the box's centre, at time 0.
+  Motion wish;           // Only its speeds count: those that the driver would keep on a free road.
+  std::optional<LaneChange> change;
+};
+
+// A car, a van or now and then a truck, of a random size and paint.
+Actor RandomVehicle(Dice* dice);
+
+// Adds drivers to `lane` between two stations, around those that are there already. They want about
+// `speed_mps`, and start 1.1 to 1.9 s apart.
+void FillLane(int lane, double from_m, double until_m, double speed_mps, Dice* dice,
+              std::vector<Driver>* drivers);
+
+// Sets each driver's speeds and start by the Intelligent Driver Model. Courses are left alone.
+void Drive(double duration_s, std::vector<Driver>* drivers);
+
+}  // namespace sightline::sim::internal
+
+#endif  // SIGHTLINE_CLIENTS_SIMULATOR_SCENES_TRAFFIC_H_

@@ -1,0 +1,18 @@
+#ifndef SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_CALIBRATION_H_
+#define SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_CALIBRATION_H_
+
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/sensors/laser.h"
+
+namespace sightline {
+
+// Reads Hesai's angle correction file: rows of channel, elevation and azimuth offset in degrees, in
+// any order. Returns the lasers by channel. An error names the line or the channel, and the cause.
+absl::StatusOr<std::vector<Laser>> ParseHesaiCalibration(std::string_view text);
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_CALIBRATION_H_

@@ -1,0 +1,48 @@
+#ifndef SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_MODEL_H_
+#define SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_MODEL_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+namespace sightline::internal {
+
+// How one Hesai model lays out its packets and fires its channels.
+//
+// A packet is a header, blocks, and a tail. A block is an azimuth and one unit for each channel; a
+// unit begins with a range and a reflectivity.
+struct HesaiModel {
+  int AzimuthAt(int block) const {
+    return first_azimuth_at + block * (block_marker_bytes + 2 + channels * unit_bytes);
+  }
+  int UnitAt(int block, int channel) const { return AzimuthAt(block) + 2 + channel * unit_bytes; }
+
+  const char* name;
+  int bytes;
+  std::array<uint8_t, 2> start;
+  int first_azimuth_at;
+  int block_marker_bytes = 0;
+  int blocks;
+  int channels;
+  int unit_bytes;
+  float range_unit_m = 0.004F;
+  int mode_at;
+  int date_at;
+  int microseconds_at;
+
+  int firing_period_ns;
+  // The stamp belongs to the first firing of a packet if true, and to the last if false.
+  bool stamps_first_firing = false;
+  // From that stamp to the moment at which a channel fires in that firing.
+  double (*channel_delay_us)(int channel);
+  double first_elevation_deg;  // By design, of channel 1.
+};
+
+std::span<const HesaiModel> HesaiModels();
+
+// Null unless `payload` has the size and the first bytes of a model's data packet.
+const HesaiModel* HesaiModelOf(std::span<const uint8_t> payload);
+
+}  // namespace sightline::internal
+
+#endif  // SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_MODEL_H_

@@ -1,0 +1,70 @@
+#include "service/ops/census_series.h"
+
+#include <unistd.h>
+
+#include <ctime>
+#include <fstream>
+#include <utility>
+
+namespace sightline::service_internal {
+namespace {
+
+using prometheus::ClientMetric;
+using prometheus::MetricFamily;
+
+// The name tells the type, as Prometheus's conventions have it.
+MetricFamily Family(const std::string& name, const std::string& help) {
+  return {
+      "sightline_" + name, help,
+      name.ends_with("_total") ? prometheus::MetricType::Counter : prometheus::MetricType::Gauge};
+}
+
+void AddSample(double value, std::vector<ClientMetric::Label> labels, MetricFamily* family) {
+  family->metric.push_back({.label = std::move(labels), .counter = {value}, .gauge = {value}});
+}
+
+double CpuSeconds() {
+  timespec time = {};
+  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
+  return time.tv_sec + 1e-9 * time.tv_nsec;
+}
+
+double ResidentBytes() {
+  double total_pages = 0;
+  double resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> total_pages >> resident_pages;
+  return resident_pages * sysconf(_SC_PAGESIZE);
+}
+
+}  // namespace
+
+void AddCensusSeries(const Census& census, std::vector<MetricFamily>* families) {
+  const auto single = [&](const char* name, const char* help, double value) {
+    AddSample(value, {}, &families->emplace_back(Family(name, help)));
+  };
+  single("sessions", "Open sessions, interrupted ones too.", census.sessions);
+  single("sessions_interrupted", "Sessions that wait for their vehicle.",
+         census.interrupted_sessions);
+  single("sessions_limit", "The most sessions that may be open.", census.max_sessions);
+  single("subscribers", "Open subscriptions.", census.subscribers);
+  single("worker_threads", "Threads that the engines share.", census.worker_threads);
+  single("process_cpu_seconds_total", "User and system time of the process.", CpuSeconds());
+  single("process_resident_memory_bytes", "Resident memory of the process.", ResidentBytes());
+
+  if (census.shown.empty()) return;
+  using Session = Census::Session;
+  const auto each = [&](const char* name, const char* help, auto field) {
+    MetricFamily& family = families->emplace_back(Family(name, help));
+    for (const Session& session : census.shown) {
+      AddSample(session.*field, {{"session", session.name}}, &family);
+    }
+  };
+  each("session_scans_processed_total", "Scans answered.", &Session::scans_processed);
+  each("session_scans_dropped_total", "Scans dropped.", &Session::scans_dropped);
+  each("session_latency_seconds", "Latency of the last scan.", &Session::latency_s);
+  each("session_scan_age_seconds", "Since the last result, or the opening.", &Session::scan_age_s);
+  each("session_objects", "Objects in the last scan.", &Session::objects);
+  each("session_subscribers", "Subscriptions to the session.", &Session::subscribers);
+}
+
+}  // namespace sightline::service_internal

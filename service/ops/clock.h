@@ -1,0 +1,21 @@
+#ifndef SIGHTLINE_SERVICE_OPS_CLOCK_H_
+#define SIGHTLINE_SERVICE_OPS_CLOCK_H_
+
+#include <chrono>
+
+namespace sightline::service_internal {
+
+// The server's own clock, as opposed to a vehicle's.
+using Clock = std::chrono::steady_clock;
+
+inline double Seconds(Clock::duration duration) {
+  return std::chrono::duration<double>(duration).count();
+}
+
+inline Clock::time_point InSeconds(double seconds) {
+  return Clock::now() + std::chrono::round<Clock::duration>(std::chrono::duration<double>(seconds));
+}
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_OPS_CLOCK_H_

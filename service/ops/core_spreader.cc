@@ -1,0 +1,32 @@
+#include "service/ops/core_spreader.h"
+
+#include <algorithm>
+
+namespace sightline::service_internal {
+namespace {
+
+// This is only a hint. If it is refused, the thread stays where it may be.
+void KeepThreadTo(const cpu_set_t& cores) { sched_setaffinity(0, sizeof(cores), &cores); }
+
+}  // namespace
+
+CoreSpreader::CoreSpreader(tbb::task_arena* arena) : task_scheduler_observer(*arena) {
+  if (sched_getaffinity(0, sizeof(all_cores_), &all_cores_) != 0) return;
+  homes_.resize(std::min(arena->max_concurrency(), CPU_COUNT(&all_cores_)));
+  if (homes_.size() < 2) return;
+  for (int core = 0, dealt = 0; core < CPU_SETSIZE; ++core) {
+    if (CPU_ISSET(core, &all_cores_)) CPU_SET(core, &homes_[dealt++ % homes_.size()]);
+  }
+  observe(true);
+}
+
+void CoreSpreader::on_scheduler_entry(bool is_worker) {
+  if (is_worker) KeepThreadTo(all_cores_);
+}
+
+void CoreSpreader::on_scheduler_exit(bool is_worker) {
+  thread_local const unsigned home = next_home_++;
+  if (is_worker) KeepThreadTo(homes_[home % homes_.size()]);
+}
+
+}  // namespace sightline::service_internal

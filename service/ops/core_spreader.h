@@ -1,0 +1,33 @@
+#ifndef SIGHTLINE_SERVICE_OPS_CORE_SPREADER_H_
+#define SIGHTLINE_SERVICE_OPS_CORE_SPREADER_H_
+
+#include <sched.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_scheduler_observer.h>
+
+#include <atomic>
+#include <vector>
+
+namespace sightline::service_internal {
+
+// Makes each thread of an arena sleep on cores of its own. At work, it may run on any.
+//
+// In a virtual machine, Linux takes an idle core for one that the host has taken away, and wakes a
+// helper on the core of the thread that it should help. They then take turns for most of a scan.
+class CoreSpreader final : public tbb::task_scheduler_observer {
+ public:
+  explicit CoreSpreader(tbb::task_arena* arena);
+  ~CoreSpreader() override { observe(false); }
+
+  void on_scheduler_entry(bool is_worker) override;
+  void on_scheduler_exit(bool is_worker) override;
+
+ private:
+  cpu_set_t all_cores_ = {};
+  std::vector<cpu_set_t> homes_;
+  std::atomic<unsigned> next_home_ = 0;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_OPS_CORE_SPREADER_H_

@@ -1,0 +1,44 @@
+#ifndef SIGHTLINE_SERVICE_OPS_LOG_H_
+#define SIGHTLINE_SERVICE_OPS_LOG_H_
+
+#include <initializer_list>
+#include <memory>
+#include <string>
+#include <utility>
+
+namespace spdlog {
+class logger;
+}  // namespace spdlog
+
+namespace sightline {
+struct LogOptions;
+}  // namespace sightline
+
+namespace sightline::service_internal {
+
+// The server's log, on standard error. One entry is one line, whatever a client put in its text.
+// Thread-safe.
+class Log {
+ public:
+  // Keys and values. A field with an empty value is left out.
+  using Fields = std::initializer_list<std::pair<const char*, std::string>>;
+
+  explicit Log(const LogOptions& options);
+
+  void Info(const char* event, Fields fields = {}) const;
+  void Warning(const char* event, Fields fields) const;
+
+  // Makes the gRPC library's errors, such as failed handshakes, entries of this log. That holds for
+  // the whole process, and for good.
+  void TakeOverGrpcLog() const;
+
+ private:
+  std::string Format(const char* event, Fields fields) const;
+
+  bool json_;
+  std::shared_ptr<spdlog::logger> logger_;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_OPS_LOG_H_

@@ -1,0 +1,84 @@
+#ifndef SIGHTLINE_SERVICE_OPS_METRICS_H_
+#define SIGHTLINE_SERVICE_OPS_METRICS_H_
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "service/ops/clock.h"
+
+namespace sightline {
+struct Result;
+}  // namespace sightline
+
+namespace sightline::service_internal {
+
+// Why a call was refused or a session was ended.
+enum class Fault : uint8_t {
+  kInvalid,
+  kUnauthenticated,
+  kDenied,
+  kLimit,
+  kNameTaken,
+  kResumeFailed,
+  kIdle,
+  kAbandoned,
+  kEngine,
+};
+const char* NameOf(Fault fault);
+
+// The server's state at the moment of a scrape. Series are made from it each time, so none can
+// outlast its session.
+struct Census {
+  struct Session {
+    std::string name;
+    uint64_t scans_processed = 0;
+    uint64_t scans_dropped = 0;
+    double latency_s = 0;
+    double scan_age_s = 0;
+    int objects = 0;
+    int subscribers = 0;
+  };
+
+  int sessions = 0;
+  int interrupted_sessions = 0;
+  int max_sessions = 0;
+  int subscribers = 0;
+  int worker_threads = 0;
+  std::vector<Session> shown;
+};
+
+// The server's Prometheus series, which docs/metrics.md lists. Thread-safe.
+class Metrics {
+ public:
+  Metrics();
+  ~Metrics();
+
+  // In Prometheus's text format.
+  std::string Render(const Census& census) const;
+
+  void CountProcessedScan(const Result& result);
+  // Both run from the arrival of a live scan's last data: until the engine starts, and until the
+  // result is published.
+  void ObserveDelays(Clock::duration wait, Clock::duration latency);
+  // In these two, `cause` is a v1::WarningCause.
+  void CountDroppedScan(int cause);
+  void CountWarning(int cause);
+  void CountFault(Fault fault);
+  void CountPackets(int packets);
+  void CountPoses(int poses);
+  void CountMissedResults(uint64_t results);
+  void CountOpenedSession();
+  void CountResumedSession();
+  void CountReceivedBytes(size_t bytes);
+  void CountSentBytes(size_t bytes);
+
+ private:
+  struct Series;
+  std::unique_ptr<Series> series_;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_OPS_METRICS_H_

@@ -1,0 +1,101 @@
+#ifndef SIGHTLINE_SERVICE_OPS_SERVER_OPTIONS_H_
+#define SIGHTLINE_SERVICE_OPS_SERVER_OPTIONS_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/core/option.h"
+#include "engine/engine_options.h"
+
+// The comments here and in the engine's options are also the text of docs/configuration.md.
+
+namespace sightline {
+
+struct MetricsOptions {
+  // HOST:PORT for /metrics, /healthz and /readyz; empty for none. Port 0 takes a free one.
+  std::string listen;
+  // Allows an address other than loopback. The pages are plain HTTP, and show session names.
+  bool allow_remote = false;
+  // This many sessions, the oldest, get series of their own.
+  int max_sessions_shown = 100;
+
+  OptionList List();
+};
+
+struct LogOptions {
+  std::string level = "info";   // info, warning or off.
+  std::string format = "json";  // json or text. Either way an entry is one line on standard error.
+
+  OptionList List();
+};
+
+struct TlsOptions {
+  std::string cert_file;  // The server's certificate chain in PEM. Turns TLS on.
+  std::string key_file;   // Its private key in PEM, without a passphrase.
+  // Turns mutual TLS on: every client needs a certificate from an authority in this file.
+  std::string client_ca_file;
+
+  OptionList List();
+};
+
+struct Limits {
+  int max_sessions = 256;                 // Open or interrupted.
+  int max_subscribers = 16'384;           // Of all sessions together.
+  int max_subscribers_per_session = 256;  // To one name.
+  int max_message_bytes = 16 << 20;       // Of one request.
+  // Of one cloud. A 128-ring sensor with 2,048 columns and two returns has 524,288.
+  int max_points_per_scan = 800'000;
+  int max_paths = 64;              // Of one session.
+  int max_path_points = 100'000;   // Of a session's paths together.
+  int max_name_bytes = 128;        // Of a session's name, a path's id and a sensor's model.
+  int max_grid_cells = 1'000'000;  // Of one session's grid: its side in cells, squared.
+  // Of results that are kept for a replay until it confirms them. Beyond, the oldest are dropped.
+  int max_resume_bytes = 64 << 20;
+
+  OptionList List();
+};
+
+// What a bearer token allows.
+struct Token {
+  std::string name;  // Stands for the token in logs and errors.
+  std::string secret;
+  bool may_ingest = false;
+  bool may_subscribe = false;
+  bool may_list = false;
+  std::vector<std::string> sessions;  // Names, in which * stands for any text.
+};
+
+struct ServerOptions {
+  // HOST:PORT for gRPC. Port 0 takes a free one.
+  std::string listen = "127.0.0.1:50051";
+  // The threads that the engines of all sessions share; 0 for one per core.
+  int threads = 0;
+  // Allows an address other than loopback without TLS and access control.
+  bool allow_insecure = false;
+  // How long a stopping server goes on with the work that it has accepted.
+  double drain_timeout_s = 3;
+  // A quiet connection is pinged this often, and dropped if an answer takes as long again.
+  double keepalive_s = 10;
+  // How long a session whose connection was lost waits for its vehicle.
+  double resume_grace_s = 30;
+  // A session ends once its vehicle has neither sent nor read anything for this long.
+  double idle_timeout_s = 120;
+
+  MetricsOptions metrics;
+  LogOptions log;
+  TlsOptions tls;
+  Limits limits;
+  EngineOptions engine;  // The defaults of every session.
+
+  std::vector<Token> tokens;  // With none, every caller may do everything.
+
+  // By their keys in the configuration file. The tokens are left out.
+  OptionList List();
+  // All that can be told without listening.
+  absl::Status Validate() const;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_SERVICE_OPS_SERVER_OPTIONS_H_

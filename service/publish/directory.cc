@@ -1,0 +1,164 @@
+#include "service/publish/directory.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "service/ops/limits.h"
+#include "sightline/v1/perception.pb.h"
+
+namespace sightline::service_internal {
+namespace {
+
+constexpr size_t kListPageBytes = kMaxResponseBytes / 4;
+
+void Announce(v1::SessionState state, const Feed& feed) {
+  v1::SubscribeResponse response;
+  response.set_state(state);
+  feed.outbox().Post({response.kind_case(), state}, response.SerializeAsString());
+}
+
+}  // namespace
+
+absl::Status Directory::Open(const v1::Session& session) {
+  const std::lock_guard lock(mutex_);
+  if (open_sessions_ == limits_.max_sessions) {
+    return AtLimit("session", "max_sessions", limits_.max_sessions);
+  }
+  ++open_sessions_;
+  std::erase(ended_, session.name());
+  Entry& entry = entries_[session.name()];
+  entry.session = std::make_shared<v1::Session>(session);
+  entry.opened = entry.last_result = Clock::now();
+  for (const auto& feed : entry.subscribers) Announce(session.state(), *feed);
+  return absl::OkStatus();
+}
+
+void Directory::Update(const v1::Session& session) {
+  std::shared_ptr<const v1::Session> former = std::make_shared<v1::Session>(session);
+  const std::lock_guard lock(mutex_);
+  Entry& entry = entries_.at(session.name());
+  entry.session.swap(former);
+  if (session.scans_processed() != former->scans_processed()) entry.last_result = Clock::now();
+  if (session.state() == former->state()) return;
+  for (const auto& feed : entry.subscribers) Announce(session.state(), *feed);
+  if (session.state() == v1::SESSION_STATE_ENDED) RememberEnded(session.name());
+}
+
+absl::Status Directory::Subscribe(const std::string& name, std::shared_ptr<Feed> feed) {
+  const std::lock_guard lock(mutex_);
+  if (subscribers_ == limits_.max_subscribers) {
+    return AtLimit("subscriber", "max_subscribers", limits_.max_subscribers);
+  }
+  Entry& entry = entries_[name];
+  if (std::ssize(entry.subscribers) == limits_.max_subscribers_per_session) {
+    EraseIfUnused(name);
+    return AtLimit("subscriber", "max_subscribers_per_session",
+                   limits_.max_subscribers_per_session);
+  }
+  ++subscribers_;
+  Announce(IsOpen(entry) ? entry.session->state() : v1::SESSION_STATE_AWAITED, *feed);
+  entry.subscribers.push_back(std::move(feed));
+  return absl::OkStatus();
+}
+
+void Directory::Unsubscribe(const std::string& name, const std::shared_ptr<Feed>& feed) {
+  const std::lock_guard lock(mutex_);
+  std::erase(entries_.at(name).subscribers, feed);
+  --subscribers_;
+  EraseIfUnused(name);
+}
+
+void Directory::CloseSubscriptions(const absl::Status& status) {
+  std::vector<std::shared_ptr<Feed>> feeds;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const auto& [name, entry] : entries_) {
+      feeds.insert(feeds.end(), entry.subscribers.begin(), entry.subscribers.end());
+    }
+  }
+  for (const auto& feed : feeds) feed->outbox().Close(status);
+}
+
+std::vector<std::shared_ptr<Feed>> Directory::Subscribers(const std::string& name) const {
+  const std::lock_guard lock(mutex_);
+  return entries_.at(name).subscribers;
+}
+
+absl::Status Directory::Get(const std::string& name, v1::Session* session) const {
+  const std::lock_guard lock(mutex_);
+  const auto entry = entries_.find(name);
+  if (entry == entries_.end() || entry->second.session == nullptr) {
+    return absl::NotFoundError(absl::StrCat("there is no session named \"", name, "\""));
+  }
+  Describe(entry->second, session);
+  return absl::OkStatus();
+}
+
+void Directory::List(const std::string& after,
+                     const std::function<bool(const std::string&)>& visible,
+                     v1::ListSessionsResponse* list) const {
+  const std::lock_guard lock(mutex_);
+  size_t bytes = 0;
+  for (auto next = entries_.upper_bound(after); next != entries_.end(); ++next) {
+    const auto& [name, entry] = *next;
+    if (entry.session == nullptr || !visible(name)) continue;
+    v1::Session* session = list->add_sessions();
+    Describe(entry, session);
+    for (v1::Warning& warning : *session->mutable_warnings()) warning.clear_message();
+    bytes += session->ByteSizeLong();
+    if (bytes > kListPageBytes) return list->set_next_page_token(name);
+  }
+}
+
+Census Directory::TakeCensus(int max_shown) const {
+  const std::lock_guard lock(mutex_);
+  Census census = {.sessions = open_sessions_,
+                   .max_sessions = limits_.max_sessions,
+                   .subscribers = subscribers_};
+  std::vector<const Entry*> open;
+  for (const auto& [name, entry] : entries_) {
+    if (!IsOpen(entry)) continue;
+    open.push_back(&entry);
+    if (entry.session->state() == v1::SESSION_STATE_INTERRUPTED) ++census.interrupted_sessions;
+  }
+  // By age, so that a newcomer never takes away the series of another.
+  std::sort(open.begin(), open.end(), [](auto* a, auto* b) { return a->opened < b->opened; });
+  open.resize(std::min<size_t>(open.size(), max_shown));
+  for (const Entry* entry : open) {
+    const v1::Session& session = *entry->session;
+    census.shown.push_back({.name = session.name(),
+                            .scans_processed = session.scans_processed(),
+                            .scans_dropped = session.scans_dropped(),
+                            .latency_s = ToSeconds(session.latency_ns()),
+                            .scan_age_s = Seconds(Clock::now() - entry->last_result),
+                            .objects = static_cast<int>(session.objects()),
+                            .subscribers = static_cast<int>(entry->subscribers.size())});
+  }
+  return census;
+}
+
+bool Directory::IsOpen(const Entry& entry) {
+  return entry.session != nullptr && entry.session->state() != v1::SESSION_STATE_ENDED;
+}
+
+void Directory::RememberEnded(const std::string& name) {
+  --open_sessions_;
+  ended_.push_back(name);
+  if (ended_.size() <= kMaxEndedSessions) return;
+  entries_.at(ended_.front()).session = nullptr;
+  EraseIfUnused(ended_.front());
+  ended_.pop_front();
+}
+
+void Directory::Describe(const Entry& entry, v1::Session* session) {
+  *session = *entry.session;
+  session->set_subscribers(entry.subscribers.size());
+}
+
+void Directory::EraseIfUnused(const std::string& name) {
+  const Entry& entry = entries_.at(name);
+  if (entry.session == nullptr && entry.subscribers.empty()) entries_.erase(name);
+}
+
+}  // namespace sightline::service_internal

@@ -1,0 +1,71 @@
+#ifndef SIGHTLINE_SERVICE_PUBLISH_DIRECTORY_H_
+#define SIGHTLINE_SERVICE_PUBLISH_DIRECTORY_H_
+
+#include <deque>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "service/ops/metrics.h"
+#include "service/ops/server_options.h"
+#include "service/publish/feed.h"
+
+namespace sightline::v1 {
+class ListSessionsResponse;
+class Session;
+}  // namespace sightline::v1
+
+namespace sightline::service_internal {
+
+// Where sessions and subscribers find each other by name; either may come first. Thread-safe.
+class Directory {
+ public:
+  explicit Directory(const Limits& limits) : limits_(limits) {}
+
+  // A session calls Open once, and if that succeeds, Update until its state is ended. No other
+  // session of its name may open meanwhile. Subscribers hear of each change of state.
+  absl::Status Open(const v1::Session& session);
+  void Update(const v1::Session& session);
+
+  // Tells the new subscriber the state of the session.
+  absl::Status Subscribe(const std::string& name, std::shared_ptr<Feed> feed);
+  void Unsubscribe(const std::string& name, const std::shared_ptr<Feed>& feed);
+  std::vector<std::shared_ptr<Feed>> Subscribers(const std::string& name) const;
+  // Ends every subscription after what waits for it.
+  void CloseSubscriptions(const absl::Status& status);
+
+  absl::Status Get(const std::string& name, v1::Session* session) const;
+  // One page of the visible sessions whose names come after `after`.
+  void List(const std::string& after, const std::function<bool(const std::string&)>& visible,
+            v1::ListSessionsResponse* list) const;
+  // Shows the `max_shown` oldest open sessions.
+  Census TakeCensus(int max_shown) const;
+
+ private:
+  struct Entry {
+    std::shared_ptr<const v1::Session> session;  // Open or lately ended, if any.
+    Clock::time_point opened;
+    Clock::time_point last_result;
+    std::vector<std::shared_ptr<Feed>> subscribers;
+  };
+
+  static bool IsOpen(const Entry& entry);
+  static void Describe(const Entry& entry, v1::Session* session);
+  void RememberEnded(const std::string& name);
+  void EraseIfUnused(const std::string& name);
+
+  const Limits limits_;
+  mutable std::mutex mutex_;
+  std::map<std::string, Entry> entries_;
+  std::deque<std::string> ended_;  // Oldest first.
+  int open_sessions_ = 0;
+  int subscribers_ = 0;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_PUBLISH_DIRECTORY_H_

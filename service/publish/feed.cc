@@ -1,0 +1,117 @@
+#include "service/publish/feed.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "service/publish/response_packer.h"
+#include "service/publish/tile_ledger.h"
+#include "service/publish/to_proto.h"
+
+namespace sightline::service_internal {
+namespace {
+
+// Other responses use their field number as the kind of their slot, and none has the number 0.
+constexpr Outbox::Slot kResultSlot = {.kind = 0};
+
+}  // namespace
+
+// Makes one receiver's messages. It runs just before they are written, because only then is it
+// certain which tiles the receiver holds.
+class Feed::Composer {
+ public:
+  Composer(const Selection& selection, Metrics* metrics)
+      : selection_(selection), metrics_(metrics), ledger_(selection.layers, selection.region) {}
+
+  std::vector<std::string> Compose(const Publication& publication, uint64_t missed_results) {
+    metrics_->CountMissedResults(missed_results);
+    ResponsePacker packer(publication.header(), missed_results);
+    const Topics& topics = selection_.topics;
+    if (topics.objects) AddObjects(publication, &packer);
+    if (topics.corridors) {
+      packer.BeginField(v1::ScanResult::kCorridorsFieldNumber);
+      for (const std::string& corridor : publication.corridors()) packer.Add(corridor);
+    }
+    if (topics.tiles) AddTiles(publication, &packer);
+    if (topics.points) {
+      packer.BeginField(v1::ScanResult::kPointsFieldNumber);
+      for (const std::string& chunk : publication.points()) packer.Add(chunk);
+    }
+    if (topics.figures) {
+      packer.BeginField(v1::ScanResult::kFiguresFieldNumber);
+      packer.Add(publication.figures());
+    }
+    if (topics.travelable_area) {
+      packer.BeginField(v1::ScanResult::kTravelableAreaFieldNumber);
+      packer.Add(publication.travelable_area());
+    }
+    return std::move(packer).Finish();
+  }
+
+ private:
+  void AddObjects(const Publication& publication, ResponsePacker* packer) const {
+    packer->BeginField(v1::ScanResult::kObjectsFieldNumber);
+    for (const auto& [area, bytes] : publication.objects()) {
+      if (selection_.region.Touches(area, publication.vehicle_position())) packer->Add(bytes);
+    }
+  }
+
+  void AddTiles(const Publication& publication, ResponsePacker* packer) {
+    const TileLedger::Changes changes =
+        ledger_.Advance(publication.epoch(), publication.grid(), publication.vehicle_position());
+    v1::GridUpdate update;
+    update.set_reset(changes.reset);
+    update.set_cell_size_m(publication.grid().cell_size_m);
+    update.set_tile_side_cells(kBlockSide);
+    for (const Layer layer : LayersIn(selection_.layers)) {
+      update.add_layers(AfterUnspecified<v1::Layer>(layer));
+    }
+    for (const BlockKey key : changes.removed) {
+      v1::TileKey* removed = update.add_removed();
+      removed->set_x(key.x);
+      removed->set_y(key.y);
+    }
+    update.SerializeToString(&grid_preamble_);
+
+    packer->BeginField(v1::ScanResult::kGridFieldNumber);
+    packer->Add(grid_preamble_);
+    for (const GridBlock* block : changes.blocks) {
+      packer->Add(publication.Tile(*block, selection_.layers));
+    }
+  }
+
+  Selection selection_;
+  Metrics* metrics_;
+  TileLedger ledger_;
+  std::string grid_preamble_;  // All of a GridUpdate but its tiles.
+};
+
+Feed::Feed(const Selection& selection, std::shared_ptr<Outbox> outbox, Metrics* metrics)
+    : topics_(selection.topics),
+      min_period_ns_(selection.min_period_ns),
+
+      outbox_(std::move(outbox)),
+      composer_(std::make_shared<Composer>(selection, metrics)) {}
+
+bool Feed::Admit(uint64_t epoch, TimeNs time) {
+  if (!topics_.any()) return false;
+  if (min_period_ns_ == 0) return true;
+  if (std::exchange(epoch_, epoch) != epoch) next_due_ = time;
+  // A scan may come a little early, or jitter would halve a rate that equals the sensor's. The
+  // schedule does not move up with it, so the rate holds in the long run.
+  if (time < next_due_ - min_period_ns_ / 10) return false;
+  next_due_ = std::max(next_due_, time) + min_period_ns_;
+  return true;
+}
+
+std::vector<std::string> Feed::Compose(const Publication& publication) {
+  return composer_->Compose(publication, /*missed_results=*/0);
+}
+
+void Feed::Deliver(std::shared_ptr<const Publication> publication) {
+  outbox_->Post(kResultSlot,
+                [composer = composer_, publication = std::move(publication)](uint64_t replaced) {
+                  return composer->Compose(*publication, replaced);
+                });
+}
+
+}  // namespace sightline::service_internal

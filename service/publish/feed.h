@@ -1,0 +1,45 @@
+#ifndef SIGHTLINE_SERVICE_PUBLISH_FEED_H_
+#define SIGHTLINE_SERVICE_PUBLISH_FEED_H_
+
+#include <cstdint>
+#include <memory>
+
+#include "service/ops/metrics.h"
+#include "service/publish/outbox.h"
+#include "service/publish/publication.h"
+#include "service/publish/selection.h"
+
+namespace sightline::service_internal {
+
+// The results of one receiver, be it a subscriber or the vehicle itself. One session at a time
+// may call it.
+class Feed {
+ public:
+  // `outbox` may be null if Deliver is never called.
+  Feed(const Selection& selection, std::shared_ptr<Outbox> outbox, Metrics* metrics);
+
+  const Topics& topics() const { return topics_; }
+  Outbox& outbox() const { return *outbox_; }
+
+  // Whether the receiver wants the scan that ended at `time`, given its rate. Ask once a scan.
+  bool Admit(uint64_t epoch, TimeNs time);
+  // `publication` must hold this feed's topics. It replaces a result that still waits.
+  void Deliver(std::shared_ptr<const Publication> publication);
+  // Instead of Deliver: the messages, for a caller that sees to it that every one arrives.
+  std::vector<std::string> Compose(const Publication& publication);
+
+ private:
+  class Composer;
+
+  Topics topics_;
+  TimeNs min_period_ns_;
+
+  std::shared_ptr<Outbox> outbox_;
+  std::shared_ptr<Composer> composer_;  // Shared with the results that wait in the outbox.
+  uint64_t epoch_ = 0;
+  TimeNs next_due_ = 0;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_PUBLISH_FEED_H_

@@ -1,0 +1,92 @@
+#include "service/publish/publication.h"
+
+#include <algorithm>
+
+#include "service/publish/to_proto.h"
+
+namespace sightline::service_internal {
+namespace {
+
+// About 1.2 MB, so that several chunks fit a message.
+constexpr size_t kPointsPerChunk = 1 << 16;
+
+Rectangle AreaOf(const Object& object) {
+  const Vec2 centre = object.centre.xy();
+  Rectangle area = {centre, centre};
+  for (const Vec2 corner : Corners({centre, object.heading_rad, object.length_m, object.width_m})) {
+    area.min = {std::min(area.min.x, corner.x), std::min(area.min.y, corner.y)};
+    area.max = {std::max(area.max.x, corner.x), std::max(area.max.y, corner.y)};
+  }
+  return area;
+}
+
+std::vector<Publication::PlacedPiece> ObjectPieces(const Result& result) {
+  std::vector<Publication::PlacedPiece> pieces;
+  v1::ObjectList list;
+  for (const Object& object : result.objects) {
+    list.Clear();
+    Write(object, result.time, list.add_objects());
+    pieces.push_back({AreaOf(object), list.SerializeAsString()});
+  }
+  return pieces;
+}
+
+std::vector<std::string> CorridorPieces(const Result& result) {
+  std::vector<std::string> pieces;
+  // A corridor is some thousand small messages, and a cleared list keeps their memory.
+  thread_local v1::CorridorList list;
+  for (const Corridor& corridor : result.corridors) {
+    list.Clear();
+    Write(corridor, list.add_corridors());
+    pieces.push_back(list.SerializeAsString());
+  }
+  return pieces;
+}
+
+std::vector<std::string> PointPieces(std::span<const ClassifiedPoint> points) {
+  std::vector<std::string> pieces;
+  v1::ClassifiedPoints list;
+  for (size_t first = 0; first < points.size(); first += kPointsPerChunk) {
+    list.Clear();
+    Write(points.subspan(first, std::min(kPointsPerChunk, points.size() - first)),
+          list.add_chunks());
+    pieces.push_back(list.SerializeAsString());
+  }
+  return pieces;
+}
+
+// For a topic that is a single piece.
+template <typename Message>
+std::string WholePiece(const Result& result) {
+  Message message;
+  Write(result, &message);
+  return message.SerializeAsString();
+}
+
+}  // namespace
+
+Publication::Publication(const v1::Header& header, const Result& result,
+                         std::span<const ClassifiedPoint> points, const Topics& topics)
+    : epoch_(header.epoch()),
+      vehicle_position_(result.world_from_vehicle.position.xy()),
+      header_(header.SerializeAsString()) {
+  if (topics.objects) objects_ = ObjectPieces(result);
+  if (topics.corridors) corridors_ = CorridorPieces(result);
+  if (topics.tiles) grid_ = result.grid;
+  if (topics.points) points_ = PointPieces(points);
+  if (topics.figures) figures_ = WholePiece<v1::ScanFigures>(result);
+  if (topics.travelable_area) travelable_area_ = WholePiece<v1::TravelableArea>(result);
+}
+
+const std::string& Publication::Tile(const GridBlock& block, LayerSet layers) const {
+  const std::lock_guard lock(tiles_mutex_);
+  std::string& piece = tiles_[{block.key, layers.to_ulong()}];
+  if (piece.empty()) {
+    v1::GridUpdate update;
+    Write(block, LayersIn(layers), update.add_tiles());
+    piece = update.SerializeAsString();
+  }
+  return piece;
+}
+
+}  // namespace sightline::service_internal

@@ -1,0 +1,68 @@
+#ifndef SIGHTLINE_SERVICE_PUBLISH_PUBLICATION_H_
+#define SIGHTLINE_SERVICE_PUBLISH_PUBLICATION_H_
+
+#include <cstdint>
+#include <map>
+#include <mutex>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "engine/result.h"
+#include "service/publish/selection.h"
+
+namespace sightline::v1 {
+class Header;
+}  // namespace sightline::v1
+
+namespace sightline::service_internal {
+
+// One scan's result, encoded once for all its receivers. Thread-safe.
+//
+// Protobuf reads two encodings laid end to end as one merged message. So each piece here is its
+// topic's message with a single element, such as an ObjectList of one object, and a receiver's
+// message is a choice of pieces.
+class Publication {
+ public:
+  struct PlacedPiece {
+    Rectangle area;
+    std::string bytes;
+  };
+
+  // Keeps only what `topics` need.
+  Publication(const v1::Header& header, const Result& result,
+              std::span<const ClassifiedPoint> points, const Topics& topics);
+
+  uint64_t epoch() const { return epoch_; }
+  Vec2 vehicle_position() const { return vehicle_position_; }
+
+  const std::string& header() const { return header_; }
+  const std::vector<PlacedPiece>& objects() const { return objects_; }
+  const std::vector<std::string>& corridors() const { return corridors_; }
+  const std::vector<std::string>& points() const { return points_; }
+  const std::string& figures() const { return figures_; }
+  const std::string& travelable_area() const { return travelable_area_; }
+
+  const GridSnapshot& grid() const { return grid_; }
+  // The piece for a block of grid(), compressed when it is first asked for.
+  const std::string& Tile(const GridBlock& block, LayerSet layers) const;
+
+ private:
+  uint64_t epoch_;
+  Vec2 vehicle_position_;
+  std::string header_;
+  std::vector<PlacedPiece> objects_;
+  std::vector<std::string> corridors_;
+  std::vector<std::string> points_;
+  std::string figures_;
+  std::string travelable_area_;
+  GridSnapshot grid_;
+
+  mutable std::mutex tiles_mutex_;
+  mutable std::map<std::pair<BlockKey, uint64_t>, std::string> tiles_;  // By key and layers.
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_PUBLISH_PUBLICATION_H_

@@ -1,0 +1,46 @@
+#ifndef SIGHTLINE_SERVICE_PUBLISH_RESPONSE_PACKER_H_
+#define SIGHTLINE_SERVICE_PUBLISH_RESPONSE_PACKER_H_
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace sightline::service_internal {
+
+// Joins encoded pieces into as few responses as the size limit allows, copying each byte once.
+//
+// A response is an IngestResponse or a SubscribeResponse with a ScanResult, which are the same
+// bytes. Every field occurs once in it, so readers need not support Protobuf's merging rules.
+class ResponsePacker {
+ public:
+  // `header` is an encoded v1::Header. It and all pieces must last until Finish.
+  ResponsePacker(std::string_view header, uint64_t missed_results)
+      : header_(header), missed_results_(missed_results) {}
+
+  // Makes a field of ScanResult present, and the one to which pieces are added.
+  void BeginField(int field_number);
+  // `piece` is an encoded message of the field's type, well under the size limit.
+  void Add(std::string_view piece);
+
+  std::vector<std::string> Finish() &&;
+
+ private:
+  struct Field {
+    int number = 0;
+    size_t bytes = 0;
+    std::vector<std::string_view> pieces;
+  };
+
+  void EmitResponse(bool incomplete);
+
+  std::string_view header_;
+  uint64_t missed_results_;
+  std::vector<Field> fields_;  // Of the response under way.
+  size_t bytes_ = 0;           // Of their pieces.
+  std::vector<std::string> responses_;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_PUBLISH_RESPONSE_PACKER_H_

@@ -1,0 +1,41 @@
+#ifndef SIGHTLINE_SERVICE_SESSION_BACKEND_H_
+#define SIGHTLINE_SERVICE_SESSION_BACKEND_H_
+
+#include <atomic>
+#include <string>
+#include <utility>
+
+#include "service/ops/access.h"
+#include "service/ops/log.h"
+#include "service/ops/metrics.h"
+#include "service/ops/server_options.h"
+#include "service/ops/workers.h"
+#include "service/publish/directory.h"
+
+namespace sightline::service_internal {
+
+// What all calls of one server share. Each part is thread-safe.
+class Backend {
+ public:
+  explicit Backend(ServerOptions server_options) : options(std::move(server_options)) {}
+
+  // Counts and logs a call that is turned away with `status`. `session` may be any text.
+  void NoteRefusal(const absl::Status& status, const std::string& session, const std::string& peer);
+
+  const ServerOptions options;
+  const AccessControl access{&options.tokens};
+  const Log log{options.log};
+  Metrics metrics;
+  Directory directory{options.limits};
+  std::atomic<bool> draining = false;  // No new call is taken.
+  Workers workers{options.threads};
+
+ private:
+  std::atomic<Clock::time_point> next_refusal_log_ = Clock::time_point();
+};
+
+absl::Status ShuttingDown();
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_SESSION_BACKEND_H_

@@ -1,0 +1,59 @@
+#ifndef SIGHTLINE_SERVICE_SESSION_INBOX_H_
+#define SIGHTLINE_SERVICE_SESSION_INBOX_H_
+
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "service/ops/clock.h"
+
+namespace sightline::v1 {
+class IngestRequest;
+}  // namespace sightline::v1
+
+namespace sightline::service_internal {
+
+struct Request {
+  std::shared_ptr<v1::IngestRequest> message;
+  size_t bytes = 0;
+  Clock::time_point arrival;
+};
+
+// Requests on their way from gRPC's threads to a session. While it is full it asks for no more,
+// and HTTP/2 flow control then slows the sender. Thread-safe.
+class Inbox {
+ public:
+  // `read_next` starts one read without blocking. The first read is the caller's to start.
+  explicit Inbox(std::function<void()> read_next) : read_next_(std::move(read_next)) {}
+
+  // A read ends in one of these two.
+  void Push(Request request);
+  void PushEnd();
+
+  std::optional<Request> Pop();
+  // Whether the sender has closed its side, and every request was popped.
+  bool exhausted() const;
+  // Whether neither a request nor the end waits.
+  bool idle() const;
+
+  // What waits can still be popped, and is the last.
+  void StopReading();
+  // Forgets what waits. Once this returns, `read_next` is never called again.
+  void Close();
+
+ private:
+  void ReadIfThereIsRoom();
+
+  mutable std::mutex mutex_;
+  std::function<void()> read_next_;  // Empty once closed.
+  std::deque<Request> requests_;
+  size_t bytes_ = 0;
+  bool reading_ = true;
+  bool ended_ = false;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_SESSION_INBOX_H_

@@ -1,0 +1,57 @@
+#ifndef SIGHTLINE_SERVICE_SESSION_INGEST_CALL_H_
+#define SIGHTLINE_SERVICE_SESSION_INGEST_CALL_H_
+
+#include <atomic>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "service/ops/access.h"
+#include "service/publish/outbox.h"
+#include "service/session/inbox.h"
+
+namespace sightline::service_internal {
+
+// One Ingest call, as the server sees it apart from gRPC. A session may live through several.
+// Thread-safe, and nothing blocks.
+class IngestCall {
+ public:
+  // Neither `stream` nor `read_next` is used once the call has been ended.
+  IngestCall(Stream* stream, std::function<void()> read_next, Caller caller, std::string peer);
+
+  // From gRPC's side.
+  void OnRequest(Request request);
+  void OnEndOfRequests();
+  void OnWritten();
+  void OnCancelled();
+
+  // `listener` runs after each of those from now on, and must not block.
+  void SetListener(std::function<void()> listener);
+  // Ends the call after the responses that wait.
+  void End(const absl::Status& status);
+
+  Inbox& inbox() { return inbox_; }
+  const std::shared_ptr<Outbox>& outbox() const { return outbox_; }
+  bool cancelled() const { return cancelled_; }
+  // The highest IngestRequest.responses_received so far, also of requests that still wait.
+  uint64_t responses_received() const { return responses_received_; }
+  const Caller& caller() const { return caller_; }
+  const std::string& peer() const { return peer_; }
+
+ private:
+  void Notify();
+
+  Inbox inbox_;
+  const std::shared_ptr<Outbox> outbox_;
+  const Caller caller_;
+  const std::string peer_;
+  std::atomic<bool> cancelled_ = false;
+  std::atomic<uint64_t> responses_received_ = 0;
+  std::mutex listener_mutex_;
+  std::function<void()> listener_;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_SESSION_INGEST_CALL_H_

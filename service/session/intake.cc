@@ -1,0 +1,181 @@
+#include "service/session/intake.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+
+namespace sightline::service_internal {
+namespace {
+
+std::string DescribeMissingPoses(const WaitingScan& scan, const PoseBuffer& poses) {
+  if (poses.empty()) return "no pose has come. A vehicle without poses needs no_poses (--no-poses)";
+  const bool late = scan.end_time > poses.newest_time();
+  const double gap_s =
+      ToSeconds(late ? scan.end_time - poses.newest_time() : poses.oldest_time() - scan.start_time);
+  return absl::StrFormat(
+      "it %s. If the clocks differ, add about %.3f s to the poses' times, with pose_time_offset_ns "
+      "(--pose-time-offset)",
+      late ? absl::StrFormat("ends %.3f s after the newest pose", gap_s)
+           : absl::StrFormat("starts %.3f s before the oldest pose", gap_s),
+      ToSeconds(scan.end_time - scan.newest_pose_time.value_or(poses.newest_time())));
+}
+
+}  // namespace
+
+Intake::Intake(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
+               SessionReport* report)
+    : live_(setup.mode == v1::MODE_LIVE),
+      report_(report),
+      takes_poses_(setup.engine.pose_source != PoseSource::kOdometry),
+      calibration_(setup.calibration),
+      assembler_options_(PacketAssemblerOptions::ForMount(setup.engine.vehicle_from_sensor)),
+      poses_(setup.vehicle_from_pose_source, setup.pose_time_offset),
+      queue_(live_, FromSeconds(setup.engine.max_pose_extrapolation_s),
+             takes_poses_ ? &poses_.buffer() : nullptr),
+      assembler_(std::move(assembler)) {}
+
+void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::time_point arrival) {
+  report_->CountPackets(batch->packets_size());
+  if (!IsDeclared(batch->sensor())) return;
+  if (assembler_ == nullptr) {
+    absl::StatusOr<std::unique_ptr<PacketAssembler>> detecting =
+        PacketAssembler::Create("", calibration_, assembler_options_);
+    if (!detecting.ok()) {
+      report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST,
+                    absl::StrCat("packets were dropped: ", detecting.status().message()));
+      return;
+    }
+    assembler_ = *std::move(detecting);
+  }
+  batch_ = std::move(batch);
+  next_packet_ = 0;
+  batch_arrival_ = arrival;
+  DecodePackets();
+}
+
+void Intake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
+                      Clock::time_point arrival) {
+  if (!IsDeclared(cloud->sensor())) return;
+  const uint64_t number = next_scan_number_++;
+  if (const absl::Status status = ValidateCloud(*cloud); !status.ok()) {
+    report_->DropScan(number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
+    return;
+  }
+  Enqueue({.number = number,
+           .start_time = cloud->start_time_ns(),
+           .end_time = cloud->end_time_ns(),
+           .arrival = arrival,
+           .cloud = cloud});
+}
+
+void Intake::AddPoses(const v1::PoseBatch& batch) {
+  report_->CountPoses(batch.poses_size());
+  if (!takes_poses_) {
+    report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST, "poses were dropped: the session has no_poses");
+    return;
+  }
+  for (const v1::TimedPose& pose : batch.poses()) {
+    if (const absl::Status status = poses_.Add(pose); !status.ok()) {
+      report_->Warn(
+          v1::WARNING_CAUSE_BAD_POSE,
+          absl::StrCat("the pose at ", pose.time_ns(), " ns was dropped: ", status.message()));
+    }
+  }
+}
+
+void Intake::EndInput(bool flush_partial_turn) {
+  if (assembler_ != nullptr && flush_partial_turn) {
+    assembler_->Flush();
+    EnqueueAssembledScans();
+  }
+  queue_.StopWaiting();
+}
+
+std::optional<Intake::DueScan> Intake::TakeScan() {
+  std::optional<DueScan> due;
+  while (!due && queue_.HasDue()) {
+    if (queue_.NextFate() == ScanQueue::Fate::kProcess) {
+      WaitingScan waiting = queue_.Pop();
+      if (const absl::Status status = Load(&waiting); status.ok()) {
+        due = {waiting.number, waiting.arrival, &scan_};
+      } else {
+        report_->DropScan(waiting.number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
+      }
+    } else {
+      DropOldestScan();
+    }
+    DecodePackets();
+  }
+  return due;
+}
+
+void Intake::ReleaseScan() {
+  if (assembler_ != nullptr) assembler_->Recycle(std::exchange(scan_, {}));
+}
+
+bool Intake::IsDeclared(uint32_t sensor) {
+  if (sensor == 0) return true;
+  report_->Warn(
+      v1::WARNING_CAUSE_BAD_REQUEST,
+      absl::StrCat("data of sensor ", sensor, " was dropped: only sensor 0 was declared"));
+  return false;
+}
+
+void Intake::DecodePackets() {
+  while (batch_ != nullptr && WantsInput()) {
+    if (next_packet_ == batch_->packets_size()) {
+      batch_ = nullptr;
+      return;
+    }
+    const v1::Packet& packet = batch_->packets(next_packet_++);
+    const std::span payload(reinterpret_cast<const uint8_t*>(packet.payload().data()),
+                            packet.payload().size());
+    if (const absl::Status status = assembler_->Add(payload, packet.arrival_time_ns());
+        !status.ok()) {
+      report_->Warn(v1::WARNING_CAUSE_BAD_PACKET,
+                    absl::StrCat("a packet was dropped: ", status.message()));
+    }
+    EnqueueAssembledScans();
+  }
+}
+
+void Intake::EnqueueAssembledScans() {
+  for (Scan scan; assembler_->TakeScan(&scan);) {
+    Enqueue({.number = next_scan_number_++,
+             .start_time = scan.start_time(),
+             .end_time = scan.end_time(),
+             .arrival = batch_arrival_,
+             .assembled = std::exchange(scan, {})});
+  }
+}
+
+void Intake::Enqueue(WaitingScan scan) {
+  if (!poses_.buffer().empty()) scan.newest_pose_time = poses_.buffer().newest_time();
+  queue_.Push(std::move(scan));
+  // A replay keeps within the bound by taking no input.
+  if (live_ && queue_.IsOverfull()) DropOldestScan();
+}
+
+void Intake::DropOldestScan() {
+  const ScanQueue::Fate fate = queue_.NextFate();
+  const WaitingScan scan = queue_.Pop();
+  if (fate == ScanQueue::Fate::kSkip) {
+    report_->DropScan(scan.number, v1::WARNING_CAUSE_SCAN_SKIPPED,
+                      "the live session was behind, and a newer scan had come");
+  } else {
+    report_->DropScan(scan.number, v1::WARNING_CAUSE_NO_POSE,
+                      DescribeMissingPoses(scan, poses_.buffer()));
+  }
+}
+
+absl::Status Intake::Load(WaitingScan* waiting) {
+  if (waiting->cloud == nullptr) {
+    scan_ = std::move(waiting->assembled);
+    return absl::OkStatus();
+  }
+  const std::span<const CloudPoint> points = ReadCloud(*waiting->cloud, &cloud_);
+  return organiser_.Organise(cloud_, points, &scan_);
+}
+
+}  // namespace sightline::service_internal

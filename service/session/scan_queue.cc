@@ -1,0 +1,50 @@
+#include "service/session/scan_queue.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "service/ops/limits.h"
+
+namespace sightline::service_internal {
+
+// Poses come in order. So once a later scan has its own, the oldest will get no better ones.
+bool ScanQueue::HasDue() const {
+  return !scans_.empty() && (!waiting_ || IsOverfull() || AnyIsReady(0));
+}
+
+bool ScanQueue::IsOverfull() const {
+  return scans_.size() > (live_ ? kMaxWaitingLiveScans : kMaxWaitingReplayScans);
+}
+
+ScanQueue::Fate ScanQueue::NextFate() const {
+  if (!CanBePlaced(scans_.front())) return Fate::kNoPose;
+  return live_ && (IsOverfull() || AnyIsReady(1)) ? Fate::kSkip : Fate::kProcess;
+}
+
+WaitingScan ScanQueue::Pop() {
+  WaitingScan scan = std::move(scans_.front());
+  scans_.pop_front();
+  return scan;
+}
+
+bool ScanQueue::CanBePlaced(const WaitingScan& scan) const {
+  if (poses_ == nullptr) return true;
+  return !poses_->empty() && poses_->DistanceTo(scan.start_time) <= max_extrapolation_ns_ &&
+         poses_->DistanceTo(scan.end_time) <= max_extrapolation_ns_;
+}
+
+bool ScanQueue::IsReady(const WaitingScan& scan) const {
+  if (!CanBePlaced(scan)) return false;
+  if (live_ || poses_ == nullptr) return true;
+  // A scan that began before the first pose needs a second one, which gives the velocity.
+  const bool start_is_known =
+      poses_->oldest_time() <= scan.start_time || poses_->oldest_time() < poses_->newest_time();
+  return start_is_known && poses_->newest_time() >= scan.end_time;
+}
+
+bool ScanQueue::AnyIsReady(size_t first) const {
+  return std::any_of(scans_.begin() + first, scans_.end(),
+                     [this](const WaitingScan& scan) { return IsReady(scan); });
+}
+
+}  // namespace sightline::service_internal

@@ -1,0 +1,202 @@
+#include "service/session/session.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "service/publish/to_proto.h"
+
+namespace sightline::service_internal {
+namespace {
+
+absl::StatusOr<std::unique_ptr<PacketAssembler>> MakeAssembler(const SessionSetup& setup) {
+  if (setup.sensor_model.empty()) return nullptr;
+  return PacketAssembler::Create(
+      setup.sensor_model, setup.calibration,
+      PacketAssemblerOptions::ForMount(setup.engine.vehicle_from_sensor));
+}
+
+const char* Describe(ResetCause cause) {
+  switch (cause) {
+    case ResetCause::kTimeWentBack:
+      return "time went back";
+    case ResetCause::kTimeJumped:
+      return "time jumped ahead";
+    case ResetCause::kPoseJumped:
+      return "the pose jumped";
+    case ResetCause::kNone:
+      break;
+  }
+  return "";
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Session>> Session::Create(const v1::OpenSession& open,
+                                                         Backend* backend) {
+  const absl::StatusOr<SessionSetup> setup = ReadSetup(open, backend->options);
+  if (!setup.ok()) return setup.status();
+  absl::StatusOr<std::unique_ptr<PacketAssembler>> assembler = MakeAssembler(*setup);
+  if (!assembler.ok()) return assembler.status();
+  absl::StatusOr<std::unique_ptr<Engine>> engine = Engine::Create(setup->engine);
+  if (!engine.ok()) return engine.status();
+
+  return std::unique_ptr<Session>(
+      new Session(*setup, *std::move(assembler), *std::move(engine), backend));
+}
+
+Session::Session(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
+                 std::unique_ptr<Engine> engine, Backend* backend)
+    : backend_(backend),
+      live_(setup.mode == v1::MODE_LIVE),
+      resume_key_(setup.resume_key),
+      link_(setup.results, !live_, resumable() ? backend->options.limits.max_resume_bytes : 0,
+            &backend->metrics),
+      report_(setup, &link_, backend),
+      intake_(setup, std::move(assembler), &report_),
+      engine_(std::move(engine)) {}
+
+absl::Status Session::Accept(const Request& request) {
+  const v1::IngestRequest& message = *request.message;
+  const bool receipt =
+      message.kind_case() == v1::IngestRequest::KIND_NOT_SET && message.responses_received() > 0;
+  if (receipt) return absl::OkStatus();
+  if (absl::Status status = CheckLimits(message, backend_->options.limits); !status.ok())
+    return status;
+  report_.CountRequest();
+  Route(request);
+  return absl::OkStatus();
+}
+
+void Session::EndInput(bool flush_partial_turn) {
+  intake_.EndInput(flush_partial_turn);
+  report_.Acknowledge();
+}
+
+void Session::Route(const Request& request) {
+  const v1::IngestRequest& message = *request.message;
+  switch (message.kind_case()) {
+    case v1::IngestRequest::kPackets:
+      return intake_.AddPackets({request.message, &message.packets()}, request.arrival);
+    case v1::IngestRequest::kCloud:
+      return intake_.AddCloud({request.message, &message.cloud()}, request.arrival);
+    case v1::IngestRequest::kPoses:
+      return intake_.AddPoses(message.poses());
+    case v1::IngestRequest::kPaths:
+      return SetPaths(message.paths());
+    case v1::IngestRequest::kClose:
+      return;
+    case v1::IngestRequest::kOpen:
+      return report_.Warn(v1::WARNING_CAUSE_BAD_REQUEST,
+                          "a second opening message was dropped: the session is open already");
+    case v1::IngestRequest::KIND_NOT_SET:
+      return report_.Warn(v1::WARNING_CAUSE_BAD_REQUEST,
+                          "a request was dropped: it is empty, malformed or of an unknown kind");
+  }
+}
+
+void Session::SetPaths(const v1::PathSet& message) {
+  absl::StatusOr<std::vector<Path>> paths = ReadPaths(message, backend_->options.limits);
+  const absl::Status status = paths.ok() ? engine_->SetPaths(*std::move(paths)) : paths.status();
+  if (status.ok()) return;
+  report_.Warn(v1::WARNING_CAUSE_BAD_PATHS,
+               absl::StrCat("the former paths still hold: ", status.message()));
+}
+
+bool Session::Advance() {
+  const std::optional<Intake::DueScan> due = intake_.TakeScan();
+  if (due) {
+    Process(*due);
+    engine_->ReleaseScan();
+    intake_.ReleaseScan();
+  }
+  report_.Flush();
+  return due.has_value();
+}
+
+void Session::Process(const Intake::DueScan& due) {
+  const Clock::duration wait = Clock::now() - due.arrival;
+  if (const absl::Status status = engine_->Process(*due.scan, intake_.poses().buffer(), &result_);
+      !status.ok()) {
+    const bool no_pose = absl::IsFailedPrecondition(status);
+    report_.DropScan(due.number, no_pose ? v1::WARNING_CAUSE_NO_POSE : v1::WARNING_CAUSE_BAD_SCAN,
+                     status.message());
+    return;
+  }
+  if (result_.reset != ResetCause::kNone) {
+    report_.BeginEpoch();
+    epoch_cause_ = AfterUnspecified<v1::EpochCause>(result_.reset);
+  }
+  const v1::Header header = MakeHeader(due);
+  Publish(header, *due.scan);
+  report_.CountProcessedScan(result_, wait, Clock::now() - due.arrival);
+  WarnAboutResult(header);
+  // The engine would have to copy every block that is still held when it next writes to it.
+  result_.grid.blocks.clear();
+}
+
+v1::Header Session::MakeHeader(const Intake::DueScan& due) const {
+  v1::Header header;
+  header.set_session(report_.name());
+  header.set_epoch(report_.epoch());
+  header.set_epoch_cause(epoch_cause_);
+  header.set_scan(due.number);
+  header.set_time_ns(result_.time);
+  Write(result_.world_from_vehicle, header.mutable_world_from_vehicle());
+  Write(result_.world_from_sensor, header.mutable_world_from_sensor());
+
+  header.set_mount_assumed(result_.mount_assumed);
+
+  v1::InputQuality& quality = *header.mutable_quality();
+  quality.set_pose_extrapolated(result_.pose_extrapolated);
+  quality.set_pose_unsure(result_.pose_unsure);
+  quality.set_empty(result_.counts.returns == 0);
+  quality.set_lost_packets(due.scan->lost_packets);
+  quality.set_invalid_points(due.scan->invalid_points);
+  quality.set_degraded(quality.pose_extrapolated() || quality.pose_unsure() || quality.empty() ||
+                       quality.lost_packets() > 0 || quality.invalid_points() > 0);
+
+  if (const std::optional<GeodeticPose>& origin = intake_.poses().world_origin()) {
+    header.mutable_world_origin()->set_latitude_deg(origin->latitude_deg);
+    header.mutable_world_origin()->set_longitude_deg(origin->longitude_deg);
+    header.mutable_world_origin()->set_height_m(origin->height_m);
+  }
+  return header;
+}
+
+void Session::Publish(const v1::Header& header, const Scan& scan) {
+  std::vector<std::shared_ptr<Feed>> feeds = backend_->directory.Subscribers(report_.name());
+  std::erase_if(feeds,
+                [&](const auto& feed) { return !feed->Admit(header.epoch(), result_.time); });
+
+  const bool for_vehicle = link_.feed().Admit(header.epoch(), result_.time);
+
+  Topics topics = for_vehicle ? link_.feed().topics() : Topics();
+  for (const auto& feed : feeds) topics |= feed->topics();
+  if (topics.points) engine_->ClassifyPoints(scan, &points_);
+  const auto publication = std::make_shared<const Publication>(header, result_, points_, topics);
+  for (const auto& feed : feeds) feed->Deliver(publication);
+  if (for_vehicle) link_.Deliver(publication);
+}
+
+void Session::WarnAboutResult(const v1::Header& header) {
+  const auto warn = [&](v1::WarningCause cause, const auto&... what) {
+    report_.Warn(cause, absl::StrCat("scan ", header.scan(), " ", what...));
+  };
+  const v1::InputQuality& quality = header.quality();
+  if (quality.empty()) warn(v1::WARNING_CAUSE_EMPTY_SCAN, "is empty: it has no return");
+  if (quality.pose_unsure()) {
+    warn(v1::WARNING_CAUSE_POSE_UNSURE, "shows too few surfaces to tell how far the vehicle moved");
+  }
+  if (quality.lost_packets() > 0) {
+    warn(v1::WARNING_CAUSE_LOST_PACKETS, "lacks ", quality.lost_packets(), " packets");
+  }
+  if (quality.invalid_points() > 0) {
+    warn(v1::WARNING_CAUSE_INVALID_POINTS, "has ", quality.invalid_points(),
+         " points that are not finite or absurdly distant");
+  }
+  if (result_.reset != ResetCause::kNone) {
+    warn(v1::WARNING_CAUSE_RESET, "begins a new epoch: ", Describe(result_.reset));
+  }
+}
+
+}  // namespace sightline::service_internal

@@ -1,0 +1,71 @@
+#ifndef SIGHTLINE_SERVICE_SESSION_SESSION_H_
+#define SIGHTLINE_SERVICE_SESSION_SESSION_H_
+
+#include <memory>
+#include <vector>
+
+#include "engine/engine.h"
+#include "service/session/backend.h"
+#include "service/session/inbox.h"
+#include "service/session/intake.h"
+#include "service/session/session_report.h"
+#include "service/session/vehicle_link.h"
+
+namespace sightline::service_internal {
+
+// One vehicle's session: requests go through its intake and its engine, and results out to its
+// receivers. It knows nothing of threads or gRPC; SessionDriver calls it, one thread at a time.
+class Session {
+ public:
+  static absl::StatusOr<std::unique_ptr<Session>> Create(const v1::OpenSession& open,
+                                                         Backend* backend);
+
+  // A session that opened must be connected, and in the end be ended.
+  absl::Status Open() { return report_.Open(); }
+  void Connect(const IngestCall& call, bool resumed) { report_.Connect(call, resumed); }
+  void Interrupt() { report_.Interrupt(); }
+  void End(const absl::Status& status) { report_.End(status); }
+
+  bool live() const { return live_; }
+  bool resumable() const { return !resume_key_.empty(); }
+  bool HasKey(const std::string& key) const {
+    return resumable() && SecretsAreEqual(key, resume_key_);
+  }
+  VehicleLink& link() { return link_; }
+
+  // Accept and EndInput need WantsInput. Accept fails for a request beyond the server's limits.
+  bool WantsInput() const { return intake_.WantsInput(); }
+  absl::Status Accept(const Request& request);
+  void EndInput(bool flush_partial_turn);
+
+  // Processes and publishes one scan and returns true, if one is due. Updates the report.
+  bool Advance();
+  bool HasDueScan() const { return intake_.HasDueScan(); }
+
+ private:
+  Session(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
+          std::unique_ptr<Engine> engine, Backend* backend);
+
+  void Route(const Request& request);
+  void SetPaths(const v1::PathSet& message);
+  void Process(const Intake::DueScan& due);
+  void WarnAboutResult(const v1::Header& header);
+  v1::Header MakeHeader(const Intake::DueScan& due) const;
+  void Publish(const v1::Header& header, const Scan& scan);
+
+  Backend* backend_;
+  bool live_;
+  std::string resume_key_;
+  VehicleLink link_;
+  SessionReport report_;
+  Intake intake_;
+  std::unique_ptr<Engine> engine_;
+
+  v1::EpochCause epoch_cause_ = v1::EPOCH_CAUSE_SESSION_OPENED;
+  Result result_;
+  std::vector<ClassifiedPoint> points_;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_SESSION_SESSION_H_

@@ -1,0 +1,232 @@
+#include "service/session/session_driver.h"
+
+#include <exception>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "service/ops/limits.h"
+#include "service/session/session.h"
+
+namespace sightline::service_internal {
+namespace {
+
+// A live session with a backlog reads on rather than process a stale scan, but not for ever.
+constexpr int kMaxStepsCatchingUp = 8;
+
+absl::Status Aborted(const std::exception& exception) {
+  return absl::AbortedError(absl::StrCat("the session failed: ", exception.what()));
+}
+
+}  // namespace
+
+SessionDriver::SessionDriver(Backend* backend, std::function<void()> on_vacant)
+    : Strand(&backend->workers), backend_(backend), on_vacant_(std::move(on_vacant)) {}
+
+SessionDriver::~SessionDriver() = default;
+
+void SessionDriver::Apply(Applicant applicant) {
+  {
+    const std::lock_guard lock(mutex_);
+    applicants_.push_back(std::move(applicant));
+    vacant_ = false;
+  }
+  Wake();
+}
+
+bool SessionDriver::vacant() const {
+  const std::lock_guard lock(mutex_);
+  return vacant_;
+}
+
+bool SessionDriver::Step() {
+  std::unique_lock lock(mutex_);
+  const std::vector<Applicant> applicants = std::exchange(applicants_, {});
+  lock.unlock();
+  for (const Applicant& applicant : applicants) Consider(applicant);
+
+  bool more = false;
+  try {
+    more = Work();
+  } catch (const std::exception& exception) {
+    Fail(Fault::kEngine, Aborted(exception));
+  }
+  if (session_ != nullptr) return more;
+
+  lock.lock();
+  vacant_ = applicants_.empty();
+  lock.unlock();
+  on_vacant_();
+  return false;
+}
+
+void SessionDriver::Consider(const Applicant& applicant) {
+  absl::Status status;
+  try {
+    CheckCall();
+    status = Admit(applicant);
+  } catch (const std::exception& exception) {
+    status = Aborted(exception);
+  }
+  if (status.ok()) return;
+  backend_->NoteRefusal(status, applicant.opening->open().name(), applicant.call->peer());
+  applicant.call->End(status);
+}
+
+absl::Status SessionDriver::Admit(const Applicant& applicant) {
+  const v1::OpenSession& open = applicant.opening->open();
+  if (backend_->draining) return ShuttingDown();
+  // It may be an attempt that the vehicle has given up, and must not displace its next.
+  if (applicant.call->cancelled()) return absl::UnavailableError("the call was cancelled");
+
+  if (session_ != nullptr && session_->HasKey(open.resume_key())) {
+    absl::Status status = session_->link().CheckResumable(applicant.opening->responses_received());
+    if (!status.ok()) return status;
+    if (call_ != nullptr) {
+      call_->outbox()->Discard();
+      call_->End(absl::AbortedError("the session was resumed by another call"));
+    }
+    Connect(applicant.call, /*resumed=*/true);
+    return absl::OkStatus();
+  }
+  if (call_ != nullptr) {
+    return absl::AlreadyExistsError(
+        absl::StrCat("a session named \"", open.name(), "\" is open already"));
+  }
+  if (open.resuming() && open.mode() == v1::MODE_REPLAY) {
+    return absl::NotFoundError(
+        "the replay cannot be resumed: its grace period is over, or this is another server");
+  }
+
+  absl::StatusOr<std::unique_ptr<Session>> session = Session::Create(open, backend_);
+  if (!session.ok()) return session.status();
+  if (session_ != nullptr) End(absl::AbortedError("a new session took its name"));
+  if (absl::Status status = (*session)->Open(); !status.ok()) return status;
+  session_ = *std::move(session);
+  phase_ = Phase::kReading;
+  close_requested_ = false;
+  Connect(applicant.call, /*resumed=*/false);
+  return absl::OkStatus();
+}
+
+void SessionDriver::Connect(const std::shared_ptr<IngestCall>& call, bool resumed) {
+  call_ = call;
+  call_->SetListener([self = shared_from_this()] { self->Wake(); });
+  PutOffIdling();
+  session_->Connect(*call_, resumed);
+}
+
+bool SessionDriver::Work() {
+  CheckCall();
+  if (session_ == nullptr) return false;
+
+  if (backend_->draining && call_ != nullptr) call_->inbox().StopReading();
+
+  if (call_ == nullptr || phase_ == Phase::kClosed || session_->link().congested()) {
+    Expire();
+    return false;
+  }
+
+  const absl::StatusOr<bool> backlog = TakeRequests();
+  if (!backlog.ok()) {
+    Fail(Fault::kLimit, backlog.status());
+    return false;
+  }
+  if (*backlog && session_->live() && ++steps_catching_up_ <= kMaxStepsCatchingUp) return true;
+  steps_catching_up_ = 0;
+  if (phase_ == Phase::kReading && session_->WantsInput() && call_->inbox().exhausted()) {
+    if (session_->resumable() && !backend_->draining) return true;  // CheckCall deals with it.
+    EndInput();
+  }
+
+  if (session_->Advance()) PutOffIdling();
+  if (session_->HasDueScan()) return true;
+  if (phase_ == Phase::kFinishing) return Conclude();
+  if (!call_->inbox().idle()) return true;
+  Expire();
+  return false;
+}
+
+// At most an inbox's worth, so that a fast sender cannot keep the worker to itself.
+absl::StatusOr<bool> SessionDriver::TakeRequests() {
+  size_t bytes = 0;
+  for (size_t requests = 0; requests < kMaxInboxRequests && bytes < kMaxInboxBytes; ++requests) {
+    if (phase_ != Phase::kReading || !session_->WantsInput()) return false;
+    const std::optional<Request> request = call_->inbox().Pop();
+    if (!request) return false;
+    bytes += request->bytes;
+    PutOffIdling();
+    if (absl::Status status = session_->Accept(*request); !status.ok()) return status;
+    if (request->message->has_close()) {
+      close_requested_ = true;
+      EndInput();
+    }
+  }
+  return true;
+}
+
+void SessionDriver::EndInput() {
+  phase_ = Phase::kFinishing;
+  // A shutdown cuts the input off anywhere, and half a turn would show a world with half gone.
+  session_->EndInput(/*flush_partial_turn=*/close_requested_ || !backend_->draining);
+}
+
+bool SessionDriver::Conclude() {
+  if (close_requested_) {
+    phase_ = Phase::kClosed;
+    session_->link().SendClosed();
+    if (session_->resumable()) return true;
+  }
+  End(backend_->draining && !close_requested_ ? ShuttingDown() : absl::OkStatus());
+  return false;
+}
+
+void SessionDriver::CheckCall() {
+  if (call_ == nullptr) return;
+  session_->link().Confirm(call_->responses_received());
+  if (phase_ == Phase::kClosed && session_->link().all_confirmed()) return End(absl::OkStatus());
+  if (!session_->resumable()) {
+    if (call_->cancelled()) {
+      Fail(Fault::kAbandoned,
+           absl::CancelledError("the call was cancelled, or its connection was lost"));
+    }
+    return;
+  }
+  const bool broke_off =
+      phase_ == Phase::kReading && !backend_->draining && call_->inbox().exhausted();
+  if (!call_->cancelled() && !broke_off) return;
+  session_->Interrupt();
+  std::exchange(call_, nullptr)
+      ->End(
+          absl::FailedPreconditionError("the stream of a resumable session ended without `close`"));
+  deadline_ = InSeconds(backend_->options.resume_grace_s);
+}
+
+void SessionDriver::PutOffIdling() { deadline_ = InSeconds(backend_->options.idle_timeout_s); }
+
+void SessionDriver::Expire() {
+  const ServerOptions& options = backend_->options;
+  if (call_ == nullptr && backend_->draining) return End(ShuttingDown());
+  if (Clock::now() < deadline()) return;
+  if (call_ == nullptr) {
+    return Fail(Fault::kAbandoned, absl::DeadlineExceededError(absl::StrCat(
+                                       "the vehicle did not come back: server.resume_grace_s is ",
+                                       options.resume_grace_s)));
+  }
+  Fail(Fault::kIdle,
+       absl::DeadlineExceededError(absl::StrCat("the session was idle: server.idle_timeout_s is ",
+                                                options.idle_timeout_s)));
+}
+
+void SessionDriver::End(const absl::Status& status) {
+  deadline_ = Clock::time_point::max();
+  // First the session, so that its place is free by the time that the vehicle learns of the end.
+  if (const std::unique_ptr<Session> session = std::move(session_)) session->End(status);
+  if (const std::shared_ptr<IngestCall> call = std::move(call_)) call->End(status);
+}
+
+void SessionDriver::Fail(Fault fault, const absl::Status& status) {
+  backend_->metrics.CountFault(fault);
+  End(status);
+}
+
+}  // namespace sightline::service_internal

@@ -1,0 +1,58 @@
+#ifndef SIGHTLINE_SERVICE_SESSION_SESSION_REPORT_H_
+#define SIGHTLINE_SERVICE_SESSION_SESSION_REPORT_H_
+
+#include <memory>
+#include <string>
+
+#include "engine/result.h"
+#include "service/session/backend.h"
+#include "service/session/from_proto.h"
+#include "service/session/ingest_call.h"
+#include "service/session/vehicle_link.h"
+#include "sightline/v1/perception.pb.h"
+
+namespace sightline::service_internal {
+
+// Tells of one session's life: to its vehicle, the directory, the metrics and the log. Not
+// thread-safe.
+class SessionReport {
+ public:
+  SessionReport(const SessionSetup& setup, VehicleLink* link, Backend* backend);
+
+  const std::string& name() const { return session_.name(); }
+  uint64_t epoch() const { return session_.epoch(); }
+
+  // Enters the directory. Nothing below may be called unless this succeeded.
+  absl::Status Open();
+  void Connect(const IngestCall& call, bool resumed);
+  void Interrupt();
+  void End(const absl::Status& status);
+  void BeginEpoch();
+
+  void CountRequest() { ++requests_; }
+  void CountPackets(int packets);
+  void CountPoses(int poses);
+  void CountProcessedScan(const Result& result, Clock::duration wait, Clock::duration latency);
+  void DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason);
+  void Warn(v1::WarningCause cause, absl::string_view message);
+
+  // Shows the figures so far in the directory, and acknowledges the requests so far. A live vehicle
+  // does not wait for that, and so is told only now and then.
+  void Flush();
+  void Acknowledge();
+
+ private:
+  v1::Warning& WarningOf(v1::WarningCause cause);
+  void Send(const v1::Warning& warning);
+
+  VehicleLink* link_;
+  Backend* backend_;
+  v1::Session session_;
+  TimeNs total_engine_ns_ = 0;
+  uint64_t requests_ = 1;  // The opening one counts.
+  uint64_t acknowledged_requests_ = 0;
+};
+
+}  // namespace sightline::service_internal
+
+#endif  // SIGHTLINE_SERVICE_SESSION_SESSION_REPORT_H_
