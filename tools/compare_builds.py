@@ -58,7 +58,7 @@ def real_cases(data: Path) -> Iterator[Case]:
 def simulated_cases(program: Path, folder: Path) -> Iterator[Case]:
     """The recordings are made when they are first replayed."""
     listed = json.loads(subprocess.check_output([program, "simulate", "--list", "--json"]))
-    for name in (scenario["name"] for scenario in listed):
+    for name in (scenario["name"] for scenario in listed["scenarios"]):
         yield Case(f"simulated/{name}", (str(folder / "simulated" / name),))
 
 
