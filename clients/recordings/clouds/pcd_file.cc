@@ -41,7 +41,7 @@ PointTable PointByPoint(const PcdHeader& header, std::string_view data) {
 }
 
 // Two sizes, then LZF of all values of the first field, all of the second, and so on.
-absl::StatusOr<PointTable> Decompress(const PcdHeader& header, std::string* file) {
+absl::StatusOr<PointTable> DecompressLzf(const PcdHeader& header, std::string* file) {
   constexpr size_t kMaxLzfRatio = 88;  // Three bytes repeat at most 264.
   struct {
     uint32_t packed_bytes = 0;
@@ -135,7 +135,7 @@ absl::StatusOr<PointTable> ReadPcdFile(const fs::path& path, std::string* storag
   if (header.ok() && header->encoding == "binary") {
     table = PointByPoint(*header, static_cast<std::string_view>(*storage).substr(header->bytes));
   } else if (header.ok() && header->encoding == "binary_compressed") {
-    table = Decompress(*header, storage);
+    table = DecompressLzf(*header, storage);
     if (!table.ok()) return FileError(path, table.status().message());
   } else {
     table = ReadAscii(path, storage, warnings);

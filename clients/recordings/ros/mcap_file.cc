@@ -10,7 +10,7 @@
 namespace sightline::internal {
 namespace {
 
-enum class Op : uint8_t {
+enum class McapOp : uint8_t {
   kFooter = 2,
   kSchema = 3,
   kChannel = 4,
@@ -25,17 +25,17 @@ class McapFile final : public Bag {
 
   absl::StatusOr<bool> Next(BagMessage* message) override {
     while (!chunk_rest_.empty() || !file_.AtEnd()) {
-      Op op = {};
+      McapOp op = {};
       std::string_view content;
       if (absl::Status status = NextRecord(&op, &content); !status.ok()) return status;
-      if (op == Op::kDataEnd || op == Op::kFooter) break;
+      if (op == McapOp::kDataEnd || op == McapOp::kFooter) break;
       ByteReader reader(content);
       const auto id = reader.Read<uint16_t>();
-      if (op == Op::kSchema) {
+      if (op == McapOp::kSchema) {
         types_[id] = reader.Text();
-      } else if (op == Op::kChannel) {
+      } else if (op == McapOp::kChannel) {
         AddChannel(id, reader);
-      } else if (op == Op::kMessage && topics_.contains(id)) {
+      } else if (op == McapOp::kMessage && topics_.contains(id)) {
         reader.Read<uint32_t>();  // The sequence number.
         const auto log_time = reader.Read<TimeNs>();
         reader.Read<TimeNs>();  // The time of publishing.
@@ -57,23 +57,23 @@ class McapFile final : public Bag {
   }
 
   // Of the chunk under way, or else of the file. A chunk in the file is unpacked on the way.
-  absl::Status NextRecord(Op* op, std::string_view* content) {
+  absl::Status NextRecord(McapOp* op, std::string_view* content) {
     if (!chunk_rest_.empty()) {
       ByteReader reader(chunk_rest_);
-      *op = reader.Read<Op>();
+      *op = reader.Read<McapOp>();
       *content = reader.Bytes(reader.Read<uint64_t>());
       chunk_rest_ = reader.ok() ? reader.rest() : "";
       return reader.ok() ? absl::OkStatus() : file_.Damage("a record is longer than its chunk");
     }
-    absl::Status status = file_.Read(sizeof(Op) + sizeof(uint64_t), &record_);
+    absl::Status status = file_.Read(sizeof(McapOp) + sizeof(uint64_t), &record_);
     if (!status.ok()) return status;
     ByteReader header(record_);
-    *op = header.Read<Op>();
+    *op = header.Read<McapOp>();
     const auto length = header.Read<uint64_t>();
-    if (*op < Op::kSchema || *op > Op::kChunk) return file_.Skip(length);
+    if (*op < McapOp::kSchema || *op > McapOp::kChunk) return file_.Skip(length);
     status = file_.Read(length, &record_);
     *content = record_;
-    return status.ok() && *op == Op::kChunk ? Unpack() : status;
+    return status.ok() && *op == McapOp::kChunk ? Unpack() : status;
   }
 
   absl::Status Unpack() {

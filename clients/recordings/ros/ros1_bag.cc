@@ -10,7 +10,7 @@
 namespace sightline::internal {
 namespace {
 
-enum class Op : uint8_t { kMessage = 2, kChunk = 5, kConnection = 7 };
+enum class Ros1Op : uint8_t { kMessage = 2, kChunk = 5, kConnection = 7 };
 
 // Empty if there is no such field.
 std::string_view Field(std::string_view header, std::string_view name) {
@@ -37,12 +37,12 @@ class Ros1Bag final : public Bag {
       std::string_view header;
       std::string_view data;
       if (absl::Status status = NextRecord(&header, &data); !status.ok()) return status;
-      const auto op = NumberField<Op>(header, "op");
+      const auto op = NumberField<Ros1Op>(header, "op");
       const auto connection = NumberField<uint32_t>(header, "conn");
-      if (op == Op::kConnection) {
+      if (op == Ros1Op::kConnection) {
         topics_[connection] = {std::string(Field(header, "topic")),
                                std::string(Field(data, "type"))};
-      } else if (op == Op::kMessage && topics_.contains(connection)) {
+      } else if (op == Ros1Op::kMessage && topics_.contains(connection)) {
         ByteReader time(Field(header, "time"));
         const TimeNs whole_seconds = time.Read<uint32_t>() * kNsPerSecond;
         *message = {&topics_[connection], whole_seconds + time.Read<uint32_t>(), data};
@@ -66,7 +66,7 @@ class Ros1Bag final : public Bag {
     if (status.ok()) status = file_.ReadSized(&data_);
     *header = header_;
     *data = data_;
-    if (!status.ok() || NumberField<Op>(header_, "op") != Op::kChunk) return status;
+    if (!status.ok() || NumberField<Ros1Op>(header_, "op") != Ros1Op::kChunk) return status;
     status = Decompress(Field(header_, "compression"), data_,
                         NumberField<uint32_t>(header_, "size"), &chunk_);
     if (!status.ok()) return file_.Damage(status.message());

@@ -17,7 +17,7 @@ using internal::Road;
 
 constexpr double kDurationS = 9;
 constexpr double kLaneWidthM = 3.5;
-constexpr double kCurbM = 3 * kLaneWidthM + 0.25;
+constexpr double kAvenueCurbM = 3 * kLaneWidthM + 0.25;
 constexpr double kEgoStartM = 150;
 
 // Lanes count outwards from the middle of the road, from 0.
@@ -38,7 +38,7 @@ Scene EmptyAvenue(const Road& road, double duration_s, uint64_t seed) {
   Scene scene = {.duration_s = duration_s,
                  .seed = seed,
                  .streets = {{.centre = road.Line(0),
-                              .width_m = 2 * kCurbM,
+                              .width_m = 2 * kAvenueCurbM,
                               .pavement_width_m = 4.5,
                               .centre_line = Line::kSolid,
                               .edge_lines = Line::kSolid}}};
@@ -94,7 +94,7 @@ Scene DenseTraffic(const Road& road, std::vector<Driver> drivers,
   }
   AddDrivers(road, std::move(drivers), &dice, &scene);
   AddOncoming(road, kMiddle, kEgoStartM, kEgoStartM + 260, 14, &dice, &scene);
-  for (const double curb_m : {-kCurbM, kCurbM}) {
+  for (const double curb_m : {-kAvenueCurbM, kAvenueCurbM}) {
     internal::AddBuildings(road.Line(0), {curb_m, 40, 400, 5}, &dice, &scene);
     internal::AddPassersBy(road.Line(0), {curb_m, kEgoStartM, kEgoStartM + 110}, &dice, &scene);
   }
@@ -166,11 +166,11 @@ Scene LeftTurnScene(uint64_t seed) {
     AddLane(road, lane, LaneRole::kOncoming, &scene);
     AddOncoming(road, lane, kJunctionM + 30, kJunctionM + 200, 12, &dice, &scene);
   }
-  for (const double curb_m : {-kCurbM, kCurbM}) {
+  for (const double curb_m : {-kAvenueCurbM, kAvenueCurbM}) {
     internal::AddBuildings(middle, {curb_m, kJunctionM - 103, kJunctionM - 7, 5}, &dice, &scene);
     internal::AddBuildings(middle, {curb_m, kJunctionM + 7, kJunctionM + 160, 5}, &dice, &scene);
   }
-  internal::AddPassersBy(middle, {-kCurbM, kJunctionM - 50, kJunctionM + 50}, &dice, &scene);
+  internal::AddPassersBy(middle, {-kAvenueCurbM, kJunctionM - 50, kJunctionM + 50}, &dice, &scene);
   return scene;
 }
 

@@ -16,7 +16,7 @@ constexpr double kCrossingM = kStartM + 62;
 constexpr double kLaneM = 1.7;
 constexpr double kCycleLaneM = 3.7;
 constexpr double kParkingM = 5.4;
-constexpr double kCurbM = 6.5;
+constexpr double kTownCurbM = 6.5;
 constexpr double kFootpathM = 8.3;
 constexpr double kFrontageM = 10.5;
 constexpr double kSideStreetWidthM = 7;
@@ -38,8 +38,8 @@ void LineStreet(const Course& street, int side, Dice* dice, Scene* scene) {
   }
   for (double station_m = 30 + 6 * side; station_m < street.length_m(); station_m += 24) {
     if (IsNearCrossing(station_m + 6, 12)) continue;
-    scene->solids.push_back(Pole(street.At(station_m, side * (kCurbM + 0.4)).position));
-    AddTree(street.At(station_m + 12, side * (kCurbM + 0.8)).position, scene);
+    scene->solids.push_back(Pole(street.At(station_m, side * (kTownCurbM + 0.4)).position));
+    AddTree(street.At(station_m + 12, side * (kTownCurbM + 0.8)).position, scene);
   }
   for (double station_m = 70; station_m < 270; station_m += 6.5) {
     if (IsNearCrossing(station_m, 16) || dice->Chance(0.6)) continue;
@@ -85,7 +85,7 @@ Scene TownScene(uint64_t seed) {
       .seed = seed,
       .terrain = {Slope({85, 0}, {200, 0}, 0.03)},
       .streets = {{.centre = main,
-                   .width_m = 2 * kCurbM,
+                   .width_m = 2 * kTownCurbM,
                    .pavement_width_m = 3.5,
                    .stop_line_stations_m = {kCrossingM - 7}},
                   {.centre = side, .width_m = kSideStreetWidthM, .centre_line = Line::kSolid}},

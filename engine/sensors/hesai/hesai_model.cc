@@ -28,7 +28,7 @@ double Xt32m2xDelayUs(int channel) { return 6 + 2.888 * (channel % 16); }
 // A line through Hesai's table, which it meets to within a microsecond.
 double Qt64DelayUs(int channel) { return 25.71 + 2.31 + 2.129 * channel; }
 
-constexpr std::array<HesaiModel, 5> kModels = {{
+constexpr std::array<HesaiModel, 5> kHesaiModels = {{
     {.name = "Pandar40P",
      .bytes = 1262,
      .start = {0xFF, 0xEE},
@@ -101,11 +101,11 @@ constexpr std::array<HesaiModel, 5> kModels = {{
 
 }  // namespace
 
-std::span<const HesaiModel> HesaiModels() { return kModels; }
+std::span<const HesaiModel> HesaiModels() { return kHesaiModels; }
 
 const HesaiModel* HesaiModelOf(std::span<const uint8_t> payload) {
   constexpr int kSequenceNumberBytes = 4;  // The Pandars append one on request.
-  for (const HesaiModel& model : kModels) {
+  for (const HesaiModel& model : kHesaiModels) {
     if (payload.size() != model.bytes && payload.size() != model.bytes + kSequenceNumberBytes)
       continue;
     if (payload[0] == model.start[0] && payload[1] == model.start[1]) return &model;

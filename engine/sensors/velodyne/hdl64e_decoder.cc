@@ -14,7 +14,6 @@ namespace {
 
 constexpr int kBanks = 2;
 constexpr int kBlocks = VelodynePacket::kBlocks;
-constexpr int kSlots = VelodynePacket::kSlots;
 
 // A firing is one pass through the lasers of a block, which go off in groups of four.
 struct FiringPattern {
@@ -77,7 +76,7 @@ class Hdl64eDecoder final : public PacketDecoder {
     decoded->slices = order == BlockOrder::kDualPairs ? 2 : 1;
     decoded->firings = upper_blocks / decoded->slices;
     decoded->returns.clear();
-    for (int slot = 0; slot < kSlots; ++slot) {
+    for (int slot = 0; slot < VelodynePacket::kSlots; ++slot) {
       delay_ns_[slot] = pattern_.DelayOf(slot);
       delay_steps_[slot] = spin_.StepsIn(delay_ns_[slot]);
     }
@@ -109,10 +108,10 @@ class Hdl64eDecoder final : public PacketDecoder {
   void DecodeBlock(const VelodynePacket& packet, BlockOrder order, int block,
                    DecodedPacket* decoded) const {
     const int firing_delay_ns = block / BlocksPerFiring(order) * pattern_.period_ns;
-    Volley volley(kSlots, decoded->slices,
+    Volley volley(VelodynePacket::kSlots, decoded->slices,
                   [&](int slot, int place) { return packet.echo(block + place * kBanks, slot); });
     const int azimuth = packet.azimuth(block);
-    for (int slot = 0; slot < kSlots; ++slot) {
+    for (int slot = 0; slot < VelodynePacket::kSlots; ++slot) {
       volley.azimuth[slot] = azimuth + delay_steps_[slot];
       volley.delay_ns[slot] = firing_delay_ns + delay_ns_[slot];
     }
@@ -143,10 +142,10 @@ absl::StatusOr<std::unique_ptr<PacketDecoder>> CreateHdl64eDecoder(
   const absl::StatusOr<VelodyneCalibration> calibration =
       ParseVelodyneCalibration(calibration_text);
   if (!calibration.ok()) return calibration.status();
-  if (calibration->lasers.size() != kBanks * kSlots) {
+  if (calibration->lasers.size() != kBanks * VelodynePacket::kSlots) {
     return absl::InvalidArgumentError(
         absl::StrFormat("calibration: %d lasers are listed, but an HDL-64E has %d",
-                        calibration->lasers.size(), kBanks * kSlots));
+                        calibration->lasers.size(), kBanks * VelodynePacket::kSlots));
   }
   return std::make_unique<Hdl64eDecoder>(*calibration);
 }

@@ -14,8 +14,6 @@
 namespace sightline::internal {
 namespace {
 
-constexpr int kSlots = VelodynePacket::kSlots;
-
 bool IsNearNominal(const VelodyneModel& model, std::span<const Laser> lasers) {
   return std::ranges::equal(
       lasers, model.elevations_deg, [](const Laser& laser, double nominal_deg) {
@@ -27,7 +25,7 @@ class VelodyneDecoder final : public PacketDecoder {
  public:
   VelodyneDecoder(const VelodyneModel& model, std::span<const Laser> lasers)
       : model_(model),
-        banks_(std::max(1, model.lasers() / kSlots)),
+        banks_(std::max(1, model.lasers() / VelodynePacket::kSlots)),
         beams_(BeamBank::FromLasers(lasers, model.range_unit_m)),
         layout_(LayoutOf(lasers)),
         is_near_nominal_(IsNearNominal(model, lasers)),
@@ -54,7 +52,7 @@ class VelodyneDecoder final : public PacketDecoder {
     spin_.Describe(packet->azimuth(0), packet->azimuth((cycles - 1) * blocks_per_cycle), cycles,
                    cycle_ns_, decoded);
     decoded->stamp = packet->stamp();
-    decoded->firings = cycles * banks_ * kSlots / model_.lasers();
+    decoded->firings = cycles * banks_ * VelodynePacket::kSlots / model_.lasers();
     decoded->slices = slices;
     decoded->returns.clear();
     for (int block = 0; block < cycles * blocks_per_cycle; block += slices) {
@@ -87,10 +85,10 @@ class VelodyneDecoder final : public PacketDecoder {
   void DecodeBank(const VelodynePacket& packet, int block, int cycle,
                   DecodedPacket* decoded) const {
     const int cycle_start_ns = static_cast<int>(cycle * cycle_ns_);
-    const int first_slot = packet.bank(block) * kSlots;
-    Volley volley(kSlots, decoded->slices,
+    const int first_slot = packet.bank(block) * VelodynePacket::kSlots;
+    Volley volley(VelodynePacket::kSlots, decoded->slices,
                   [&](int slot, int place) { return packet.echo(block + place, slot); });
-    for (int slot = 0; slot < kSlots; ++slot) {
+    for (int slot = 0; slot < VelodynePacket::kSlots; ++slot) {
       const int delay_ns = static_cast<int>(model_.firing_share(first_slot + slot) * cycle_ns_);
       volley.azimuth[slot] = packet.azimuth(block) + spin_.StepsIn(delay_ns);
       volley.delay_ns[slot] = cycle_start_ns + delay_ns;

@@ -46,7 +46,7 @@ double Vlp32cShare(int slot) { return (slot >> 1) / 24.0; }
 // Groups of eight, with a pause after the first half.
 double Vls128Share(int slot) { return ((slot >> 3) + 2 * (slot >> 6)) / 20.0; }
 
-constexpr std::array<VelodyneModel, 5> kModels = {{
+constexpr std::array<VelodyneModel, 5> kVelodyneModels = {{
     {"HDL-32E", 0.002, 46'080, Hdl32eShare, kHdl32eElevationsDeg, kNoRotationsDeg},
     {"VLP-16", 0.002, 110'592, Vlp16Share, kVlp16ElevationsDeg, kNoRotationsDeg},
     {"Puck Hi-Res", 0.002, 110'592, Vlp16Share, kHiResElevationsDeg, kNoRotationsDeg},
@@ -65,6 +65,6 @@ std::vector<Laser> VelodyneModel::NominalLasers() const {
   return nominal;
 }
 
-std::span<const VelodyneModel> VelodyneModels() { return kModels; }
+std::span<const VelodyneModel> VelodyneModels() { return kVelodyneModels; }
 
 }  // namespace sightline::internal
