@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Sightline VERSION 0.1.0 LANGUAGES C CXX)
 
 include(cmake/Toolchain.cmake)
+include(cmake/Batches.cmake)
 include(cmake/Targets.cmake)
 
 find_package(absl REQUIRED)

@@ -10,6 +10,7 @@ function(sightline_library name)
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${name} PRIVATE ${SIGHTLINE_WARNINGS})
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  sightline_batch(${name})
 endfunction()
 
 # sightline_test(NAME SOURCES ... LIBRARIES ...): one folder's GoogleTest program.
@@ -21,6 +22,7 @@ function(sightline_test name)
   target_compile_options(${name} PRIVATE ${SIGHTLINE_WARNINGS} -O0)
   target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} GTest::gmock GTest::gtest_main)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+  sightline_batch(${name})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 endfunction()
 

@@ -10,3 +10,5 @@ sightline_library(sightline_http
   SOURCES http_server.cc
   PUBLIC sightline_net
   PRIVATE PkgConfig::HTTPLIB)
+
+sightline_cold(address.cc credentials.cc http_server.cc settings_file.cc)

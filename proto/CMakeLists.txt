@@ -1,7 +1,18 @@
 find_package(Protobuf REQUIRED)
-pkg_check_modules(GRPC REQUIRED IMPORTED_TARGET GLOBAL grpc++)
 pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET GLOBAL libzstd)
 find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
+
+# pkg-config takes a second to walk gRPC's dependencies, and pkg_check_modules asks it twenty times.
+if(NOT GRPC_LINK_FLAGS)
+  execute_process(COMMAND ${PKG_CONFIG_EXECUTABLE} --libs grpc++ OUTPUT_VARIABLE flags
+                  COMMAND_ERROR_IS_FATAL ANY)
+  separate_arguments(flags UNIX_COMMAND "${flags}")
+  set(GRPC_LINK_FLAGS ${flags} CACHE INTERNAL "")
+endif()
+find_path(GRPC_INCLUDE_DIR grpcpp/grpcpp.h REQUIRED)
+add_library(PkgConfig::GRPC INTERFACE IMPORTED GLOBAL)
+target_include_directories(PkgConfig::GRPC INTERFACE ${GRPC_INCLUDE_DIR})
+target_link_libraries(PkgConfig::GRPC INTERFACE ${GRPC_LINK_FLAGS})
 
 set(out ${CMAKE_CURRENT_BINARY_DIR})
 foreach(name corridors geometry grid input objects perception results)

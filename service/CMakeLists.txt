@@ -41,5 +41,6 @@ sightline_library(sightline_service
   PRIVATE sightline_grpc sightline_http sightline_sensors ${GRPC_REFLECTION}
           nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::ZSTD prometheus-cpp::core
           spdlog::spdlog TBB::tbb yaml-cpp)
-set_source_files_properties(ops/metrics.cc server.cc PROPERTIES
-  COMPILE_DEFINITIONS SIGHTLINE_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(sightline_service PRIVATE SIGHTLINE_VERSION="${PROJECT_VERSION}")
+sightline_cold(ops/access.cc ops/census_series.cc ops/config_file.cc ops/log.cc ops/metrics.cc
+               ops/server_options.cc rpc/dispatcher.cc rpc/perception_service.cc server.cc)

@@ -28,5 +28,4 @@ sightline_library(sightline_sensors
     velodyne/velodyne_packet.cc
   PUBLIC sightline_core
   PRIVATE PkgConfig::GeographicLib nlohmann_json::nlohmann_json pugixml::pugixml yaml-cpp)
-# Runs once a session, and is slow to optimise.
-set_source_files_properties(ouster/ouster_metadata.cc PROPERTIES COMPILE_OPTIONS -O1)
+sightline_cold(hesai/hesai_calibration.cc ouster/ouster_metadata.cc velodyne/velodyne_calibration.cc)
