@@ -40,7 +40,7 @@ def read_fields(body: str) -> Iterator[Field]:
 
 
 def read_structs() -> dict[str, list[Field]]:
-    headers = [*ROOT.glob("engine/**/*.h"), ROOT / "service" / "server_options.h"]
+    headers = [*ROOT.glob("engine/**/*.h"), *ROOT.glob("service/**/server_options.h")]
     pattern = re.compile(r"^struct (\w*(?:Options|Limits)) \{\n(.*?)^\};", re.M | re.S)
     return {name: list(read_fields(body))
             for header in headers for name, body in pattern.findall(header.read_text())}
