@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "engine/core/check.h"
 #include "engine/sensors/geodetic_frame.h"
 #include "engine/sensors/packet_decoder.h"
 #include "engine/sensors/sensor_clock.h"
@@ -113,6 +114,7 @@ class LapReader {
 }  // namespace
 
 Pose Lap::PoseAt(TimeNs time) const {
+  SIGHTLINE_CHECK(poses.size() >= 2);
   const auto after =
       std::partition_point(poses.begin() + 1, poses.end() - 1,
                            [time](const TimedPose& pose) { return pose.time < time; });

@@ -76,7 +76,7 @@ Connection::Connection(const std::shared_ptr<grpc::Channel>& channel)
     : address_("this process"), stub_(v1::Perception::NewStub(channel)) {}
 
 std::shared_ptr<Connection::Stub> Connection::stub() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   if (stub_ != nullptr) return stub_;
   grpc::ChannelArguments arguments;
   // A web proxy from the environment would otherwise get even the calls to this machine.
@@ -113,7 +113,7 @@ absl::Status Connection::Conclude(const grpc::Status& status, const std::shared_
     return {static_cast<absl::StatusCode>(status.error_code()),
             oversized ? message + ": see limits.max_message_bytes" : message};
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   if (stub_ == stub && credentials_ != nullptr) stub_ = nullptr;
   return absl::UnavailableError(
       absl::StrCat("no server answers at ", address_,

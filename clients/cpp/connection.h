@@ -6,11 +6,11 @@
 #include <grpcpp/security/credentials.h>
 
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "clients/cpp/client_options.h"
+#include "engine/core/mutex.h"
 #include "sightline/v1/perception.grpc.pb.h"
 
 namespace sightline::client::internal {
@@ -41,8 +41,8 @@ class Connection {
   const std::string address_;
   const ClientOptions options_ = {};
   const std::shared_ptr<grpc::ChannelCredentials> credentials_;  // Null if the channel was given.
-  std::mutex mutex_;
-  std::shared_ptr<Stub> stub_;
+  Mutex mutex_;
+  std::shared_ptr<Stub> stub_ ABSL_GUARDED_BY(mutex_);
 };
 
 // Merges the parts of results. True if `response` is whole now; otherwise it went into `partial`.

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <atomic>
-#include <condition_variable>
 #include <thread>
 #include <utility>
 
 #include "clients/cpp/redialler.h"
 #include "clients/cpp/request_log.h"
+#include "engine/core/mutex.h"
 
 namespace sightline::client::internal {
 namespace {
@@ -41,8 +41,8 @@ class IngestSession final : public VehicleSession {
   ~IngestSession() override { redialler_.Cancel(); }
 
   absl::Status AwaitOpening() {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [this] { return accepted_ || outcome_; });
+    const MutexLock lock(&mutex_);
+    while (!accepted_ && !outcome_) changed_.Wait(&mutex_);
     return accepted_ ? absl::OkStatus() : Failure();
   }
 
@@ -51,49 +51,42 @@ class IngestSession final : public VehicleSession {
   }
 
   absl::Status Send(v1::IngestRequest&& request) override {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [this] { return outcome_ || !log_.full() || dropping(); });
+    const MutexLock lock(&mutex_);
+    while (!outcome_ && log_.full() && !dropping()) changed_.Wait(&mutex_);
     if (outcome_ || finishing_) return Failure();
     if (dropping() && !request.has_paths()) return absl::OkStatus();
     log_.Add(std::make_shared<v1::IngestRequest>(std::move(request)));
     if (dropping()) log_.Rewind();
-    changed_.notify_all();
+    changed_.SignalAll();
     return absl::OkStatus();
   }
 
   absl::Status Finish() override {
-    std::unique_lock lock(mutex_);
+    const MutexLock lock(&mutex_);
     if (!std::exchange(finishing_, true)) {
       const auto close = std::make_shared<v1::IngestRequest>();
       close->mutable_close();
       log_.Add(close);
-      changed_.notify_all();
+      changed_.SignalAll();
       if (dropping()) redialler_.Cancel();
     }
-    changed_.wait(lock, [this] { return outcome_.has_value(); });
+    while (!outcome_) changed_.Wait(&mutex_);
     return outcome_.value_or(absl::OkStatus());
   }
 
   void Cancel() override { redialler_.Cancel(); }
 
   bool connected() const override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
     return connected_;
   }
 
  private:
-  // These two need the lock.
-  bool dropping() const { return !replay_ && !connected_; }
-  absl::Status Failure() const {
+  // A live session drops its data while it has no connection.
+  bool dropping() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return !replay_ && !connected_; }
+  absl::Status Failure() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return outcome_ && !outcome_->ok() ? *outcome_
                                        : absl::FailedPreconditionError("the session has ended");
-  }
-
-  template <typename Change>
-  void Update(Change change) {
-    const std::lock_guard lock(mutex_);
-    change();
-    changed_.notify_all();
   }
 
   void Run() {
@@ -102,11 +95,13 @@ class IngestSession final : public VehicleSession {
       // Being cancelled between two calls says less than why the former ended.
       if (absl::Status next = Call(); !absl::IsCancelled(next)) status = std::move(next);
     }
-    Update([&] { outcome_ = handler_status_.ok() ? status : handler_status_; });
+    const MutexLock lock(&mutex_);
+    outcome_ = handler_status_.ok() ? status : handler_status_;
+    changed_.SignalAll();
   }
 
   bool WantsAnotherCall() const {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
     return replay_ || !finishing_;
   }
 
@@ -123,11 +118,20 @@ class IngestSession final : public VehicleSession {
       const std::jthread writer(&IngestSession::WriteRequests, this, stream.get());
       Handle(&response);
       ReadResponses(stream.get());
-      Update([this] { connected_ = false; });
+      // This also ends the writer, which is joined after the lock is released.
+      const MutexLock lock(&mutex_);
+      connected_ = false;
+      changed_.SignalAll();
     }
-    Update([this] { log_.Rewind(); });
+    bool closed = false;
+    {
+      const MutexLock lock(&mutex_);
+      log_.Rewind();
+      closed = closed_;
+      changed_.SignalAll();
+    }
     const absl::Status status = connection_->Conclude(stream->Finish(), stub);
-    if (closed_) return absl::OkStatus();
+    if (closed) return absl::OkStatus();
     return status.ok() ? absl::UnavailableError("the server ended the call") : status;
   }
 
@@ -146,41 +150,49 @@ class IngestSession final : public VehicleSession {
     open_.set_resuming(true);
     if (!opened.resumed()) responses_received_ = 0;
     if (!replay_) partial_result_.Clear();
-    Update([&] {
+    {
+      const MutexLock lock(&mutex_);
       log_.Acknowledge(opened.requests());
       accepted_ = connected_ = true;
-    });
+      changed_.SignalAll();
+    }
     redialler_.OnConnected();
   }
 
   void Handle(v1::IngestResponse* response) {
     if (response->has_result() || response->has_closed()) ++responses_received_;
     if (response->has_acknowledgement()) {
-      Update([&] { log_.Acknowledge(response->acknowledgement().requests()); });
+      const MutexLock lock(&mutex_);
+      log_.Acknowledge(response->acknowledgement().requests());
+      changed_.SignalAll();
     }
-    if (response->has_closed()) Update([this] { closed_ = true; });
+    if (response->has_closed()) {
+      const MutexLock lock(&mutex_);
+      closed_ = true;
+      changed_.SignalAll();
+    }
     if (!handler_status_.ok() || !JoinParts(response, &partial_result_)) return;
     handler_status_ = handler_(*response);
     if (!handler_status_.ok()) redialler_.Cancel();
   }
 
   void WriteRequests(Stream* stream) {
-    std::unique_lock lock(mutex_);
     while (true) {
-      changed_.wait(lock, [this] { return !connected_ || closed_ || log_.HasUnwritten(); });
-      if (!connected_) return;
-      if (closed_) break;
-      const RequestLog::Request request = log_.TakeUnwritten();
-      request->set_responses_received(responses_received_);
-      // A pose goes out with the request that waits behind it.
+      RequestLog::Request request;
       grpc::WriteOptions options;
-      if (request->has_poses() && log_.HasUnwritten()) options.set_buffer_hint();
-      changed_.notify_all();
-      lock.unlock();
+      {
+        const MutexLock lock(&mutex_);
+        while (connected_ && !closed_ && !log_.HasUnwritten()) changed_.Wait(&mutex_);
+        if (!connected_) return;
+        if (closed_) break;
+        request = log_.TakeUnwritten();
+        request->set_responses_received(responses_received_);
+        // A pose goes out with the request that waits behind it.
+        if (request->has_poses() && log_.HasUnwritten()) options.set_buffer_hint();
+        changed_.SignalAll();
+      }
       if (!stream->Write(*request, options)) return;
-      lock.lock();
     }
-    lock.unlock();
     v1::IngestRequest receipt;
     receipt.set_responses_received(responses_received_);
     stream->WriteLast(receipt, {});
@@ -197,14 +209,14 @@ class IngestSession final : public VehicleSession {
   v1::ScanResult partial_result_;
   absl::Status handler_status_;
 
-  mutable std::mutex mutex_;
-  std::condition_variable changed_;
-  RequestLog log_{replay_};
-  bool accepted_ = false;
-  bool connected_ = false;
-  bool finishing_ = false;
-  bool closed_ = false;
-  std::optional<absl::Status> outcome_;
+  mutable Mutex mutex_;
+  CondVar changed_;
+  RequestLog log_ ABSL_GUARDED_BY(mutex_){replay_};
+  bool accepted_ ABSL_GUARDED_BY(mutex_) = false;  // The server has answered `open` at least once.
+  bool connected_ ABSL_GUARDED_BY(mutex_) = false;
+  bool finishing_ ABSL_GUARDED_BY(mutex_) = false;               // Finish was called.
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;                  // The server has sent `closed`.
+  std::optional<absl::Status> outcome_ ABSL_GUARDED_BY(mutex_);  // Set when the session is over.
 
   std::jthread thread_;  // Last, since it uses the rest.
 };

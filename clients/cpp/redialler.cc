@@ -11,7 +11,7 @@ constexpr std::chrono::milliseconds kMaxBackoff{1000};
 }  // namespace
 
 grpc::ClientContext* Redialler::NewContext(const std::string& session) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   context_ = connection_->NewContext(session);
   if (cancelled_) context_->TryCancel();
   return context_.get();
@@ -26,7 +26,7 @@ void Redialler::OnConnected() {
 
 bool Redialler::AwaitRetry(const absl::Status& status) {
   const double timeout_s = connection_->options().reconnect_timeout_s;
-  if (const std::lock_guard lock(mutex_); cancelled_ || timeout_s == 0 || !MayPass(status)) {
+  if (const MutexLock lock(&mutex_); cancelled_ || timeout_s == 0 || !MayPass(status)) {
     return false;
   }
   if (!lost_since_) {
@@ -39,16 +39,19 @@ bool Redialler::AwaitRetry(const absl::Status& status) {
   // At random, so that a fleet that lost one server does not fall on the next all at once.
   const auto wait = backoff_ * std::uniform_real_distribution(0.5, 1.0)(jitter_);
   backoff_ = std::min<Clock::duration>(2 * backoff_, kMaxBackoff);
-  std::unique_lock lock(mutex_);
-  cancelling_.wait_for(lock, wait, [this] { return cancelled_; });
+  const Clock::time_point retry_time = Clock::now() + std::chrono::ceil<Clock::duration>(wait);
+  const MutexLock lock(&mutex_);
+  while (!cancelled_) {
+    if (!cancelling_.WaitUntil(&mutex_, retry_time)) break;
+  }
   return true;
 }
 
 void Redialler::Cancel() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   cancelled_ = true;
   if (context_ != nullptr) context_->TryCancel();
-  cancelling_.notify_all();
+  cancelling_.SignalAll();
 }
 
 bool Redialler::MayPass(const absl::Status& status) const {

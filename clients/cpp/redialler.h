@@ -2,14 +2,13 @@
 #define SIGHTLINE_CLIENTS_CPP_REDIALLER_H_
 
 #include <chrono>
-#include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <random>
 #include <string>
 
 #include "clients/cpp/connection.h"
+#include "engine/core/mutex.h"
 
 namespace sightline::client::internal {
 
@@ -41,10 +40,10 @@ class Redialler {
   Clock::duration backoff_ = {};
   std::minstd_rand jitter_{std::random_device()()};
 
-  std::mutex mutex_;
-  std::condition_variable cancelling_;
-  bool cancelled_ = false;
-  std::unique_ptr<grpc::ClientContext> context_;
+  Mutex mutex_;
+  CondVar cancelling_;
+  bool cancelled_ ABSL_GUARDED_BY(mutex_) = false;
+  std::unique_ptr<grpc::ClientContext> context_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace sightline::client::internal

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "engine/core/check.h"
+
 namespace sightline::client::internal {
 namespace {
 
@@ -24,6 +26,7 @@ void RequestLog::Add(Request request) {
 }
 
 RequestLog::Request RequestLog::TakeUnwritten() {
+  SIGHTLINE_CHECK(HasUnwritten());
   Request request = entries_[written_++].request;
   if (!replay_) PopFront();
   return request;

@@ -7,6 +7,7 @@
 #include "clients/evaluation/matching.h"
 #include "clients/evaluation/relevance.h"
 #include "clients/evaluation/rules.h"
+#include "engine/core/check.h"
 
 namespace sightline::eval::internal {
 namespace {
@@ -122,6 +123,7 @@ class OncomingWatch {
 }  // namespace
 
 DrivingScores ScoreDrivingTasks(const Truth& truth, std::span<const ReportedScan> reported) {
+  SIGHTLINE_CHECK(reported.size() == truth.scans.size());
   DrivingScores scores;
   OncomingWatch oncoming(truth);
   std::set<int> seen_moving;

@@ -6,6 +6,7 @@
 
 #include "clients/evaluation/matching.h"
 #include "clients/evaluation/rules.h"
+#include "engine/core/check.h"
 
 namespace sightline::eval::internal {
 namespace {
@@ -24,6 +25,7 @@ bool IsLabelled(const TrueScan& scan, const Box& box) {
 }  // namespace
 
 MovingScore ScoreMovingObjects(const Truth& truth, std::span<const ReportedScan> reported) {
+  SIGHTLINE_CHECK(reported.size() == truth.scans.size());
   MovingScore score;
   std::map<int, int> visible_scans;  // By true id.
   for (int index = 0; index < truth.scans.size(); ++index) {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/core/check.h"
+
 namespace sightline::eval {
 namespace {
 
@@ -24,6 +26,7 @@ double Distribution::MeanAbsolute() const {
 }
 
 double Distribution::AbsoluteQuantile(double share) const {
+  SIGHTLINE_CHECK(!samples.empty());
   std::vector<double> sizes = samples;
   for (double& size : sizes) size = std::abs(size);
   std::ranges::sort(sizes);

@@ -7,6 +7,7 @@
 #include "absl/strings/numbers.h"
 #include "clients/recordings/queued_recording.h"
 #include "clients/recordings/text/text_file.h"
+#include "engine/core/check.h"
 
 namespace sightline::internal {
 namespace {
@@ -34,6 +35,8 @@ absl::Status ReadPoints(const std::filesystem::path& path, std::vector<CloudPoin
 class Player final : public Recording {
  public:
   explicit Player(Playlist playlist) : playlist_(std::move(playlist)) {
+    SIGHTLINE_CHECK(playlist_.start_times.size() == playlist_.files.size());
+    SIGHTLINE_CHECK(playlist_.end_times.size() == playlist_.files.size());
     playlist_.info.scans = playlist_.files.size();
     playlist_.info.name = ToSessionName(playlist_.info.name);
   }

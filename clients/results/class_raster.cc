@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/core/check.h"
+
 namespace sightline::internal {
 
 void ClassRaster::Raise(int64_t x, int64_t y, uint8_t value) {
@@ -24,6 +26,7 @@ void ClassRaster::RaisePixel(int64_t x, int64_t y, uint8_t value) {
 }
 
 void ClassRaster::Halve() {
+  SIGHTLINE_CHECK(max_side_ >= 2);  // Pixels -1 and 0 never merge, so halving would not end.
   ++halvings_;
   extent_ = {};
   for (const auto& [key, page] : std::exchange(pages_, {})) {

@@ -7,6 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "clients/results/formats.h"
 #include "clients/results/proto_geometry.h"
+#include "engine/core/check.h"
 #include "engine/core/time.h"
 
 namespace sightline::internal {
@@ -195,6 +196,7 @@ foxglove::SceneUpdate CorridorsScene(const v1::ScanResult& result, uint64_t time
 
 foxglove::Grid GridPicture(const client::Grid& grid, const v1::Header& header, uint64_t time_ns) {
   const std::vector<client::Grid::Key> keys = grid.Keys();
+  SIGHTLINE_CHECK(!keys.empty());
   const auto [low, high] =
       std::minmax_element(keys.begin(), keys.end(), [](auto a, auto b) { return a.y < b.y; });
   const client::Grid::Key first = {keys.front().x, low->y};

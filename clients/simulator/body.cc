@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/core/check.h"
+
 namespace sightline::sim::internal {
 namespace {
 
@@ -67,6 +69,7 @@ Body::Part Body::MakePart(const Solid& solid) {
 
 Body::Body(std::span<const Solid> parts, int actor_id)
     : bounds_(MakePart(BoundsOf(parts))), actor_id_(actor_id) {
+  SIGHTLINE_CHECK(!parts.empty());
   for (const Solid& part : parts) parts_.push_back(MakePart(part));
 }
 

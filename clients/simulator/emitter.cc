@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/core/check.h"
+
 namespace sightline::sim::internal {
 
 Emitter::Emitter(std::vector<Firing> firings, TimeNs packet_duration)
@@ -24,6 +26,7 @@ double Emitter::LeadTurns(int ray) const {
 }
 
 void Emitter::Aim(double head_turns, std::span<Ray> rays) const {
+  SIGHTLINE_CHECK(rays.size() == rays_.size());
   const Vec2 head = Direction(-2 * kPi * head_turns);
   const auto turned = [head](Vec3 v) {
     return Vec3{head.x * v.x - head.y * v.y, head.y * v.x + head.x * v.y, v.z};

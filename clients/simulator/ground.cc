@@ -160,7 +160,11 @@ double Ground::LeaveRoad(const Ray& ray, double from_m, double until_m) const {
   }
   while (probe_m - inside_m > kPrecisionM) {
     const double middle_m = (inside_m + probe_m) / 2;
-    (IsRoad(ray.At(middle_m).xy()) ? inside_m : probe_m) = middle_m;
+    if (IsRoad(ray.At(middle_m).xy())) {
+      inside_m = middle_m;
+    } else {
+      probe_m = middle_m;
+    }
   }
   return probe_m;
 }

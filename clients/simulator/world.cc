@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "clients/simulator/props.h"
+#include "engine/core/check.h"
 
 namespace sightline::sim::internal {
 namespace {
@@ -108,6 +109,7 @@ Pose World::ActorPose(const Actor& actor, double time_s) const {
 }
 
 void World::Cast(double time_s, std::span<const Ray> fan, Dice* dice, std::span<Hit> hits) {
+  SIGHTLINE_CHECK(!fan.empty() && hits.size() == fan.size());
   const Vec2 first = fan.front().direction.xy();
   FanFrame frame = {fan.front().origin.xy(), 1 / Norm(first) * first, scene_.sensor.max_range_m};
   bearings_.resize(fan.size());

@@ -126,8 +126,8 @@ std::string FrameBuilder::TakeTiles(std::string* body) {
       const std::span<const uint8_t> cells = grid_.Cells(key, layer);
       body->append(reinterpret_cast<const char*>(cells.data()), cells.size());
     }
-    (body->size() > bytes_before ? present : removed)
-        .push_back(absl::StrCat("[", key.x, ",", key.y, "]"));
+    std::vector<std::string>& keys = body->size() > bytes_before ? present : removed;
+    keys.push_back(absl::StrCat("[", key.x, ",", key.y, "]"));
   }
   return JsonObject({{"reset", JsonBool(std::exchange(grid_reset_, false))},
                      {"cellSizeM", absl::StrFormat("%.17g", grid_.cell_size_m())},

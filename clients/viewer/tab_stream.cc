@@ -41,14 +41,17 @@ TabStream::TabStream(const std::string& server, client::ClientOptions options, c
 }
 
 std::string TabStream::NextFrame(std::chrono::milliseconds patience) {
-  std::unique_lock lock(mutex_);
-  changed_.wait_for(lock, patience, [this] { return frames_.has_news(); });
+  const auto deadline = std::chrono::steady_clock::now() + patience;
+  const MutexLock lock(&mutex_);
+  while (!frames_.has_news()) {
+    if (!changed_.WaitUntil(&mutex_, deadline)) break;
+  }
   last_fetch_ = std::chrono::steady_clock::now();
   return frames_.Take();
 }
 
 std::chrono::steady_clock::time_point TabStream::last_fetch() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   return last_fetch_;
 }
 
@@ -62,20 +65,19 @@ void TabStream::Read(const std::stop_token& stop, const std::string& server,
     absl::StatusOr<v1::SubscribeResponse> response = subscription->Next();
     if (response.ok()) Report("");
     for (; response.ok(); response = subscription->Next()) {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(&mutex_);
       frames_.Add(*std::move(response));
-      changed_.notify_all();
+      changed_.SignalAll();
     }
     Report(absl::StrCat("The server refuses: ", response.status().message()));
-    std::unique_lock lock(mutex_);
-    changed_.wait_for(lock, stop, kRetryPeriod, [] { return false; });
+    SleepUnlessStopped(stop, kRetryPeriod);
   }
 }
 
 void TabStream::Report(const std::string& error) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   frames_.SetError(error);
-  changed_.notify_all();
+  changed_.SignalAll();
 }
 
 }  // namespace sightline::viewer

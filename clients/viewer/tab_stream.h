@@ -2,14 +2,13 @@
 #define SIGHTLINE_CLIENTS_VIEWER_TAB_STREAM_H_
 
 #include <chrono>
-#include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <thread>
 
 #include "clients/cpp/client.h"
 #include "clients/viewer/frame.h"
+#include "engine/core/mutex.h"
 
 namespace sightline::viewer {
 
@@ -33,10 +32,11 @@ class TabStream {
             const client::ClientOptions& options, const v1::SubscribeRequest& request);
   void Report(const std::string& error);
 
-  mutable std::mutex mutex_;
-  std::condition_variable_any changed_;
-  FrameBuilder frames_;
-  std::chrono::steady_clock::time_point last_fetch_ = std::chrono::steady_clock::now();
+  mutable Mutex mutex_;
+  CondVar changed_;
+  FrameBuilder frames_ ABSL_GUARDED_BY(mutex_);
+  std::chrono::steady_clock::time_point last_fetch_ ABSL_GUARDED_BY(mutex_) =
+      std::chrono::steady_clock::now();
   std::jthread reader_;  // Last, since it uses the rest.
 };
 

@@ -10,6 +10,7 @@
 #include "clients/viewer/json.h"
 #include "clients/viewer/request_guard.h"
 #include "clients/viewer/tab_stream.h"
+#include "engine/core/mutex.h"
 
 namespace sightline::viewer {
 namespace {
@@ -105,16 +106,15 @@ class PageServer final : public Viewer {
   }
 
   std::shared_ptr<TabStream> FindStream(const std::string& id, const TabStream::Choice& choice) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
     if (const auto found = streams_.find(id); found != streams_.end()) return found->second;
     if (streams_.size() == kMaxStreams) return nullptr;
     return streams_[id] = std::make_shared<TabStream>(options_.server, options_.client, choice);
   }
 
   void DropDeadStreams(const std::stop_token& stop) {
-    std::condition_variable_any never;
-    std::unique_lock lock(mutex_);
-    while (!never.wait_for(lock, stop, kFramePatience, [&] { return stop.stop_requested(); })) {
+    while (SleepUnlessStopped(stop, kFramePatience)) {
+      const MutexLock lock(&mutex_);
       const auto oldest = std::chrono::steady_clock::now() - kStreamLifetime;
       std::erase_if(streams_,
                     [&](const auto& entry) { return entry.second->last_fetch() < oldest; });
@@ -124,8 +124,8 @@ class PageServer final : public Viewer {
   const ViewerOptions options_;
   const Address listen_;
   const client::Client client_;
-  std::mutex mutex_;
-  std::map<std::string, std::shared_ptr<TabStream>> streams_;
+  Mutex mutex_;
+  std::map<std::string, std::shared_ptr<TabStream>> streams_ ABSL_GUARDED_BY(mutex_);
   // Last, since their threads use the rest.
   std::jthread janitor_{std::bind_front(&PageServer::DropDeadStreams, this)};
   std::unique_ptr<HttpServer> http_server_;

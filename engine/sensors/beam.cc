@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "engine/core/check.h"
 #include "engine/core/geometry.h"
+#include "engine/core/scan.h"
 
 namespace sightline::internal {
 
@@ -29,6 +31,7 @@ int RingOf(std::span<const Laser> lasers, int id) {
 }
 
 SensorLayout LayoutOf(std::span<const Laser> lasers) {
+  SIGHTLINE_CHECK(!lasers.empty() && lasers.size() <= Scan::kMaxRings);
   const double max_lag_rad = std::ranges::max(lasers, {}, &Laser::rotation_rad).rotation_rad;
   return {.rings = static_cast<int>(lasers.size()),
           .max_beam_lag_turns = std::max(0.0, max_lag_rad) / (2 * kPi)};

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "engine/core/check.h"
 #include "engine/core/geometry.h"
 #include "engine/core/simd.h"
 
@@ -81,6 +82,7 @@ BeamBank::Points BeamBank::Locate(const Lanes<uint16_t>& range,
 
 void BeamBank::Append(const Volley& volley, DecodedPacket* packet) const {
   constexpr double kTurnsPerStep = 1.0 / kAzimuthSteps;
+  SIGHTLINE_DCHECK(volley.slices >= 1 && volley.slices <= Scan::kMaxSlices);
   const size_t before = packet->returns.size();
   packet->returns.resize(before + volley.slices * kBankLanes);
   const LaserReturn* end = Vectorised([&, table = AzimuthTable().data()] {
@@ -117,7 +119,12 @@ void BeamBank::Append(const Volley& volley, DecodedPacket* packet) const {
         }
       }
     };
-    volley.slices == 1 ? write(1) : write(volley.slices);
+    // The constant lets the compiler remove the inner loop in single-return mode.
+    if (volley.slices == 1) {
+      write(1);
+    } else {
+      write(volley.slices);
+    }
     return next;
   });
   packet->returns.resize(end - packet->returns.data());

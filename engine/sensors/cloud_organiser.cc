@@ -7,6 +7,7 @@
 #include <span>
 
 #include "absl/strings/str_format.h"
+#include "engine/core/check.h"
 #include "engine/core/fast_math.h"
 #include "engine/core/simd.h"
 
@@ -92,6 +93,7 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Points points, Sc
     FindRingsFromElevation();
   }
   const int rings = Vectorised([this] { return RankRings(); });
+  SIGHTLINE_CHECK(rings <= Scan::kMaxRings);
   const auto [columns, slices] = EstimateShape(rings);
   scan->Reshape(columns, rings, slices);
   if (slices > 1) scan->EmptyColumns(0, columns);
@@ -301,6 +303,8 @@ void CloudOrganiser::ChooseNearest(Points points, const Scan& scan) {
     if (rings[i] == kNoRing) continue;
     const int other = std::exchange(nearest[tiled[i]], i);
     if (other == kNoPoint) continue;
+    // Keeps the nearer point without a branch: XOR with `swap` exchanges i and other, or is a
+    // no-op.
     const int swap = squared_range(i) < squared_range(other) ? 0 : i ^ other;
     nearest[tiled[i]] = i ^ swap;
     crowded_out[other ^ swap] = 1;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/core/check.h"
 #include "engine/core/scan.h"
 #include "engine/sensors/packet_decoder.h"
 
@@ -25,6 +26,7 @@ class Echoes {
     const auto has_its_range = [echo](RawEcho other) { return other.range == echo.range; };
     if (echo.range == 0 || std::any_of(echoes_.begin(), echoes_.begin() + count_, has_its_range))
       return;
+    SIGHTLINE_DCHECK(count_ < Scan::kMaxSlices);
     int slice = count_++;
     for (; slice > 0 && echoes_[slice - 1].range > echo.range; --slice)
       echoes_[slice] = echoes_[slice - 1];

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/core/check.h"
+
 namespace sightline::internal {
 
 void TurnBuilder::Open(int columns, int rings, int slices, double cut_azimuth_rad, Scan spare) {
@@ -44,9 +46,11 @@ int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
     const LaserReturn& echo = echoes[count];
     const double share = head_share + echo.beam_lead_turns;
     if (!(share >= 0 && share < 1)) break;
+    SIGHTLINE_DCHECK(echo.ring < rings);
     if (echo.slice == 0) firing_cell = free_cell(static_cast<int>(share * columns), echo.ring);
     if (firing_cell == Scan::kNoCell || echo.slice >= slices) continue;
-    const int32_t cell = cells[count] = firing_cell + echo.slice * rings;
+    const int32_t cell = firing_cell + echo.slice * rings;
+    cells[count] = cell;
     // Each laser is in another column. Stores that miss the cache wait in turn, and these do not.
     __builtin_prefetch(&y[cell]);
     __builtin_prefetch(&z[cell]);
@@ -71,6 +75,7 @@ void TurnBuilder::EmptyThrough(int column) {
 bool TurnBuilder::Register(double share) {
   // The odd fraction keeps round azimuths away from the border between two bits.
   const size_t bit = static_cast<size_t>(share * (packet_starts_.size() - 1) + 0.3183);
+  SIGHTLINE_DCHECK(bit < packet_starts_.size());
   const bool is_new = !packet_starts_[bit];
   packet_starts_[bit] = true;
   return is_new;
@@ -88,6 +93,7 @@ void TurnBuilder::AddHeadSample(double share, TimeNs time) {
 Scan TurnBuilder::Finish(TimeNs earliest, double* period_s) {
   constexpr double kMinShareDeviation = 0.05;  // That of samples over a sixth of the turn.
 
+  SIGHTLINE_CHECK(open_ && has_head_samples());
   const double mean_share = clock_.share / clock_.samples;
   const double mean_seconds = clock_.seconds / clock_.samples;
   const double variance = clock_.share_squared / clock_.samples - mean_share * mean_share;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/core/check.h"
+
 namespace sightline::internal {
 namespace {
 
@@ -104,7 +106,8 @@ void TurnCollector::Advance(const DecodedPacket& packet, TimeNs time, double adv
   for (int told = 0;; FinishOldestTurn()) {
     const double share = std::max(0.0, (oldest_turn_ + 1 - gap_start) / advance_turns);
     const int before_cut = static_cast<int>(std::min<double>(lost, share * (lost + 1)));
-    lost_packets_[0] += before_cut - std::exchange(told, before_cut);
+    lost_packets_[0] += before_cut - told;
+    told = before_cut;
     const bool lacks_packets = lost_packets_[0] + lost_packets_[1] + lost - told > 0;
     const double grace_turns = lacks_packets ? kGraceTurns : 0;
     if (head_phase_ - layout_.max_beam_lag_turns - grace_turns < oldest_turn_ + 1) {
@@ -125,6 +128,7 @@ int TurnCollector::CountLost(double advance_turns) {
 void TurnCollector::UncountLost(int64_t turn) {
   // A packet that begins right at the cut may have been counted on the other side.
   const int own = static_cast<int>(turn - oldest_turn_);
+  SIGHTLINE_DCHECK(own == 0 || own == 1);
   int& lost = lost_packets_[lost_packets_[own] > 0 ? own : 1 - own];
   lost = std::max(0, lost - 1);
 }
@@ -166,7 +170,8 @@ void TurnCollector::FinishOldestTurn() {
   TurnBuilder& turn = turns_[oldest_turn_++ & 1];
   const double covered =
       std::min(head_phase_, start + 1) - std::max(first_phase_, start) + skipped_turns_;
-  int lost = std::exchange(lost_packets_[0], std::exchange(lost_packets_[1], 0));
+  int lost = lost_packets_[0];
+  lost_packets_ = {lost_packets_[1], 0};
   if (!turn.is_open() || !turn.has_head_samples() || covered < kMinTurnCovered) {
     if (covered >= kMinTurnCovered) lost_packets_[0] += lost;
     turn.Discard();

@@ -4,11 +4,11 @@
 #include <tbb/info.h>
 #include <tbb/task_arena.h>
 
-#include <condition_variable>
 #include <deque>
-#include <mutex>
 #include <utility>
 
+#include "engine/core/check.h"
+#include "engine/core/mutex.h"
 #include "service/ops/core_spreader.h"
 
 namespace sightline::service_internal {
@@ -21,27 +21,28 @@ class Workers::Arena {
         arena_(threads, /*reserved_for_masters=*/0) {}
 
   void WaitUntilIdle() {
-    std::unique_lock lock(mutex_);
-    idle_.wait(lock, [this] { return unfinished_ == 0; });
+    const MutexLock lock(&mutex_);
+    while (unfinished_ > 0) idle_.Wait(&mutex_);
   }
 
   void Post(std::function<void()> job) {
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(&mutex_);
       jobs_.push_back(std::move(job));
       ++unfinished_;
     }
     // TBB's own queue is only roughly in order, so its task is a ticket for the oldest job.
     arena_.enqueue([this] {
       TakeOldest()();
-      const std::lock_guard lock(mutex_);
-      if (--unfinished_ == 0) idle_.notify_all();
+      const MutexLock lock(&mutex_);
+      if (--unfinished_ == 0) idle_.SignalAll();
     });
   }
 
  private:
   std::function<void()> TakeOldest() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
+    SIGHTLINE_CHECK(!jobs_.empty());
     std::function<void()> job = std::move(jobs_.front());
     jobs_.pop_front();
     return job;
@@ -50,10 +51,10 @@ class Workers::Arena {
   tbb::global_control parallelism_;
   tbb::task_arena arena_;
   CoreSpreader spreader_{&arena_};
-  std::mutex mutex_;
-  std::condition_variable idle_;
-  std::deque<std::function<void()>> jobs_;
-  int unfinished_ = 0;
+  Mutex mutex_;
+  CondVar idle_;
+  std::deque<std::function<void()>> jobs_ ABSL_GUARDED_BY(mutex_);
+  int unfinished_ ABSL_GUARDED_BY(mutex_) = 0;  // Jobs that wait or run.
 };
 
 Workers::Workers(int threads)

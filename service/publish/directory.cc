@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/core/check.h"
 #include "service/ops/limits.h"
 #include "sightline/v1/perception.pb.h"
 
@@ -21,13 +22,14 @@ void Announce(v1::SessionState state, const Feed& feed) {
 }  // namespace
 
 absl::Status Directory::Open(const v1::Session& session) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   if (open_sessions_ == limits_.max_sessions) {
     return AtLimit("session", "max_sessions", limits_.max_sessions);
   }
   ++open_sessions_;
   std::erase(ended_, session.name());
   Entry& entry = entries_[session.name()];
+  SIGHTLINE_DCHECK(!IsOpen(entry));
   entry.session = std::make_shared<v1::Session>(session);
   entry.opened = entry.last_result = Clock::now();
   for (const auto& feed : entry.subscribers) Announce(session.state(), *feed);
@@ -36,8 +38,9 @@ absl::Status Directory::Open(const v1::Session& session) {
 
 void Directory::Update(const v1::Session& session) {
   std::shared_ptr<const v1::Session> former = std::make_shared<v1::Session>(session);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   Entry& entry = entries_.at(session.name());
+  SIGHTLINE_CHECK(entry.session != nullptr);
   entry.session.swap(former);
   if (session.scans_processed() != former->scans_processed()) entry.last_result = Clock::now();
   if (session.state() == former->state()) return;
@@ -46,7 +49,7 @@ void Directory::Update(const v1::Session& session) {
 }
 
 absl::Status Directory::Subscribe(const std::string& name, std::shared_ptr<Feed> feed) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   if (subscribers_ == limits_.max_subscribers) {
     return AtLimit("subscriber", "max_subscribers", limits_.max_subscribers);
   }
@@ -63,8 +66,9 @@ absl::Status Directory::Subscribe(const std::string& name, std::shared_ptr<Feed>
 }
 
 void Directory::Unsubscribe(const std::string& name, const std::shared_ptr<Feed>& feed) {
-  const std::lock_guard lock(mutex_);
-  std::erase(entries_.at(name).subscribers, feed);
+  const MutexLock lock(&mutex_);
+  const size_t removed = std::erase(entries_.at(name).subscribers, feed);
+  SIGHTLINE_CHECK(removed == 1);
   --subscribers_;
   EraseIfUnused(name);
 }
@@ -72,7 +76,7 @@ void Directory::Unsubscribe(const std::string& name, const std::shared_ptr<Feed>
 void Directory::CloseSubscriptions(const absl::Status& status) {
   std::vector<std::shared_ptr<Feed>> feeds;
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
     for (const auto& [name, entry] : entries_) {
       feeds.insert(feeds.end(), entry.subscribers.begin(), entry.subscribers.end());
     }
@@ -81,12 +85,12 @@ void Directory::CloseSubscriptions(const absl::Status& status) {
 }
 
 std::vector<std::shared_ptr<Feed>> Directory::Subscribers(const std::string& name) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   return entries_.at(name).subscribers;
 }
 
 absl::Status Directory::Get(const std::string& name, v1::Session* session) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   const auto entry = entries_.find(name);
   if (entry == entries_.end() || entry->second.session == nullptr) {
     return absl::NotFoundError(absl::StrCat("there is no session named \"", name, "\""));
@@ -98,7 +102,7 @@ absl::Status Directory::Get(const std::string& name, v1::Session* session) const
 void Directory::List(const std::string& after,
                      const std::function<bool(const std::string&)>& visible,
                      v1::ListSessionsResponse* list) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   size_t bytes = 0;
   for (auto next = entries_.upper_bound(after); next != entries_.end(); ++next) {
     const auto& [name, entry] = *next;
@@ -112,7 +116,7 @@ void Directory::List(const std::string& after,
 }
 
 Census Directory::TakeCensus(int max_shown) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   Census census = {.sessions = open_sessions_,
                    .max_sessions = limits_.max_sessions,
                    .subscribers = subscribers_};

@@ -5,11 +5,11 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "engine/core/mutex.h"
 #include "service/ops/metrics.h"
 #include "service/ops/server_options.h"
 #include "service/publish/feed.h"
@@ -55,15 +55,15 @@ class Directory {
 
   static bool IsOpen(const Entry& entry);
   static void Describe(const Entry& entry, v1::Session* session);
-  void RememberEnded(const std::string& name);
-  void EraseIfUnused(const std::string& name);
+  void RememberEnded(const std::string& name) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void EraseIfUnused(const std::string& name) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const Limits limits_;
-  mutable std::mutex mutex_;
-  std::map<std::string, Entry> entries_;
-  std::deque<std::string> ended_;  // Oldest first.
-  int open_sessions_ = 0;
-  int subscribers_ = 0;
+  mutable Mutex mutex_;
+  std::map<std::string, Entry> entries_ ABSL_GUARDED_BY(mutex_);
+  std::deque<std::string> ended_ ABSL_GUARDED_BY(mutex_);  // Oldest first.
+  int open_sessions_ ABSL_GUARDED_BY(mutex_) = 0;
+  int subscribers_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace sightline::service_internal

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/core/check.h"
 #include "service/publish/response_packer.h"
 #include "service/publish/tile_ledger.h"
 #include "service/publish/to_proto.h"
@@ -108,6 +109,7 @@ std::vector<std::string> Feed::Compose(const Publication& publication) {
 }
 
 void Feed::Deliver(std::shared_ptr<const Publication> publication) {
+  SIGHTLINE_CHECK(outbox_ != nullptr);
   outbox_->Post(kResultSlot,
                 [composer = composer_, publication = std::move(publication)](uint64_t replaced) {
                   return composer->Compose(*publication, replaced);

@@ -4,12 +4,13 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "absl/status/status.h"
+#include "engine/core/mutex.h"
 
 namespace sightline::service_internal {
 
@@ -62,16 +63,25 @@ class Outbox {
     uint64_t replaced = 0;
   };
 
-  // Starts the next write, or ends the stream, unless it is busy. Releases the lock.
-  void Pump(std::unique_lock<std::mutex> lock);
+  // What to do with the stream next: nothing, write a message, encode an entry and write its first
+  // message, or end the stream with a status.
+  using Action = std::variant<std::monostate, std::string, Entry, absl::Status>;
+
+  // Unless the stream is busy or there is nothing to do, marks it busy and returns the action.
+  Action ClaimNextAction() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Runs without the lock: encoding can take milliseconds, and must not block a session's Post.
+  void Perform(Action action) ABSL_LOCKS_EXCLUDED(mutex_);
+  std::string PopMessage() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Stream* const stream_;
-  mutable std::mutex mutex_;
-  std::deque<Entry> entries_;
-  std::deque<std::string> messages_;  // The unwritten rest of the entry last encoded.
-  std::optional<absl::Status> final_status_;
-  bool discarding_ = false;
-  bool busy_ = false;  // Encoding, writing, or ended. Who sets it may use the stream.
+  mutable Mutex mutex_;
+  std::deque<Entry> entries_ ABSL_GUARDED_BY(mutex_);
+  // The messages of the entry last encoded that are not yet written.
+  std::deque<std::string> messages_ ABSL_GUARDED_BY(mutex_);
+  std::optional<absl::Status> final_status_ ABSL_GUARDED_BY(mutex_);
+  bool discarding_ ABSL_GUARDED_BY(mutex_) = false;
+  // Set while encoding or writing, and after the end. The thread that sets it may use the stream.
+  bool busy_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace sightline::service_internal

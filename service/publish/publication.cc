@@ -79,7 +79,7 @@ Publication::Publication(const v1::Header& header, const Result& result,
 }
 
 const std::string& Publication::Tile(const GridBlock& block, LayerSet layers) const {
-  const std::lock_guard lock(tiles_mutex_);
+  const MutexLock lock(&tiles_mutex_);
   std::string& piece = tiles_[{block.key, layers.to_ulong()}];
   if (piece.empty()) {
     v1::GridUpdate update;

@@ -3,12 +3,12 @@
 
 #include <cstdint>
 #include <map>
-#include <mutex>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "engine/core/mutex.h"
 #include "engine/result.h"
 #include "service/publish/selection.h"
 
@@ -59,8 +59,9 @@ class Publication {
   std::string travelable_area_;
   GridSnapshot grid_;
 
-  mutable std::mutex tiles_mutex_;
-  mutable std::map<std::pair<BlockKey, uint64_t>, std::string> tiles_;  // By key and layers.
+  mutable Mutex tiles_mutex_;
+  // Compressed tiles by key and set of layers. An entry never changes once it is filled.
+  mutable std::map<std::pair<BlockKey, uint64_t>, std::string> tiles_ ABSL_GUARDED_BY(tiles_mutex_);
 };
 
 }  // namespace sightline::service_internal

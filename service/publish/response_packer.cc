@@ -5,6 +5,7 @@
 #include <array>
 #include <utility>
 
+#include "engine/core/check.h"
 #include "service/ops/limits.h"
 #include "sightline/v1/perception.pb.h"
 
@@ -33,6 +34,7 @@ std::string Prefix(int field_number, size_t bytes) {
 void ResponsePacker::BeginField(int field_number) { fields_.push_back({.number = field_number}); }
 
 void ResponsePacker::Add(std::string_view piece) {
+  SIGHTLINE_CHECK(!fields_.empty());
   if (bytes_ + piece.size() > kMaxResponseBytes - kEnvelopeBytes) {
     const int field_number = fields_.back().number;
     EmitResponse(/*incomplete=*/true);

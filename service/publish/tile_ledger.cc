@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "engine/core/check.h"
+
 namespace sightline::service_internal {
 namespace {
 
@@ -30,6 +32,7 @@ TileLedger::Changes TileLedger::Advance(uint64_t epoch, const GridSnapshot& grid
     const bool is_held = old != before.end() && old->key == block->key;
     if (!is_held || old->revision != revision) changes.blocks.push_back(block.get());
     if (is_held) ++old;
+    SIGHTLINE_DCHECK(held_.empty() || held_.back().key < block->key);
     held_.push_back({block->key, revision});
   }
   for (; old != before.end(); ++old) changes.removed.push_back(old->key);

@@ -8,6 +8,8 @@
 #include <new>
 #include <string>
 
+#include "engine/core/check.h"
+
 namespace sightline::service_internal {
 namespace {
 
@@ -184,6 +186,7 @@ void Write(const GridBlock& block, std::span<const Layer> layers, v1::Tile* mess
   thread_local const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
                                                                                   &ZSTD_freeCCtx);
   std::array<LayerCells, kLayerCount> cells;
+  SIGHTLINE_CHECK(layers.size() <= cells.size());
   for (size_t i = 0; i < layers.size(); ++i) cells[i] = block[layers[i]];
   std::array<char, ZSTD_COMPRESSBOUND(sizeof(cells))> frame;
   const size_t size = ZSTD_compressCCtx(context.get(), frame.data(), frame.size(), cells.data(),

@@ -27,7 +27,7 @@ Dispatcher::~Dispatcher() {
 }
 
 void Dispatcher::Receive(const std::shared_ptr<IngestCall>& call) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   unopened_[call] = InSeconds(std::min(kOpeningTimeoutS, backend_->options.idle_timeout_s));
   call->SetListener([this, call] { OnEventBeforeOpening(call); });
 }
@@ -35,12 +35,14 @@ void Dispatcher::Receive(const std::shared_ptr<IngestCall>& call) {
 void Dispatcher::Drain(Clock::time_point deadline) {
   backend_->draining = true;
   ActOnDeadlines();
-  std::unique_lock lock(mutex_);
-  drivers_gone_.wait_until(lock, deadline, [this] { return drivers_.empty(); });
+  const MutexLock lock(&mutex_);
+  while (!drivers_.empty()) {
+    if (!drivers_gone_.WaitUntil(&mutex_, deadline)) return;
+  }
 }
 
 void Dispatcher::OnEventBeforeOpening(const std::shared_ptr<IngestCall>& call) {
-  if (const std::lock_guard lock(mutex_); unopened_.erase(call) == 0) return;
+  if (const MutexLock lock(&mutex_); unopened_.erase(call) == 0) return;
   call->SetListener(nullptr);
   const std::optional<Request> first = call->inbox().Pop();
   if (!first) return call->End(absl::FailedPreconditionError("no opening message came"));
@@ -59,7 +61,7 @@ absl::Status Dispatcher::Dispatch(const SessionDriver::Applicant& applicant) {
   if (status.ok()) status = applicant.call->caller().Check(Right::kIngest, name);
   if (!status.ok()) return status;
 
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   std::shared_ptr<SessionDriver>& driver = drivers_[name];
   if (driver == nullptr) {
     driver = std::make_shared<SessionDriver>(backend_, [this, name] { ForgetIfVacant(name); });
@@ -69,20 +71,17 @@ absl::Status Dispatcher::Dispatch(const SessionDriver::Applicant& applicant) {
 }
 
 void Dispatcher::ForgetIfVacant(const std::string& name) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   const auto driver = drivers_.find(name);
   if (driver == drivers_.end() || !driver->second->vacant()) return;
   drivers_.erase(driver);
   driver_went_ = true;
-  if (drivers_.empty()) drivers_gone_.notify_all();
+  if (drivers_.empty()) drivers_gone_.SignalAll();
 }
 
 void Dispatcher::KeepTime(const std::stop_token& stop) {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any never;
   std::optional<Clock::time_point> trim_time;
-  while (!never.wait_for(lock, stop, kTick, [&] { return stop.stop_requested(); })) {
+  while (SleepUnlessStopped(stop, kTick)) {
     if (ActOnDeadlines() && !trim_time) trim_time = InSeconds(kTrimPeriodS);
     if (!trim_time || Clock::now() < *trim_time) continue;
     // glibc would keep the memory of ended sessions, and the process would stay at its peak.
@@ -94,16 +93,18 @@ void Dispatcher::KeepTime(const std::stop_token& stop) {
 bool Dispatcher::ActOnDeadlines() {
   const Clock::time_point now = backend_->draining ? Clock::time_point::max() : Clock::now();
   std::vector<std::shared_ptr<IngestCall>> overdue;
-  std::unique_lock lock(mutex_);
-  for (const auto& [name, driver] : drivers_) {
-    if (driver->deadline() <= now) driver->Wake();
+  bool driver_went = false;
+  {
+    const MutexLock lock(&mutex_);
+    for (const auto& [name, driver] : drivers_) {
+      if (driver->deadline() <= now) driver->Wake();
+    }
+    for (const auto& [call, deadline] : unopened_) {
+      if (deadline <= now) overdue.push_back(call);
+    }
+    for (const auto& call : overdue) unopened_.erase(call);
+    driver_went = std::exchange(driver_went_, false);
   }
-  for (const auto& [call, deadline] : unopened_) {
-    if (deadline <= now) overdue.push_back(call);
-  }
-  for (const auto& call : overdue) unopened_.erase(call);
-  const bool driver_went = std::exchange(driver_went_, false);
-  lock.unlock();
 
   for (const auto& call : overdue) {
     const absl::Status status =

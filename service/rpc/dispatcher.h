@@ -1,13 +1,12 @@
 #ifndef SIGHTLINE_SERVICE_RPC_DISPATCHER_H_
 #define SIGHTLINE_SERVICE_RPC_DISPATCHER_H_
 
-#include <condition_variable>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <thread>
 
+#include "engine/core/mutex.h"
 #include "service/session/backend.h"
 #include "service/session/ingest_call.h"
 #include "service/session/session_driver.h"
@@ -37,11 +36,12 @@ class Dispatcher {
   bool ActOnDeadlines();
 
   Backend* const backend_;
-  std::mutex mutex_;
-  std::condition_variable_any drivers_gone_;
-  std::map<std::shared_ptr<IngestCall>, Clock::time_point> unopened_;  // With their deadlines.
-  std::map<std::string, std::shared_ptr<SessionDriver>> drivers_;
-  bool driver_went_ = false;
+  Mutex mutex_;
+  CondVar drivers_gone_;
+  // Calls that have not yet sent `open`, and the deadline for it.
+  std::map<std::shared_ptr<IngestCall>, Clock::time_point> unopened_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, std::shared_ptr<SessionDriver>> drivers_ ABSL_GUARDED_BY(mutex_);
+  bool driver_went_ ABSL_GUARDED_BY(mutex_) = false;
   std::jthread clock_;  // Last, since it uses the rest.
 };
 

@@ -7,7 +7,7 @@
 namespace sightline::service_internal {
 
 void Inbox::Push(Request request) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   if (!read_next_) return;
   reading_ = false;
   bytes_ += request.bytes;
@@ -16,12 +16,12 @@ void Inbox::Push(Request request) {
 }
 
 void Inbox::PushEnd() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   ended_ = true;
 }
 
 std::optional<Request> Inbox::Pop() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   if (requests_.empty()) return std::nullopt;
   Request request = std::move(requests_.front());
   requests_.pop_front();
@@ -31,23 +31,23 @@ std::optional<Request> Inbox::Pop() {
 }
 
 bool Inbox::exhausted() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   return ended_ && requests_.empty();
 }
 
 bool Inbox::idle() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   return !ended_ && requests_.empty();
 }
 
 void Inbox::StopReading() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   read_next_ = nullptr;
   ended_ = true;
 }
 
 void Inbox::Close() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   read_next_ = nullptr;
   requests_.clear();
 }

@@ -4,9 +4,9 @@
 #include <deque>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 
+#include "engine/core/mutex.h"
 #include "service/ops/clock.h"
 
 namespace sightline::v1 {
@@ -44,14 +44,14 @@ class Inbox {
   void Close();
 
  private:
-  void ReadIfThereIsRoom();
+  void ReadIfThereIsRoom() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  mutable std::mutex mutex_;
-  std::function<void()> read_next_;  // Empty once closed.
-  std::deque<Request> requests_;
-  size_t bytes_ = 0;
-  bool reading_ = true;
-  bool ended_ = false;
+  mutable Mutex mutex_;
+  std::function<void()> read_next_ ABSL_GUARDED_BY(mutex_);  // Empty once closed.
+  std::deque<Request> requests_ ABSL_GUARDED_BY(mutex_);
+  size_t bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool reading_ ABSL_GUARDED_BY(mutex_) = true;  // A read is in flight.
+  bool ended_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace sightline::service_internal

@@ -37,7 +37,7 @@ void IngestCall::OnCancelled() {
 }
 
 void IngestCall::SetListener(std::function<void()> listener) {
-  const std::lock_guard lock(listener_mutex_);
+  const MutexLock lock(&listener_mutex_);
   listener_.swap(listener);
 }
 
@@ -48,9 +48,12 @@ void IngestCall::End(const absl::Status& status) {
 }
 
 void IngestCall::Notify() {
-  std::unique_lock lock(listener_mutex_);
-  const std::function<void()> listener = listener_;
-  lock.unlock();
+  // A copy runs outside the lock, because a listener may replace itself.
+  std::function<void()> listener;
+  {
+    const MutexLock lock(&listener_mutex_);
+    listener = listener_;
+  }
   if (listener) listener();
 }
 

@@ -4,9 +4,9 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 
+#include "engine/core/mutex.h"
 #include "service/ops/access.h"
 #include "service/publish/outbox.h"
 #include "service/session/inbox.h"
@@ -48,8 +48,8 @@ class IngestCall {
   const std::string peer_;
   std::atomic<bool> cancelled_ = false;
   std::atomic<uint64_t> responses_received_ = 0;
-  std::mutex listener_mutex_;
-  std::function<void()> listener_;
+  Mutex listener_mutex_;
+  std::function<void()> listener_ ABSL_GUARDED_BY(listener_mutex_);
 };
 
 }  // namespace sightline::service_internal

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "engine/core/check.h"
 
 namespace sightline::service_internal {
 namespace {
@@ -48,6 +49,7 @@ void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::tim
     }
     assembler_ = *std::move(detecting);
   }
+  SIGHTLINE_DCHECK(batch_ == nullptr);  // Or the rest of the previous batch would be lost.
   batch_ = std::move(batch);
   next_packet_ = 0;
   batch_arrival_ = arrival;
@@ -70,6 +72,7 @@ void Intake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
 }
 
 void Intake::AddPoses(const v1::PoseBatch& batch) {
+  SIGHTLINE_DCHECK(WantsInput());
   report_->CountPoses(batch.poses_size());
   if (!takes_poses_) {
     report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST, "poses were dropped: the session has no_poses");

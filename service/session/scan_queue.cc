@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/core/check.h"
 #include "service/ops/limits.h"
 
 namespace sightline::service_internal {
@@ -17,11 +18,13 @@ bool ScanQueue::IsOverfull() const {
 }
 
 ScanQueue::Fate ScanQueue::NextFate() const {
+  SIGHTLINE_CHECK(!scans_.empty());
   if (!CanBePlaced(scans_.front())) return Fate::kNoPose;
   return live_ && (IsOverfull() || AnyIsReady(1)) ? Fate::kSkip : Fate::kProcess;
 }
 
 WaitingScan ScanQueue::Pop() {
+  SIGHTLINE_CHECK(!scans_.empty());
   WaitingScan scan = std::move(scans_.front());
   scans_.pop_front();
   return scan;

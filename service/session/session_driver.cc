@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/core/check.h"
 #include "service/ops/limits.h"
 #include "service/session/session.h"
 
@@ -26,7 +27,7 @@ SessionDriver::~SessionDriver() = default;
 
 void SessionDriver::Apply(Applicant applicant) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
     applicants_.push_back(std::move(applicant));
     vacant_ = false;
   }
@@ -34,14 +35,16 @@ void SessionDriver::Apply(Applicant applicant) {
 }
 
 bool SessionDriver::vacant() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   return vacant_;
 }
 
 bool SessionDriver::Step() {
-  std::unique_lock lock(mutex_);
-  const std::vector<Applicant> applicants = std::exchange(applicants_, {});
-  lock.unlock();
+  std::vector<Applicant> applicants;
+  {
+    const MutexLock lock(&mutex_);
+    applicants.swap(applicants_);
+  }
   for (const Applicant& applicant : applicants) Consider(applicant);
 
   bool more = false;
@@ -52,9 +55,10 @@ bool SessionDriver::Step() {
   }
   if (session_ != nullptr) return more;
 
-  lock.lock();
-  vacant_ = applicants_.empty();
-  lock.unlock();
+  {
+    const MutexLock lock(&mutex_);
+    vacant_ = applicants_.empty();
+  }
   on_vacant_();
   return false;
 }
@@ -109,6 +113,7 @@ absl::Status SessionDriver::Admit(const Applicant& applicant) {
 }
 
 void SessionDriver::Connect(const std::shared_ptr<IngestCall>& call, bool resumed) {
+  SIGHTLINE_CHECK(session_ != nullptr);
   call_ = call;
   call_->SetListener([self = shared_from_this()] { self->Wake(); });
   PutOffIdling();

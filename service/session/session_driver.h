@@ -4,9 +4,9 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <vector>
 
+#include "engine/core/mutex.h"
 #include "service/ops/strand.h"
 #include "service/session/backend.h"
 #include "service/session/ingest_call.h"
@@ -65,9 +65,9 @@ class SessionDriver final : public Strand {
   const std::function<void()> on_vacant_;
   std::atomic<Clock::time_point> deadline_ = Clock::time_point::max();
 
-  mutable std::mutex mutex_;
-  std::vector<Applicant> applicants_;
-  bool vacant_ = true;
+  mutable Mutex mutex_;
+  std::vector<Applicant> applicants_ ABSL_GUARDED_BY(mutex_);
+  bool vacant_ ABSL_GUARDED_BY(mutex_) = true;
 
   // Only steps use these.
   std::unique_ptr<Session> session_;

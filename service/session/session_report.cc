@@ -36,7 +36,11 @@ SessionReport::SessionReport(const SessionSetup& setup, VehicleLink* link, Backe
 absl::Status SessionReport::Open() { return backend_->directory.Open(session_); }
 
 void SessionReport::Connect(const IngestCall& call, bool resumed) {
-  resumed ? backend_->metrics.CountResumedSession() : backend_->metrics.CountOpenedSession();
+  if (resumed) {
+    backend_->metrics.CountResumedSession();
+  } else {
+    backend_->metrics.CountOpenedSession();
+  }
   backend_->log.Info(resumed ? "resumed" : "opened", {{"session", name()},
                                                       {"mode", v1::Mode_Name(session_.mode())},
                                                       {"peer", call.peer()},

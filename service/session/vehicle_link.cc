@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/core/check.h"
 #include "service/ops/limits.h"
 #include "sightline/v1/perception.pb.h"
 
@@ -78,6 +79,7 @@ void VehicleLink::Post(std::shared_ptr<const std::string> message) {
 }
 
 void VehicleLink::ForgetOldest() {
+  SIGHTLINE_CHECK(!kept_.empty());
   kept_bytes_ -= kept_.front()->size();
   kept_.pop_front();
 }

@@ -36,11 +36,11 @@ Uplink::Uplink(client::Client client, v1::OpenSession open, std::string descript
       outcome_(std::async(std::launch::async, &Uplink::Run, this)) {}
 
 void Uplink::Offer(Record record) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(&mutex_);
   if (queue_.size() == kMaxQueuedRecords) queue_.pop_front();
   offered_packets_ += PacketsIn(record);
   queue_.push_back(std::move(record));
-  changed_.notify_one();
+  changed_.Signal();
 }
 
 bool Uplink::HasEnded(std::chrono::milliseconds patience) const {
@@ -48,18 +48,18 @@ bool Uplink::HasEnded(std::chrono::milliseconds patience) const {
 }
 
 void Uplink::Stop() {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(&mutex_);
   stopped_ = true;
-  changed_.notify_one();
+  changed_.Signal();
 }
 
 int64_t Uplink::sent_packets() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(&mutex_);
   return sent_packets_;
 }
 
 int64_t Uplink::dropped_packets() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(&mutex_);
   return offered_packets_ - sent_packets_;
 }
 
@@ -75,8 +75,12 @@ absl::Status Uplink::Run() {
     if (Clock::now() - start > kMaxBackoff) backoff = kFirstBackoff;
     std::cerr << absl::StrCat("warning: ", status.message(), "; trying again in ", backoff.count(),
                               " ms\n");
-    std::unique_lock lock(mutex_);
-    if (changed_.wait_for(lock, backoff, [this] { return stopped_; })) return absl::OkStatus();
+    const Clock::time_point retry_time = Clock::now() + backoff;
+    const MutexLock lock(&mutex_);
+    while (!stopped_) {
+      if (!changed_.WaitUntil(&mutex_, retry_time)) break;
+    }
+    if (stopped_) return absl::OkStatus();
     queue_.clear();  // A planner has no use for old scans.
   }
 }
@@ -90,15 +94,15 @@ absl::Status Uplink::Feed() {
     v1::IngestRequest request;
     ToRequest(*record, &request);
     if (absl::Status status = (*session)->Send(std::move(request)); !status.ok()) return status;
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(&mutex_);
     if ((*session)->connected()) sent_packets_ += PacketsIn(*record);
   }
   return (*session)->Finish();
 }
 
 std::optional<Record> Uplink::Take() {
-  std::unique_lock lock(mutex_);
-  changed_.wait(lock, [this] { return stopped_ || !queue_.empty(); });
+  const MutexLock lock(&mutex_);
+  while (!stopped_ && queue_.empty()) changed_.Wait(&mutex_);
   if (queue_.empty()) return std::nullopt;
   Record record = std::move(queue_.front());
   queue_.pop_front();

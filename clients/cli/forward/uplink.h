@@ -2,17 +2,16 @@
 #define SIGHTLINE_CLIENTS_CLI_FORWARD_UPLINK_H_
 
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <deque>
 #include <future>
-#include <mutex>
 #include <optional>
 #include <string>
 
 #include "absl/status/status.h"
 #include "clients/cpp/client.h"
 #include "clients/recordings/recording.h"
+#include "engine/core/mutex.h"
 
 namespace sightline::cli {
 
@@ -47,12 +46,12 @@ class Uplink {
   const v1::OpenSession open_;
   const std::string description_;
 
-  mutable std::mutex mutex_;
-  std::condition_variable changed_;
-  std::deque<Record> queue_;
-  bool stopped_ = false;
-  int64_t offered_packets_ = 0;
-  int64_t sent_packets_ = 0;
+  mutable Mutex mutex_;
+  CondVar changed_;
+  std::deque<Record> queue_ ABSL_GUARDED_BY(mutex_);
+  bool stopped_ ABSL_GUARDED_BY(mutex_) = false;
+  int64_t offered_packets_ ABSL_GUARDED_BY(mutex_) = 0;
+  int64_t sent_packets_ ABSL_GUARDED_BY(mutex_) = 0;
 
   std::future<absl::Status> outcome_;  // Last, since its thread uses the rest.
 };

@@ -20,7 +20,7 @@ Progress::Progress(std::optional<int> total_scans)
     : total_scans_(total_scans), in_terminal_(isatty(STDERR_FILENO) == 1) {}
 
 void Progress::Update(int scans) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   const Clock::time_point now = Clock::now();
   if (now - last_shown_ < (in_terminal_ ? kTerminalInterval : kLogInterval)) return;
   last_shown_ = now;
@@ -35,12 +35,12 @@ void Progress::Update(int scans) {
 }
 
 void Progress::Warn(const std::string& message) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   std::cerr << absl::StrCat(in_terminal_ ? kEraseLine : "", "warning: ", message, "\n");
 }
 
 void Progress::Clear() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(&mutex_);
   if (in_terminal_) std::cerr << kEraseLine;
 }
 

@@ -2,9 +2,10 @@
 #define SIGHTLINE_CLIENTS_CLI_REPLAY_PROGRESS_H_
 
 #include <chrono>
-#include <mutex>
 #include <optional>
 #include <string>
+
+#include "engine/core/mutex.h"
 
 namespace sightline::cli {
 
@@ -26,8 +27,8 @@ class Progress {
   const std::optional<int> total_scans_;
   const bool in_terminal_;
   const Clock::time_point start_ = Clock::now();
-  std::mutex mutex_;
-  Clock::time_point last_shown_ = start_;
+  Mutex mutex_;  // Also keeps the lines of different threads apart.
+  Clock::time_point last_shown_ ABSL_GUARDED_BY(mutex_) = start_;
 };
 
 }  // namespace sightline::cli

@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "clients/cli/text.h"
 #include "clients/results/proto_geometry.h"
+#include "engine/core/check.h"
 #include "engine/core/pose.h"
 
 namespace sightline::cli {
@@ -32,6 +33,7 @@ int RunSummary::Add(const v1::Warning& warning) {
 }
 
 std::string RunSummary::Describe(double elapsed_s) const {
+  SIGHTLINE_CHECK(scans() > 0);
   std::vector<int64_t> sorted_ns = engine_ns_;
   std::sort(sorted_ns.begin(), sorted_ns.end());
   const double median_ns = (sorted_ns[(scans() - 1) / 2] + sorted_ns[scans() / 2]) / 2.0;

@@ -127,7 +127,9 @@ absl::Status CloudConverter::ReadTimes(const PointTable& table, CloudStamp stamp
     cloud->start_azimuth_rad = turn->start_azimuth_rad;
     cloud->clockwise = turn->clockwise;
   } else {
-    cloud->end_time = cloud->start_time += FromSeconds(span_s / 2);
+    // No spinning head explains the times, so the cloud counts as deskewed to their middle.
+    cloud->start_time += FromSeconds(span_s / 2);
+    cloud->end_time = cloud->start_time;
   }
   return absl::OkStatus();
 }

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <vector>
 
+#include "engine/core/check.h"
+
 namespace sightline::internal {
 namespace {
 
@@ -48,6 +50,7 @@ double MedianRate(const std::vector<Sample>& samples) {
 
 std::optional<Turn> FitTurn(std::span<const CloudPoint> points, std::span<const double> times_s) {
   constexpr double kMinAgreement = 0.9;  // That of azimuths which scatter by 26 degrees.
+  SIGHTLINE_CHECK(points.size() == times_s.size());
   const std::vector<Sample> samples = TakeSamples(points, times_s);
   const double rate_radps = MedianRate(samples);
   if (std::abs(rate_radps) < 2 * kPi) return std::nullopt;

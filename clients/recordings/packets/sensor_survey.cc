@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "engine/core/check.h"
 #include "engine/sensors/sensor_identity.h"
 
 namespace sightline::internal {
@@ -31,6 +32,7 @@ void PacketSample::Add(const std::string& payload) {
 }
 
 bool PacketSample::IsData(const std::string& payload) const {
+  SIGHTLINE_CHECK(!payloads_.empty());
   return payload.size() == payloads_.front().size() || IsLidarPacket(payload);
 }
 

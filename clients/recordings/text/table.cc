@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
+#include "engine/core/check.h"
 
 namespace sightline::internal {
 namespace {
@@ -62,6 +63,7 @@ std::optional<TimeNs> FromClockReading(double reading) {
 }
 
 bool StartsLikeANumber(absl::string_view line) {
+  SIGHTLINE_DCHECK(!line.empty());
   return absl::ascii_isdigit(line[0]) || absl::StrContains("+-.", line[0]) ||
          absl::StartsWithIgnoreCase(line, "nan");
 }
