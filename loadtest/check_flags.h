@@ -1,3 +1,5 @@
+// Range checks for the load generator's flags.
+
 #ifndef SIGHTLINE_LOADTEST_CHECK_FLAGS_H_
 #define SIGHTLINE_LOADTEST_CHECK_FLAGS_H_
 

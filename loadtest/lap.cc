@@ -19,9 +19,9 @@ constexpr TimeNs kHourNs = 3600 * kNsPerSecond;
 constexpr TimeNs kMaxGapNs = kNsPerSecond / 2;
 constexpr TimeNs kShortestTurnNs = kNsPerSecond / 50;
 
-// A server follows stamps that start again with every lap, unless they agree with the arrival
-// times: then it believes them, and time goes back. This shift puts the clock just past the stamps,
-// so that the two do not meet for an hour.
+// Stamps that we cannot rewrite restart with every lap. SensorClock tolerates that, unless they
+// agree with the arrival times: then it trusts them, and time goes back. This shift puts the
+// arrival times just past the stamps, so that the two do not agree for an hour.
 TimeNs ShiftAwayFromStamps(TimeNs time, TimeNs stamp) {
   return (stamp - time) % kHourNs + 2 * SensorClock::kAgreementNs;
 }
@@ -90,7 +90,8 @@ class LapReader {
     std::swap(last_, next_);
   }
 
-  // The arguments describe the packet after those read so far, which the first would replace.
+  // Ends the lap here if the next packet, which the arguments describe, has the azimuth of the
+  // first.
   void EndLapIfBackAtStart(TimeNs time, double head_turns) {
     const TimeNs duration = (time - lap_.packets.front().arrival_time + 500) / 1000 * 1000;
     const double off_turns = std::abs(std::remainder(head_turns - first_.head_turns, 1.0));

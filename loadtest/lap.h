@@ -8,7 +8,8 @@
 
 namespace sightline::load {
 
-// Whole turns of a sensor, cut so that the first packet follows on from the last.
+// A stretch of a packet recording that can be repeated seamlessly: it holds whole turns, so its
+// first packet continues the azimuth of its last.
 struct Lap {
   // The pose at `time`, which is on the recording's clock. Needs info.has_poses.
   Pose PoseAt(TimeNs time) const;
@@ -17,7 +18,7 @@ struct Lap {
   // Their arrival times are free of jitter where the sensor stamps its packets.
   PacketBatch packets;
   TimeNs duration = 0;  // From the first packet to its repetition, in whole microseconds.
-  // Velodyne's stamps, which can be rewritten for each repetition.
+  // True for Velodyne packets, whose stamps we can advance in each repetition.
   bool has_rewritable_stamps = false;
   // To be added to all times. See ShiftAwayFromStamps in lap.cc.
   TimeNs clock_shift = 0;

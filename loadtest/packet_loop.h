@@ -10,8 +10,8 @@
 
 namespace sightline::load {
 
-// A lap repeated without end, as batches of packets numbered from 0. Time runs on and the vehicle
-// drives on from lap to lap; only its surroundings begin again. Many threads may read it at once.
+// An endless repetition of a Lap, as batches of packets numbered from 0. Times and poses continue
+// from lap to lap; only the surroundings repeat. Many threads may read it at once.
 class PacketLoop {
  public:
   // A batch spans at most `max_batch_duration`, and ends early with a scan's last packet.

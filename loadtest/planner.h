@@ -12,10 +12,11 @@
 
 namespace sightline::load {
 
-// Objects, corridors and tiles.
+// The topics that a typical planner takes: objects, corridors and tiles.
 v1::Selection PlannerSelection();
 
-// A subscriber that reads on a thread of its own, and only notes when results come.
+// A simulated planner: it subscribes, reads on its own thread, and records only when results
+// arrive.
 class Planner {
  public:
   Planner(const client::Client& client, const std::string& session);

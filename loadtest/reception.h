@@ -9,7 +9,7 @@
 
 namespace sightline::load {
 
-// What one receiver got of a vehicle's results after the warm-up.
+// Measures the latency and the gaps of the results that one receiver gets after the warm-up.
 class Reception {
  public:
   Reception(const Schedule& schedule, TimeNs last_packet_delay)
@@ -17,9 +17,9 @@ class Reception {
 
   void Add(uint64_t epoch, TimeNs scan_end_time, Clock::time_point now);
 
-  // From when each scan's last packet was due. Its count is that of the results.
+  // Measured from the scheduled time of each scan's last packet, with one sample for each result.
   const LatencyHistogram& latencies() const { return latencies_; }
-  // Those of the warm-up too.
+  // Includes the epochs of the warm-up.
   int epochs() const { return epochs_; }
   double longest_silence_ms() const { return longest_silence_ms_; }
 

@@ -1,3 +1,5 @@
+// The measurements of one trial, after its warm-up.
+
 #ifndef SIGHTLINE_LOADTEST_REPORT_H_
 #define SIGHTLINE_LOADTEST_REPORT_H_
 
@@ -7,8 +9,6 @@
 #include <vector>
 
 #include "loadtest/latency_histogram.h"
-
-// What a trial measured, after its warm-up.
 
 namespace sightline::load {
 

@@ -1,3 +1,5 @@
+// Formats trial reports as text and as JSON.
+
 #ifndef SIGHTLINE_LOADTEST_REPORT_FORMAT_H_
 #define SIGHTLINE_LOADTEST_REPORT_FORMAT_H_
 

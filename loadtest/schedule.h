@@ -14,8 +14,8 @@ inline double Milliseconds(Clock::duration duration) {
   return std::chrono::duration<double, std::milli>(duration).count();
 }
 
-// When one vehicle's batches are due. It is fixed beforehand and never slips, so that a server
-// which holds the sender up is charged for the delay.
+// When each of a vehicle's batches is to be sent. The schedule is fixed in advance, so if the
+// server blocks the sender, that delay counts as latency. This avoids coordinated omission.
 class Schedule {
  public:
   // The vehicles of a fleet are spread evenly over the lap, and over a turn of the sensor.

@@ -1,3 +1,5 @@
+// Scrapes the CPU time and memory of the servers under test.
+
 #ifndef SIGHTLINE_LOADTEST_SERVER_PROBE_H_
 #define SIGHTLINE_LOADTEST_SERVER_PROBE_H_
 
@@ -9,8 +11,8 @@
 
 namespace sightline::load {
 
-// Reads the processor time and the memory of servers from their metrics. Each address is HOST:PORT,
-// or the URL that `sightline serve` prints. Leaves time_s to the caller.
+// Returns the sum over all servers. Each address is HOST:PORT, or the URL that `sightline serve`
+// prints. The caller sets time_s.
 absl::StatusOr<ServerSample> ProbeServers(const std::vector<std::string>& addresses);
 
 }  // namespace sightline::load

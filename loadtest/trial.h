@@ -1,3 +1,5 @@
+// One load trial: a fleet of a fixed size, measured for a fixed time.
+
 #ifndef SIGHTLINE_LOADTEST_TRIAL_H_
 #define SIGHTLINE_LOADTEST_TRIAL_H_
 

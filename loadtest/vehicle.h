@@ -20,7 +20,8 @@ namespace sightline::load {
 // Makes a new connection each time.
 using Connector = std::function<absl::StatusOr<client::Client>()>;
 
-// A live session that sends a loop on a thread of its own, and its subscribers.
+// A simulated vehicle, which sends a PacketLoop to a live session on its own thread, and the
+// subscribers to that session.
 class Vehicle {
  public:
   // `loop` must outlast the vehicle.
@@ -50,11 +51,11 @@ class Vehicle {
   const PacketLoop* loop_;
   std::atomic<Clock::time_point> end_ = Clock::time_point::max();
 
-  // The sending thread's, until it has ended.
+  // Only the sending thread uses these, until it has ended.
   VehicleReport report_;
   Record packets_ = PacketBatch();
 
-  // The session's thread's, from Start until the session has ended.
+  // Only the session's thread uses these, from Start until the session has ended.
   std::optional<Reception> reception_;
   TimeNs newest_scan_time_ = INT64_MIN;
 

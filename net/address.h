@@ -7,11 +7,12 @@
 
 namespace sightline::net_internal {
 
+// A HOST:PORT address from a flag or a configuration file.
 struct Address {
   // `role` names the address in the error, as in "listen".
   static absl::StatusOr<Address> Parse(const std::string& role, const std::string& host_and_port);
 
-  // Decided from the text alone, so of all host names only "localhost" is.
+  // No name is resolved, so the only host name that counts as loopback is "localhost".
   bool IsLoopback() const;
   // Whether the host is an IP address, and not a name.
   bool IsNumeric() const;
@@ -21,6 +22,7 @@ struct Address {
   int port = 0;
 };
 
+// The error for a failure to bind to `address`.
 absl::Status CannotListen(const Address& address);
 
 }  // namespace sightline::net_internal

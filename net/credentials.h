@@ -1,11 +1,11 @@
+// Reads TLS certificates, keys and bearer tokens from files. Errors never quote their content.
+
 #ifndef SIGHTLINE_NET_CREDENTIALS_H_
 #define SIGHTLINE_NET_CREDENTIALS_H_
 
 #include <string>
 
 #include "absl/status/statusor.h"
-
-// Certificates, keys and tokens from files. No error holds any of their content.
 
 namespace sightline::net_internal {
 
@@ -20,9 +20,9 @@ absl::StatusOr<Identity> ReadIdentity(const std::string& certificate_path,
                                       const std::string& key_path);
 absl::StatusOr<std::string> ReadCertificates(const std::string& path);
 
-// Without the blanks and line ends around it.
+// Returns the token in the file, without surrounding whitespace.
 absl::StatusOr<std::string> ReadToken(const std::string& path);
-// Whether it can travel in a header.
+// Fails unless the token is valid as the value of an HTTP header.
 absl::Status ValidateToken(const std::string& token);
 
 }  // namespace sightline::net_internal

@@ -11,7 +11,7 @@
 namespace sightline::net_internal {
 namespace {
 
-// A silent peer holds a thread, and the server's end, no longer than this.
+// The longest that a silent peer can occupy a thread or delay shutdown.
 constexpr std::chrono::seconds kPeerTimeout{1};
 
 HttpRequest Translate(const httplib::Request& in) {
@@ -74,7 +74,7 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Address& add
 
 HttpServer::~HttpServer() {
   if (!parts_->listening.valid()) return;
-  // Stopping does nothing until the thread has begun to listen, and may be done only once.
+  // httplib ignores stop() until it is listening, and allows only one call.
   while (!parts_->server.is_running()) {
     if (parts_->listening.wait_for(std::chrono::milliseconds(1)) == std::future_status::ready)
       return;

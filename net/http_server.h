@@ -1,3 +1,5 @@
+// A small HTTP server, for the metrics port and the viewer.
+
 #ifndef SIGHTLINE_NET_HTTP_SERVER_H_
 #define SIGHTLINE_NET_HTTP_SERVER_H_
 
@@ -12,7 +14,7 @@
 namespace sightline::net_internal {
 
 struct HttpRequest {
-  // Both are empty if there is no such entry. A header's name is in lower case.
+  // These return an empty string if there is no such entry. Header names are in lower case.
   std::string Query(const std::string& name) const {
     return query.contains(name) ? query.at(name) : "";
   }
@@ -40,10 +42,10 @@ class HttpServer {
 
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const Address& address, int threads,
                                                            Handler handler);
-  // Waits for the handlers under way.
+  // Waits for running handlers to return.
   ~HttpServer();
 
-  // With the port that was really taken.
+  // The bound address. If port 0 was requested, it holds the port that was assigned.
   const Address& address() const { return address_; }
 
  private:

@@ -1,3 +1,5 @@
+// Reads the small text files that users edit: configuration, certificates and tokens.
+
 #ifndef SIGHTLINE_NET_SETTINGS_FILE_H_
 #define SIGHTLINE_NET_SETTINGS_FILE_H_
 
@@ -7,8 +9,8 @@
 
 namespace sightline::net_internal {
 
-// A text file of up to 4 MiB as UTF-8 with LF line ends, however an editor saved it: with a byte
-// order mark, in UTF-16, or with CR. `role` names the file in an error, as in "token".
+// Returns a file of up to 4 MiB as UTF-8 with LF line ends. The file may have a byte-order mark, be
+// in UTF-16, or have CR line ends. `role` names the file in errors, as in "token".
 absl::StatusOr<std::string> ReadSettingsFile(const std::string& role, const std::string& path);
 
 }  // namespace sightline::net_internal

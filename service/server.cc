@@ -27,7 +27,7 @@ using service_internal::Backend;
 constexpr int kHttpThreads = 4;
 // A client that pings more often than this is dropped, as gRPC prescribes.
 constexpr int kMinClientPingPeriodMs = 500;
-// For the last responses to reach clients that read.
+// The time that the last responses get to reach their clients at shutdown.
 constexpr std::chrono::milliseconds kFarewell{500};
 
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(const TlsOptions& tls) {

@@ -15,6 +15,10 @@ class Channel;
 namespace sightline {
 
 // A running sightline.v1.Perception server, with gRPC's health and reflection services.
+//
+// A vehicle's requests pass from gRPC (rpc/) through an Inbox to its Session (session/), which runs
+// the engine on the shared Workers (ops/). Each result is encoded once, and goes through a Feed and
+// an Outbox to each receiver (publish/).
 class Server {
  public:
   // Fails if an option is out of range or an address cannot be listened on.
@@ -24,12 +28,12 @@ class Server {
   // calls with UNAVAILABLE.
   ~Server();
 
-  // HOST:PORT, with the port that was really taken.
+  // HOST:PORT. If port 0 was requested, it holds the port that was assigned.
   const std::string& address() const { return address_; }
   const std::optional<std::string>& metrics_address() const { return metrics_address_; }
 
-  // A channel that takes calls to this server without a socket, which would copy each cloud twice.
-  // It must not be used once the server is gone.
+  // A channel to this server that bypasses the socket, which saves two copies of each cloud. It
+  // must not be used after the server is destroyed.
   std::shared_ptr<grpc::Channel> InProcessChannel() const;
 
  private:

@@ -1,3 +1,6 @@
+// The interface of a subcommand of the `sightline` program. Commands describe their arguments as
+// plain data, so that only program.cc compiles the command-line parser.
+
 #ifndef SIGHTLINE_CLIENTS_CLI_COMMAND_H_
 #define SIGHTLINE_CLIENTS_CLI_COMMAND_H_
 
@@ -8,19 +11,17 @@
 
 #include "absl/status/status.h"
 
-// Commands describe their arguments as plain data, so that only program.cc compiles the parser.
-
 namespace sightline::cli {
 
 struct Argument {
   std::string name;  // "--flag", or "NAME" for a required positional argument.
-  // Receives the value. What it holds beforehand is the default. A bool makes a switch, and a
-  // vector a flag that may be repeated.
+  // Where the parsed value is stored. Its initial value is the default. A bool makes a switch, and
+  // a vector makes a flag that may be repeated.
   std::variant<std::string*, int*, double*, bool*, std::vector<std::string>*> target;
   std::string value_name;  // Such as "HOST:PORT".
   std::string help;
   std::vector<std::string> choices;  // Empty if any value will do.
-  std::string required_unless;       // The argument must be given, except with this switch.
+  std::string required_unless;  // If set, the argument is required unless this switch is given.
 };
 
 struct Usage {
@@ -34,7 +35,7 @@ class Command {
  public:
   virtual ~Command() = default;
 
-  // The arguments point into the command.
+  // The targets of the arguments point into this command.
   virtual Usage Describe() = 0;
   virtual absl::Status Run() = 0;
 };

@@ -13,7 +13,7 @@ namespace sightline::cli {
 class ConnectionFlags {
  public:
   void Describe(Usage* usage);
-  // For a command that makes no lasting call, and so never reconnects.
+  // Adds only the TLS and token flags, for a command that does not use the reconnect flags.
   void DescribeSecurity(Usage* usage);
 
   // The options as given, with the token read. Lost connections are reported on standard error.

@@ -24,7 +24,7 @@ class Descriptor {
   int number() const { return number_; }
   bool is_open() const { return number_ >= 0; }
 
-  // Whether a read would now return at once.
+  // Waits for up to `timeout_ms`, and returns whether a read would not block.
   bool AwaitInput(int timeout_ms) const {
     pollfd request = {.fd = number_, .events = POLLIN};
     return poll(&request, 1, timeout_ms) > 0;

@@ -38,7 +38,8 @@ void CheckRequired(const Usage& usage, const CLI::App& parser) {
   }
 }
 
-// An unknown word explains more than the argument that is missing because of it.
+// Reports a mistyped command or flag, which is more useful than the missing argument that it
+// causes.
 void RefuseUnknownWords(const CLI::App& parser) {
   for (const std::string& word : parser.remaining()) {
     if (word == "--") continue;
@@ -74,7 +75,7 @@ void PrepareProcess() {
   // when they are freed, and faulting them in again doubles the cost of moving a scan.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 128 << 20);
-  // What gRPC would print also reaches the user as an error of ours.
+  // gRPC's own log is silenced, because we report the same errors ourselves.
   setenv("GRPC_VERBOSITY", "NONE", /*replace=*/0);
 }
 
@@ -89,7 +90,7 @@ void Parse(CLI::App& program, int argc, char** argv) {
   }
 }
 
-// `set_up` gives the program its arguments, and says where the outcome is to go.
+// `set_up` adds the arguments to the parser, and arranges for the command's status to be stored.
 template <typename SetUp>
 int Main(const Usage& usage, int argc, char** argv, SetUp set_up) {
   PrepareProcess();

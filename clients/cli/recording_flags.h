@@ -9,7 +9,8 @@
 
 namespace sightline::cli {
 
-// The flags that say what a recording, or a sensor's packets, cannot.
+// The flags that supply what a recording or a live sensor lacks, or choose among what it offers:
+// model, calibration, mount, topics and poses.
 class RecordingFlags {
  public:
   // Each adds arguments that point into this object.

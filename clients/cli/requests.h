@@ -1,10 +1,10 @@
+// Converts a recording to the Ingest requests that its vehicle would send.
+
 #ifndef SIGHTLINE_CLIENTS_CLI_REQUESTS_H_
 #define SIGHTLINE_CLIENTS_CLI_REQUESTS_H_
 
 #include "clients/recordings/recording.h"
 #include "sightline/v1/perception.pb.h"
-
-// A recording as the requests that its vehicle would send.
 
 namespace sightline::cli {
 

@@ -1,3 +1,5 @@
+// Lets a command finish cleanly after Ctrl-C.
+
 #ifndef SIGHTLINE_CLIENTS_CLI_STOP_SIGNAL_H_
 #define SIGHTLINE_CLIENTS_CLI_STOP_SIGNAL_H_
 

@@ -1,11 +1,11 @@
+// Formats results as text for the terminal.
+
 #ifndef SIGHTLINE_CLIENTS_CLI_TEXT_H_
 #define SIGHTLINE_CLIENTS_CLI_TEXT_H_
 
 #include <string>
 
 #include "sightline/v1/results.pb.h"
-
-// Messages as text for people.
 
 namespace sightline::cli {
 

@@ -66,12 +66,13 @@ class Converter {
       writer_.Add({echo.x, echo.y, echo.z, static_cast<float>(echo.intensity)}, echo.ring,
                   time + echo.delay_ns);
     }
-    // A head that sends without turning must not fill the memory.
+    // Bounds the memory if a sensor keeps sending while its head does not turn.
     constexpr int64_t kMaxPoints = Scan::kMaxColumns * Scan::kMaxRings * Scan::kMaxSlices;
     return writer_.points_in_file() > kMaxPoints ? FinishTurn() : absl::OkStatus();
   }
 
-  // A small step back is a late packet. Any other step is forward, if need be over a blind sector.
+  // Unwraps the head's azimuth. A small step back is a late packet. Any other step counts as
+  // forward, which may be across a blind sector.
   void FollowHead(double head_turns) {
     constexpr double kMaxLateTurns = 0.1;
     phase_ = head_turns + (phase_ ? std::ceil(*phase_ - kMaxLateTurns - head_turns) : 0);
@@ -105,7 +106,7 @@ class Converter {
   std::unique_ptr<PacketDecoder> decoder_;
   DecodedPacket decoded_;
   SensorClock clock_;
-  std::optional<double> phase_;  // Of the head: turns from the sensor's zero, never wrapping.
+  std::optional<double> phase_;  // The head's unwrapped angle, in turns from the sensor's zero.
   double turn_ = -1;
 
   CloudOrganiser organiser_;

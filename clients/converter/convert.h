@@ -1,3 +1,5 @@
+// Converts a recording to PCD files, for `sightline convert`.
+
 #ifndef SIGHTLINE_CLIENTS_CONVERTER_CONVERT_H_
 #define SIGHTLINE_CLIENTS_CONVERTER_CONVERT_H_
 
@@ -16,9 +18,9 @@ struct Conversion {
   int64_t points = 0;
 };
 
-// Writes each turn of `recording` to `folder` as a PCD file, as the sensor measured it: no mount,
-// no motion compensation and no limit of range. Unlike a scan, a turn begins at the sensor's own
-// zero and keeps every point. Fails if there is no turn; what came before an error is written.
+// Writes each turn of `recording` to `folder` as a PCD file, as the sensor measured it: without
+// mount, deskewing or range limit. Unlike a Scan, a turn here begins at the sensor's own zero
+// azimuth and keeps every point. Fails if there are no points. Turns before an error are written.
 absl::StatusOr<Conversion> ConvertToPcd(Recording* recording, const std::filesystem::path& folder,
                                         const std::function<void(const std::string&)>& warn);
 

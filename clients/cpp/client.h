@@ -1,3 +1,6 @@
+// The C++ client: a blocking interface to sightline.v1.Perception, whose messages perception.proto
+// explains. It reconnects by itself, and merges results that the server sent in parts.
+
 #ifndef SIGHTLINE_CLIENTS_CPP_CLIENT_H_
 #define SIGHTLINE_CLIENTS_CPP_CLIENT_H_
 
@@ -9,9 +12,6 @@
 #include "absl/status/statusor.h"
 #include "clients/cpp/client_options.h"
 #include "sightline/v1/perception.pb.h"
-
-// A blocking client of sightline.v1.Perception, whose messages perception.proto explains. Results
-// that the server sent in parts are handed over whole.
 
 namespace sightline::client {
 
@@ -30,7 +30,7 @@ class VehicleSession {
   virtual absl::Status Send(const v1::IngestRequest& request) = 0;
   virtual absl::Status Send(v1::IngestRequest&& request) = 0;
 
-  // Tells the server that nothing more comes, and waits until every response has been handled.
+  // Ends the input, and waits until every response has been handled.
   virtual absl::Status Finish() = 0;
 
   // Makes Send and Finish fail. The server sees a lost connection.
@@ -45,7 +45,7 @@ class Subscription {
  public:
   virtual ~Subscription() = default;
 
-  // Waits for the next response. A subscription has no end of its own, only errors.
+  // Waits for the next response. A subscription ends only with an error.
   virtual absl::StatusOr<v1::SubscribeResponse> Next() = 0;
 
   // Makes Next fail with CANCELLED. Unlike Next, any thread may call it at any time.
@@ -69,7 +69,7 @@ class Client {
   absl::StatusOr<std::unique_ptr<VehicleSession>> OpenSession(const v1::OpenSession& open,
                                                               ResponseHandler handler) const;
 
-  // A refusal comes from the first Next.
+  // Does not wait. If the server refuses the subscription, the first Next returns the error.
   std::unique_ptr<Subscription> Subscribe(const v1::SubscribeRequest& request) const;
 
   absl::StatusOr<v1::ListSessionsResponse> ListSessions() const;

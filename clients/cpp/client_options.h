@@ -8,8 +8,9 @@
 
 namespace sightline::client {
 
+// How a Client secures its connection, and how it reconnects.
 struct ClientOptions {
-  // Speaks TLS. Any of the next four implies it.
+  // Uses TLS. Setting any of the next four implies it.
   bool tls = false;
   std::string tls_ca_file;    // The authorities to trust, in PEM; empty for the system's.
   std::string tls_cert_file;  // With the key: the client's own certificate, for mutual TLS.
@@ -22,12 +23,12 @@ struct ClientOptions {
 
   // How long sessions and subscriptions try to get a lost connection back; 0 for not at all.
   double reconnect_timeout_s = 60;
-  // They try as long for their first connection. Otherwise a wrong address fails at once.
+  // Also retries the first connection for that long. Otherwise a wrong address fails at once.
   bool wait_for_server = false;
   // A quiet connection is pinged this often, and dropped if an answer takes as long again.
   double keepalive_s = 10;
-  // Gets the reason when a session or subscription begins to try again, and OK once it has
-  // succeeded. Runs on any thread.
+  // Called with the error when a session or subscription starts to reconnect, and with OK once it
+  // has succeeded. May run on any thread.
   std::function<void(const absl::Status&)> on_connection_change;
 };
 

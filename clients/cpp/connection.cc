@@ -14,7 +14,8 @@
 namespace sightline::client::internal {
 namespace {
 
-// As much as any server accepts, and little enough for a header: so it is the server that objects.
+// The longest name that any server accepts. The header is cut to it, so that an overlong name is
+// refused by the server with a clear error, and not by the transport.
 constexpr size_t kMaxRoutedNameBytes = 256;
 
 std::string PercentEncoded(const std::string& text) {
@@ -108,7 +109,7 @@ std::unique_ptr<grpc::ClientContext> Connection::NewContext(const std::string& s
 absl::Status Connection::Conclude(const grpc::Status& status, const std::shared_ptr<Stub>& stub) {
   const std::string message = status.error_message();
   if (status.error_code() != grpc::StatusCode::UNAVAILABLE) {
-    // gRPC refuses an oversized request before the server sees it, and knows no name for the limit.
+    // gRPC refuses an oversized request before the server sees it, so we add the name of the limit.
     const bool oversized = absl::StartsWith(message, "Received message larger than max");
     return {static_cast<absl::StatusCode>(status.error_code()),
             oversized ? message + ": see limits.max_message_bytes" : message};

@@ -15,7 +15,7 @@
 
 namespace sightline::client::internal {
 
-// The way to one server, which all calls of a Client share. Thread-safe.
+// The gRPC channel to one server, which all calls of a Client share. Thread-safe.
 class Connection {
  public:
   using Stub = v1::Perception::Stub;
@@ -25,16 +25,17 @@ class Connection {
 
   Connection(std::string address, ClientOptions options,
              std::shared_ptr<grpc::ChannelCredentials> credentials);
-  // Over a channel that cannot break, such as one within the process.
+  // Uses an existing channel that cannot break, such as an in-process one.
   explicit Connection(const std::shared_ptr<grpc::Channel>& channel);
 
   const ClientOptions& options() const { return options_; }
 
   std::shared_ptr<Stub> stub();
-  // With the token and, unless `session` is empty, the header that a proxy routes by.
+  // Returns a call context with the token and, unless `session` is empty, the proxy's routing
+  // header.
   std::unique_ptr<grpc::ClientContext> NewContext(const std::string& session) const;
-  // Translates how a call on `stub` ended. If no server answered, the next call gets a new channel,
-  // which tries at once and looks the name up again; the old one would keep to its own backoff.
+  // Converts the final status of a call on `stub`. If no server answered, the next call gets a new
+  // channel. That resolves the name again and connects at once, without gRPC's own backoff.
   absl::Status Conclude(const grpc::Status& status, const std::shared_ptr<Stub>& stub);
 
  private:
@@ -45,7 +46,8 @@ class Connection {
   std::shared_ptr<Stub> stub_ ABSL_GUARDED_BY(mutex_);
 };
 
-// Merges the parts of results. True if `response` is whole now; otherwise it went into `partial`.
+// Merges a result that comes in parts. Returns true if `response` is now complete, and false if it
+// was added to `partial`.
 template <typename Response>
 bool JoinParts(Response* response, v1::ScanResult* partial) {
   if (!response->has_result()) return true;

@@ -23,13 +23,13 @@ class Grid {
     friend auto operator<=>(const Key&, const Key&) = default;
   };
 
-  // Give it every update, in order. After an error the grid is empty, and so all unknown, until
-  // an update resets it.
+  // Call it with every update, in order. After an error the grid is empty, and so all unknown,
+  // until an update resets it.
   absl::Status Apply(const v1::GridUpdate& update);
 
-  // What lies at a place in the world frame.
+  // The fused class at a position in the world frame.
   v1::CellClass ClassAt(double x_m, double y_m) const;
-  // A layer's byte there; absent without a tile or without that layer.
+  // A layer's byte at that position, or nullopt without a tile or without that layer.
   std::optional<uint8_t> ValueAt(v1::Layer layer, double x_m, double y_m) const;
 
   // The tiles that the grid holds, in ascending order.

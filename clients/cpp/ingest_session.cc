@@ -23,7 +23,9 @@ std::string NewResumeKey() {
   return key;
 }
 
-// One thread makes the calls and reads them. For each call, a second one writes.
+// Three threads share a session. The user's thread adds requests to a RequestLog. The session's
+// thread makes one Ingest call after another, and reads their responses. During each call, a writer
+// thread sends what the log holds.
 class IngestSession final : public VehicleSession {
  public:
   IngestSession(std::shared_ptr<Connection> connection, v1::OpenSession open,
@@ -92,7 +94,7 @@ class IngestSession final : public VehicleSession {
   void Run() {
     absl::Status status = Call();
     while (!status.ok() && WantsAnotherCall() && redialler_.AwaitRetry(status)) {
-      // Being cancelled between two calls says less than why the former ended.
+      // If the retry is cancelled, the error that ended the previous call is the more useful one.
       if (absl::Status next = Call(); !absl::IsCancelled(next)) status = std::move(next);
     }
     const MutexLock lock(&mutex_);
@@ -135,7 +137,7 @@ class IngestSession final : public VehicleSession {
     return status.ok() ? absl::UnavailableError("the server ended the call") : status;
   }
 
-  // A result is thousands of small messages, which an arena spares the heap.
+  // A result holds thousands of small messages, so they are allocated in an arena.
   void ReadResponses(Stream* stream) {
     constexpr size_t kUsualResultBytes = 256 << 10;
     const auto block = std::make_unique_for_overwrite<char[]>(kUsualResultBytes);
@@ -187,7 +189,7 @@ class IngestSession final : public VehicleSession {
         if (closed_) break;
         request = log_.TakeUnwritten();
         request->set_responses_received(responses_received_);
-        // A pose goes out with the request that waits behind it.
+        // A pose is small, so it is buffered and sent together with the next request.
         if (request->has_poses() && log_.HasUnwritten()) options.set_buffer_hint();
         changed_.SignalAll();
       }
@@ -205,7 +207,7 @@ class IngestSession final : public VehicleSession {
   Redialler redialler_{connection_.get()};
   std::atomic<uint64_t> responses_received_ = 0;
 
-  // Only the calling thread uses these.
+  // Only the session's thread uses these.
   v1::ScanResult partial_result_;
   absl::Status handler_status_;
 

@@ -1,3 +1,5 @@
+// The implementation of VehicleSession: an Ingest stream that resumes after a lost connection.
+
 #ifndef SIGHTLINE_CLIENTS_CPP_INGEST_SESSION_H_
 #define SIGHTLINE_CLIENTS_CPP_INGEST_SESSION_H_
 
@@ -7,7 +9,7 @@
 
 namespace sightline::client::internal {
 
-// What Client::OpenSession does.
+// Implements Client::OpenSession.
 absl::StatusOr<std::unique_ptr<VehicleSession>> OpenIngestSession(
     std::shared_ptr<Connection> connection, const v1::OpenSession& open,
     Client::ResponseHandler handler);

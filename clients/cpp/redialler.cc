@@ -36,7 +36,7 @@ bool Redialler::AwaitRetry(const absl::Status& status) {
   }
   if (std::chrono::duration<double>(Clock::now() - *lost_since_).count() > timeout_s) return false;
 
-  // At random, so that a fleet that lost one server does not fall on the next all at once.
+  // Jitter keeps the vehicles of a lost server from all reconnecting at the same instant.
   const auto wait = backoff_ * std::uniform_real_distribution(0.5, 1.0)(jitter_);
   backoff_ = std::min<Clock::duration>(2 * backoff_, kMaxBackoff);
   const Clock::time_point retry_time = Clock::now() + std::chrono::ceil<Clock::duration>(wait);
@@ -58,7 +58,7 @@ bool Redialler::MayPass(const absl::Status& status) const {
   if (!was_connected_ && !connection_->options().wait_for_server) return false;
   // The server that takes over from a lost one may be full for a while.
   if (absl::IsResourceExhausted(status)) return was_connected_ && lost_since_.has_value();
-  // All that a broken transport or a proxy can cause. The server never sends the last three.
+  // The codes that a broken transport or a proxy can cause. The server never sends the last three.
   return absl::IsUnavailable(status) || absl::IsCancelled(status) || absl::IsUnknown(status) ||
          absl::IsInternal(status);
 }

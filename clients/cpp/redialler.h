@@ -12,17 +12,18 @@
 
 namespace sightline::client::internal {
 
-// Paces the successive calls of one session or subscription, and lets any thread cancel them.
+// Decides whether and when a session or subscription retries a failed call, with exponential
+// backoff and jitter. Only Cancel may be called from another thread.
 class Redialler {
  public:
   explicit Redialler(const Connection* connection) : connection_(connection) {}
 
-  // The context of the next call. The former call must be over.
+  // Returns the context for the next call. The previous call must have ended.
   grpc::ClientContext* NewContext(const std::string& session);
-  // The server has answered this call.
+  // Reports that the server has answered the current call.
   void OnConnected();
-  // The call has ended with `status`. If another is worth trying, waits for its time and returns
-  // true.
+  // Reports that the call ended with `status`. If a retry is worthwhile, waits out the backoff and
+  // returns true.
   bool AwaitRetry(const absl::Status& status);
 
   // Ends the present call and all later ones. Thread-safe.

@@ -7,7 +7,7 @@
 namespace sightline::client::internal {
 namespace {
 
-// A few scans: enough to keep a server busy, and less than it reads ahead.
+// For a replay, a few scans: enough to keep the server busy, and less than its inbox holds.
 constexpr size_t kMaxReplayBytes = 8 << 20;
 constexpr size_t kMaxLiveBytes = 256 << 10;
 constexpr size_t kMaxRequests = 512;

@@ -9,25 +9,25 @@
 
 namespace sightline::client::internal {
 
-// A session's requests from being given until they need never be written again: for a replay, until
-// the server acknowledges them; for a live session, until they are written. Not thread-safe.
+// The requests that a session may still have to write. A replay keeps each until the server
+// acknowledges it, and a live session only until it is written. Not thread-safe.
 class RequestLog {
  public:
   using Request = std::shared_ptr<v1::IngestRequest>;
 
   explicit RequestLog(bool replay) : replay_(replay) {}
 
-  // The sender is to wait while it is full.
+  // The sender must wait while this is true.
   bool full() const;
   void Add(Request request);
 
   bool HasUnwritten() const { return written_ < entries_.size(); }
   Request TakeUnwritten();
 
-  // The server has taken up this many, the opening one included.
+  // Reports that the server has consumed this many requests, including `open`.
   void Acknowledge(uint64_t requests);
-  // The call was lost. A replay will write again what was not acknowledged. A live session has no
-  // use for old data, and only writes its newest paths again.
+  // Prepares for a new call. A replay will write again what was not acknowledged. A live session
+  // drops its old data, and writes only its newest paths again.
   void Rewind();
 
  private:
@@ -41,7 +41,7 @@ class RequestLog {
   bool replay_;
   std::deque<Entry> entries_;
   size_t bytes_ = 0;
-  size_t written_ = 0;  // Of the entries, on the present call.
+  size_t written_ = 0;  // The number of entries written on the current call.
   uint64_t acknowledged_ = 1;
   Request newest_paths_;
 };

@@ -1,3 +1,5 @@
+// Transforms 2D vectors and boxes between 3D frames.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_CHANGE_FRAME_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_CHANGE_FRAME_H_
 
@@ -5,12 +7,12 @@
 
 namespace sightline::eval::internal {
 
-// A level vector of frame b, seen from above in frame a.
+// Rotates a horizontal vector of frame b into frame a, and drops its z.
 inline Vec2 Turned(const Pose& a_from_b, Vec2 vector) {
   return Rotate(a_from_b.orientation, {vector.x, vector.y, 0}).xy();
 }
 
-// The same for a box whose centre is at the height `z_m`.
+// Transforms a box whose centre is at the height `z_m` in frame b.
 inline Box Moved(const Pose& a_from_b, const Box& box, double z_m) {
   return {(a_from_b * Vec3{box.centre.x, box.centre.y, z_m}).xy(),
           AngleOf(Turned(a_from_b, Direction(box.heading_rad))), box.length_m, box.width_m};

@@ -12,19 +12,20 @@
 
 namespace sightline::eval {
 
+// One error that counts against MOTA: a missed object, a false one, or an id switch.
 struct Fault {
   enum Kind : uint8_t { kMissed, kFalse, kSwitch };
 
   int scan = 0;
   Kind kind = kMissed;
   Vec2 position;            // In the sensor's frame.
-  std::string description;  // Who it is about, and the cause as far as the scorer can tell.
+  std::string description;  // The object concerned, and the likely cause.
 };
 
 // Such as "scan 12 at (20.1, -3.5): missed actor 7 (car, 85 points): nothing is reported there".
 std::string ToString(const Fault& fault);
 
-// Counts the CLEAR MOT figures of Bernardin and Stiefelhagen. Scans must be added in order.
+// Accumulates the CLEAR MOT metrics of Bernardin and Stiefelhagen. Scans must be added in order.
 class ClearMot {
  public:
   void AddFound(int scan, const TrueObject& truth, const ReportedObject& reported);
@@ -35,7 +36,7 @@ class ClearMot {
   int Count(Fault::Kind kind) const;
   const std::vector<Fault>& faults() const { return faults_; }
 
-  // 1 - faults / required. Nothing if nothing was required.
+  // 1 - faults / required, or nullopt if no object was required.
   std::optional<double> Mota() const;
   // Among the objects that were required in five scans or more, the lowest share found.
   std::optional<double> WorstRecall() const;
@@ -54,7 +55,7 @@ class ClearMot {
 
 namespace internal {
 
-// Why `truth` has no match among all that was `reported`, or the other way round.
+// Explain why a true object has no match among the reported ones, and the reverse.
 std::string WhyMissed(const TrueObject& truth, const ReportedScan& reported);
 std::string WhyFalse(const ReportedObject& reported, const TrueScan& truth);
 

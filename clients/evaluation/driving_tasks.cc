@@ -59,8 +59,8 @@ void Compare(const PairedScan& scan, const std::set<const TrueObject*>& wanted,
   }
 }
 
-// A road user that is hidden, too far away or has never moved is no reference. A track on one is
-// right all the same, so it is set aside with it.
+// Scores following and lane change. A road user that is hidden, too far away or has never moved is
+// not required. A track on it is not false either, so both are left out.
 void ScoreLanes(const PairedScan& scan, const Situation& situation,
                 const std::set<int>& seen_moving, DrivingScores* scores) {
   Pool<TrueObject> references;

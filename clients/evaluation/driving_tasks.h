@@ -1,3 +1,6 @@
+// Scores tracking by what a planner needs for following, changing lanes and turning left.
+// docs/evaluation.md defines the three tasks.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_DRIVING_TASKS_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_DRIVING_TASKS_H_
 
@@ -8,12 +11,12 @@
 
 namespace sightline::eval {
 
-// An oncoming vehicle, from the scan in which it has given its tenth point.
+// How soon an oncoming vehicle was reported as moving, counted from the scan of its tenth return.
 struct Approach {
   int actor_id = 0;
   int first_scan = 0;
   double first_range_m = 0;
-  // If it was never reported as moving, the two figures are those of its last scan as oncoming.
+  // If it was never reported as moving, delay and range are those of its last scan as oncoming.
   bool published = false;
   double delay_s = 0;
   double range_m = 0;

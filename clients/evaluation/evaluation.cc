@@ -8,7 +8,7 @@
 namespace sightline::eval {
 namespace {
 
-// Takes objects from the end of their scan back to the instant of its truth.
+// Predicts objects back from the end of their scan to the time of its truth, at constant velocity.
 ReportedScan AtInstantOf(const TrueScan& truth, ReportedScan objects) {
   const Pose then_from_end = Inverse(truth.world_from_sensor) * truth.world_from_sensor_at_end;
   for (ReportedObject& object : objects) {

@@ -1,3 +1,5 @@
+// The entry point of the evaluation: scores a drive's results against its ground truth.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_EVALUATION_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_EVALUATION_H_
 
@@ -15,7 +17,8 @@ struct Evaluation {
   int scans = 0;
   MovingScore moving;
   std::optional<DrivingScores> driving;  // If the truth has lanes.
-  // The error of the last pose over the distance driven, given poses and at least a metre of it.
+  // The error of the last pose, as a percentage of the distance driven. Needs poses and 1 m of
+  // travel.
   std::optional<double> drift_percent;
 };
 

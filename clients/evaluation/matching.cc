@@ -14,9 +14,9 @@ struct Edge {
   double distance_m;
 };
 
-// Adds one pair along the cheapest path that alternates between free and paired edges, which keeps
-// the pairing the cheapest of its size. Few boxes overlap, so Bellman and Ford's search will do.
-// `pair_of` holds each true object's edge. False if no pair can be added.
+// Adds one pair along the shortest augmenting path, which keeps the matching the cheapest of its
+// size. Few boxes overlap, so Bellman-Ford is fast enough. `pair_of` holds the index of each true
+// object's edge. Returns false if no pair can be added.
 bool Augment(const std::vector<Edge>& edges, size_t reported_count, std::vector<int>* pair_of) {
   constexpr double kRoundingM = 1e-9;
   std::vector<int> owner(reported_count, kNone);

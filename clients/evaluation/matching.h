@@ -1,3 +1,7 @@
+// Pairs true objects with reported ones, as a minimum-cost maximum bipartite matching. Two boxes
+// may be paired if they overlap. Of the matchings with the most pairs, the one with the least total
+// distance between centres is chosen.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_MATCHING_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_MATCHING_H_
 
@@ -9,8 +13,7 @@
 
 namespace sightline::eval::internal {
 
-// For each true object, the reported one that stands for it, or null. Any overlap may be a pair. Of
-// the pairings with the most pairs, this one has the least distance between centres.
+// Returns the match of each true object, or null.
 std::vector<const ReportedObject*> Match(std::span<const TrueObject> truth,
                                          std::span<const ReportedObject> reported);
 

@@ -8,10 +8,10 @@
 
 namespace sightline::eval {
 
-// The objects that are called moving, against all that move within the horizon and the view.
+// The score of the objects reported as moving, against all true movers within range and in view.
 struct MovingScore {
   ClearMot mot;
-  StateErrors errors;  // Of those that were required and found.
+  StateErrors errors;  // Of the objects that were required and found.
 };
 
 namespace internal {

@@ -1,10 +1,10 @@
+// The names of enum values in files and messages. Each array is in the order of its enum.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_NAMES_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_NAMES_H_
 
 #include <array>
 #include <cstddef>
-
-// The words for enumerators in files and messages, each in the order of its enum.
 
 namespace sightline::eval::internal {
 

@@ -11,7 +11,7 @@
 namespace sightline::eval::internal {
 namespace {
 
-// The point of a lane's centre line that is nearest to some other point.
+// The projection of a point onto a lane's centre line.
 struct Foot {
   double station_m = 0;
   double distance_m = std::numeric_limits<double>::infinity();

@@ -1,3 +1,7 @@
+// Selects the objects that matter to a planner, after Rieken and Maurer (2020), section VI-C. Each
+// box is projected onto the lanes' centre lines, and a rule picks by distance along the lane. The
+// same rules are applied to the truth and to the result.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_RELEVANCE_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_RELEVANCE_H_
 
@@ -8,12 +12,9 @@
 
 #include "clients/evaluation/truth.h"
 
-// Which objects a planner would look at, after Rieken and Maurer (2020), section VI-C. The same
-// rules are applied to the truth and to the result.
-
 namespace sightline::eval::internal {
 
-// In the sensor's frame.
+// A true or a reported object, in the sensor's frame.
 struct Candidate {
   Box box;
   Vec2 velocity_mps;
@@ -29,7 +30,7 @@ struct LanePlace {
 // The lanes around the ego vehicle in one scan.
 class Situation {
  public:
-  // Both must outlive the situation.
+  // Both arguments must outlive this object.
   Situation(const Truth& truth, const TrueScan& scan);
 
   // The one candidate ahead in the own lane that makes the Intelligent Driver Model brake hardest.
@@ -40,7 +41,7 @@ class Situation {
   bool IsOncoming(const Candidate& candidate) const;
 
  private:
-  // Nothing unless a corner lies within the lane.
+  // Returns nullopt unless the box's centre or a corner lies within the lane.
   std::optional<LanePlace> Locate(const Candidate& candidate, size_t lane) const;
 
   const Truth& truth_;

@@ -1,3 +1,5 @@
+// The engine's output, in the form in which it is scored.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_REPORTED_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_REPORTED_H_
 
@@ -21,7 +23,7 @@ struct ReportedObject {
 };
 using ReportedScan = std::vector<ReportedObject>;
 
-// What is scored.
+// The objects and poses of a whole drive.
 struct Reported {
   // Adds the next scan as the engine gives it.
   void AddScan(const Pose& world_from_sensor, const std::vector<Object>& objects);

@@ -1,3 +1,5 @@
+// Builds the ground truth of a simulated drive.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_SIMULATED_TRUTH_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_SIMULATED_TRUTH_H_
 
@@ -6,7 +8,7 @@
 
 namespace sightline::eval {
 
-// Returns are counted as they are played, so only the scans played so far have their points.
+// Call it after playing the drive: each actor's returns are counted as the scans are played.
 Truth TruthOf(const sim::SimulatedDrive& drive);
 
 }  // namespace sightline::eval

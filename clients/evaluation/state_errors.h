@@ -1,3 +1,5 @@
+// Statistics of the errors in position, heading, velocity and size of matched objects.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_STATE_ERRORS_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_STATE_ERRORS_H_
 
@@ -14,7 +16,7 @@ struct Distribution {
   // These need at least one sample.
   double Mean() const;
   double MeanAbsolute() const;
-  // The size that this share of the errors does not exceed.
+  // The absolute error that this share of the samples does not exceed.
   double AbsoluteQuantile(double share) const;
 
   const char* name;  // With its unit.
@@ -35,7 +37,7 @@ struct StateErrors {
   Distribution heading_deg = {"heading_deg"};
   // The length of the difference.
   Distribution velocity_mps = {"velocity_mps"};
-  // Only where the reported extent is bounded.
+  // Only where the result says that both ends were seen.
   Distribution length_m = {"length_m"};
   Distribution width_m = {"width_m"};
 };

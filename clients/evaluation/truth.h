@@ -1,3 +1,5 @@
+// The ground truth of a drive, from the simulator or from KITTI's labels.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_TRUTH_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_TRUTH_H_
 
@@ -25,15 +27,16 @@ struct TrueObject {
 struct TrueScan {
   double time_s = 0;  // The instant of the truth, since the drive began.
   Pose world_from_sensor;
-  // KITTI labels the middle of a scan, whereas results describe its end.
+  // The time from the truth to the end of the scan. KITTI labels the middle of a scan, whereas
+  // results describe its end.
   double until_end_s = 0;
   Pose world_from_sensor_at_end;
 
   double ego_speed_mps = 0;
-  // What errors in the poses add to every velocity.
+  // The error that pose drift adds to every true velocity.
   Vec2 drift_mps;
   std::vector<TrueObject> objects;
-  // Whether a place in view was left without labels. Empty if none was.
+  // Whether a position lies in a region that was not labelled. Empty if there is no such region.
   std::function<bool(Vec2)> is_unlabelled;
 };
 

@@ -1,3 +1,5 @@
+// The entry point for reading a recording of any supported kind.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_OPEN_RECORDING_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_OPEN_RECORDING_H_
 
@@ -28,7 +30,7 @@ struct RecordingOptions {
   std::filesystem::path pose_file;
   // The poses will not be used, so there is no need to choose among them.
   bool no_poses = false;
-  // What the server will add to the times of the poses. It only decides when they are played.
+  // The offset that the server will add to pose times. Here it only decides the order of playing.
   TimeNs pose_time_offset = 0;
   // Replaces the recording's mount.
   std::optional<Pose> vehicle_from_sensor;

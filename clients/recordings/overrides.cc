@@ -13,7 +13,7 @@ namespace {
 
 class Overridden final : public QueuedRecording {
  public:
-  // `assembler` finds the scans in packets, if the poses are one for each scan.
+  // `assembler` is needed only for packets with untimed poses, to find the end time of each scan.
   Overridden(RecordingInfo info, std::unique_ptr<Recording> recording,
              std::optional<PoseFile> poses, std::unique_ptr<PacketAssembler> assembler,
              TimeNs pose_time_offset)

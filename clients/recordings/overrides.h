@@ -1,3 +1,5 @@
+// Replaces a recording's mount or poses with those that the user gives.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_OVERRIDES_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_OVERRIDES_H_
 
@@ -8,7 +10,7 @@
 
 namespace sightline::internal {
 
-// `recording` with the mount and the pose file that the options give, if any.
+// Wraps `recording` if the options give a mount or a pose file, and otherwise returns it.
 absl::StatusOr<std::unique_ptr<Recording>> ApplyOverrides(std::unique_ptr<Recording> recording,
                                                           const RecordingOptions& options);
 

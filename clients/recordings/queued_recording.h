@@ -14,7 +14,8 @@ namespace sightline::internal {
 // `text` with only plain characters, and short enough for a session's name.
 std::string ToSessionName(std::string text);
 
-// The base of readers for which one step through a file gives any number of records.
+// A base class for readers whose file format yields any number of records at a time. It queues the
+// records, batches packets, and limits the warnings.
 class QueuedRecording : public Recording {
  public:
   explicit QueuedRecording(RecordingInfo info) : info_(std::move(info)) {}
@@ -26,12 +27,12 @@ class QueuedRecording : public Recording {
   void Warn(absl::string_view message);
 
  protected:
-  // Takes one step. False at the end. What is queued is played before an error is returned, and
-  // a file that is cut off (OUT_OF_RANGE) ends with a warning instead.
+  // Reads on, and queues what it finds. Returns false at the end. Queued records are played before
+  // an error is returned. OUT_OF_RANGE means a truncated file, which ends with a warning instead.
   virtual absl::StatusOr<bool> Advance() = 0;
 
   void Queue(Record record) { queue_.push_back(std::move(record)); }
-  // Joins the batch at the end of the queue, if there is one with room.
+  // Adds the packet to the last queued batch if that has room, and otherwise starts a new batch.
   void QueuePacket(Packet packet);
 
  private:

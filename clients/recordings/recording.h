@@ -1,3 +1,6 @@
+// The interface that all readers and the simulator implement: a vehicle's data as a sequence of
+// records.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_RECORDING_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_RECORDING_H_
 
@@ -42,7 +45,7 @@ struct RecordingInfo {
   std::optional<int> scans;  // If known beforehand.
   // If not, the server estimates the sensor's height and tilt.
   bool mount_known = true;
-  // If not, the server estimates them from the scans.
+  // If not, the server estimates the poses from the scans.
   bool has_poses = true;
   // The poses are the sensor's own, and vehicle_from_pose_source is not used.
   bool poses_of_sensor = false;

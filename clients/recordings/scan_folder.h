@@ -1,3 +1,6 @@
+// What the two KITTI readers share: listing a folder of .bin scans, and playing them with their
+// poses.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_SCAN_FOLDER_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_SCAN_FOLDER_H_
 
@@ -13,8 +16,8 @@
 
 namespace sightline::internal {
 
-// A folder with one numbered .bin file for each scan. A number that is skipped is a missing scan,
-// which keeps its place so that later scans keep their numbers.
+// A folder with one numbered .bin file for each scan. A gap in the numbers is a missing scan, which
+// is still listed so that later scans keep their numbers.
 class ScanFolder {
  public:
   struct File {

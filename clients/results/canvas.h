@@ -19,8 +19,8 @@ struct Colour {
   friend bool operator==(const Colour&, const Colour&) = default;
 };
 
-// A picture to draw on. Positions are in pixels from the bottom left corner, with y up. What falls
-// outside is left out.
+// An RGB image with simple drawing operations, for map.png. Positions are in pixels from the bottom
+// left corner, with y up. Drawing is clipped to the image.
 class Canvas {
  public:
   Canvas(int width, int height, Colour background);
@@ -31,7 +31,7 @@ class Canvas {
   void FillRectangle(int x, int y, int width, int height, Colour colour);
   // By the even-odd rule. `opacity` is from 0 to 1.
   void FillPolygon(std::span<const Vec2> vertices, Colour colour, double opacity);
-  // Smooth, with round ends.
+  // Anti-aliased, with round ends.
   void DrawLine(Vec2 from, Vec2 to, double line_width, Colour colour);
   // In capitals that are `height` high, from `start` on the baseline. Returns the text's width.
   double DrawText(std::string_view text, Vec2 start, double height, Colour colour);

@@ -8,11 +8,12 @@
 
 namespace sightline::internal {
 
-// A byte for each place of a world that has no known bounds. It halves its resolution whenever it
-// would grow past `max_side` pixels, so its memory is bounded. 0 is blank.
+// A sparse raster of bytes over an area of unknown extent. Whenever it would exceed `max_side`
+// pixels it halves its resolution, so its memory is bounded. Where values meet in one pixel the
+// highest wins, and 0 is blank.
 class ClassRaster {
  public:
-  // Pixels from `min` up to, but without, `end`.
+  // A rectangle of pixels, including `min` and excluding `end`.
   struct Extent {
     bool empty() const { return end_x == min_x; }
     int64_t width() const { return end_x - min_x; }

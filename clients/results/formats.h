@@ -1,3 +1,5 @@
+// Formats one scan's part of each result file. Text output ends with a line break.
+
 #ifndef SIGHTLINE_CLIENTS_RESULTS_FORMATS_H_
 #define SIGHTLINE_CLIENTS_RESULTS_FORMATS_H_
 
@@ -6,8 +8,6 @@
 #include "absl/status/statusor.h"
 #include "engine/core/pose.h"
 #include "sightline/v1/results.pb.h"
-
-// One scan's part of each result file. Text ends with a line break.
 
 namespace sightline::internal {
 

@@ -33,7 +33,7 @@ constexpr Rgba kCorridor = {47, 155, 240, 255};
 constexpr Rgba kBlocked = {240, 228, 66, 255};
 constexpr Rgba kArea = {204, 121, 167, 255};
 constexpr Rgba kText = {255, 255, 255, 255};
-// Over the grid, so that the two do not flicker through each other.
+// Lines are raised above the grid to avoid z-fighting.
 constexpr double kLineLiftM = 0.05;
 
 template <typename Message>

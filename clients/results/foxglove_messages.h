@@ -1,3 +1,6 @@
+// Converts results to the messages that Foxglove and Lichtblick draw, in the frames "world",
+// "vehicle" and "sensor". Each is stamped with `time_ns`.
+
 #ifndef SIGHTLINE_CLIENTS_RESULTS_FOXGLOVE_MESSAGES_H_
 #define SIGHTLINE_CLIENTS_RESULTS_FOXGLOVE_MESSAGES_H_
 
@@ -6,9 +9,6 @@
 #include "clients/cpp/grid.h"
 #include "foxglove.pb.h"
 #include "sightline/v1/results.pb.h"
-
-// Results as the messages that Foxglove and Lichtblick draw, in the frames "world", "vehicle" and
-// "sensor". Each is stamped with `time_ns`.
 
 namespace sightline::internal {
 

@@ -1,3 +1,5 @@
+// Draws map.png, the top view of a whole drive. Positions are in the world frame.
+
 #ifndef SIGHTLINE_CLIENTS_RESULTS_MAP_PICTURE_H_
 #define SIGHTLINE_CLIENTS_RESULTS_MAP_PICTURE_H_
 
@@ -8,11 +10,9 @@
 #include "clients/results/class_raster.h"
 #include "engine/core/geometry.h"
 
-// How a drive is drawn. Positions are in the world frame.
-
 namespace sightline::internal {
 
-// From least to most important to keep, when a pixel has had several.
+// The class that a pixel shows. If it has had several, the last in this order wins.
 enum class Shade : uint8_t {
   kUnknown,
   kHidden,
@@ -25,7 +25,7 @@ enum class Shade : uint8_t {
   kObstacle
 };
 
-// The way that a vehicle or another road user took.
+// The path of the ego vehicle or of another road user.
 struct Trail {
   std::vector<Vec2> points;
   Box last_box;

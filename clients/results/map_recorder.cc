@@ -86,7 +86,7 @@ absl::Status MapRecorder::AddGrid(const v1::GridUpdate& update) {
   }
   for (const v1::TileKey& key : update.removed()) KeepTile({key.x(), key.y()});
   absl::Status status = grid_.Apply(update);
-  // The grid forgets ground that it no longer sees, long before the tile leaves.
+  // "Ground seen" expires long before a tile leaves the grid, so it is copied periodically.
   if (grid_updates_++ % kUpdatesBetweenGroundCopies == 0) {
     for (const client::Grid::Key key : grid_.Keys()) KeepTile(key, Shade::kGround);
   }

@@ -22,7 +22,7 @@ class MapRecorder {
   const MapContent& Finish();
 
  private:
-  // Leaves out cells above `highest`.
+  // Copies a tile into the map, except for cells whose shade is above `highest`.
   void KeepTile(client::Grid::Key key, Shade highest = Shade::kObstacle);
   absl::Status AddGrid(const v1::GridUpdate& update);
   void AddObjects(const v1::ObjectList& objects);

@@ -22,7 +22,7 @@ class McapRecorder {
   std::string Finish() { return writer_.Finish(); }
 
  private:
-  // The scan's time, moved on if need be: a player's clock can neither go back nor be negative.
+  // The scan's time, shifted if necessary, because MCAP times must not be negative or go back.
   uint64_t LogTime(int64_t time_ns);
 
   bool with_points_;

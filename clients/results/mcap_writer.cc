@@ -33,7 +33,7 @@ enum class Op : uint8_t {
   kDataEnd = 15,
 };
 
-// Numbers as they lie in memory, which is little-endian, and strings as they are.
+// Concatenates numbers, as little-endian bytes, and strings.
 template <typename... Fields>
 std::string Pack(const Fields&... fields) {
   std::string bytes;
@@ -48,7 +48,7 @@ std::string Pack(const Fields&... fields) {
   return bytes;
 }
 
-// A string, array or map.
+// Prefixes a string, array or map with its length in bytes.
 std::string Sized(std::string_view bytes) {
   return Pack(static_cast<uint32_t>(bytes.size()), bytes);
 }

@@ -1,3 +1,5 @@
+// Converts Protobuf vectors and poses to the engine's types, without validating them.
+
 #ifndef SIGHTLINE_CLIENTS_RESULTS_PROTO_GEOMETRY_H_
 #define SIGHTLINE_CLIENTS_RESULTS_PROTO_GEOMETRY_H_
 

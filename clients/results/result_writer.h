@@ -18,7 +18,7 @@ class Selection;
 // Errors name the file and the cause.
 class ResultWriter {
  public:
-  // Asks for all that the files need.
+  // Selects the topics that the files need.
   static void Select(v1::Selection* selection);
 
   // Creates the folder if need be, and replaces the results of an earlier run in it.
@@ -26,7 +26,7 @@ class ResultWriter {
                                                               bool mcap_points = false);
   ~ResultWriter();
 
-  // Give it every result of one stream, in order and with its parts merged.
+  // Call it with every result of one stream, in order and with its parts merged.
   absl::Status Write(const v1::ScanResult& result);
 
   // Writes summary.json, map.png and the index of results.mcap.

@@ -10,7 +10,7 @@
 
 namespace sightline::internal {
 
-// The figures of summary.json.
+// Collects the counts and timings for summary.json.
 class RunSummary {
  public:
   void Add(const v1::ScanResult& result);

@@ -19,7 +19,7 @@ struct Span {
   double leave_m = 0;
 };
 
-// Where |origin + range * direction| < 1, on one axis and on several.
+// The ranges at which |origin + range * direction| < 1: here on one axis, and below in 3D.
 Span InsideSlab(double origin, double direction) {
   if (direction == 0) return std::abs(origin) < 1 ? Span{-kForever, kForever} : Span{};
   const double half_m = 1 / std::abs(direction);

@@ -12,15 +12,19 @@
 
 namespace sightline::sim::internal {
 
-// Rigidly joined solids that rays can hit.
+// A rigid group of solids that rays can hit.
+//
+// A ray is transformed into each part's frame and scaled so that the part is a unit box, cylinder
+// or sphere. The hit is where the ray enters it, found by slab tests or a quadratic. In foliage,
+// the hit lies an exponentially distributed distance deeper.
 class Body {
  public:
-  // The parts are in the body's frame and not turned within it. There is at least one.
+  // There is at least one part. They are given in the body's frame, aligned with its axes.
   Body(std::span<const Solid> parts, int actor_id);
 
   void Place(const Pose& world_from_body, Vec3 velocity_mps);
 
-  // Holds the whole body, seen from above.
+  // A bounding box of the whole body, seen from above.
   const Box& footprint() const { return footprint_; }
   const std::array<Vec2, 4>& corners() const { return corners_; }
 

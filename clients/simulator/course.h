@@ -1,3 +1,5 @@
+// The paths that streets, lanes and road users follow in a simulated scene.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_COURSE_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_COURSE_H_
 
@@ -37,7 +39,8 @@ class Course {
   double length_m() const;
   // The course goes straight on beyond its ends.
   Place At(double station_m, double offset_m = 0) const;
-  // Nothing for a point beyond the ends, or more than `max_offset_m` to the side.
+  // Projects a point onto the course. Returns nullopt if it lies beyond the ends, or more than
+  // `max_offset_m` to the side.
   std::optional<Coordinates> Project(Vec2 point, double max_offset_m) const;
 
  private:
@@ -69,8 +72,8 @@ struct Motion {
   Course::Place PlaceAt(double time_s) const { return course.At(StationAt(time_s)); }
 
   Course course;
-  // By ascending time. The speed changes evenly between them, and stays before the first and after
-  // the last. With none it is 0.
+  // By ascending time. The speed is linear between entries, and constant before the first and after
+  // the last. With no entry it is 0.
   std::vector<Speed> speeds;
   double start_station_m = 0;  // At time 0.
 };

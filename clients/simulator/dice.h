@@ -8,12 +8,13 @@
 
 namespace sightline::sim {
 
-// Seeded chance. The standard distributions are slower, and differ from one library to the next.
+// A seeded random number generator. The standard distributions are not used, because they are
+// slower and give different numbers with different libraries.
 class Dice {
  public:
   explicit Dice(uint64_t seed) : bits_(seed) {}
 
-  // From 0 up to, but without, 1.
+  // In [0, 1).
   double Uniform() { return static_cast<double>(bits_() >> 11) * 0x1p-53; }
   double Uniform(double low, double high) { return low + (high - low) * Uniform(); }
   bool Chance(double share) { return share > 0 && Uniform() < share; }

@@ -18,8 +18,9 @@ struct Echo {
   uint8_t intensity = 0;
 };
 
-// The rays and the packets of one sensor model in single return. Emitters share no code with the
-// decoders, so that each checks the other. Bearings are turns, clockwise from the sensor's x axis.
+// Emulates one sensor model in single-return mode: the rays of a packet, and its encoding. It
+// shares no code with the decoders, so that each tests the other. Azimuths are in turns, clockwise
+// from the sensor's x axis.
 class Emitter {
  public:
   static constexpr TimeNs kTurnNs = kNsPerSecond / 10;
@@ -27,7 +28,7 @@ class Emitter {
   struct Firing {
     Laser laser;
     TimeNs delay = 0;      // From the start of the packet.
-    double outward_m = 0;  // Of the ray's origin from the axis, along the head's bearing.
+    double outward_m = 0;  // From the rotation axis to the ray's origin.
   };
 
   virtual ~Emitter() = default;
@@ -35,7 +36,8 @@ class Emitter {
   virtual const char* model() const = 0;
   // The content of the unit's calibration file. Empty if it needs none.
   virtual std::string Calibration() const = 0;
-  // Takes an echo for each ray of the packet that begins at `time`, with the head at `head_turns`.
+  // Encodes the packet that begins at `time` with the head at `head_turns`, from one echo for each
+  // ray.
   virtual void Encode(double head_turns, TimeNs time, std::span<const Echo> echoes,
                       std::string* payload) const = 0;
   // The last instant up to `time` at which a packet can begin, if a turn began at 0.
@@ -55,7 +57,7 @@ class Emitter {
   const Firing& firing(int ray) const { return firings_[ray]; }
   static double TurnsIn(TimeNs duration) { return static_cast<double>(duration) / kTurnNs; }
   static void AppendLittleEndian(int64_t value, int bytes, std::string* payload);
-  // An echo's intensity is on the scale of a Scan; this is the byte of a calibrated sensor.
+  // Converts an intensity on a Scan's scale to the reflectivity byte of a calibrated sensor.
   static int ReflectivityOf(uint8_t intensity) { return (intensity * intensity + 127) / 255; }
 
  private:

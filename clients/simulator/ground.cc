@@ -78,7 +78,8 @@ Pose Ground::Rest(const Course::Place& place, double wheelbase_m, double track_m
 Hit Ground::Cast(const Ray& ray, double max_range_m) const {
   constexpr double kStepPastM = 1e-6;
   if (relief_) return CastRelief(ray, max_range_m);
-  // A ray sinks to the height of the curbs, and then meets either a curb's face or the road.
+  // The ray first descends to curb height. From there it hits either the road or the face of a
+  // curb.
   for (double from_m = 0;;) {
     const double curb_level_m = CastTerrain(ray, curb_height_m_, from_m, max_range_m);
     if (curb_level_m == kInfinity) return {max_range_m};
@@ -96,8 +97,8 @@ Hit Ground::Cast(const Ray& ray, double max_range_m) const {
   }
 }
 
-// From where the ray could first touch a hummock, it marches in steps too short to pass through
-// one.
+// Ray marching, from where the ray descends to the height of the tallest hummock. The step is
+// proportional to the ray's height above the ground.
 Hit Ground::CastRelief(const Ray& ray, double max_range_m) const {
   constexpr double kMinStepM = 0.1;
   constexpr double kStepPerClearance = 1.5;

@@ -11,7 +11,11 @@
 
 namespace sightline::sim {
 
-// A scene's terrain with its streets, curbs and markings, or with its track.
+// The ground of a scene, and ray casting against it.
+//
+// The terrain is a sum of ramps, so it is piecewise planar and rays meet it at an exact point.
+// Everything beside the streets is raised by the curb's height. A dirt track adds ruts and hummocks
+// instead, which are found by ray marching.
 class Ground {
  public:
   explicit Ground(const Scene& scene);
@@ -21,13 +25,14 @@ class Ground {
     return relief_ ? relief_->IsOnTrack(point) : DepthInRoad(point) >= 0;
   }
 
-  // The pose of something that stands at `place` on wheels this far apart.
+  // The 3D pose of a vehicle that stands on the ground at `place`, with the given wheelbase and
+  // width.
   Pose Rest(const Course::Place& place, double wheelbase_m, double track_m) const;
 
   Hit Cast(const Ray& ray, double max_range_m) const;
 
  private:
-  // A ramp as the share of its rise that is reached at a point, before clamping.
+  // A ramp. ShareAt gives the fraction of its rise at a point, before clamping to [0, 1].
   struct Incline {
     double ShareAt(Vec2 point) const { return Dot(point - from, gradient); }
 
@@ -40,12 +45,13 @@ class Ground {
   // The terrain with the relief of the track.
   double SoilAt(Vec2 point) const;
   Hit CastRelief(const Ray& ray, double max_range_m) const;
-  // The first range within the two at which the ray is no more than `lift_m` above the terrain;
-  // infinite if there is none.
+  // The first range from `from_m` to `until_m` at which the ray is at most `lift_m` above the
+  // terrain. Infinite if there is none.
   double CastTerrain(const Ray& ray, double lift_m, double from_m, double until_m) const;
-  // The first range within the two at which the ray is beside the road; infinite if there is none.
+  // The first range from `from_m` to `until_m` at which the ray is off the road. Infinite if there
+  // is none.
   double LeaveRoad(const Ray& ray, double from_m, double until_m) const;
-  // How far a point lies within the nearest curb. Negative beside the road.
+  // The distance from a point on the road to the nearest curb. Negative off the road.
   double DepthInRoad(Vec2 point) const;
   double RoadReflectance(Vec2 point) const;
   double RoadsideReflectance(Vec2 point) const;

@@ -5,7 +5,7 @@
 
 namespace sightline::sim {
 
-// What a lane is to the ego vehicle.
+// The position of a lane relative to the ego vehicle's.
 enum class LaneRole : uint8_t { kOwn, kLeft, kRight, kOncoming };
 
 }  // namespace sightline::sim

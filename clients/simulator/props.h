@@ -1,11 +1,11 @@
+// Ready-made terrain, solids and actors of typical sizes, for building a Scene.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_PROPS_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_PROPS_H_
 
 #include <vector>
 
 #include "clients/simulator/scene.h"
-
-// The usual things in a scene, at their usual sizes.
 
 namespace sightline::sim {
 

@@ -1,3 +1,5 @@
+// A simulated laser beam, and what it hits.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_RAY_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_RAY_H_
 
@@ -12,7 +14,7 @@ struct Ray {
 
   Vec3 origin;
   Vec3 direction;      // Of length one.
-  double delay_s = 0;  // From the instant at which moving things were placed.
+  double delay_s = 0;  // Since the time for which moving bodies were positioned.
 };
 
 enum class Surface : uint8_t { kNone, kRoad, kRoadside, kSolid };

@@ -1,3 +1,6 @@
+// The named scenarios of `sightline simulate`. The seed decides vehicles, gaps, speeds, houses and
+// the sensor's noise.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENARIOS_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_SCENARIOS_H_
 
@@ -7,8 +10,6 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "clients/simulator/scene.h"
-
-// Scenes with lanes. The seed decides vehicles, gaps, speeds, houses and the sensor's noise.
 
 namespace sightline::sim {
 
@@ -36,7 +37,7 @@ struct Scenario {
 
 std::span<const Scenario> Scenarios();
 
-// The error lists the names.
+// If the name is unknown, the error lists the known ones.
 absl::StatusOr<Scene> MakeScenario(absl::string_view name, uint64_t seed);
 
 }  // namespace sightline::sim

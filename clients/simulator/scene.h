@@ -1,3 +1,6 @@
+// The description of a simulated scene, as plain data in the world frame. Times are seconds since
+// the scene began, and reflectances run from 0 to 1. props.h has ready-made parts.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENE_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_SCENE_H_
 
@@ -12,9 +15,6 @@
 #include "engine/core/vehicle.h"
 #include "engine/movable/object.h"
 #include "engine/sensors/laser.h"
-
-// A scene as plain data, in the world frame. Times are seconds since it began, and reflectances run
-// from 0 to 1. props.h makes the usual things.
 
 namespace sightline::sim {
 
@@ -41,7 +41,7 @@ struct Street {
   std::vector<double> stop_line_stations_m;
 };
 
-// An unpaved way with two ruts, through uneven ground.
+// An unpaved road with two ruts, through uneven ground.
 struct Track {
   Course centre;
   double width_m = 3.2;
@@ -68,7 +68,7 @@ struct Solid {
   double bottom_m = 0;
   double top_m = 1;
   double reflectance = 0.3;
-  // How deep beams get into it on average, as into leaves. 0 is a hard surface.
+  // The mean depth to which beams penetrate it, as in foliage. 0 is a hard surface.
   double penetration_m = 0;
 };
 
@@ -84,7 +84,7 @@ struct Actor {
   double reflectance = 0.35;
 };
 
-// The body nods once, as on a speed bump. A positive angle lowers the nose.
+// The vehicle pitches once, as on a speed bump. A positive angle lowers the nose.
 struct PitchPulse {
   double start_s = 0;
   double duration_s = 0.5;
@@ -116,8 +116,8 @@ struct Sensor {
   double max_range_m = 120;
   double max_ground_range_m = 70;  // The ground is dark and met at a flat angle.
   double range_noise_m = 0.015;    // Standard deviation.
-  // The shares of firings that give no return, that give a weak near one from a raindrop, and that
-  // meet the road but give a weak return from 1 m under it.
+  // The probabilities that a firing gives no return, a weak near return from a raindrop, or a weak
+  // mirror image 1 m below the road.
   double dropout_share = 0.01;
   double rain_share = 0;
   double reflection_share = 0;

@@ -25,7 +25,8 @@ std::unique_ptr<Emitter> MakeEmitter(const Sensor& sensor) {
   return internal::MakeHdl64eEmitter(sensor.beams);
 }
 
-// What the sensor makes of a hit. Clears `hit` if the echo does not come from there.
+// Applies the sensor model to a hit: rain, dropouts, reflections and noise. Clears `hit` if the
+// echo does not come from that surface.
 Echo Measure(const Sensor& sensor, const Ray& ray, Dice* dice, Hit* hit) {
   constexpr double kReflectionDepthM = 1;
   constexpr double kIntensityNoise = 4;

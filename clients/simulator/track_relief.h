@@ -7,7 +7,7 @@
 
 namespace sightline::sim {
 
-// What a track adds to the height of the terrain: its ruts, and the hummocks beside it.
+// The height that a dirt track adds to the terrain: parabolic ruts, and random hummocks beside it.
 class TrackRelief {
  public:
   TrackRelief(const Track& track, uint64_t seed);

@@ -11,7 +11,7 @@
 
 namespace sightline::sim::internal {
 
-// Where everything in a scene is at any time, and what rays meet there.
+// Positions a scene's bodies at a given time, and casts rays against them and the ground.
 class World {
  public:
   // `scene` must outlive the world.
@@ -22,8 +22,8 @@ class World {
   // The origin is on the ground under the box's centre.
   Pose ActorPose(const Actor& actor, double time_s) const;
 
-  // Casts a fan: rays from nearly one point at nearly `time_s`, less than a quarter turn apart as
-  // seen from above. Only what lies within the fan is tested. Writes a hit for each ray.
+  // Casts a fan of rays, and writes a hit for each. The rays start at nearly one point at nearly
+  // `time_s`, and span less than 90 degrees seen from above. Bodies outside that wedge are culled.
   void Cast(double time_s, std::span<const Ray> fan, Dice* dice, std::span<Hit> hits);
 
  private:

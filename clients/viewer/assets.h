@@ -1,3 +1,5 @@
+// The files of the viewer's web page, embedded in the program.
+
 #ifndef SIGHTLINE_CLIENTS_VIEWER_ASSETS_H_
 #define SIGHTLINE_CLIENTS_VIEWER_ASSETS_H_
 

@@ -12,7 +12,7 @@
 namespace sightline::viewer {
 namespace {
 
-// Of a page that has stopped fetching, so that its list of removed tiles stays short.
+// Beyond this many changed tiles, as when a page stops fetching, the whole grid is sent instead.
 constexpr size_t kMaxChangedTiles = 16'384;
 
 template <typename Value>
@@ -50,7 +50,7 @@ int AppendPoints(const v1::PointChunk& chunk, std::string* body) {
   return appended;
 }
 
-// Without what the page does not read as JSON.
+// Returns the result as JSON, without the fields that the page ignores or gets in binary form.
 std::string Describe(v1::ScanResult result) {
   result.clear_grid();
   result.clear_points();

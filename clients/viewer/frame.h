@@ -11,8 +11,8 @@
 
 namespace sightline::viewer {
 
-// Gathers what a subscription brings until a page fetches it. A slow page gets the newest scan, and
-// all tiles that changed meanwhile. Not thread-safe.
+// Accumulates a subscription's responses until the page fetches them as one binary frame. A slow
+// page gets the newest scan, and all tiles that changed meanwhile. Not thread-safe.
 //
 // A frame is, little-endian:
 //   uint32       the length of the head
@@ -25,7 +25,7 @@ class FrameBuilder {
   explicit FrameBuilder(v1::Layer layer) : layer_(layer) {}
 
   void Add(v1::SubscribeResponse response);
-  // Empty once the trouble is over.
+  // Sets the error that the page shows. An empty string clears it.
   void SetError(std::string error);
 
   bool has_news() const { return has_news_; }

@@ -1,3 +1,5 @@
+// Builds JSON text. Arrays and objects take members that are already JSON.
+
 #ifndef SIGHTLINE_CLIENTS_VIEWER_JSON_H_
 #define SIGHTLINE_CLIENTS_VIEWER_JSON_H_
 
@@ -9,8 +11,6 @@
 namespace google::protobuf {
 class Message;
 }  // namespace google::protobuf
-
-// JSON as text, put together from parts that are JSON already.
 
 namespace sightline::viewer {
 

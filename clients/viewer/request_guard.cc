@@ -7,7 +7,7 @@ namespace {
 
 using net_internal::Address;
 
-// The port is free, since a tunnel may change it.
+// The port is not compared, because an SSH tunnel may change it.
 bool IsOwnHost(const std::string& header, const Address& listen) {
   absl::StatusOr<Address> host = Address::Parse("host", header);
   if (!host.ok()) host = Address::Parse("host", header + ":80");

@@ -1,3 +1,6 @@
+// Protects the viewer from cross-site requests and DNS rebinding. The viewer holds the user's
+// token, so no other site may reach it through the user's browser.
+
 #ifndef SIGHTLINE_CLIENTS_VIEWER_REQUEST_GUARD_H_
 #define SIGHTLINE_CLIENTS_VIEWER_REQUEST_GUARD_H_
 
@@ -5,9 +8,8 @@
 
 namespace sightline::viewer {
 
-// Whether a request comes from the viewer's own page. The viewer holds the user's token, so no
-// other site may reach it through the user's browser: neither directly, nor by pointing a name of
-// its own at this machine.
+// Whether the Host, Origin and Sec-Fetch headers show that a request comes from the viewer's own
+// page.
 bool IsFromOwnPage(const net_internal::HttpRequest& request, const net_internal::Address& listen);
 
 }  // namespace sightline::viewer

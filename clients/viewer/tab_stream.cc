@@ -9,7 +9,7 @@
 namespace sightline::viewer {
 namespace {
 
-// After a refusal, which a restarted server may not repeat.
+// The pause before subscribing again after a refusal. A restarted server may accept.
 constexpr std::chrono::seconds kRetryPeriod{2};
 
 v1::SubscribeRequest ToRequest(const TabStream::Choice& choice) {

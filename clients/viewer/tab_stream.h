@@ -12,7 +12,8 @@
 
 namespace sightline::viewer {
 
-// One browser tab's subscription, read on a thread of its own. It never gives up. Thread-safe.
+// The subscription of one browser tab, read on its own thread. It retries after every error.
+// Thread-safe.
 class TabStream {
  public:
   struct Choice {
@@ -23,7 +24,7 @@ class TabStream {
 
   TabStream(const std::string& server, client::ClientOptions options, const Choice& choice);
 
-  // A frame as soon as there is news, or else after `patience`.
+  // Returns a frame as soon as anything has changed, and at the latest after `timeout`.
   std::string NextFrame(std::chrono::milliseconds patience);
   std::chrono::steady_clock::time_point last_fetch() const;
 

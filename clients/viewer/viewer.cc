@@ -81,7 +81,8 @@ class PageServer final : public Viewer {
     const bool denied = absl::IsPermissionDenied(list.status());
     const std::string error =
         list.ok() || denied ? "" : absl::StrCat("No connection: ", list.status().message());
-    // Not as JSON, which the library would spend longer compressing than loopback takes.
+    // Not labelled as JSON, because httplib would compress it, which costs more than it saves on
+    // loopback.
     return {200,
             JsonObject({{"server", JsonString(options_.server)},
                         {"suggested", JsonString(options_.session)},

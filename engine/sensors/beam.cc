@@ -11,7 +11,7 @@
 namespace sightline::internal {
 
 absl::Status CheckAzimuth(int block, int azimuth) {
-  // Real heads round up to a full turn now and then.
+  // Exactly 360 degrees is accepted, because real sensors sometimes round up to it.
   if (azimuth <= kAzimuthSteps) return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrFormat("packet is damaged: block %d has azimuth %.2f degrees", block,

@@ -15,7 +15,7 @@ constexpr float kFarTargetM = 25.04F;
 constexpr float kNearLateralTargetM = 2.40F;
 constexpr float kNearForwardTargetM = 1.93F;
 
-// One entry for each azimuth step, shared by all decoders.
+// The sine and cosine of every azimuth step, shared by all decoders.
 const std::vector<SineCosine>& AzimuthTable() {
   static const auto* const table = [] {
     auto* entries = new std::vector<SineCosine>(kAzimuthSteps);
@@ -61,12 +61,13 @@ BeamBank::Points BeamBank::Locate(const Lanes<uint16_t>& range,
                                   const Lanes<SineCosine>& head) const {
   Points points;
   for (int i = 0; i < kBankLanes; ++i) {
-    // The beam's bearing, clockwise, is the head's less the laser's rotation.
+    // The beam's clockwise azimuth is the head's azimuth minus the laser's rotation.
     const float sine = head[i].sine * rotation_cosine_[i] - head[i].cosine * rotation_sine_[i];
     const float cosine = head[i].cosine * rotation_cosine_[i] + head[i].sine * rotation_sine_[i];
     const float measured_m = range[i] * range_unit_m_;
     const float range_m = measured_m + range_correction_m_[i];
-    // The correction runs linearly from the near target's to the far target's, along each axis.
+    // Two-point calibration: along each axis, the correction is interpolated linearly between the
+    // near and the far target.
     const float near = measured_m < kFarTargetM ? 1 : 0;
     const float reach_m = range_m * elevation_cosine_[i];
     const float lateral_m =
@@ -101,7 +102,7 @@ void BeamBank::Append(const Volley& volley, DecodedPacket* packet) const {
     for (int slice = 0; slice < volley.slices; ++slice)
       points[slice] = Locate(volley.range[slice], head);
 
-    // A place without an echo is written too, and then overwritten, which spares a branch.
+    // To avoid a branch, every lane is written, but `next` advances only past real echoes.
     LaserReturn* next = &packet->returns[before];
     const auto write = [&](int slices) {
       for (int i = 0; i < kBankLanes; ++i) {

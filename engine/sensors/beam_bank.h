@@ -1,3 +1,10 @@
+// Converts the raw ranges of Velodyne and Hesai packets to points, 32 lasers at a time.
+//
+// A laser points at a fixed elevation, and at the head's azimuth plus a fixed offset. Its point is
+// the corrected range along that direction, plus the offset of the laser from the sensor's origin.
+// An HDL-64E may also have a two-point calibration, whose range correction varies linearly between
+// a near and a far target, separately along x and y.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_BEAM_BANK_H_
 #define SIGHTLINE_ENGINE_SENSORS_BEAM_BANK_H_
 
@@ -11,15 +18,15 @@
 
 namespace sightline::internal {
 
-// A bank is this many lasers, which vectors decode at once.
+// A bank is a group of this many lasers. Each is one SIMD lane, so they are decoded together.
 inline constexpr int kBankLanes = 32;
 
 template <typename Value>
 using Lanes = std::array<Value, kBankLanes>;
 
-// What the lasers of one bank measured when each fired once.
+// The raw measurements of one firing of each laser in a bank.
 struct Volley {
-  // `echo_at(lane, place)` gives the packet's echoes, of which each firing has `places`.
+  // `echo_at(lane, i)` reads a laser's echo i from the packet, for i below `echoes_per_firing`.
   template <typename EchoAt>
   Volley(int lanes, int places, EchoAt echo_at) : slices(places) {
     if (places == 1) {
@@ -39,19 +46,21 @@ struct Volley {
   }
 
   int slices;
-  std::array<Lanes<uint16_t>, Scan::kMaxSlices> range = {};  // As in RawEcho, nearest first.
+  // By slice and lane, in the units of RawEcho.
+  std::array<Lanes<uint16_t>, Scan::kMaxSlices> range = {};
   std::array<Lanes<uint8_t>, Scan::kMaxSlices> intensity = {};
-  Lanes<int> azimuth = {};   // Of the head. It may exceed a turn.
-  Lanes<int> delay_ns = {};  // From the packet's stamp.
+  Lanes<int> azimuth = {};   // Of the head, in azimuth steps. May exceed a full turn.
+  Lanes<int> delay_ns = {};  // From the packet's timestamp to the firing.
 };
 
-// The calibration of one bank, ready to turn ranges into points without trigonometry.
+// The calibration of one bank, with its sines and cosines precomputed.
 class BeamBank {
  public:
-  // Bank n holds lasers 32 n to 32 n + 31. Where they run out, it starts again with the first.
+  // Bank n holds lasers 32 n to 32 n + 31. Lanes beyond the last laser repeat the lasers from the
+  // first, which suits a VLP-16: it fires its 16 lasers twice in each block.
   static std::vector<BeamBank> FromLasers(std::span<const Laser> lasers, double range_unit_m);
 
-  // Adds the volley's echoes to the packet's returns.
+  // Appends a return to `packet` for each echo of the firing.
   void Append(const Volley& volley, DecodedPacket* packet) const;
 
  private:
@@ -69,7 +78,8 @@ class BeamBank {
   Lanes<float> range_correction_m_;
   Lanes<float> vertical_offset_m_;
   Lanes<float> horizontal_offset_m_;
-  // The correction beyond the far target's, per metre short of that target.
+  // The slope of the two-point calibration: how much is added to the range correction for each
+  // metre that a point is nearer than the far target.
   Lanes<float> lateral_excess_ = {};
   Lanes<float> forward_excess_ = {};
   Lanes<uint8_t> ring_;

@@ -6,7 +6,7 @@
 namespace sightline::internal {
 
 double BlindSectors::Explain(double start_phase, double end_phase, double sweep_turns) {
-  constexpr double kMinPackets = 3.5;  // Shorter gaps recur by chance.
+  constexpr double kMinPackets = 3.5;  // Shorter gaps could recur by chance.
   constexpr double kMemoryTurns = 3;
   const double length_turns = end_phase - start_phase;
   if (length_turns < kMinPackets * sweep_turns || length_turns > 1) return 0;
@@ -23,7 +23,7 @@ double BlindSectors::Explain(double start_phase, double end_phase, double sweep_
       gap = {start_phase, end_phase, true};
       return length_turns - sweep_turns;
     }
-    // Packets were lost next to a known sector.
+    // This gap overlaps a known blind sector, so only the rest of it is packet loss.
     if (gap.has_recurred) {
       blind_turns +=
           std::max(0.0, std::min(end, end_phase) - std::max(start, start_phase) - sweep_turns);

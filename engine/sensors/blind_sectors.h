@@ -5,11 +5,15 @@
 
 namespace sightline::internal {
 
-// Tells a limited field of view from lost packets: its gap comes back at the same place every turn.
+// Distinguishes a limited field of view from packet loss.
+//
+// Both leave a gap between the azimuths of consecutive packets, but a blind sector leaves it at the
+// same azimuth in every turn. So the last 16 gaps are remembered, and a gap is blind if both its
+// ends match one from the last three turns. A phase is the head's angle in turns, without wrapping.
 class BlindSectors {
  public:
-  // Notes that no packet began between two phases of the head, and returns how many turns of that
-  // are a blind sector. Packets are `sweep_turns` apart, so the ends of a gap vary by as much.
+  // Records a gap between two packets, and returns how much of it, in turns, is a blind sector.
+  // `sweep_turns` is the angle that one packet covers, and so the uncertainty of a gap's ends.
   double Explain(double start_phase, double end_phase, double sweep_turns);
 
  private:
@@ -20,7 +24,7 @@ class BlindSectors {
   };
 
   std::array<Gap, 16> gaps_;
-  int next_ = 0;  // The place of the next new gap.
+  int next_ = 0;  // The entry of gaps_ that the next new gap overwrites.
 };
 
 }  // namespace sightline::internal

@@ -16,7 +16,7 @@ namespace {
 
 constexpr float kTurnRad = 2 * kPiF;
 constexpr float kMaxDistanceM = 1000;  // No vehicle's LiDAR reaches this far.
-constexpr int kUsualColumns = 1024;    // For a cloud too sparse to tell.
+constexpr int kUsualColumns = 1024;    // Used if a cloud is too sparse to show its azimuth step.
 
 absl::Status Validate(const PointCloud& cloud, size_t points) {
   if (!cloud.rings.empty() && cloud.rings.size() != points) {
@@ -50,15 +50,16 @@ void Store(std::span<const CloudPoint> points, int first_cell, Scan* scan) {
   }
 }
 
-// Cells in tiles of some columns of one ring, which suits points that come ring by ring as well as
-// those that come column by column.
+// The scratch image is stored in tiles of 8 columns of one ring. That is cache-friendly both for
+// clouds ordered ring by ring and for clouds ordered column by column.
 constexpr int kTileColumns = 8;
 int TiledIndex(int column, int ring, int rings) {
   return ((column / unsigned{kTileColumns}) * rings + ring) * kTileColumns +
          column % unsigned{kTileColumns};
 }
 
-// Linear if the values are nearly in order, as a ring's azimuths mostly are.
+// Insertion sort, which takes linear time on a ring's nearly sorted azimuths. It falls back to
+// std::sort after too many moves.
 void SortNearlySorted(std::vector<float>* values) {
   constexpr int kMovesPerValue = 16;
   int64_t moves_left = kMovesPerValue * std::ssize(*values);
@@ -69,8 +70,8 @@ void SortNearlySorted(std::vector<float>* values) {
   }
 }
 
-// Of positive values. Those have the order of their bits, which vectors find one by one sooner than
-// a partial sort would.
+// The median of positive floats. They sort like their bit patterns, so the result is found bit by
+// bit, with one counting pass for each. Vectorised, that is faster than std::nth_element.
 float Median(std::span<const float> values) {
   int32_t bits = 0;
   for (int32_t bit = 1 << 30; bit != 0; bit >>= 1) {
@@ -135,9 +136,10 @@ int CloudOrganiser::MeasureAngles(Points points) {
   return invalid;
 }
 
-// In KITTI's order each ring starts straight ahead and goes left.
+// In KITTI's order, each ring starts straight ahead and runs counter-clockwise. So a new ring
+// begins wherever the azimuth drops sharply.
 bool CloudOrganiser::FindRingsFromOrder() {
-  // Motion compensation and parallax take a ring back by up to some 10 degrees.
+  // Deskewing and parallax can make the azimuth drop by about 10 degrees within a ring.
   constexpr float kNewRingFallRad = Radians(25);
   constexpr float kJitterAcrossZeroRad = Radians(358);
   constexpr float kMaxMeanWobbleRad = Radians(0.15);
@@ -146,7 +148,7 @@ bool CloudOrganiser::FindRingsFromOrder() {
   float* azimuths = azimuth_rad_.data();
   float* elevations = elevation_rad_.data();
   const int first = FirstWhere(count, [=](int i) { return rings[i] != kNoRing; });
-  // A discarded point repeats the one before, so that it makes no step.
+  // A discarded point copies the angles of its predecessor, so that it causes no false step.
   int valid = count;
   ForEachWhere(
       count, [=](int i) { return rings[i] == kNoRing; },
@@ -156,7 +158,7 @@ bool CloudOrganiser::FindRingsFromOrder() {
         elevations[i] = elevations[like];
         --valid;
       });
-  // Points in firing order go round once too, but leap up and down.
+  // A cloud in firing order is recognised by its elevation, which jumps from point to point.
   const float wobble_rad =
       SumOf(count - 1, [=](int i) { return std::abs(elevations[i + 1] - elevations[i]); });
   if (!(wobble_rad < kMaxMeanWobbleRad * valid)) return false;
@@ -184,8 +186,8 @@ bool CloudOrganiser::FindRingsFromOrder() {
   return ring > 0 && highest < Scan::kMaxRings;
 }
 
-// Each band of elevations between empty ones is a ring. Bands that run together, as those of
-// offset lasers do, are cut evenly.
+// Builds a histogram of elevations, in which each run of occupied bins is a ring. Lasers that are
+// offset from the origin smear into long runs, which are cut every 0.4 degrees.
 void CloudOrganiser::FindRingsFromElevation() {
   constexpr int kBins = 3600;  // Of 0.05 degrees.
   constexpr int kBinsPerRing = 8;
@@ -221,8 +223,8 @@ int CloudOrganiser::RankRings() {
     sums[ring_[i]] += elevation_rad_[i];
     ++counts[ring_[i]];
   };
-  // A sample gives the mean well enough, and any one point shows that a ring is there. No sensor
-  // has a multiple of this many lasers.
+  // Every seventh point is enough for a ring's mean elevation, and no sensor has a multiple of
+  // seven lasers. The second pass finds the rings that this sample missed.
   constexpr int kStride = 7;
   for (int i = 0; i < ring_.size(); i += kStride) add(i);
   ForEachWhere(
@@ -237,7 +239,7 @@ int CloudOrganiser::RankRings() {
     if (counts[ring] > 0) by_elevation[rings++] = {sums[ring] / counts[ring], ring};
   }
   std::sort(by_elevation.begin(), by_elevation.begin() + rings);
-  std::array<int16_t, Scan::kMaxRings + 1> rank = {kNoRing};  // From kNoRing on.
+  std::array<int16_t, Scan::kMaxRings + 1> rank = {kNoRing};  // Indexed by ring - kNoRing.
   for (int i = 0; i < rings; ++i) rank[by_elevation[i].second - kNoRing] = i;
   for (int16_t& ring : ring_) ring = rank[ring - kNoRing];
   return std::max(rings, 1);
@@ -291,7 +293,7 @@ void CloudOrganiser::FindCells(Scan* scan) {
 
 void CloudOrganiser::ChooseNearest(Points points, const Scan& scan) {
   static_assert(Scan::kMinColumns % kTileColumns == 0 && Scan::kMaxColumns % kTileColumns == 0);
-  // One more tile lets Fill look ahead.
+  // The extra tile keeps Fill's prefetching in bounds.
   nearest_.assign((scan.columns + kTileColumns) * scan.rings, kNoPoint);
   crowded_out_.assign(points.size(), 0);
   const auto squared_range = [points](int i) { return Square(points[i].x) + Square(points[i].y); };
@@ -311,7 +313,7 @@ void CloudOrganiser::ChooseNearest(Points points, const Scan& scan) {
   }
 }
 
-// The scan is written in the order of its memory.
+// Copies each cell's nearest point into the scan, in the scan's memory order.
 void CloudOrganiser::Fill(Points points, Scan* scan) const {
   const int rings = scan->rings;
   std::array<CloudPoint, Scan::kMaxRings> chosen;
@@ -330,8 +332,9 @@ void CloudOrganiser::Fill(Points points, Scan* scan) const {
   }
 }
 
-// At an edge, the points that share a cell lie on different things. The farther one takes the next
-// slice or the cell beside it, if that is empty or at its own range.
+// At the edge of an object, two points in one cell can lie on different surfaces, and must not
+// share a label. The farther one moves to the second slice or to a neighbouring column, if that
+// cell is empty or holds a point close to it.
 void CloudOrganiser::RehomeStrays(Points points, Scan* scan) const {
   constexpr float kSameThingM = 0.3F;
   const auto is_crowded_out = [flags = crowded_out_.data()](int i) { return flags[i] != 0; };

@@ -12,20 +12,22 @@
 
 namespace sightline {
 
-// Puts a plain point cloud into a range image.
+// Converts an unorganised point cloud to a range image.
 //
-// Rings come from the cloud's own field; else from the order of its points, if they go round ring
-// by ring; else from their elevations. Columns are as wide as the usual step along a ring. Points
-// that fall into one cell share it, and the nearest stands for them. A cloud with dual returns gets
-// a second slice.
+// A point's ring comes from the cloud's ring field if it has one. Otherwise it comes from the order
+// of the points, if they are stored ring by ring, and failing that from a histogram of elevations.
+// The column width is the median azimuth step within a ring. If several points fall into one cell,
+// the cell holds the nearest, and the others get its label. A cloud with dual returns gets a second
+// slice.
 class CloudOrganiser {
  public:
-  // Points that are not finite or absurdly distant are discarded and counted in the scan. A cloud
-  // without points gives a scan without returns. Fails if the cloud contradicts itself.
+  // Points that are not finite, or 1 km or more away, are discarded and counted in the scan. An
+  // empty cloud gives a scan without returns. Fails if the cloud's times, start azimuth or number
+  // of rings are invalid.
   absl::Status Organise(const PointCloud& cloud, Scan* scan) {
     return Organise(cloud, cloud.points, scan);
   }
-  // The same with `points` in place of the cloud's own, so that they need not be copied into it.
+  // As above, but reads `points` instead of `cloud.points`, which saves the caller a copy.
   absl::Status Organise(const PointCloud& cloud, std::span<const CloudPoint> points, Scan* scan);
 
  private:
@@ -33,8 +35,9 @@ class CloudOrganiser {
   static constexpr int16_t kNoRing = -1;
   static constexpr int32_t kNoPoint = -1;
 
-  // Returns the number of invalid points.
+  // Computes each point's azimuth and elevation. Returns the number of invalid points.
   int MeasureAngles(Points points);
+  // Returns false if the points are not stored ring by ring.
   bool FindRingsFromOrder();
   void FindRingsFromElevation();
   // Renumbers the rings from the lowest up, and returns their number.
@@ -53,9 +56,9 @@ class CloudOrganiser {
   std::vector<float> elevation_rad_;
   std::vector<int16_t> ring_;         // kNoRing for a discarded point.
   std::vector<int32_t> tiled_index_;  // Into nearest_.
-  std::vector<uint8_t> crowded_out_;  // 1 if its cell has a nearer point.
+  std::vector<uint8_t> crowded_out_;  // 1 if a nearer point took its cell.
 
-  std::vector<int32_t> nearest_;  // For each column and ring, its nearest point.
+  std::vector<int32_t> nearest_;  // By TiledIndex: the nearest point of each cell.
   std::vector<float> steps_rad_;
 };
 

@@ -1,3 +1,5 @@
+// Sorts the echoes of one laser firing by range, for sensors in dual or triple return mode.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_ECHOES_H_
 #define SIGHTLINE_ENGINE_SENSORS_ECHOES_H_
 
@@ -17,11 +19,11 @@ struct RawEcho {
   uint8_t intensity = 0;
 };
 
-// What one firing of one laser measured. Sensors order echoes by strength, and repeat one to fill
-// the places of a packet; this keeps each once, nearest first.
+// The distinct echoes of one firing, nearest first. Sensors order echoes by strength or time, and
+// repeat an echo if they have fewer than the packet has room for.
 class Echoes {
  public:
-  // At most Scan::kMaxSlices times.
+  // Ignores an empty or repeated echo. Call it at most Scan::kMaxSlices times.
   void Add(RawEcho echo) {
     const auto has_its_range = [echo](RawEcho other) { return other.range == echo.range; };
     if (echo.range == 0 || std::any_of(echoes_.begin(), echoes_.begin() + count_, has_its_range))
@@ -36,11 +38,12 @@ class Echoes {
   int size() const { return count_; }
   RawEcho operator[](int slice) const { return echoes_[slice]; }
 
-  // Appends a copy of `firing` for each echo, which `locate(range, &copy)` gives its position.
+  // Appends a copy of `firing` for each echo. `locate(range, &copy)` sets the copy's position.
   template <typename Locate>
   void AppendTo(std::vector<LaserReturn>* returns, const LaserReturn& firing, Locate locate) const {
     for (int slice = 0; slice < count_; ++slice) {
-      // Field by field and in place: copying a struct that was just written stalls the processor.
+      // Written field by field, because copying a struct that was just built stalls store
+      // forwarding.
       LaserReturn& echo = returns->emplace_back();
       echo.head_lead_turns = firing.head_lead_turns;
       echo.beam_lead_turns = firing.beam_lead_turns;

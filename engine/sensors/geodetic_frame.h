@@ -9,11 +9,12 @@
 
 namespace sightline {
 
-// A world frame for geodetic poses: east-north-up, with its origin at the first valid pose.
+// Converts geodetic poses to a local world frame: east-north-up, with its origin at the first valid
+// pose.
 class GeodeticFrame {
  public:
-  // The attitude is corrected for the turn between east-north-up at the pose and at the origin.
-  // Fails, and changes nothing, if a field is out of range or NaN.
+  // The attitude is rotated from east-north-up at the pose to east-north-up at the origin. Fails,
+  // and changes nothing, if a field is out of range or NaN.
   absl::StatusOr<TimedPose> ToLocal(const GeodeticPose& pose);
 
   // The first valid pose, once there has been one.

@@ -1,3 +1,5 @@
+// Reads integers from packets, at any alignment.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_LITTLE_ENDIAN_H_
 #define SIGHTLINE_ENGINE_SENSORS_LITTLE_ENDIAN_H_
 

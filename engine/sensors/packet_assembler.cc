@@ -28,7 +28,7 @@ absl::StatusOr<std::unique_ptr<PacketAssembler>> PacketAssembler::Create(
 }
 
 absl::Status PacketAssembler::Add(std::span<const uint8_t> payload, TimeNs arrival_time) {
-  // The second test leaves room for the distance from the arrival to the packet's stamp.
+  // The second test leaves a margin, because the packet's final time differs from its arrival time.
   if (!IsValidTime(arrival_time) || !IsValidTime(arrival_time + arrival_time / 1024)) {
     return absl::InvalidArgumentError(
         absl::StrFormat("packet's arrival time of %d ns is out of range", arrival_time));
@@ -73,7 +73,7 @@ absl::Status PacketAssembler::Detect(std::span<const uint8_t> payload, TimeNs ar
         "packets do not tell which Velodyne sent them; name the sensor's model");
   }
   if (absl::Status status = SetModel(model); !status.ok()) return status;
-  // The held packet is refused here if there was none, or if it was another sensor's.
+  // Decoding the held packet fails harmlessly if there was none, or if it came from another sensor.
   Assemble(BytesOf(pair[0]), earlier_arrival_time).IgnoreError();
   return Assemble(payload, arrival_time);
 }

@@ -18,7 +18,7 @@
 namespace sightline {
 
 struct PacketAssemblerOptions {
-  // Cuts behind the vehicle, whichever way the sensor is turned on it.
+  // Options that put the cut behind the vehicle, however the sensor is mounted.
   static PacketAssemblerOptions ForMount(const Pose& vehicle_from_sensor);
 
   // Where one scan ends and the next begins, counter-clockwise from the sensor's x axis. Keep it
@@ -26,29 +26,32 @@ struct PacketAssemblerOptions {
   double cut_azimuth_rad = kPi;
 };
 
-// Turns one sensor's packets into scans. Not thread-safe.
+// Assembles one sensor's UDP packets into scans. Not thread-safe.
+//
+// Each packet passes three steps. A PacketDecoder converts it to returns, the SensorClock gives it
+// a time on the vehicle's clock, and the TurnCollector sorts its returns into range images.
 class PacketAssembler {
  public:
-  // `model` is a name such as "HDL-64E", and `calibration_text` the content of the unit's
-  // calibration file. An empty model is detected from the packets; Add then reports what is wrong
-  // with the calibration.
+  // `model` is a name such as "HDL-64E", and `calibration_text` is the content of the unit's
+  // calibration file. If `model` is empty it is detected from the packets, and errors in the
+  // calibration are then reported by Add.
   static absl::StatusOr<std::unique_ptr<PacketAssembler>> Create(
       std::string_view model, std::string_view calibration_text,
       const PacketAssemblerOptions& options = {});
 
-  // Decodes one UDP payload. A packet that is refused changes nothing. Call TakeScan until it
-  // returns false after each one: only a few finished scans can wait.
+  // Decodes one UDP payload. A packet that is refused changes nothing. After each call, call
+  // TakeScan until it returns false, because at most eight finished scans are kept.
   absl::Status Add(std::span<const uint8_t> payload, TimeNs arrival_time);
 
-  // Finishes the turn under way, at the end of the stream.
+  // Finishes the incomplete turn at the end of a stream.
   void Flush();
 
   // Swaps the oldest finished scan into `scan`, whose memory is then reused. False if none waits.
   bool TakeScan(Scan* scan) { return collector_ && collector_->TakeScan(scan); }
-  // Gives a scan's memory back early. With this, two scans' worth is enough for a stream.
+  // Returns a used scan's memory for reuse. With this, a stream needs memory for only two scans.
   void Recycle(Scan scan);
 
-  // As given or detected. Empty until then.
+  // The model that was given or detected. Empty until it is known.
   const std::string& model() const { return model_; }
 
  private:
@@ -61,7 +64,7 @@ class PacketAssembler {
 
   std::string calibration_text_;
   PacketAssemblerOptions options_;
-  // A packet that could not tell the model alone.
+  // The previous packet, kept during detection because some models need two to be identified.
   std::string held_payload_;
   TimeNs held_arrival_time_ = 0;
 

@@ -15,7 +15,7 @@
 namespace sightline {
 namespace {
 
-// The start of a name in letters and digits, and the model that it stands for.
+// Aliases: a prefix in lower-case letters and digits, and the model that it names.
 constexpr std::array<std::pair<const char*, const char*>, 10> kOtherNames = {{
     {"hdl64e", "HDL-64E"},
     {"pucklite", "VLP-16"},

@@ -1,3 +1,9 @@
+// The interface between the packet formats of the vendors and scan assembly.
+//
+// The head is the rotating part of the sensor, and a turn is one revolution. Azimuths here are in
+// turns, clockwise from the sensor's x axis, because heads spin clockwise. A stamp is a packet's
+// timestamp on the sensor's own clock.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_PACKET_DECODER_H_
 #define SIGHTLINE_ENGINE_SENSORS_PACKET_DECODER_H_
 
@@ -11,8 +17,6 @@
 #include "absl/status/statusor.h"
 #include "engine/core/time.h"
 
-// Decoders give bearings in turns, clockwise from the sensor's x axis, which is how heads spin.
-
 namespace sightline {
 
 inline std::span<const uint8_t> BytesOf(std::string_view payload) {
@@ -25,7 +29,7 @@ struct LaserReturn {
   float x = 0;
   float y = 0;
   float z = 0;
-  // The bearings of the head and of the beam, less DecodedPacket::head_turns.
+  // The azimuths of the head and of the beam at the firing, minus DecodedPacket::head_turns.
   float head_lead_turns = 0;
   float beam_lead_turns = 0;
   int32_t delay_ns = 0;   // From the packet's stamp to the firing.
@@ -34,48 +38,51 @@ struct LaserReturn {
   uint8_t intensity = 0;  // As the sensor sent it.
 };
 
+// The content of one data packet, in the same form for all vendors.
 struct DecodedPacket {
-  // Of the first firing, on the sensor's clock, from the top of any hour. Some firmware has none.
+  // The time of the first firing, modulo one hour. Some firmware sends none.
   std::optional<TimeNs> stamp;
   TimeNs duration = 0;     // Until the next packet's first firing. Positive.
-  double head_turns = 0;   // The head's bearing at the first firing.
+  double head_turns = 0;   // The head's azimuth at the first firing.
   double sweep_turns = 0;  // How far the head turns in `duration`. Positive.
-  // How much farther it is known to turn before the next packet, through a blind sector.
+  // The angle of a blind sector that is known to lie between this packet and the next.
   double skipped_turns = 0;
-  // Of the laser that fires most often. If 0, the packet holds nothing and no other field counts.
+  // The number of firings of the most frequent laser. If it is 0, the packet is empty and the other
+  // fields are meaningless.
   int firings = 0;
   int slices = 0;  // The most echoes that a firing can have.
   // The echoes of one firing are adjacent, nearest first.
   std::vector<LaserReturn> returns;
 };
 
+// The properties of a sensor that scan assembly needs.
 struct SensorLayout {
   int rings = 0;
   double max_beam_lag_turns = 0;  // How far a beam can trail the head.
-  double zero_turns = 0;          // The bearing at which the sensor begins to count a turn.
+  double zero_turns = 0;          // The azimuth at which the sensor's own turn begins.
   int firings_per_turn = 0;       // 0 where that depends on the head's speed.
   // Intensities are reflectivities in percent, with retroreflectors above 100.
   bool reports_reflectivity = true;
 };
 
-// The packet format of one family of sensors.
+// Decodes the packets of one family of sensors.
 class PacketDecoder {
  public:
   virtual ~PacketDecoder() = default;
 
   virtual SensorLayout layout() const = 0;
 
-  // Overwrites `packet` and reuses its memory. Packets must come from one sensor, since a decoder
-  // learns what no single packet tells.
+  // Overwrites `packet` and reuses its memory. All packets must come from one sensor, because a
+  // decoder estimates spin rate and firing pattern from consecutive ones.
   virtual absl::Status Decode(std::span<const uint8_t> payload, DecodedPacket* packet) = 0;
 
-  // False if the calibration is usable, but seems meant for another sensor than this packet's.
-  // The packet must be one that Decode accepts.
+  // False if the calibration is valid but seems to belong to another unit than the one that sent
+  // this packet. The packet must be one that Decode accepts.
   virtual bool CalibrationSuits(std::span<const uint8_t> /*payload*/) const { return true; }
 };
 
-// Letter case and punctuation in `model` do not matter. Fails with the names of the known models,
-// with what is wrong with the calibration, or, as a failed precondition, because it is missing.
+// Letter case and punctuation in `model` do not matter. Fails if the model is unknown or the
+// calibration is invalid, and with FAILED_PRECONDITION if a required calibration is missing.
 absl::StatusOr<std::unique_ptr<PacketDecoder>> CreatePacketDecoder(
     std::string_view model, std::string_view calibration_text);
 

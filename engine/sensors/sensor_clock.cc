@@ -7,18 +7,19 @@
 namespace sightline {
 namespace {
 
-// Less than half of the shortest turn, so that such an error cannot move a packet to another.
+// A stamp may be this far from the expected time. It is under half of the shortest turn, so the
+// error cannot move a packet into another turn.
 constexpr TimeNs kSmallStepNs = 20'000'000;
-// Recorders that gather a turn's packets give them all one arrival time.
+// Arrival times may vary by this much, because some recorders give one time to a whole turn.
 constexpr TimeNs kMaxJitterNs = 250'000'000;
-// After this many doubted stamps in a row, it is the sensor's clock that was set.
+// After this many implausible stamps in a row, the sensor's clock is taken to have been set.
 constexpr int kMaxDoubted = 8;
 // The offset falls by up to 1 % of the time that passes, and rises by up to 200 ppm, which is more
 // than a crystal drifts. It settles where one packet in fifty seems to arrive early.
 constexpr TimeNs kFallDivisor = 100;
 constexpr TimeNs kRiseDivisor = 5000;
 
-// Takes whole hours off, to leave at most half of one.
+// Reduces a duration modulo one hour, to between -30 and +30 minutes.
 TimeNs WithinHalfAnHour(TimeNs duration) {
   constexpr TimeNs kHourNs = 3600 * kNsPerSecond;
   return (duration % kHourNs + kHourNs + kHourNs / 2) % kHourNs - kHourNs / 2;
@@ -35,7 +36,7 @@ std::optional<TimeNs> SensorClock::TimeOf(const DecodedPacket& packet, TimeNs ar
 
   const TimeNs delay = WithinHalfAnHour(latest_time - *packet.stamp - offset_);
   const TimeNs time = latest_time - delay;
-  // A stamp is believed if it goes on from the last one, or if the arrival times jump with it.
+  // A stamp is plausible if it continues the previous one, or if the arrival time jumped with it.
   const bool follows = Follows(packet);
   if (std::abs(time - end_time_) <= kSmallStepNs ||
       std::abs(delay - delay_) <= (follows ? kSmallStepNs : kMaxJitterNs)) {

@@ -8,23 +8,26 @@
 
 namespace sightline {
 
-// Puts one sensor's packets on the clock of their arrival times.
+// Maps a sensor's packet stamps to the clock of the packets' arrival times.
 //
-// Stamps are precise but may count from anything; arrival times are right but jitter. So a packet's
-// time is its stamp plus an offset, in the hour nearest to its arrival. The offset is 0 for a
-// sensor that agrees with the arrival times. For any other, it follows the least delayed packets.
+// Stamps are precise, but their origin is arbitrary. Arrival times are on the right clock, but are
+// late by a varying delay. So the model is time = stamp + offset, in the hour nearest to the
+// arrival. If the first stamp is within kAgreementNs of its arrival, the sensor is synchronised and
+// the offset is 0. Otherwise the offset tracks the least delayed packets: it falls quickly when a
+// packet seems to arrive early, and rises only as fast as a crystal can drift.
 class SensorClock {
  public:
   static constexpr TimeNs kAgreementNs = kNsPerSecond / 2;
 
-  // The time of the packet's first firing. Nothing for a packet that cannot be placed: it is very
-  // late, or the stamps have jumped and it is too early to say.
+  // Returns the time of the packet's first firing. Returns nullopt if the packet is very late, or
+  // if the stamps have jumped and it is not yet clear that the sensor's clock was set.
   std::optional<TimeNs> TimeOf(const DecodedPacket& packet, TimeNs arrival_time);
 
  private:
-  // Chooses the offset, and returns the packet's time.
+  // Chooses the offset afresh, and returns the packet's time. `latest_time` is the latest at which
+  // the first firing can have happened: the arrival time minus the packet's duration.
   TimeNs Anchor(TimeNs stamp, TimeNs latest_time);
-  // Whether the packet begins where the last one that had a time ended.
+  // Whether the packet begins at the azimuth where the last accepted one ended.
   bool Follows(const DecodedPacket& packet) const;
   TimeNs Accept(const DecodedPacket& packet, TimeNs time, TimeNs latest_time);
 
@@ -33,7 +36,7 @@ class SensorClock {
   TimeNs offset_ = 0;
   int doubted_in_a_row_ = 0;
 
-  // Of the last packet that had a time.
+  // The end time, delay and end azimuth of the last accepted packet.
   TimeNs end_time_ = 0;
   TimeNs delay_ = 0;
   double end_turns_ = 0;

@@ -39,7 +39,7 @@ bool IsOuster(std::span<const uint8_t> payload) {
   return (holds_columns(32, 12) && payload[0] == 1) || holds_columns(0, 20);
 }
 
-// Empty if only the time between packets can tell.
+// Identifies the model from block markers and product id. Empty if the packet interval is needed.
 std::string_view VelodyneModelOf(std::span<const uint8_t> payload) {
   bool has_second_bank = false;
   for (int block = 0; block < VelodynePacket::kBlocks; ++block) {
@@ -62,7 +62,7 @@ std::string_view VelodyneModelOf(std::span<const uint8_t> payload) {
 
 std::string_view VelodyneModelByPace(std::span<const uint8_t> earlier,
                                      std::span<const uint8_t> later) {
-  constexpr uint8_t kVlp32AOrB = 0x23;  // It has the pace of a VLP-16 in dual return.
+  constexpr uint8_t kVlp32AOrB = 0x23;  // Its interval is that of a dual-return VLP-16.
   if (later.back() == kVlp32AOrB) return "";
   const int64_t step_us = int64_t{ReadLittleEndian<uint32_t>(later, VelodynePacket::kTailOffset)} -
                           ReadLittleEndian<uint32_t>(earlier, VelodynePacket::kTailOffset);

@@ -8,10 +8,11 @@
 
 namespace sightline::internal {
 
-// How fast a Velodyne or Hesai head turns, from the azimuths in its packets.
+// Estimates the rotation speed of a Velodyne or Hesai head: the azimuth change within the latest
+// packet, divided by the time between its firings.
 class SpinRate {
  public:
-  // A step that no head could make is the jump over a blind sector, and changes nothing.
+  // Ignores an impossibly large change, which is a jump across a blind sector.
   void Observe(int steps, double elapsed_ns) {
     if (steps > 0 && steps <= kMaxStepsPerNs * elapsed_ns) steps_per_ns_ = steps / elapsed_ns;
   }
@@ -20,7 +21,8 @@ class SpinRate {
     return static_cast<int>(std::lrint(steps_per_ns_ * duration_ns));
   }
 
-  // Observes a packet of evenly spaced firings, and fills in how the head moves during it.
+  // Updates the estimate from a packet of evenly spaced firings, and sets that packet's duration,
+  // head_turns, sweep_turns and skipped_turns.
   void Describe(int first_azimuth, int last_azimuth, int firings, double firing_period_ns,
                 DecodedPacket* packet) {
     const int steps = StepsBetween(first_azimuth, last_azimuth);

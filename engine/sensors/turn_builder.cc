@@ -21,7 +21,7 @@ void TurnBuilder::Open(int columns, int rings, int slices, double cut_azimuth_ra
 
 int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
                        const std::array<uint8_t, 256>& intensity_scale) {
-  // Stores of bytes may alias anything, so the loop has its own copy of what it needs.
+  // Local copies: a byte store may alias any member, which would force a reload in every iteration.
   const int columns = scan_.columns;
   const int rings = scan_.rings;
   const int slices = scan_.slices;
@@ -51,7 +51,8 @@ int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
     if (firing_cell == Scan::kNoCell || echo.slice >= slices) continue;
     const int32_t cell = firing_cell + echo.slice * rings;
     cells[count] = cell;
-    // Each laser is in another column. Stores that miss the cache wait in turn, and these do not.
+    // Each laser writes to a different column, so stores often miss the cache. Prefetches overlap
+    // those misses, which stores would take one after the other.
     __builtin_prefetch(&y[cell]);
     __builtin_prefetch(&z[cell]);
     __builtin_prefetch(&intensity[cell]);
@@ -60,12 +61,12 @@ int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
     z[cell] = echo.z;
     intensity[cell] = intensity_scale[echo.intensity];
   }
-  // A sensor that keeps sending without turning must not make the scan grow for ever.
+  // Bounds the memory if a sensor keeps sending while its head does not turn.
   scan_.cell_of_input.resize(std::min<size_t>(before + count, 2 * scan_.cells()));
   return count;
 }
 
-// Emptying columns just ahead of the beams also brings them into the processor's cache.
+// Clearing columns just before they are filled also brings them into the cache.
 void TurnBuilder::EmptyThrough(int column) {
   constexpr int kColumnsAhead = 32;
   const int end = std::min(column + kColumnsAhead, scan_.columns);
@@ -73,7 +74,7 @@ void TurnBuilder::EmptyThrough(int column) {
 }
 
 bool TurnBuilder::Register(double share) {
-  // The odd fraction keeps round azimuths away from the border between two bits.
+  // The arbitrary 0.3183 keeps round azimuths away from the boundary between two bits.
   const size_t bit = static_cast<size_t>(share * (packet_starts_.size() - 1) + 0.3183);
   SIGHTLINE_DCHECK(bit < packet_starts_.size());
   const bool is_new = !packet_starts_[bit];
@@ -91,7 +92,7 @@ void TurnBuilder::AddHeadSample(double share, TimeNs time) {
 }
 
 Scan TurnBuilder::Finish(TimeNs earliest, double* period_s) {
-  constexpr double kMinShareDeviation = 0.05;  // That of samples over a sixth of the turn.
+  constexpr double kMinShareDeviation = 0.05;  // As for samples spread over a sixth of a turn.
 
   SIGHTLINE_CHECK(open_ && has_head_samples());
   const double mean_share = clock_.share / clock_.samples;

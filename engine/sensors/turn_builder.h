@@ -12,38 +12,42 @@
 
 namespace sightline::internal {
 
-// Fills the range image of one turn. A share is a part of that turn: 0 at its start, 1 at its end.
+// Builds the range image of one turn. A "fraction" is a position within it, from 0 to 1.
+//
+// Each return goes into the column of its beam's azimuth. Column times come from a least-squares
+// line of time over the head's azimuth, with one sample from each packet. A head's inertia keeps it
+// close to that line, so the fit bridges lost packets and averages out jitter.
 class TurnBuilder {
  public:
-  // The nearest duration of a turn that a head can have.
+  // Clamps the duration of a turn to what a real sensor can have.
   static double PlausiblePeriod(double period_s) { return std::clamp(period_s, 0.02, 0.5); }
 
   // Reuses the memory of `spare`.
   void Open(int columns, int rings, int slices, double cut_azimuth_rad, Scan spare);
   bool is_open() const { return open_; }
 
-  // Places the echoes of a packet that began at `head_share`, up to the first that lies outside
-  // this turn, and returns their number. A firing whose cell is taken moves on by one column, and
-  // is discarded if that is taken too.
+  // Adds returns of a packet that began at `head_fraction`. Stops at the first that belongs to
+  // another turn, and returns how many were consumed. If a firing's cell is occupied it takes the
+  // next column, and is discarded if that is occupied too.
   int Place(std::span<const LaserReturn> echoes, double head_share,
             const std::array<uint8_t, 256>& intensity_scale);
 
-  // False if a packet that begins at `share` was registered before.
+  // Records that a packet begins at `fraction`. Returns false if one did before: it is a duplicate.
   bool Register(double share);
 
-  // Notes that the head was at `share`, which may lie outside the turn, at `time`.
+  // Adds a sample to the time fit: the head was at `fraction` at `time`. It may lie outside the
+  // turn.
   void AddHeadSample(double share, TimeNs time);
   bool has_head_samples() const { return clock_.samples > 0; }
 
-  // Times the columns and hands the scan out. `period_s` is the duration of a turn: it is updated,
-  // or used as it is if the samples are too few to tell. No column is timed before `earliest`.
-  // Needs a head sample.
+  // Sets the column times, none earlier than `earliest`, and returns the scan. `period_s` is the
+  // duration of a turn. It is updated from the fit if the samples span enough of the turn, and is
+  // otherwise used as given. Needs at least one head sample.
   Scan Finish(TimeNs earliest, double* period_s);
   void Discard() { open_ = false; }
 
  private:
-  // Sums for the least-squares line of seconds since `origin` over share. A head's inertia keeps
-  // it on that line, so the fit bridges lost packets and averages out the jitter of arrival times.
+  // The sums for the least-squares line of seconds since `origin` over fraction.
   struct Clock {
     TimeNs origin = 0;
     int samples = 0;
@@ -53,12 +57,12 @@ class TurnBuilder {
     double share_seconds = 0;
   };
 
-  // Empties the columns up to `column`, and some more.
+  // Clears the columns up to `column`, and a few beyond.
   void EmptyThrough(int column);
 
   bool open_ = false;
   Scan scan_;
-  int emptied_columns_ = 0;  // The others still hold a former scan.
+  int emptied_columns_ = 0;  // Later columns still hold the data of an old scan.
   std::bitset<1 << 16> packet_starts_;
   Clock clock_;
 };

@@ -11,18 +11,18 @@ namespace {
 
 // A longer silence ends the stream.
 constexpr TimeNs kMaxGapNs = kNsPerSecond;
-// A longer run of packets from finished turns is not late: time has gone back.
+// If packets of finished turns cover more than this, they are not just late: time has gone back.
 constexpr double kMaxStaleTurns = 0.125;
 // A turn that lacks packets waits this much longer for them.
 constexpr double kGraceTurns = 0.06;
-// The turn in which a stream starts or ends is dropped unless this much of it was sent.
+// The first and the last turn of a stream are dropped unless they are at least this complete.
 constexpr double kMinTurnCovered = 0.5;
 constexpr int kSweepWindowPackets = 256;
 
 int64_t TurnOf(double phase) { return static_cast<int64_t>(std::floor(phase)); }
 
-// Slightly more columns than firings, so that a firing which finds its cell taken soon finds a
-// spare one. Keeps `current` while that suits, so that the shape of scans is steady.
+// Chooses slightly more columns than a laser has firings, so that a firing whose cell is occupied
+// finds a free one nearby. Keeps `current` while it fits, so that scans keep their shape.
 int ChooseColumns(double firings_per_turn, int current) {
   constexpr int kMultiple = 32;
   if (current >= 1.002 * firings_per_turn && current <= 1.02 * firings_per_turn + kMultiple) {
@@ -32,8 +32,9 @@ int ChooseColumns(double firings_per_turn, int current) {
   return std::max(Scan::kMinColumns, kMultiple * static_cast<int>(std::ceil(wanted / kMultiple)));
 }
 
-// Asphalt reflects a few percent. The square root lifts it clear of kWeakIntensity, to where it
-// lies on an HDL-64E's scale, and still keeps retroreflectors apart from paint.
+// The table from a sensor's intensity byte to a Scan's. Asphalt has a reflectivity of a few
+// percent, which is below kWeakIntensity. The square root raises it to about what an HDL-64E
+// reports, and still separates retroreflectors from paint.
 std::array<uint8_t, 256> IntensityScale(const SensorLayout& layout) {
   std::array<uint8_t, 256> scale;
   for (int raw = 0; raw < scale.size(); ++raw) {
@@ -72,12 +73,12 @@ void TurnCollector::Add(const DecodedPacket& packet, TimeNs time) {
 
 void TurnCollector::StartStream(const DecodedPacket& packet, TimeNs time) {
   streaming_ = true;
-  // The cut is counter-clockwise and the head's bearing clockwise, hence the sum.
+  // A sum, because the cut's azimuth is counter-clockwise and the head's is clockwise.
   first_phase_ = head_phase_ = packet.head_turns + cut_azimuth_rad_ / (2 * kPi);
   head_turns_ = packet.head_turns;
   skipped_turns_ = packet.skipped_turns;
   time_ = time;
-  // Only time that has gone back may give a scan which overlaps the one before.
+  // Scans may overlap in time only if time has gone back.
   if (time < finished_until_) finished_until_ = time - kMaxGapNs;
   blind_sectors_ = {};
   sweep_turns_ = 0;
@@ -87,7 +88,7 @@ void TurnCollector::StartStream(const DecodedPacket& packet, TimeNs time) {
 
 double TurnCollector::AdvanceTo(const DecodedPacket& packet, TimeNs time) const {
   const double by_azimuth = std::remainder(packet.head_turns - head_turns_, 1.0);
-  // A receiver that stalls delays packets without losing any.
+  // Without stamps, a time gap may only mean that the receiver stalled, so the azimuth decides.
   if (!packet.stamp && std::abs(by_azimuth) < 1.5 * sweep_turns_) return by_azimuth;
   // The azimuth gives the fraction of a turn precisely, and the clock the whole turns.
   const double by_clock = ToSeconds(time - time_) / period_s_;
@@ -102,7 +103,8 @@ void TurnCollector::Advance(const DecodedPacket& packet, TimeNs time, double adv
   skipped_turns_ = packet.skipped_turns;
   time_ = time;
 
-  // Each turn is told of the lost packets that would have begun in it.
+  // Finishes the turns that the head has left, and charges each lost packet to the turn in which it
+  // would have begun.
   for (int told = 0;; FinishOldestTurn()) {
     const double share = std::max(0.0, (oldest_turn_ + 1 - gap_start) / advance_turns);
     const int before_cut = static_cast<int>(std::min<double>(lost, share * (lost + 1)));
@@ -134,7 +136,7 @@ void TurnCollector::UncountLost(int64_t turn) {
 }
 
 void TurnCollector::FollowSpeed(const DecodedPacket& packet) {
-  // A sweep far from the mean is a change of return mode or speed, and starts a new mean.
+  // A packet whose angle is far from the mean shows a new return mode or speed. The mean restarts.
   if (std::abs(packet.sweep_turns - sweep_turns_) > 0.25 * sweep_turns_) {
     sweep_samples_ = 0;
     period_s_ = TurnBuilder::PlausiblePeriod(ToSeconds(packet.duration) / packet.sweep_turns);

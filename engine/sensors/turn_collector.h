@@ -12,13 +12,16 @@
 
 namespace sightline::internal {
 
-// Follows the head through a stream of decoded packets, and deals their returns out to turns.
+// Splits a stream of decoded packets into scans, and counts the packets that were lost.
 //
-// The phase counts turns from the cut and never wraps: turn n holds the beams whose phase lies in
-// [n, n + 1). Lasers lead and trail the head, so two turns are open around the cut.
+// The phase is the head's angle in turns, measured from the cut and never wrapped. Turn n holds the
+// beams whose phase lies in [n, n + 1). From one packet to the next, the azimuth gives the
+// fractional part of the advance and the clock gives the whole turns. An advance of several
+// packets' worth means loss, unless BlindSectors explains it. Lasers point ahead of and behind the
+// head, so two turns are open near the cut. A turn is finished once the last laser has passed it.
 class TurnCollector {
  public:
-  // Beyond this the oldest scan is dropped, and counted in the next one's lost packets.
+  // If more finished scans wait, the oldest is dropped, and counted as lost packets of the newest.
   static constexpr int kMaxFinishedScans = 8;
 
   TurnCollector(const SensorLayout& layout, double cut_azimuth_rad);
@@ -32,15 +35,17 @@ class TurnCollector {
 
  private:
   void StartStream(const DecodedPacket& packet, TimeNs time);
-  // The turns that the head has made since the newest packet; negative for a late packet.
+  // How far the head has turned from the newest packet to this one. Negative for a late packet.
   double AdvanceTo(const DecodedPacket& packet, TimeNs time) const;
   void Advance(const DecodedPacket& packet, TimeNs time, double advance_turns);
-  // How many packets are missing between the newest one and one that is `advance_turns` on.
+  // The number of packets missing between the newest one and one that is `advance_turns` ahead.
   int CountLost(double advance_turns);
-  void UncountLost(int64_t turn);  // A packet of that open turn was only late.
+  void UncountLost(int64_t turn);  // Undoes the count for a packet that was only late.
+  // Updates the mean angle that a packet covers.
   void FollowSpeed(const DecodedPacket& packet);
   void PlaceReturns(const DecodedPacket& packet, double head_phase);
-  // Opens the turn if need be. Null unless it is the oldest unfinished one or the next.
+  // Returns turn `index`, which is opened if necessary. Null unless it is the oldest unfinished
+  // turn or the next.
   TurnBuilder* Turn(int64_t index, const DecodedPacket& packet);
   void FinishOldestTurn();
 
@@ -55,12 +60,12 @@ class TurnCollector {
   double head_turns_ = 0;
   double skipped_turns_ = 0;
   TimeNs time_ = 0;
-  // The sweeps of the latest packets, as long as they all belong to finished turns.
+  // The angle covered by the current run of packets that belong to turns already finished.
   double stale_turns_ = 0;
   TimeNs finished_until_ = 0;
   BlindSectors blind_sectors_;
 
-  // The mean over recent packets, and how many of them it holds.
+  // The mean angle that recent packets covered, and the number of packets in that mean.
   double sweep_turns_ = 0;
   int sweep_samples_ = 0;
   double period_s_ = 0.1;

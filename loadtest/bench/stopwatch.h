@@ -1,3 +1,5 @@
+// Times work scan by scan, and reports the statistics through Google Benchmark.
+
 #ifndef SIGHTLINE_LOADTEST_BENCH_STOPWATCH_H_
 #define SIGHTLINE_LOADTEST_BENCH_STOPWATCH_H_
 

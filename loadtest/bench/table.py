@@ -45,7 +45,7 @@ def replay_cpu_ms(program: Path, drive: str) -> float:
 
 
 def measure(bin_dir: Path, drive: str) -> Figures:
-    """What is compared with the baseline takes turns with it, and counts by its median round."""
+    """Alternates the baseline with the benchmarks compared to it, and keeps the median round."""
     compared = "^(engine|two_threads)/"
     rounds = [benchmarks(bin_dir / "sightline-baseline", drive, ".")
               | benchmarks(bin_dir / "sightline-bench", drive, compared)

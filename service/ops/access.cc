@@ -27,7 +27,7 @@ bool MatchesPattern(std::string_view pattern, std::string_view name) {
   if (!name.starts_with(pattern.substr(0, first))) return false;
   name.remove_prefix(first);
   pattern.remove_prefix(first + 1);
-  // Between two stars, the earliest match leaves the most for the rest.
+  // Greedy matching is enough: the earliest match of each part leaves the most for the rest.
   for (size_t star = 0; (star = pattern.find('*')) != std::string_view::npos;) {
     const size_t found = name.find(pattern.substr(0, star));
     if (found == std::string_view::npos) return false;

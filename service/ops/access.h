@@ -1,3 +1,5 @@
+// Authentication by bearer token, and the rights that each token has on sessions.
+
 #ifndef SIGHTLINE_SERVICE_OPS_ACCESS_H_
 #define SIGHTLINE_SERVICE_OPS_ACCESS_H_
 
@@ -13,16 +15,17 @@ namespace sightline::service_internal {
 
 enum class Right : uint8_t { kIngest, kSubscribe, kList };
 
-// Whether `name` is `pattern` with any text, or none, in place of each *.
+// Whether `name` matches `pattern`, in which * matches any text, including none.
 bool MatchesPattern(std::string_view pattern, std::string_view name);
 
-// Who makes a call. Valid as long as its AccessControl.
+// The authenticated client of a call. It must not outlive its AccessControl.
 class Caller {
  public:
-  // Null on a server without tokens.
+  // `token` is null on a server without tokens, where every caller has all rights.
   explicit Caller(const Token* token = nullptr) : token_(token) {}
 
-  // Each gives PERMISSION_DENIED or OK. The first asks whether the right holds for any session.
+  // These return OK or PERMISSION_DENIED. The first checks only that the token has the right at
+  // all.
   absl::Status Check(Right right) const;
   absl::Status Check(Right right, const std::string& session) const;
 
@@ -32,14 +35,13 @@ class Caller {
   const Token* token_;
 };
 
-// Thread-safe.
+// Finds the token that a call presents. Thread-safe.
 class AccessControl {
  public:
   // `tokens` must outlast it.
   explicit AccessControl(const std::vector<Token>* tokens);
 
-  // `header` is a call's `authorization`, or empty. The time taken does not depend on how much of
-  // a secret is right.
+  // `header` is the call's `authorization` header, or empty. Secrets are compared in constant time.
   absl::StatusOr<Caller> Authenticate(std::string_view header) const;
 
  private:
@@ -47,7 +49,7 @@ class AccessControl {
   static Digest DigestOf(std::string_view secret);
 
   const std::vector<Token>* tokens_;
-  std::vector<Digest> digests_;  // Of equal length, so that not even a secret's length shows.
+  std::vector<Digest> digests_;  // Comparing digests also hides the length of a secret.
 };
 
 // Compares in a time that depends on the lengths only.

@@ -12,7 +12,7 @@ namespace {
 using prometheus::ClientMetric;
 using prometheus::MetricFamily;
 
-// The name tells the type, as Prometheus's conventions have it.
+// By Prometheus's convention, a name that ends in "_total" is a counter.
 MetricFamily Family(const std::string& name, const std::string& help) {
   return {
       "sightline_" + name, help,

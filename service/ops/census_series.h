@@ -1,3 +1,5 @@
+// The Prometheus series that are computed at each scrape, as opposed to counted as events happen.
+
 #ifndef SIGHTLINE_SERVICE_OPS_CENSUS_SERIES_H_
 #define SIGHTLINE_SERVICE_OPS_CENSUS_SERIES_H_
 
@@ -9,7 +11,7 @@
 
 namespace sightline::service_internal {
 
-// Adds the series that are read at a scrape: those of the census, and the process's CPU and memory.
+// Adds the series of `snapshot`, and the CPU time and memory of the process.
 void AddCensusSeries(const Census& census, std::vector<prometheus::MetricFamily>* families);
 
 }  // namespace sightline::service_internal

@@ -1,3 +1,5 @@
+// The server's monotonic clock, for timeouts and latencies. Vehicles' times are TimeNs instead.
+
 #ifndef SIGHTLINE_SERVICE_OPS_CLOCK_H_
 #define SIGHTLINE_SERVICE_OPS_CLOCK_H_
 
@@ -5,7 +7,6 @@
 
 namespace sightline::service_internal {
 
-// The server's own clock, as opposed to a vehicle's.
 using Clock = std::chrono::steady_clock;
 
 inline double Seconds(Clock::duration duration) {

@@ -16,12 +16,13 @@
 #include "net/credentials.h"
 #include "net/settings_file.h"
 
-// No error quotes a value or a token's key, since a slip of indentation can put a secret there.
+// Errors never quote a value or a key under `tokens`, because wrong indentation can put a secret
+// there.
 
 namespace sightline {
 namespace {
 
-// Faults of our own go the same way as those of the parser.
+// Throws the parser's exception type, so that one handler adds the line number to every error.
 [[noreturn]] void Fail(const YAML::Node& node, absl::string_view cause) {
   throw YAML::Exception(node.Mark(), std::string{cause});
 }
@@ -37,7 +38,7 @@ Value As(const YAML::Node& node, const std::string& key, const char* kind) {
   return value;
 }
 
-// One word stands for a list of one.
+// A single word is accepted as a list of one.
 std::vector<std::string> AsWords(const YAML::Node& node, const std::string& key) {
   if (node.IsScalar()) return {node.Scalar()};
   if (!node.IsSequence()) Fail(node, key + " must be a list");
@@ -95,7 +96,8 @@ class ConfigReader {
   }
 
   void ReadTokens(const YAML::Node& list) {
-    // An empty list is refused, lest a failed template leave the server open to all.
+    // An empty list is refused. It would turn access control off, and may come from a failed
+    // template.
     if (!list.IsSequence() || list.size() == 0) Fail(list, "tokens must be a list of at least one");
     for (const YAML::Node& node : list) {
       if (!node.IsMap()) Fail(node, "a token needs a name, a secret, rights and sessions");

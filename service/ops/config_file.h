@@ -1,3 +1,5 @@
+// Reads and prints the server's configuration as YAML.
+
 #ifndef SIGHTLINE_SERVICE_OPS_CONFIG_FILE_H_
 #define SIGHTLINE_SERVICE_OPS_CONFIG_FILE_H_
 
@@ -12,7 +14,8 @@ namespace sightline {
 // not yet validated, so that flags can still change it.
 absl::StatusOr<ServerOptions> ReadConfigFile(const std::string& path);
 
-// Every option as YAML that ReadConfigFile takes, with the ranges as comments and without tokens.
+// Returns every option as YAML that ReadConfigFile accepts. Ranges are shown as comments, and
+// tokens are left out.
 std::string ToYaml(ServerOptions options);
 
 }  // namespace sightline

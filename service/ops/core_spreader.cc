@@ -5,7 +5,7 @@
 namespace sightline::service_internal {
 namespace {
 
-// This is only a hint. If it is refused, the thread stays where it may be.
+// Failure is ignored, because affinity only affects speed.
 void KeepThreadTo(const cpu_set_t& cores) { sched_setaffinity(0, sizeof(cores), &cores); }
 
 }  // namespace

@@ -10,10 +10,11 @@
 
 namespace sightline::service_internal {
 
-// Makes each thread of an arena sleep on cores of its own. At work, it may run on any.
+// Pins each sleeping thread of a TBB arena to its own cores, so that it wakes there. While it
+// works, it may run on any core.
 //
-// In a virtual machine, Linux takes an idle core for one that the host has taken away, and wakes a
-// helper on the core of the thread that it should help. They then take turns for most of a scan.
+// In a virtual machine, Linux mistakes an idle core for one that the host has preempted, and wakes
+// a worker on the core of the thread that woke it. The two then share one core for most of a scan.
 class CoreSpreader final : public tbb::task_scheduler_observer {
  public:
   explicit CoreSpreader(tbb::task_arena* arena);

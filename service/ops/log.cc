@@ -12,7 +12,7 @@
 namespace sightline::service_internal {
 namespace {
 
-// All in ASCII, so that no terminal or log reader finds a control character or a line end in it.
+// Returns a JSON string in pure ASCII, which cannot hold a control character or a line break.
 std::string Quoted(const std::string& text) {
   return nlohmann::json(text).dump(-1, ' ', /*ensure_ascii=*/true,
                                    nlohmann::json::error_handler_t::replace);

@@ -16,8 +16,8 @@ struct LogOptions;
 
 namespace sightline::service_internal {
 
-// The server's log, on standard error. One entry is one line, whatever a client put in its text.
-// Thread-safe.
+// The server's structured log, on standard error. Text from clients is escaped, so an entry is
+// always one line. Thread-safe.
 class Log {
  public:
   // Keys and values. A field with an empty value is left out.
@@ -28,8 +28,8 @@ class Log {
   void Info(const char* event, Fields fields = {}) const;
   void Warning(const char* event, Fields fields) const;
 
-  // Makes the gRPC library's errors, such as failed handshakes, entries of this log. That holds for
-  // the whole process, and for good.
+  // Redirects the gRPC library's errors, such as failed handshakes, to this log. This affects the
+  // whole process and cannot be undone.
   void TakeOverGrpcLog() const;
 
  private:

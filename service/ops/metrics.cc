@@ -22,7 +22,7 @@ using prometheus::Counter;
 using prometheus::Gauge;
 using prometheus::Histogram;
 
-// Finest below 0.1 s, the time that a sensor takes for one turn.
+// Buckets are finest below 0.1 s, the scan period of a 10 Hz sensor.
 Histogram::BucketBoundaries SecondsBuckets() {
   return {0.0001, 0.00025, 0.0005, 0.001, 0.002, 0.004, 0.007, 0.01, 0.015, 0.02,
           0.03,   0.05,    0.075,  0.1,   0.15,  0.25,  0.5,   1,    2.5};

@@ -1,3 +1,5 @@
+// The server's Prometheus metrics.
+
 #ifndef SIGHTLINE_SERVICE_OPS_METRICS_H_
 #define SIGHTLINE_SERVICE_OPS_METRICS_H_
 
@@ -14,7 +16,7 @@ struct Result;
 
 namespace sightline::service_internal {
 
-// Why a call was refused or a session was ended.
+// Why a call was refused or a session failed: the `reason` label of errors_total.
 enum class Fault : uint8_t {
   kInvalid,
   kUnauthenticated,
@@ -28,8 +30,8 @@ enum class Fault : uint8_t {
 };
 const char* NameOf(Fault fault);
 
-// The server's state at the moment of a scrape. Series are made from it each time, so none can
-// outlast its session.
+// The server's state at one scrape. Per-session series are built from it each time, so they
+// disappear with their session.
 struct Census {
   struct Session {
     std::string name;
@@ -59,8 +61,8 @@ class Metrics {
   std::string Render(const Census& census) const;
 
   void CountProcessedScan(const Result& result);
-  // Both run from the arrival of a live scan's last data: until the engine starts, and until the
-  // result is published.
+  // Both durations start when a live scan's last data arrives. `wait` ends when the engine starts,
+  // and `latency` when the result is published.
   void ObserveDelays(Clock::duration wait, Clock::duration latency);
   // In these two, `cause` is a v1::WarningCause.
   void CountDroppedScan(int cause);

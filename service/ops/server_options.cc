@@ -13,7 +13,7 @@ namespace {
 
 using net_internal::Address;
 
-// Too long to guess by trying.
+// Long enough to resist guessing.
 constexpr size_t kMinSecretBytes = 16;
 
 absl::Status Require(bool condition, absl::string_view error) {

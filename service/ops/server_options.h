@@ -1,3 +1,6 @@
+// The server's configuration. The comments on the fields, here and in the engine's options, become
+// the reference in docs/configuration.md.
+
 #ifndef SIGHTLINE_SERVICE_OPS_SERVER_OPTIONS_H_
 #define SIGHTLINE_SERVICE_OPS_SERVER_OPTIONS_H_
 
@@ -8,8 +11,6 @@
 #include "engine/core/option.h"
 #include "engine/engine_options.h"
 
-// The comments here and in the engine's options are also the text of docs/configuration.md.
-
 namespace sightline {
 
 struct MetricsOptions {
@@ -17,7 +18,7 @@ struct MetricsOptions {
   std::string listen;
   // Allows an address other than loopback. The pages are plain HTTP, and show session names.
   bool allow_remote = false;
-  // This many sessions, the oldest, get series of their own.
+  // Only this many sessions, the oldest, get per-session series.
   int max_sessions_shown = 100;
 
   OptionList List();
@@ -40,17 +41,19 @@ struct TlsOptions {
 };
 
 struct Limits {
-  int max_sessions = 256;                 // Open or interrupted.
-  int max_subscribers = 16'384;           // Of all sessions together.
-  int max_subscribers_per_session = 256;  // To one name.
-  int max_message_bytes = 16 << 20;       // Of one request.
-  // Of one cloud. A 128-ring sensor with 2,048 columns and two returns has 524,288.
+  int max_sessions = 256;                 // The most sessions, open or interrupted.
+  int max_subscribers = 16'384;           // The most subscribers of all sessions together.
+  int max_subscribers_per_session = 256;  // The most subscribers of one session name.
+  int max_message_bytes = 16 << 20;       // The size of the largest request.
+  // The most points in one cloud. A 128-ring sensor with 2,048 columns and two returns has 524,288.
   int max_points_per_scan = 800'000;
-  int max_paths = 64;              // Of one session.
-  int max_path_points = 100'000;   // Of a session's paths together.
-  int max_name_bytes = 128;        // Of a session's name, a path's id and a sensor's model.
-  int max_grid_cells = 1'000'000;  // Of one session's grid: its side in cells, squared.
-  // Of results that are kept for a replay until it confirms them. Beyond, the oldest are dropped.
+  int max_paths = 64;             // The most paths of one session.
+  int max_path_points = 100'000;  // The most points in all paths of one session.
+  int max_name_bytes = 128;       // The longest session name, path id or sensor model.
+  // The most cells in one session's grid: its side in cells, squared.
+  int max_grid_cells = 1'000'000;
+  // The most bytes of unconfirmed results that are kept so that a replay can resume. Beyond this,
+  // the oldest are dropped.
   int max_resume_bytes = 64 << 20;
 
   OptionList List();
@@ -58,12 +61,12 @@ struct Limits {
 
 // What a bearer token allows.
 struct Token {
-  std::string name;  // Stands for the token in logs and errors.
+  std::string name;  // Identifies the token in logs and errors.
   std::string secret;
   bool may_ingest = false;
   bool may_subscribe = false;
   bool may_list = false;
-  std::vector<std::string> sessions;  // Names, in which * stands for any text.
+  std::vector<std::string> sessions;  // Session names, in which * matches any text.
 };
 
 struct ServerOptions {
@@ -73,7 +76,7 @@ struct ServerOptions {
   int threads = 0;
   // Allows an address other than loopback without TLS and access control.
   bool allow_insecure = false;
-  // How long a stopping server goes on with the work that it has accepted.
+  // How long a stopping server continues to process the scans that it has accepted.
   double drain_timeout_s = 3;
   // A quiet connection is pinged this often, and dropped if an answer takes as long again.
   double keepalive_s = 10;
@@ -90,9 +93,9 @@ struct ServerOptions {
 
   std::vector<Token> tokens;  // With none, every caller may do everything.
 
-  // By their keys in the configuration file. The tokens are left out.
+  // Every option with its key in the configuration file, except the tokens.
   OptionList List();
-  // All that can be told without listening.
+  // Checks everything that can be checked without opening a port.
   absl::Status Validate() const;
 };
 

@@ -9,13 +9,15 @@
 
 namespace sightline::service_internal {
 
-// Work that runs on the shared workers, one step at a time. Events only leave a note and wake it.
-// After each step it queues behind all other strands, so that they take turns.
+// A task that runs on the shared workers in steps, never two at once, so its state needs no lock.
+//
+// Other threads record an event and call Wake. After each step the strand goes to the back of the
+// workers' queue, so all strands get their turn.
 class Strand : public std::enable_shared_from_this<Strand> {
  public:
   virtual ~Strand() = default;
 
-  // A step begins after this. Thread-safe, and does not block.
+  // Ensures that a step starts after this call. Thread-safe, and does not block.
   void Wake() {
     if (wakes_++ == 0) Post();
   }
@@ -24,7 +26,7 @@ class Strand : public std::enable_shared_from_this<Strand> {
   explicit Strand(Workers* workers) : workers_(workers) {}
 
  private:
-  // Returns whether there is more to do without a further event. Must not throw.
+  // Returns true if another step is needed even without a new event. Must not throw.
   virtual bool Step() = 0;
 
   void Post() {

@@ -15,7 +15,8 @@ namespace sightline::service_internal {
 
 class Workers::Arena {
  public:
-  // TBB counts on a calling thread to join in. None does here, so it must allow one more.
+  // TBB reserves one thread of its limit for the caller. No caller joins here, so the limit is one
+  // higher.
   explicit Arena(int threads)
       : parallelism_(tbb::global_control::max_allowed_parallelism, threads + 1),
         arena_(threads, /*reserved_for_masters=*/0) {}
@@ -31,7 +32,8 @@ class Workers::Arena {
       jobs_.push_back(std::move(job));
       ++unfinished_;
     }
-    // TBB's own queue is only roughly in order, so its task is a ticket for the oldest job.
+    // TBB's queue is not strictly FIFO, so each of its tasks runs the oldest job from our own
+    // queue.
     arena_.enqueue([this] {
       TakeOldest()();
       const MutexLock lock(&mutex_);

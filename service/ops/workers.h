@@ -6,9 +6,9 @@
 
 namespace sightline::service_internal {
 
-// The one TBB arena in which all engines run. Jobs start strictly in the order of posting, so
-// sessions that post one scan at a time take turns. Threads without a job help with the parallel
-// loops of those that have one.
+// The thread pool that all sessions share, on one TBB arena. Jobs start strictly in the order of
+// posting, so sessions that post one scan at a time are served round-robin. Idle threads help with
+// the parallel loops of running jobs.
 class Workers {
  public:
   // 0 threads means one per core.

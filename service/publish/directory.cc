@@ -126,7 +126,7 @@ Census Directory::TakeCensus(int max_shown) const {
     open.push_back(&entry);
     if (entry.session->state() == v1::SESSION_STATE_INTERRUPTED) ++census.interrupted_sessions;
   }
-  // By age, so that a newcomer never takes away the series of another.
+  // The oldest come first, so that a new session never displaces the series of an existing one.
   std::sort(open.begin(), open.end(), [](auto* a, auto* b) { return a->opened < b->opened; });
   open.resize(std::min<size_t>(open.size(), max_shown));
   for (const Entry* entry : open) {

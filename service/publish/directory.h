@@ -21,33 +21,34 @@ class Session;
 
 namespace sightline::service_internal {
 
-// Where sessions and subscribers find each other by name; either may come first. Thread-safe.
+// The registry of sessions and their subscribers, by session name. A subscriber may register before
+// its session opens. Also remembers the sessions that ended most recently. Thread-safe.
 class Directory {
  public:
   explicit Directory(const Limits& limits) : limits_(limits) {}
 
-  // A session calls Open once, and if that succeeds, Update until its state is ended. No other
-  // session of its name may open meanwhile. Subscribers hear of each change of state.
+  // A session calls Open once. If that succeeds, it calls Update until its state is ENDED, and no
+  // other session of that name may open meanwhile. Subscribers are told of each change of state.
   absl::Status Open(const v1::Session& session);
   void Update(const v1::Session& session);
 
-  // Tells the new subscriber the state of the session.
+  // Adds a subscriber, and sends it the session's current state.
   absl::Status Subscribe(const std::string& name, std::shared_ptr<Feed> feed);
   void Unsubscribe(const std::string& name, const std::shared_ptr<Feed>& feed);
   std::vector<std::shared_ptr<Feed>> Subscribers(const std::string& name) const;
-  // Ends every subscription after what waits for it.
+  // Ends every subscription once its queued responses are written.
   void CloseSubscriptions(const absl::Status& status);
 
   absl::Status Get(const std::string& name, v1::Session* session) const;
   // One page of the visible sessions whose names come after `after`.
   void List(const std::string& after, const std::function<bool(const std::string&)>& visible,
             v1::ListSessionsResponse* list) const;
-  // Shows the `max_shown` oldest open sessions.
+  // Counts sessions and subscribers, and describes the `max_shown` oldest open sessions.
   Census TakeCensus(int max_shown) const;
 
  private:
   struct Entry {
-    std::shared_ptr<const v1::Session> session;  // Open or lately ended, if any.
+    std::shared_ptr<const v1::Session> session;  // Null if there are only subscribers.
     Clock::time_point opened;
     Clock::time_point last_result;
     std::vector<std::shared_ptr<Feed>> subscribers;

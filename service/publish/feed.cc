@@ -11,13 +11,13 @@
 namespace sightline::service_internal {
 namespace {
 
-// Other responses use their field number as the kind of their slot, and none has the number 0.
+// Other responses use their Protobuf field number as the slot's kind, and that is never 0.
 constexpr Outbox::Slot kResultSlot = {.kind = 0};
 
 }  // namespace
 
-// Makes one receiver's messages. It runs just before they are written, because only then is it
-// certain which tiles the receiver holds.
+// Builds one receiver's responses. It runs just before they are written, because a queued result
+// may still be replaced, and tile updates must be relative to what was really sent.
 class Feed::Composer {
  public:
   Composer(const Selection& selection, Metrics* metrics)
@@ -97,8 +97,8 @@ bool Feed::Admit(uint64_t epoch, TimeNs time) {
   if (!topics_.any()) return false;
   if (min_period_ns_ == 0) return true;
   if (std::exchange(epoch_, epoch) != epoch) next_due_ = time;
-  // A scan may come a little early, or jitter would halve a rate that equals the sensor's. The
-  // schedule does not move up with it, so the rate holds in the long run.
+  // A scan is admitted up to 10 % of a period early. Otherwise jitter would halve a rate that
+  // equals the sensor's. The schedule is not moved forward, so the average rate still holds.
   if (time < next_due_ - min_period_ns_ / 10) return false;
   next_due_ = std::max(next_due_, time) + min_period_ns_;
   return true;

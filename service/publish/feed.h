@@ -11,8 +11,8 @@
 
 namespace sightline::service_internal {
 
-// The results of one receiver, be it a subscriber or the vehicle itself. One session at a time
-// may call it.
+// The stream of results to one receiver, which is a subscriber or the vehicle itself. It applies
+// the receiver's topics, region and rate limit. Only one session at a time may call it.
 class Feed {
  public:
   // `outbox` may be null if Deliver is never called.
@@ -21,11 +21,14 @@ class Feed {
   const Topics& topics() const { return topics_; }
   Outbox& outbox() const { return *outbox_; }
 
-  // Whether the receiver wants the scan that ended at `time`, given its rate. Ask once a scan.
+  // Applies the rate limit: whether to send the scan that ended at `time`. Call it once for each
+  // scan.
   bool Admit(uint64_t epoch, TimeNs time);
-  // `publication` must hold this feed's topics. It replaces a result that still waits.
+  // Queues a result, replacing any that is still queued. `publication` must hold this feed's
+  // topics.
   void Deliver(std::shared_ptr<const Publication> publication);
-  // Instead of Deliver: the messages, for a caller that sees to it that every one arrives.
+  // An alternative to Deliver, for a caller that delivers every message itself: returns the encoded
+  // responses.
   std::vector<std::string> Compose(const Publication& publication);
 
  private:

@@ -1,3 +1,5 @@
+// The queue of outgoing responses of one gRPC stream.
+
 #ifndef SIGHTLINE_SERVICE_PUBLISH_OUTBOX_H_
 #define SIGHTLINE_SERVICE_PUBLISH_OUTBOX_H_
 
@@ -14,46 +16,49 @@
 
 namespace sightline::service_internal {
 
-// The sending side of a call. Neither method blocks or calls back.
+// The sending side of a gRPC call. Neither method blocks or calls back synchronously.
 class Stream {
  public:
   virtual ~Stream() = default;
 
   // Starts to write one encoded message, and reports its end to Outbox::OnWritten.
   virtual void Send(std::string message) = 0;
-  // The last use of the stream. Never called while a write is under way.
+  // Ends the call, after which the stream is not used again. Never called during a write.
   virtual void End(const absl::Status& status) = 0;
 };
 
-// What waits to be written to one stream. Thread-safe.
+// Queues responses for one stream, and writes them one at a time. Thread-safe.
 //
-// An entry replaces the waiting one of the same slot. So a receiver that does not read costs one
-// entry a slot, and gets the newest of each when it wakes.
+// A new entry replaces a queued entry with the same slot. So a receiver that does not read costs at
+// most one entry for each slot, and gets the newest of each when it reads again.
 class Outbox {
  public:
-  // Responses of one kind, of which only the newest matters.
+  // Identifies a kind of response of which only the newest matters.
   struct Slot {
     int kind = 0;
     int variant = 0;
     friend bool operator==(const Slot&, const Slot&) = default;
   };
-  // Makes an entry's messages, at least one, when its turn comes. It learns how many entries it
-  // replaced. The encoders of one outbox run one at a time, in order.
+  // Returns an entry's messages, at least one, just before they are written. `replaced` is the
+  // number of older entries that it replaced. The encoders of one outbox run one at a time, in
+  // order.
   using Encoder = std::function<std::vector<std::string>(uint64_t replaced)>;
 
   // `stream` must last until the outbox ends it.
   explicit Outbox(Stream* stream) : stream_(stream) {}
 
-  // An entry without a slot is never replaced; its sender bounds these with unslotted_entries.
+  // An entry without a slot is never replaced, so its sender must limit unslotted_entries().
   void Post(std::optional<Slot> slot, Encoder encoder);
   void Post(Slot slot, std::string message);
   int unslotted_entries() const;
 
-  // Ends the stream after what waits. Only the first call counts, and later entries are ignored.
+  // Ends the stream once the queue is written. Only the first call counts, and later entries are
+  // ignored.
   void Close(absl::Status status);
-  // The receiver has gone: forgets what waits, and ignores later entries.
+  // For a receiver that has gone: drops the queue, and ignores later entries.
   void Discard();
 
+  // Reports that the write started by Stream::Send has completed.
   void OnWritten();
 
  private:

@@ -33,7 +33,7 @@ std::vector<Publication::PlacedPiece> ObjectPieces(const Result& result) {
 
 std::vector<std::string> CorridorPieces(const Result& result) {
   std::vector<std::string> pieces;
-  // A corridor is some thousand small messages, and a cleared list keeps their memory.
+  // A corridor holds thousands of small messages. Reusing the list avoids allocating them again.
   thread_local v1::CorridorList list;
   for (const Corridor& corridor : result.corridors) {
     list.Clear();

@@ -20,17 +20,18 @@ namespace sightline::service_internal {
 
 // One scan's result, encoded once for all its receivers. Thread-safe.
 //
-// Protobuf reads two encodings laid end to end as one merged message. So each piece here is its
-// topic's message with a single element, such as an ObjectList of one object, and a receiver's
-// message is a choice of pieces.
+// Protobuf parses concatenated encodings as one merged message. So the result is stored in pieces,
+// each an encoded message with a single element, such as an ObjectList of one object. A receiver's
+// response is the concatenation of the pieces that it selected.
 class Publication {
  public:
+  // A piece and its bounding rectangle, for filtering by region.
   struct PlacedPiece {
     Rectangle area;
     std::string bytes;
   };
 
-  // Keeps only what `topics` need.
+  // Encodes only the given topics.
   Publication(const v1::Header& header, const Result& result,
               std::span<const ClassifiedPoint> points, const Topics& topics);
 
@@ -45,7 +46,7 @@ class Publication {
   const std::string& travelable_area() const { return travelable_area_; }
 
   const GridSnapshot& grid() const { return grid_; }
-  // The piece for a block of grid(), compressed when it is first asked for.
+  // Returns the piece for a block of grid(). It is compressed on first use, and then cached.
   const std::string& Tile(const GridBlock& block, LayerSet layers) const;
 
  private:

@@ -15,7 +15,7 @@ namespace {
 constexpr int kResultField = v1::SubscribeResponse::kResultFieldNumber;
 static_assert(kResultField == v1::IngestResponse::kResultFieldNumber);
 
-// More than the header, the scalar fields and all prefixes take.
+// An upper bound for the header, the scalar fields and all tags and lengths.
 constexpr size_t kEnvelopeBytes = 2048;
 
 // The tag and length that come before a nested message.

@@ -8,17 +8,18 @@
 
 namespace sightline::service_internal {
 
-// Joins encoded pieces into as few responses as the size limit allows, copying each byte once.
+// Concatenates the pieces of a Publication into as few responses as the size limit allows, copying
+// each byte once.
 //
-// A response is an IngestResponse or a SubscribeResponse with a ScanResult, which are the same
-// bytes. Every field occurs once in it, so readers need not support Protobuf's merging rules.
+// A response is an IngestResponse or a SubscribeResponse that holds a ScanResult; the two have the
+// same encoding. Each field of ScanResult occurs once in it, so readers need not merge fields.
 class ResponsePacker {
  public:
   // `header` is an encoded v1::Header. It and all pieces must last until Finish.
   ResponsePacker(std::string_view header, uint64_t missed_results)
       : header_(header), missed_results_(missed_results) {}
 
-  // Makes a field of ScanResult present, and the one to which pieces are added.
+  // Starts a field of ScanResult, which is then present even if no piece is added to it.
   void BeginField(int field_number);
   // `piece` is an encoded message of the field's type, well under the size limit.
   void Add(std::string_view piece);
@@ -36,8 +37,8 @@ class ResponsePacker {
 
   std::string_view header_;
   uint64_t missed_results_;
-  std::vector<Field> fields_;  // Of the response under way.
-  size_t bytes_ = 0;           // Of their pieces.
+  std::vector<Field> fields_;  // Of the response being built.
+  size_t bytes_ = 0;           // The total size of the pieces in fields_.
   std::vector<std::string> responses_;
 };
 

@@ -1,3 +1,5 @@
+// What a receiver has asked for: topics, grid layers, a rate limit and a region.
+
 #ifndef SIGHTLINE_SERVICE_PUBLISH_SELECTION_H_
 #define SIGHTLINE_SERVICE_PUBLISH_SELECTION_H_
 
@@ -34,7 +36,7 @@ struct Topics {
 
 // Indexed by Layer.
 using LayerSet = std::bitset<kLayerCount>;
-// The default, and what GridBlock::fused_revision speaks for.
+// The default layers. GridBlock::fused_revision changes only when one of these does.
 inline constexpr LayerSet kFusedLayers =
     1 << static_cast<int>(Layer::kFused) | 1 << static_cast<int>(Layer::kClearance);
 
@@ -53,7 +55,8 @@ struct Rectangle {
   Vec2 max;
 };
 
-// What lies both near the vehicle and in a fixed rectangle. By default, the whole world.
+// The intersection of a circle around the vehicle and a fixed rectangle. By default, the whole
+// world.
 struct Region {
   static constexpr double kAll = std::numeric_limits<double>::infinity();
 
@@ -68,7 +71,7 @@ struct Region {
   Rectangle bounds = {{-kAll, -kAll}, {kAll, kAll}};
 };
 
-// Which results a receiver wants: a v1::Selection that was found valid.
+// A validated v1::Selection.
 struct Selection {
   Topics topics;
   LayerSet layers = kFusedLayers;

@@ -13,7 +13,7 @@
 namespace sightline::service_internal {
 namespace {
 
-// An enumerator that the engine gains before its last one breaks these.
+// These fail if an engine enum gains a value that its Protobuf enum lacks.
 static_assert(AfterUnspecified<v1::ObjectClass>(ObjectClass::kTruck) == v1::OBJECT_CLASS_TRUCK);
 static_assert(AfterUnspecified<v1::ObjectMotion>(ObjectMotion::kStopped) ==
               v1::OBJECT_MOTION_STOPPED);
@@ -29,7 +29,7 @@ static_assert(AfterUnspecified<v1::EpochCause>(ResetCause::kPoseJumped) ==
 static_assert(AfterUnspecified<v1::Layer>(Layer::kRoughness) == v1::LAYER_ROUGHNESS &&
               kLayerCount == v1::Layer_MAX);
 static_assert(static_cast<int>(CellClass::kHidden) == v1::CELL_CLASS_HIDDEN);
-// Cells are sent as they are, so grid.proto fixes their units.
+// Cells are sent unconverted, so the engine's units must be those that grid.proto states.
 static_assert(kHeightUnitM == 0.05 && kLogOddsUnit == 0.05 && kEvenOdds == 128 &&
               kAgeUnitNs == kNsPerSecond / 10 && kNeverSeen == 255);
 
@@ -191,7 +191,7 @@ void Write(const GridBlock& block, std::span<const Layer> layers, v1::Tile* mess
   std::array<char, ZSTD_COMPRESSBOUND(sizeof(cells))> frame;
   const size_t size = ZSTD_compressCCtx(context.get(), frame.data(), frame.size(), cells.data(),
                                         layers.size() * kBlockCells, kCompressionLevel);
-  // The frame has room for the worst case, so only a lack of memory can fail.
+  // The buffer is large enough for the worst case, so the only possible error is lack of memory.
   if (ZSTD_isError(size)) throw std::bad_alloc();
 
   message->mutable_key()->set_x(block.key.x);

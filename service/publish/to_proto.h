@@ -1,3 +1,5 @@
+// Converts the engine's results to Protobuf messages.
+
 #ifndef SIGHTLINE_SERVICE_PUBLISH_TO_PROTO_H_
 #define SIGHTLINE_SERVICE_PUBLISH_TO_PROTO_H_
 
@@ -6,11 +8,9 @@
 #include "engine/result.h"
 #include "sightline/v1/results.pb.h"
 
-// The engine's types as messages.
-
 namespace sightline::service_internal {
 
-// Most enums of the contract are the engine's in the same order, after an UNSPECIFIED zero.
+// Converts an engine enum to the Protobuf enum that has the same values after an UNSPECIFIED zero.
 template <typename ProtoEnum, typename EngineEnum>
 constexpr ProtoEnum AfterUnspecified(EngineEnum value) {
   return static_cast<ProtoEnum>(static_cast<int>(value) + 1);

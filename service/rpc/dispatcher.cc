@@ -84,7 +84,7 @@ void Dispatcher::KeepTime(const std::stop_token& stop) {
   while (SleepUnlessStopped(stop, kTick)) {
     if (ActOnDeadlines() && !trim_time) trim_time = InSeconds(kTrimPeriodS);
     if (!trim_time || Clock::now() < *trim_time) continue;
-    // glibc would keep the memory of ended sessions, and the process would stay at its peak.
+    // Returns the memory of ended sessions to the system, which glibc would otherwise keep.
     malloc_trim(0);
     trim_time.reset();
   }

@@ -13,7 +13,8 @@
 
 namespace sightline::service_internal {
 
-// Hands each Ingest call to the driver of the name that it asks for, and keeps the drivers' clock.
+// Routes each Ingest call to the SessionDriver for the session name in its `open` request. Creates
+// and removes drivers as needed, and runs the timer that wakes them at their deadlines.
 // Thread-safe.
 class Dispatcher {
  public:
@@ -21,10 +22,11 @@ class Dispatcher {
   // Every call must have ended.
   ~Dispatcher();
 
-  // Takes a call before its first read.
+  // Registers a new call, and waits for its `open` request without blocking.
   void Receive(const std::shared_ptr<IngestCall>& call);
 
-  // Has every session finish what it has accepted, and waits for that until `deadline`.
+  // Starts the shutdown: each session finishes the input that it has accepted. Waits until they
+  // have ended, or until `deadline`.
   void Drain(Clock::time_point deadline);
 
  private:
@@ -32,7 +34,8 @@ class Dispatcher {
   absl::Status Dispatch(const SessionDriver::Applicant& applicant);
   void ForgetIfVacant(const std::string& name);
   void KeepTime(const std::stop_token& stop);
-  // Whether any driver has gone since the last time.
+  // Wakes the drivers whose deadline has passed, and ends calls that sent no `open` in time.
+  // Returns whether a driver was removed since the last call.
   bool ActOnDeadlines();
 
   Backend* const backend_;

@@ -8,7 +8,7 @@
 #include "service/session/ingest_call.h"
 #include "sightline/v1/perception.grpc.pb.h"
 
-// The streaming calls are raw, that is in bytes, because their results are already encoded.
+// The streaming calls use gRPC's raw byte interface, because their results are already encoded.
 
 namespace sightline::service_internal {
 namespace {
@@ -29,7 +29,8 @@ bool Parse(ByteBuffer* bytes, Message* message) {
   return grpc::SerializationTraits<Message>::Deserialize(bytes, message).ok();
 }
 
-// Who calls, if the server takes the call and the caller has `right` for any session.
+// Authenticates the caller, and checks that its token has `right`. While the server is draining,
+// only listing is allowed.
 absl::StatusOr<Caller> Identify(const grpc::CallbackServerContext& context, Right right,
                                 const Backend& backend) {
   if (backend.draining && right != Right::kList) return ShuttingDown();
@@ -99,7 +100,7 @@ class IngestReactor final : public StreamReactor<grpc::ServerBidiReactor<ByteBuf
     if (!ok) return context_->IsCancelled() ? call_->OnCancelled() : call_->OnEndOfRequests();
     Request request = {std::make_shared<v1::IngestRequest>(), request_.Length(), Clock::now()};
     metrics().CountReceivedBytes(request.bytes);
-    // The session answers an empty request with a warning.
+    // A malformed request is passed on as an empty one, which the session answers with a warning.
     if (!Parse(&request_, request.message.get())) request.message->Clear();
     call_->OnRequest(std::move(request));
   }

@@ -1,3 +1,6 @@
+// The gRPC handlers of sightline.v1.Perception. They only authenticate calls and move messages;
+// scans are processed on the Workers.
+
 #ifndef SIGHTLINE_SERVICE_RPC_PERCEPTION_SERVICE_H_
 #define SIGHTLINE_SERVICE_RPC_PERCEPTION_SERVICE_H_
 
@@ -12,7 +15,7 @@ class Service;
 
 namespace sightline::service_internal {
 
-// The handlers of sightline.v1.Perception. Both arguments must outlast the server that they serve.
+// Both arguments must outlive the gRPC server.
 std::unique_ptr<grpc::Service> MakePerceptionService(Backend* backend, Dispatcher* dispatcher);
 
 }  // namespace sightline::service_internal

@@ -7,7 +7,7 @@
 namespace sightline::service_internal {
 namespace {
 
-// A caller that is refused in a loop fills the log no faster than this, after a first burst.
+// Rate limit for logging refusals: one in each period, after a burst of 5 seconds' worth.
 constexpr std::chrono::milliseconds kRefusalLogPeriod{100};
 constexpr std::chrono::seconds kRefusalLogBurst{5};
 
@@ -37,7 +37,7 @@ Fault FaultOf(const absl::Status& refusal) {
 
 void Backend::NoteRefusal(const absl::Status& status, const std::string& session,
                           const std::string& peer) {
-  if (absl::IsUnavailable(status)) return;  // Nobody is at fault for a shutdown.
+  if (absl::IsUnavailable(status)) return;  // A shutdown is not the caller's error.
   const Fault fault = FaultOf(status);
   metrics.CountFault(fault);
 

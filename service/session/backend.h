@@ -14,12 +14,12 @@
 
 namespace sightline::service_internal {
 
-// What all calls of one server share. Each part is thread-safe.
+// The state that all calls and sessions of one server share. Each member is thread-safe.
 class Backend {
  public:
   explicit Backend(ServerOptions server_options) : options(std::move(server_options)) {}
 
-  // Counts and logs a call that is turned away with `status`. `session` may be any text.
+  // Counts and logs a call that is refused with `status`. `session` need not be a valid name.
   void NoteRefusal(const absl::Status& status, const std::string& session, const std::string& peer);
 
   const ServerOptions options;
@@ -27,13 +27,14 @@ class Backend {
   const Log log{options.log};
   Metrics metrics;
   Directory directory{options.limits};
-  std::atomic<bool> draining = false;  // No new call is taken.
+  std::atomic<bool> draining = false;  // Shutting down: no new stream is accepted.
   Workers workers{options.threads};
 
  private:
   std::atomic<Clock::time_point> next_refusal_log_ = Clock::time_point();
 };
 
+// The status with which a stopping server ends its calls.
 absl::Status ShuttingDown();
 
 }  // namespace sightline::service_internal

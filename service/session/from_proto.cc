@@ -130,7 +130,7 @@ absl::Status ValidateResumeKey(const std::string& key) {
   return Invalid("resume_key has %d bytes, but must have 16 to 64", key.size());
 }
 
-// Of ASCII, or from U+0080 to U+009F, which terminals obey as well.
+// Finds ASCII control characters, and U+0080 to U+009F, which terminals also interpret.
 bool HasControlCharacter(const std::string& utf8) {
   return std::any_of(utf8.begin(), utf8.end(), absl::ascii_iscntrl) ||
          std::adjacent_find(utf8.begin(), utf8.end(), [](uint8_t lead, uint8_t trail) {
@@ -253,7 +253,8 @@ std::span<const CloudPoint> ReadCloud(const v1::PointCloud& message, PointCloud*
   cloud->start_azimuth_rad = message.has_start_azimuth_rad() ? message.start_azimuth_rad() : kPi;
   cloud->clockwise = !message.counter_clockwise();
   cloud->rings.assign(message.rings().begin(), message.rings().end());
-  // A string of this length lies on the heap, which is aligned for floats.
+  // A string that holds a point is too long to be stored inline, and heap memory is aligned for
+  // floats.
   return {reinterpret_cast<const CloudPoint*>(message.points().data()),
           message.points().size() / sizeof(CloudPoint)};
 }

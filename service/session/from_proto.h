@@ -1,3 +1,6 @@
+// Validates clients' Protobuf messages, and converts them to the engine's types. An error names the
+// field and the rule that it breaks.
+
 #ifndef SIGHTLINE_SERVICE_SESSION_FROM_PROTO_H_
 #define SIGHTLINE_SERVICE_SESSION_FROM_PROTO_H_
 
@@ -15,11 +18,9 @@
 #include "service/publish/selection.h"
 #include "sightline/v1/perception.pb.h"
 
-// Clients' messages as the engine's types. An error names the field and the rule that it breaks.
-
 namespace sightline::service_internal {
 
-// A v1::OpenSession that was found valid, with its defaults filled in.
+// A validated v1::OpenSession, with its defaults filled in.
 struct SessionSetup {
   std::string name;
   std::string resume_key;  // Empty if the session ends with its call.
@@ -41,11 +42,12 @@ absl::StatusOr<Pose> ReadPose(const char* field, const v1::Pose& pose);
 GeodeticPose ReadGeodeticPose(const v1::TimedPose& pose);
 absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths, const Limits& limits);
 
-// Whether a request after the opening one keeps to the limits on points and paths.
+// Checks a data request against the limits on points and paths.
 absl::Status CheckLimits(const v1::IngestRequest& request, const Limits& limits);
 
 absl::Status ValidateCloud(const v1::PointCloud& message);
-// `message` must be valid. Its points stay in it, and are returned; the rest goes into `cloud`.
+// Returns a view of the points in `message`, and copies its other fields to `cloud`. The message
+// must have passed ValidateCloud.
 std::span<const CloudPoint> ReadCloud(const v1::PointCloud& message, PointCloud* cloud);
 
 }  // namespace sightline::service_internal

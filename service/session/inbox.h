@@ -15,32 +15,33 @@ class IngestRequest;
 
 namespace sightline::service_internal {
 
+// A parsed request, with its size on the wire and the time at which it arrived.
 struct Request {
   std::shared_ptr<v1::IngestRequest> message;
   size_t bytes = 0;
   Clock::time_point arrival;
 };
 
-// Requests on their way from gRPC's threads to a session. While it is full it asks for no more,
-// and HTTP/2 flow control then slows the sender. Thread-safe.
+// The bounded queue of requests from gRPC's threads to a session. While it is full it starts no new
+// read, so HTTP/2 flow control slows the sender. Thread-safe.
 class Inbox {
  public:
   // `read_next` starts one read without blocking. The first read is the caller's to start.
   explicit Inbox(std::function<void()> read_next) : read_next_(std::move(read_next)) {}
 
-  // A read ends in one of these two.
+  // Each read completes with one of these: a request, or the end of the stream.
   void Push(Request request);
   void PushEnd();
 
   std::optional<Request> Pop();
   // Whether the sender has closed its side, and every request was popped.
   bool exhausted() const;
-  // Whether neither a request nor the end waits.
+  // Whether the queue is empty and the stream is still open.
   bool idle() const;
 
-  // What waits can still be popped, and is the last.
+  // Ends the stream here. Queued requests can still be popped.
   void StopReading();
-  // Forgets what waits. Once this returns, `read_next` is never called again.
+  // Drops the queued requests. Once this returns, `read_next` is never called again.
   void Close();
 
  private:

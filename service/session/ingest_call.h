@@ -13,28 +13,28 @@
 
 namespace sightline::service_internal {
 
-// One Ingest call, as the server sees it apart from gRPC. A session may live through several.
-// Thread-safe, and nothing blocks.
+// The state of one Ingest call, independent of gRPC's types: its inbox, outbox and caller. A
+// resumed session uses several calls in turn. Thread-safe, and no method blocks.
 class IngestCall {
  public:
   // Neither `stream` nor `read_next` is used once the call has been ended.
   IngestCall(Stream* stream, std::function<void()> read_next, Caller caller, std::string peer);
 
-  // From gRPC's side.
+  // Events from gRPC's threads.
   void OnRequest(Request request);
   void OnEndOfRequests();
   void OnWritten();
   void OnCancelled();
 
-  // `listener` runs after each of those from now on, and must not block.
+  // `listener` is called after each later event, and must not block.
   void SetListener(std::function<void()> listener);
-  // Ends the call after the responses that wait.
+  // Ends the call once its queued responses are written.
   void End(const absl::Status& status);
 
   Inbox& inbox() { return inbox_; }
   const std::shared_ptr<Outbox>& outbox() const { return outbox_; }
   bool cancelled() const { return cancelled_; }
-  // The highest IngestRequest.responses_received so far, also of requests that still wait.
+  // The highest IngestRequest.responses_received so far, including requests that are still queued.
   uint64_t responses_received() const { return responses_received_; }
   const Caller& caller() const { return caller_; }
   const std::string& peer() const { return peer_; }

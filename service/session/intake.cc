@@ -156,7 +156,7 @@ void Intake::EnqueueAssembledScans() {
 void Intake::Enqueue(WaitingScan scan) {
   if (!poses_.buffer().empty()) scan.newest_pose_time = poses_.buffer().newest_time();
   queue_.Push(std::move(scan));
-  // A replay keeps within the bound by taking no input.
+  // A replay never needs this, because it stops reading input instead.
   if (live_ && queue_.IsOverfull()) DropOldestScan();
 }
 

@@ -14,13 +14,14 @@
 
 namespace sightline::service_internal {
 
-// Turns a session's packets, clouds and poses into scans that are fit for the engine. What is
-// wrong with them goes to the report. Not thread-safe.
+// A session's input stage. It assembles packets or organises clouds into scans, collects the poses,
+// and holds each scan until it is due: that is, until ScanQueue says that its wait for poses is
+// over. Bad input becomes a warning in the SessionReport. Not thread-safe.
 class Intake {
  public:
   struct DueScan {
     uint64_t number = 0;
-    Clock::time_point arrival;   // Of its last data.
+    Clock::time_point arrival;   // When its last packet or its cloud arrived.
     const Scan* scan = nullptr;  // Valid until ReleaseScan or TakeScan.
   };
 
@@ -28,20 +29,21 @@ class Intake {
   Intake(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
          SessionReport* report);
 
-  // A replay takes no input while a scan is due. So a scan meets the same poses and paths,
-  // however the threads are timed.
+  // A replay accepts no input while a scan is due. So each scan is processed with the same poses
+  // and paths, whatever the timing of the threads.
   bool WantsInput() const { return live_ || !queue_.HasDue(); }
 
-  // These four need WantsInput.
+  // Call these four only while WantsInput() is true.
   void AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::time_point arrival);
   void AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud, Clock::time_point arrival);
   void AddPoses(const v1::PoseBatch& batch);
   void EndInput(bool flush_partial_turn);
 
   bool HasDueScan() const { return queue_.HasDue(); }
-  // The next scan to process, after dropping those that cannot or need not be.
+  // Returns the next scan to process, if any. First drops those that are stale, invalid or without
+  // poses.
   std::optional<DueScan> TakeScan();
-  // Lets the next turn have the memory of the scan last taken.
+  // Returns the memory of the scan last taken to the packet assembler.
   void ReleaseScan();
 
   const PoseIntake& poses() const { return poses_; }
@@ -57,7 +59,7 @@ class Intake {
   bool live_;
   SessionReport* report_;
   bool takes_poses_;
-  std::string calibration_;  // For a sensor whose model the packets will show.
+  std::string calibration_;  // Kept for a sensor whose model is yet to be detected.
   PacketAssemblerOptions assembler_options_;
   PoseIntake poses_;
   ScanQueue queue_;

@@ -9,7 +9,8 @@
 
 namespace sightline::service_internal {
 
-// Turns a session's local or geodetic poses into the vehicle's poses in the world frame.
+// Validates a session's local or geodetic poses, applies its time offset, and buffers them as poses
+// of the vehicle in the world frame.
 class PoseIntake {
  public:
   PoseIntake(const Pose& vehicle_from_source, TimeNs time_offset)

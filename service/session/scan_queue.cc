@@ -8,7 +8,7 @@
 
 namespace sightline::service_internal {
 
-// Poses come in order. So once a later scan has its own, the oldest will get no better ones.
+// Poses arrive in order, so once any scan is ready, waiting cannot help the oldest one.
 bool ScanQueue::HasDue() const {
   return !scans_.empty() && (!waiting_ || IsOverfull() || AnyIsReady(0));
 }

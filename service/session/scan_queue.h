@@ -16,26 +16,31 @@ class PointCloud;
 
 namespace sightline::service_internal {
 
+// A scan in a ScanQueue.
 struct WaitingScan {
   uint64_t number = 0;
   TimeNs start_time = 0;
   TimeNs end_time = 0;
-  Clock::time_point arrival;  // Of its last data.
-  // One of the two. A cloud is organised only when its turn comes, so skipping it costs nothing.
+  Clock::time_point arrival;  // When its last packet or its cloud arrived.
+  // Only one of these is set. A cloud is organised just before processing, so skipping it is free.
   std::shared_ptr<const v1::PointCloud> cloud;
   Scan assembled;
-  // When the scan came. Its distance from end_time is the offset between the clocks.
+  // The time of the newest pose when the scan arrived. Its difference from end_time estimates the
+  // offset between the two clocks.
   std::optional<TimeNs> newest_pose_time;
 };
 
-// Scans that wait for their poses. All that sets a live session apart from a replay is decided
-// here, from the data alone: no clock is read, so a replay always gives the same results.
+// Holds scans until their poses have arrived, and decides which to process and which to drop.
+//
+// A replay waits until the poses span a scan. A live session takes a scan as soon as the poses can
+// be extrapolated to it, and skips it if a newer one is ready too. Decisions depend only on the
+// data, never on the wall clock, so a replay always gives the same results.
 class ScanQueue {
  public:
   enum class Fate {
     kProcess,
     kSkip,    // A live session has a newer scan.
-    kNoPose,  // Its poses are too far away, and there is no waiting for others.
+    kNoPose,  // No pose is near enough in time, and the wait is over.
   };
 
   // `poses` must outlast the queue. If it is null, no scan needs any.
@@ -48,9 +53,9 @@ class ScanQueue {
 
   // Whether the oldest scan's wait is over.
   bool HasDue() const;
-  // Whether it is over because too many scans wait.
+  // Whether more scans wait than the mode allows, which also ends the oldest one's wait.
   bool IsOverfull() const;
-  // Both are about the oldest scan, and need HasDue.
+  // Both concern the oldest scan. Call them only if HasDue() is true.
   Fate NextFate() const;
   WaitingScan Pop();
 

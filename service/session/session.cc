@@ -130,7 +130,8 @@ void Session::Process(const Intake::DueScan& due) {
   Publish(header, *due.scan);
   report_.CountProcessedScan(result_, wait, Clock::now() - due.arrival);
   WarnAboutResult(header);
-  // The engine would have to copy every block that is still held when it next writes to it.
+  // Grid blocks are copy-on-write, so holding them would make the engine copy each in the next
+  // scan.
   result_.grid.blocks.clear();
 }
 

@@ -20,7 +20,7 @@ class Session {
   static absl::StatusOr<std::unique_ptr<Session>> Create(const v1::OpenSession& open,
                                                          Backend* backend);
 
-  // A session that opened must be connected, and in the end be ended.
+  // After Open succeeds, the caller must call Connect, and finally End.
   absl::Status Open() { return report_.Open(); }
   void Connect(const IngestCall& call, bool resumed) { report_.Connect(call, resumed); }
   void Interrupt() { report_.Interrupt(); }
@@ -33,12 +33,13 @@ class Session {
   }
   VehicleLink& link() { return link_; }
 
-  // Accept and EndInput need WantsInput. Accept fails for a request beyond the server's limits.
+  // Call Accept and EndInput only while WantsInput() is true. Accept fails if the request exceeds
+  // one of the server's limits.
   bool WantsInput() const { return intake_.WantsInput(); }
   absl::Status Accept(const Request& request);
   void EndInput(bool flush_partial_turn);
 
-  // Processes and publishes one scan and returns true, if one is due. Updates the report.
+  // If a scan is due, processes it, publishes its result and returns true. Also updates the report.
   bool Advance();
   bool HasDueScan() const { return intake_.HasDueScan(); }
 

@@ -11,7 +11,7 @@
 namespace sightline::service_internal {
 namespace {
 
-// A live session with a backlog reads on rather than process a stale scan, but not for ever.
+// A live session with a backlog skips up to this many steps of processing, to reach a newer scan.
 constexpr int kMaxStepsCatchingUp = 8;
 
 absl::Status Aborted(const std::exception& exception) {
@@ -79,7 +79,7 @@ void SessionDriver::Consider(const Applicant& applicant) {
 absl::Status SessionDriver::Admit(const Applicant& applicant) {
   const v1::OpenSession& open = applicant.opening->open();
   if (backend_->draining) return ShuttingDown();
-  // It may be an attempt that the vehicle has given up, and must not displace its next.
+  // A cancelled call may be an old attempt to reconnect, which must not displace a newer one.
   if (applicant.call->cancelled()) return absl::UnavailableError("the call was cancelled");
 
   if (session_ != nullptr && session_->HasKey(open.resume_key())) {
@@ -151,7 +151,7 @@ bool SessionDriver::Work() {
   return false;
 }
 
-// At most an inbox's worth, so that a fast sender cannot keep the worker to itself.
+// Takes at most one full inbox, so that a fast sender cannot monopolise the worker.
 absl::StatusOr<bool> SessionDriver::TakeRequests() {
   size_t bytes = 0;
   for (size_t requests = 0; requests < kMaxInboxRequests && bytes < kMaxInboxBytes; ++requests) {
@@ -171,7 +171,8 @@ absl::StatusOr<bool> SessionDriver::TakeRequests() {
 
 void SessionDriver::EndInput() {
   phase_ = Phase::kFinishing;
-  // A shutdown cuts the input off anywhere, and half a turn would show a world with half gone.
+  // A shutdown cuts the input at an arbitrary point. That partial turn is dropped, because its
+  // result would miss part of the scene.
   session_->EndInput(/*flush_partial_turn=*/close_requested_ || !backend_->draining);
 }
 
@@ -224,7 +225,8 @@ void SessionDriver::Expire() {
 
 void SessionDriver::End(const absl::Status& status) {
   deadline_ = Clock::time_point::max();
-  // First the session, so that its place is free by the time that the vehicle learns of the end.
+  // The session ends first, so that its name and its slot are free when the vehicle sees the call
+  // end.
   if (const std::unique_ptr<Session> session = std::move(session_)) session->End(status);
   if (const std::shared_ptr<IngestCall> call = std::move(call_)) call->End(status);
 }

@@ -15,11 +15,14 @@ namespace sightline::service_internal {
 
 class Session;
 
-// Runs the sessions of one name, one after the other, and decides which call feeds them: it opens,
-// resumes, interrupts and expires them. A step processes at most one scan.
+// Runs the sessions of one name, one after the other, on the shared workers.
+//
+// Each step first handles new calls, which open a session, resume the current one, or are refused.
+// It then passes queued requests to the session, and processes at most one scan. If the call is
+// lost, a resumable session waits for another until its grace period ends; any other session fails.
 class SessionDriver final : public Strand {
  public:
-  // A call that asks for this name, and its first request.
+  // A call that asks for this name and has not been answered yet, with its `open` request.
   struct Applicant {
     std::shared_ptr<IngestCall> call;
     std::shared_ptr<const v1::IngestRequest> opening;
@@ -31,16 +34,16 @@ class SessionDriver final : public Strand {
 
   // These three are thread-safe.
   void Apply(Applicant applicant);
-  // Whether there is neither a session nor an applicant.
+  // Whether there is neither a session nor a pending call.
   bool vacant() const;
-  // It must be woken once this has passed.
+  // The owner must call Wake once this time has passed.
   Clock::time_point deadline() const { return deadline_; }
 
  private:
   enum class Phase : uint8_t {
     kReading,
     kFinishing,  // The input has ended, and scans still wait.
-    kClosed,     // All is answered, and the vehicle has yet to confirm that.
+    kClosed,     // All scans are answered, and the vehicle has yet to confirm that.
   };
 
   bool Step() override;
@@ -48,15 +51,19 @@ class SessionDriver final : public Strand {
   absl::Status Admit(const Applicant& applicant);
   void Connect(const std::shared_ptr<IngestCall>& call, bool resumed);
 
+  // Advances the session, and returns whether another step is needed.
   bool Work();
-  // Returns whether input is left that it had no time for. Fails for input beyond a limit.
+  // Passes queued requests to the session. Returns true if it stopped at the quota for one step.
+  // Fails if a request exceeds a limit.
   absl::StatusOr<bool> TakeRequests();
   void EndInput();
+  // Closes the session after its last scan. Returns whether another step is needed.
   bool Conclude();
 
-  // Takes the call's receipts, and notices if it was lost.
+  // Applies the vehicle's receipts, and interrupts or ends the session if its call was lost.
   void CheckCall();
   void PutOffIdling();
+  // Ends the session if its idle timeout or its grace period has passed.
   void Expire();
   void End(const absl::Status& status);
   void Fail(Fault fault, const absl::Status& status);
@@ -69,7 +76,7 @@ class SessionDriver final : public Strand {
   std::vector<Applicant> applicants_ ABSL_GUARDED_BY(mutex_);
   bool vacant_ ABSL_GUARDED_BY(mutex_) = true;
 
-  // Only steps use these.
+  // Only Step uses these, so they need no lock.
   std::unique_ptr<Session> session_;
   std::shared_ptr<IngestCall> call_;  // Null while the session is interrupted.
   Phase phase_ = Phase::kReading;

@@ -54,7 +54,7 @@ void SessionReport::Connect(const IngestCall& call, bool resumed) {
   response.mutable_opened()->set_requests(requests_);
   link_->Confirm(call.responses_received());
   link_->Attach(call.outbox(), response);
-  // The former call may have lost them.
+  // Warnings are sent again, because they may have been lost with the previous call.
   for (const v1::Warning& warning : session_.warnings()) Send(warning);
 }
 
@@ -95,7 +95,7 @@ void SessionReport::CountProcessedScan(const Result& result, Clock::duration wai
   session_.set_objects(result.objects.size());
   session_.set_latency_ns(std::chrono::nanoseconds(latency).count());
   backend_->metrics.CountProcessedScan(result);
-  // A replay's scans queue by design, and would hide how the live ones fare.
+  // A replay's scans queue by design, so their delays would distort the latency of live sessions.
   if (session_.mode() == v1::MODE_LIVE) backend_->metrics.ObserveDelays(wait, latency);
 }
 
@@ -110,7 +110,7 @@ void SessionReport::Warn(v1::WarningCause cause, absl::string_view message) {
   warning.set_count(warning.count() + 1);
   warning.set_message(std::string{message});
   backend_->metrics.CountWarning(cause);
-  // Only cases 1, 2, 4, 8 and so on, so that a broken sensor cannot flood the log.
+  // Only occurrences 1, 2, 4, 8 and so on are logged, so that a broken sensor cannot flood the log.
   if (std::has_single_bit(warning.count())) {
     backend_->log.Warning("warned", {{"session", name()},
                                      {"cause", v1::WarningCause_Name(cause)},

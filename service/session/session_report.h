@@ -13,8 +13,8 @@
 
 namespace sightline::service_internal {
 
-// Tells of one session's life: to its vehicle, the directory, the metrics and the log. Not
-// thread-safe.
+// Records a session's state, counters and warnings, and reports them to the vehicle, the directory,
+// the metrics and the log. Not thread-safe.
 class SessionReport {
  public:
   SessionReport(const SessionSetup& setup, VehicleLink* link, Backend* backend);
@@ -22,7 +22,7 @@ class SessionReport {
   const std::string& name() const { return session_.name(); }
   uint64_t epoch() const { return session_.epoch(); }
 
-  // Enters the directory. Nothing below may be called unless this succeeded.
+  // Registers the session in the directory. The methods below may be called only if this succeeded.
   absl::Status Open();
   void Connect(const IngestCall& call, bool resumed);
   void Interrupt();
@@ -36,8 +36,8 @@ class SessionReport {
   void DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason);
   void Warn(v1::WarningCause cause, absl::string_view message);
 
-  // Shows the figures so far in the directory, and acknowledges the requests so far. A live vehicle
-  // does not wait for that, and so is told only now and then.
+  // Publishes the counters to the directory, and acknowledges the requests so far. A live vehicle
+  // does not wait for acknowledgements, so it gets one only for every 64 requests.
   void Flush();
   void Acknowledge();
 
@@ -49,7 +49,7 @@ class SessionReport {
   Backend* backend_;
   v1::Session session_;
   TimeNs total_engine_ns_ = 0;
-  uint64_t requests_ = 1;  // The opening one counts.
+  uint64_t requests_ = 1;  // Includes the `open` request.
   uint64_t acknowledged_requests_ = 0;
 };
 

@@ -14,29 +14,31 @@ class IngestResponse;
 
 namespace sightline::service_internal {
 
-// The way back to a session's vehicle, over whichever call it has at the moment. A replay's results
-// are kept until the vehicle confirms them, so that a later call can send them again. Not
-// thread-safe.
+// Sends responses to a session's vehicle, over whichever call is currently attached. A replay's
+// results are kept until the vehicle confirms them, so that they can be sent again after a
+// reconnect. Not thread-safe.
 class VehicleLink {
  public:
   // `max_kept_bytes` is 0 for a session that cannot be resumed.
   VehicleLink(const Selection& selection, bool replay, size_t max_kept_bytes, Metrics* metrics);
 
-  // DATA_LOSS unless every response after the first `received` can still be sent.
+  // Fails with DATA_LOSS unless every response after the first `received` can still be sent.
   absl::Status CheckResumable(uint64_t received) const;
   // Sends `opened`, and then what has not been confirmed.
   void Attach(std::shared_ptr<Outbox> outbox, const v1::IngestResponse& opened);
   void Detach();
+  // The vehicle has received this many responses, so they need not be kept.
   void Confirm(uint64_t received);
 
-  // For responses of which only the newest of a kind and variant matters. Dropped while detached.
+  // Sends a response that replaces any queued one of the same kind and variant. It is dropped while
+  // no call is attached.
   void SendNewest(const v1::IngestResponse& response, int variant = 0);
   // The feed decides whether the vehicle wants a scan, and Deliver sends it.
   Feed& feed() { return *feed_; }
   void Deliver(const std::shared_ptr<const Publication>& publication);
   void SendClosed();
 
-  // Whether a replay must wait for its vehicle to read, or to come back.
+  // Whether a replay must pause until its vehicle reads or reconnects.
   bool congested() const;
   bool all_confirmed() const { return !replay_ || confirmed_ == sent_; }
 

@@ -1,3 +1,5 @@
+// `sightline convert`: writes each turn of a recording as a PCD file.
+
 #include <iostream>
 
 #include "absl/strings/str_format.h"

@@ -1,3 +1,5 @@
+// `sightline demo`: replays the simulated town, and shows it in the viewer.
+
 #include "clients/cli/command.h"
 #include "clients/cli/replay/play.h"
 #include "clients/simulator/scenes/town_scene.h"

@@ -1,3 +1,5 @@
+// `sightline evaluate`: scores the result files of a replay against ground truth.
+
 #include <iostream>
 
 #include "clients/cli/command.h"

@@ -1,3 +1,6 @@
+// `sightline forward`: runs on a vehicle, and sends a sensor's UDP packets and the vehicle's poses
+// to a live session.
+
 #include <chrono>
 #include <cstdlib>
 #include <iostream>
@@ -89,7 +92,7 @@ class ForwardCommand final : public Command {
     internal::SensorSurvey survey(choice);
     for (internal::Datagram datagram; !StopWasRequested() && !survey.done();) {
       if (listener.Receive(kBatchPeriod.count(), &datagram)) survey.Add(datagram);
-      ReadPoses();  // So that their writer is not held up.
+      ReadPoses();  // Discarded, so that the program which writes them does not block.
     }
     return survey.Choose();
   }
@@ -125,7 +128,7 @@ class ForwardCommand final : public Command {
     std::cout << "Sent " << uplink.sent_packets() << " packets and dropped "
               << uplink.dropped_packets() << '\n'
               << std::flush;
-    // The thread is in a call to a server that does not answer, and only the exit can end that.
+    // The uplink is blocked in a call to an unresponsive server. Only exiting can end it.
     if (!ended) std::_Exit(EXIT_SUCCESS);
     return uplink.TakeOutcome();
   }

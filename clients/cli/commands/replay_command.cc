@@ -1,3 +1,5 @@
+// `sightline replay`: sends a recording through a server, as its vehicle would.
+
 #include "clients/cli/command.h"
 #include "clients/cli/recording_flags.h"
 #include "clients/cli/replay/play.h"

@@ -1,3 +1,5 @@
+// `sightline serve`: runs a server until SIGINT or SIGTERM.
+
 #include <csignal>
 #include <iostream>
 
@@ -78,7 +80,7 @@ class ServeCommand final : public Command {
   }
 
   std::string config_path_;
-  ServerOptions flags_ = {.listen = ""};  // What is empty, 0 or false was not given.
+  ServerOptions flags_ = {.listen = ""};  // A field that is empty, 0 or false was not given.
   bool check_ = false;
   bool print_ = false;
 };

@@ -1,3 +1,5 @@
+// `sightline sessions`: lists a server's sessions.
+
 #include <google/protobuf/util/json_util.h>
 
 #include <iostream>

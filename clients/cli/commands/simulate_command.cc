@@ -1,3 +1,5 @@
+// `sightline simulate`: writes a simulated recording and its ground truth.
+
 #include <algorithm>
 #include <array>
 #include <iostream>

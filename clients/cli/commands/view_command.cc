@@ -1,3 +1,5 @@
+// `sightline view`: serves the browser viewer for a running server.
+
 #include <chrono>
 #include <iostream>
 #include <thread>

@@ -1,3 +1,5 @@
+// `sightline watch`: prints a session's objects as they arrive.
+
 #include <iostream>
 #include <utility>
 

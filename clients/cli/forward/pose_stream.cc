@@ -18,7 +18,7 @@ absl::StatusOr<PoseStream> PoseStream::Open(const std::string& path) {
   PoseStream stream;
   stream.name_ = path == "-" ? "standard input" : path;
   std::error_code error;
-  // A FIFO that its reader also holds open for writing never ends.
+  // Opening a FIFO for writing too prevents an end of file when its writer closes it.
   const int access = std::filesystem::is_fifo(path, error) ? O_RDWR : O_RDONLY;
   stream.input_ =
       Descriptor(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), access | O_CLOEXEC));
@@ -57,7 +57,7 @@ void PoseStream::Parse(absl::string_view line, std::vector<Record>* records) {
   if (parsed.ok() && !(*parsed)->time) parsed = absl::InvalidArgumentError("the pose has no time");
   if (parsed.ok()) {
     records->emplace_back(TimedPose{*(*parsed)->time, (*parsed)->pose});
-  } else if (std::has_single_bit<uint64_t>(++bad_lines_)) {  // Ever more rarely.
+  } else if (std::has_single_bit<uint64_t>(++bad_lines_)) {  // Warns at 1, 2, 4, 8 and so on.
     records->emplace_back(
         RecordingWarning{absl::StrCat(name_, ": line ", lines_, ": ", parsed.status().message(),
                                       " (lines left out: ", bad_lines_, ")")});

@@ -11,13 +11,13 @@
 
 namespace sightline::cli {
 
-// TUM or CSV poses in UTF-8, as another program writes them.
+// Reads TUM or CSV poses, in UTF-8, while another program is still writing them.
 class PoseStream {
  public:
-  // "-" is standard input. A file is followed as it grows, and a FIFO outlasts its writers.
+  // "-" is standard input. A file is followed as it grows, and a FIFO stays open between writers.
   static absl::StatusOr<PoseStream> Open(const std::string& path);
 
-  // The poses that have come since the last call, and warnings. Never waits.
+  // Returns the poses that have arrived since the last call, and any warnings. Does not block.
   std::vector<Record> Read();
 
  private:

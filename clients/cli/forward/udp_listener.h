@@ -10,6 +10,7 @@
 
 namespace sightline::cli {
 
+// A UDP socket that receives a sensor's packets with their arrival times.
 class UdpListener {
  public:
   // `address` is HOST:PORT, over IPv4. Port 0 takes a free one.
@@ -17,7 +18,7 @@ class UdpListener {
 
   const std::string& address() const { return address_; }
 
-  // False if nothing came in time. The arrival time is the kernel's, on the system clock.
+  // Returns false on a timeout. The arrival time is the kernel's timestamp, on the system clock.
   bool Receive(int timeout_ms, internal::Datagram* datagram);
 
  private:

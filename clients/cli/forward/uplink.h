@@ -15,21 +15,23 @@
 
 namespace sightline::cli {
 
-// Keeps a live session open on a thread of its own, and opens another whenever the client gives it
-// up. Reports on standard error. Destroying it waits for that thread, so stop it first.
+// Sends queued packets and poses to a live session, on its own thread. If the client gives up on
+// the session, it opens a new one. Reports progress on standard error. The destructor waits for the
+// thread, so call Stop first.
 class Uplink {
  public:
-  // `description` says what goes where.
+  // `description` names the source and the server, for the progress message.
   Uplink(client::Client client, v1::OpenSession open, std::string description);
 
-  // Never waits: if the server is slow or away, the oldest records are dropped.
+  // Queues a record without blocking. If the queue is full, the oldest record is dropped.
   void Offer(Record record);
 
-  // Whether it has stopped, or the server has refused the session for a reason that will not pass.
+  // Waits for up to `timeout`, and returns whether the thread has ended: after Stop, or because the
+  // server refused the session permanently.
   bool HasEnded(std::chrono::milliseconds patience = {}) const;
   // Asks it to send what is queued and to finish the session.
   void Stop();
-  // Once it has ended: the refusal, if there was one.
+  // After HasEnded: OK, or the server's refusal.
   absl::Status TakeOutcome() { return outcome_.get(); }
 
   int64_t sent_packets() const;
@@ -37,9 +39,9 @@ class Uplink {
 
  private:
   absl::Status Run();
-  // One session, until it breaks or is stopped.
+  // Runs one session until it fails or Stop is called.
   absl::Status Feed();
-  // Nothing once it is stopped and the queue is empty.
+  // Waits for the next record. Returns nullopt once Stop was called and the queue is empty.
   std::optional<Record> Take();
 
   const client::Client client_;

@@ -8,12 +8,12 @@
 
 namespace sightline::cli {
 
-// Says when each record is due if a recording plays at the speed at which it was made.
+// Computes when to send each record so that a recording plays in real time.
 class Pacer {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // A longer step in a recording's time, either way, is a cut and takes no time.
+  // A larger jump in the recording's time, in either direction, is skipped without waiting.
   static constexpr TimeNs kCutNs = 2 * kNsPerSecond;
 
   explicit Pacer(Clock::time_point start) : due_(start) {}

@@ -1,3 +1,6 @@
+// What `replay` and `demo` share: starting a server and a viewer if needed, and playing a recording
+// through them.
+
 #ifndef SIGHTLINE_CLIENTS_CLI_REPLAY_PLAY_H_
 #define SIGHTLINE_CLIENTS_CLI_REPLAY_PLAY_H_
 
@@ -25,7 +28,7 @@ struct PlayOptions {
   bool view = false;  // Serves the viewer, and keeps the recording's pace.
   std::string view_address = "127.0.0.1:0";
   bool loop = false;    // With the viewer, plays again and again also outside a terminal.
-  bool repeat = false;  // This is a later round, about which nothing is printed.
+  bool repeat = false;  // Set from the second loop on, when nothing is printed.
   bool print_last_scan = false;
   bool no_poses = false;  // Leaves out the recording's poses, so that the server estimates them.
   std::vector<std::string> engine_options;  // Each KEY=VALUE.

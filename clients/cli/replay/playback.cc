@@ -15,10 +15,10 @@
 namespace sightline::cli {
 namespace {
 
-// The summary counts the rest.
+// Further warnings are only counted, in the summary.
 constexpr int kWarningsShownPerCause = 5;
 
-// One recording's way through one session.
+// The state of PlayOnce.
 class Playback {
  public:
   Playback(Recording* recording, const PlayOptions& options)
@@ -89,7 +89,7 @@ class Playback {
     return absl::OkStatus();
   }
 
-  // Runs on the session's thread, beside SendAll.
+  // Runs on the session's thread, concurrently with SendAll.
   absl::Status Handle(const v1::IngestResponse& response) {
     if (options_.repeat) return absl::OkStatus();
     if (response.has_warning() && summary_.Add(response.warning()) < kWarningsShownPerCause) {
@@ -102,7 +102,7 @@ class Playback {
     return options_.out.empty() ? absl::OkStatus() : Write(response.result());
   }
 
-  // Files are made only once there is a result, so that a refused run leaves former ones alone.
+  // Files are created at the first result, so that a refused run leaves earlier results intact.
   absl::Status Write(const v1::ScanResult& result) {
     if (writer_ == nullptr) {
       absl::StatusOr<std::unique_ptr<ResultWriter>> writer =

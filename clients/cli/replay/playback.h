@@ -1,3 +1,5 @@
+// One pass of a recording through one session, with its progress, summary and result files.
+
 #ifndef SIGHTLINE_CLIENTS_CLI_REPLAY_PLAYBACK_H_
 #define SIGHTLINE_CLIENTS_CLI_REPLAY_PLAYBACK_H_
 
@@ -8,8 +10,8 @@
 
 namespace sightline::cli {
 
-// Sends a recording through one session, until it ends or a stop is requested. `address` is the
-// client's. If the recording breaks off, what came before is still written and summed up.
+// Plays until the recording ends or a stop is requested. `address` is only printed. If reading
+// fails, the results so far are still written and summarised.
 absl::Status PlayOnce(Recording* recording, const PlayOptions& options,
                       const client::Client& client, const std::string& address);
 

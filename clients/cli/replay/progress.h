@@ -9,16 +9,16 @@
 
 namespace sightline::cli {
 
-// Shows on standard error how far a run has come: in a terminal as one line that changes, and
-// elsewhere as a new line every few seconds. Thread-safe.
+// Shows a replay's progress on standard error: in a terminal as one line that is updated, and
+// otherwise as a new line every two seconds. Thread-safe.
 class Progress {
  public:
   explicit Progress(std::optional<int> total_scans);
 
   void Update(int scans);
-  // Prints a line that stays.
+  // Prints a warning above the progress line.
   void Warn(const std::string& message);
-  // Removes the line that changes.
+  // Erases the progress line.
   void Clear();
 
  private:

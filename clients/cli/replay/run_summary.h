@@ -11,7 +11,7 @@
 
 namespace sightline::cli {
 
-// Sums up a session's responses in a few lines.
+// Collects a session's responses into the summary that `replay` prints.
 class RunSummary {
  public:
   void Add(const v1::ScanResult& result);
@@ -19,7 +19,7 @@ class RunSummary {
   int Add(const v1::Warning& warning);
 
   int scans() const { return engine_ns_.size(); }
-  // Needs a scan.
+  // Needs at least one scan.
   std::string Describe(double elapsed_s) const;
   // The line for a mount that the server estimated.
   std::string DescribeMount() const;

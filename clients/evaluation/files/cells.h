@@ -1,3 +1,5 @@
+// Reads the CSV columns that result files and truth files have in common.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_FILES_CELLS_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_FILES_CELLS_H_
 
@@ -5,13 +7,11 @@
 
 #include "clients/recordings/text/csv_file.h"
 
-// The columns that results and truth have in common.
-
 namespace sightline::eval::internal {
 
 using sightline::internal::CsvRow;
 
-inline constexpr int kMaxScan = 1'000'000;  // More than a day's.
+inline constexpr int kMaxScan = 1'000'000;  // More than a day at 10 Hz.
 inline constexpr int kMaxInt = std::numeric_limits<int>::max();
 
 inline Vec2 ReadVelocity(CsvRow& row) { return {row.Number("vx"), row.Number("vy")}; }

@@ -47,8 +47,8 @@ absl::StatusOr<Camera> ReadCamera(const KeyFile& file) {
   return Camera{*rectify * *mount, *projection};
 }
 
-// A line: scan, id, type, three numbers that are not needed, the rectangle in the image, the box's
-// size, the middle of its underside, and its turn about the camera's y axis.
+// One line of the label file: scan, id, type, three unused numbers, the rectangle in the image, the
+// box's size, the centre of its bottom face, and its rotation about the camera's y axis.
 struct Row {
   int scan = 0;
   int id = 0;
@@ -108,7 +108,7 @@ KittiLabel ToLabel(const Row& row, const Pose& sensor_from_camera) {
           row.height_m};
 }
 
-// Whether a road user at `place` would show in one of the rectangles.
+// Whether a road user at this position would appear in one of the image rectangles.
 bool ShowsIn(const std::vector<Row>& rectangles, const Camera& camera, Vec2 place) {
   constexpr double kUsualCentreZM = -1;
   constexpr double kMarginPx = 10;  // For the height, which is a guess.

@@ -1,3 +1,6 @@
+// Reads the labels of KITTI's tracking benchmark, and converts them from the frame of the left
+// colour camera to the LiDAR's.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_FILES_KITTI_LABELS_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_FILES_KITTI_LABELS_H_
 
@@ -8,12 +11,9 @@
 #include "absl/status/statusor.h"
 #include "clients/evaluation/truth.h"
 
-// The files of KITTI's tracking benchmark, which describe objects as the left colour camera saw
-// them.
-
 namespace sightline::eval::internal {
 
-// In the sensor's frame, when the head faced forward.
+// In the sensor's frame, at the time when the head faced forward.
 struct KittiLabel {
   int id = 0;
   ObjectClass object_class = ObjectClass::kUnknown;

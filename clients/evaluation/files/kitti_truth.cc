@@ -25,7 +25,8 @@ int CountPoints(const KittiLabel& label, const PointCloud& cloud) {
   }));
 }
 
-// Standing objects should have no velocity, so the median of theirs is the log's error.
+// Estimates the velocity error of the GPS/INS log as the median velocity of the slow objects, which
+// are assumed to be standing.
 Vec2 DriftOf(const std::vector<TrueObject>& objects) {
   constexpr size_t kMinObjects = 3;
   std::vector<Vec2> slow;
@@ -95,7 +96,8 @@ class TruthBuilder {
     truth_.scans.push_back(scan);
   }
 
-  // The log starts after the first scan and may end before the last, so its ends are continued.
+  // Interpolates the log. It may not span the first and the last scan, so its ends are
+  // extrapolated.
   Pose SensorPoseAt(double time_s) const {
     const TimeNs time = start_ + FromSeconds(time_s);
     const auto after =
@@ -106,7 +108,7 @@ class TruthBuilder {
            Inverse(labels_.sensor_from_imu);
   }
 
-  // Labels jitter, so this is the slope of a line fitted to those of the scans around.
+  // Labels jitter, so the velocity is the least-squares slope over the neighbouring scans.
   Vec3 VelocityOf(int id, int scan) const {
     constexpr int kReachScans = 4;
     const std::map<int, Vec3>& path = paths_.at(id);

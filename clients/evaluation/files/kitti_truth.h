@@ -1,3 +1,5 @@
+// Builds the ground truth of a KITTI raw drive.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_FILES_KITTI_TRUTH_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_FILES_KITTI_TRUTH_H_
 
@@ -8,8 +10,8 @@
 
 namespace sightline::eval::internal {
 
-// Joins a raw drive's tracking labels with its scans, for their points, and with its GPS/INS log,
-// for their velocities. Refuses a damaged drive, whose scores would mislead.
+// Combines the drive's tracking labels with its scans, which give each object's returns, and with
+// its GPS/INS log, which gives velocities. Refuses a damaged drive, whose scores would mislead.
 absl::StatusOr<Truth> ReadKittiTruth(const std::filesystem::path& drive);
 
 }  // namespace sightline::eval::internal

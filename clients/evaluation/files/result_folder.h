@@ -1,3 +1,5 @@
+// Reads the files that `replay --out` wrote, for scoring.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_FILES_RESULT_FOLDER_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_FILES_RESULT_FOLDER_H_
 

@@ -1,3 +1,5 @@
+// Writes and reads the ground truth of a recording.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_FILES_TRUTH_FOLDER_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_FILES_TRUTH_FOLDER_H_
 
@@ -11,7 +13,7 @@ namespace sightline::eval {
 // Where a simulated recording keeps its truth.
 inline constexpr char kTruthFolder[] = "truth";
 
-// For truth that holds at the end of each scan and all around, as the simulator's does.
+// The truth must be for the end of each scan and cover all directions, as the simulator's does.
 // docs/evaluation.md gives the format.
 absl::Status WriteTruthFolder(const Truth& truth, const std::filesystem::path& folder);
 

@@ -8,7 +8,7 @@
 
 namespace sightline::eval::internal {
 
-// Makes any text safe between the tags of HTML and SVG.
+// Escapes text for HTML and SVG.
 std::string Escaped(absl::string_view text);
 
 // A chart with two linear axes, as an SVG element.
@@ -22,7 +22,7 @@ class Plot {
 
   Plot(absl::string_view title, Axis x, Axis y);
 
-  // These are in the units of the axes. A tip shows under the pointer.
+  // Positions are in the units of the axes. `tip` is the dot's tooltip.
   void AddBar(Vec2 low, Vec2 high, const char* colour);
   void AddDot(Vec2 centre, const char* colour, absl::string_view tip);
 

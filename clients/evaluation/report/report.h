@@ -1,11 +1,11 @@
+// Formats an Evaluation as text, JSON or HTML. Each output ends with a line break.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_REPORT_REPORT_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_REPORT_REPORT_H_
 
 #include <string>
 
 #include "clients/evaluation/evaluation.h"
-
-// An evaluation for people and for programs. Each text ends with a line break.
 
 namespace sightline::eval {
 

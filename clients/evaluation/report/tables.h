@@ -1,3 +1,5 @@
+// The tables that the text and the HTML report share.
+
 #ifndef SIGHTLINE_CLIENTS_EVALUATION_REPORT_TABLES_H_
 #define SIGHTLINE_CLIENTS_EVALUATION_REPORT_TABLES_H_
 
@@ -13,13 +15,13 @@ struct Task {
   const ClearMot* mot;
 };
 
-// Those that were scored by CLEAR MOT. They point into `evaluation`.
+// The tasks that have CLEAR MOT scores. They point into `evaluation`.
 std::vector<Task> TasksOf(const Evaluation& evaluation);
 
 // Rows of equal length. The first row is the head, and the first column names the rows.
 using Table = std::vector<std::vector<std::string>>;
 
-// Leaves out those that would be empty.
+// Leaves out empty tables.
 std::vector<Table> TablesOf(const Evaluation& evaluation);
 
 }  // namespace sightline::eval::internal

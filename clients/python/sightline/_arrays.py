@@ -57,7 +57,7 @@ def pack_points(points: npt.ArrayLike) -> bytes:
                          f"not {table.dtype} of the shape {table.shape}")
     if table.shape[1] == 3:
         table = np.pad(table, ((0, 0), (0, 1)))
-    # The server would clamp them, and so lose every road marking without a word.
+    # The server would clamp them, and so silently lose every road marking.
     elif np.count_nonzero(table[:, 3] > 1) > len(table) / 2:
         raise ValueError("intensities must be from 0 to 1, but most are larger; "
                          "divide them by the sensor's full scale")

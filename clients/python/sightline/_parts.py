@@ -21,5 +21,5 @@ class ResultJoiner:
         return whole
 
     def forget(self) -> None:
-        """For when the rest of a result will not come."""
+        """Drops the parts so far, for when the rest of the result will not arrive."""
         self._begun = None

@@ -21,7 +21,7 @@ _log = logging.getLogger("sightline")
 
 
 class Redialler:
-    """The successive calls of one session or subscription."""
+    """Retries the call of one session or subscription, with exponential backoff and jitter."""
 
     def __init__(self, connection: Connection, timeout_s: float, retry_first: bool) -> None:
         self._connection = connection
@@ -63,7 +63,7 @@ class Redialler:
                 raise error
             if pause_s == _FIRST_PAUSE_S:
                 _log.warning("reconnecting after %s", error)
-            # The jitter keeps a fleet from coming back all at once.
+            # The jitter keeps the vehicles of a fleet from all reconnecting at once.
             if self._cancelled.wait(pause_s * random.uniform(0.5, 1)):
                 return
             pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)

@@ -1,4 +1,4 @@
-"""What a vehicle can send."""
+"""The vehicle's side of a session: sends clouds, packets, poses and paths."""
 
 import operator
 from collections.abc import Iterable, Mapping
@@ -12,7 +12,7 @@ _POINT_BYTES = 16
 
 
 def _checked_ns(time_ns: int) -> int:
-    """A float is refused, because it is most likely in seconds."""
+    """Refuses a float, because it is most likely in seconds."""
     try:
         return operator.index(time_ns)
     except TypeError:
@@ -39,7 +39,7 @@ class VehicleSession:
                    start_azimuth_rad: float | None = None, counter_clockwise: bool = False) -> None:
         """Sends one turn: rows of x, y, z in metres in the sensor frame, and perhaps intensity.
 
-        Without start_time_ns the cloud counts as motion-compensated. v1.PointCloud has the rest.
+        Without start_time_ns the cloud is taken to be deskewed. v1.PointCloud explains the rest.
         """
         request = v1.IngestRequest()
         cloud = request.cloud
@@ -76,7 +76,7 @@ class VehicleSession:
         self._uplink.send(v1.IngestRequest(paths=path_set))
 
     def close(self) -> None:
-        """Waits until every scan is answered and handled. A live session without a link ends."""
+        """Waits until every scan is answered and handled. A disconnected live one just ends."""
         self._uplink.close()
 
     def cancel(self) -> None:

@@ -17,7 +17,11 @@ _RESUME_KEY_BYTES = 32
 
 
 class Uplink:
-    """Three threads meet here: the user's adds requests, gRPC's takes them, and ours reads."""
+    """Sends a session's requests and reads its responses, across reconnections.
+
+    The user's thread adds requests to a backlog, gRPC's thread takes them from it, and our reader
+    thread handles the responses.
+    """
 
     def __init__(self, connection: Connection, redialler: Redialler, opening: v1.OpenSession,
                  on_result: Callable[[v1.ScanResult], object],
@@ -97,7 +101,7 @@ class Uplink:
                                        self._requests(opening, self._calls_ended))
 
     def _requests(self, opening: v1.IngestRequest, call: int) -> Iterator[bytes]:
-        """What gRPC sends on one call. Returning closes our side of it."""
+        """Yields the encoded requests of one call. Returning half-closes the call."""
         yield opening.SerializeToString()
         reported = opening.responses_received
         is_last = False
@@ -126,7 +130,7 @@ class Uplink:
                     self._changed.notify_all()
                 if response is not None:
                     self._deliver(response)
-        except BaseException as failure:  # A handler's too: the user's thread raises it.
+        except BaseException as failure:  # Also from a handler. The user's thread re-raises it.
             error = failure
         self._redialler.cancel()
         with self._changed:
@@ -135,7 +139,7 @@ class Uplink:
             self._changed.notify_all()
 
     def _account_for(self, response: v1.IngestResponse | None) -> None:
-        """None stands for the end of a call."""
+        """Updates the session's state from a response. None means that the call has ended."""
         if response is None:
             self._calls_ended += 1
             self._connected = False
@@ -160,7 +164,7 @@ class Uplink:
         self._opening.resuming = self._connected = True
 
     def _give_up_if_done(self) -> None:
-        """No new call follows `closed`, and a live session is not opened again just to close it."""
+        """Stops reconnecting after `closed`, and for a live session that only has to close."""
         if not self._connected and (self._closed or (self._closing and not self._is_replay)):
             self._redialler.cancel()
 

@@ -14,8 +14,8 @@ namespace {
 constexpr int kMaxRings = 256;
 constexpr double kMaxTurnS = 1;
 
-// Drivers give shares, bytes or photon counts. Anything but shares is scaled so that the median,
-// which is mostly road, lies where KITTI's does. Nothing while all values are 0.
+// Drivers give intensities from 0 to 1, bytes or photon counts. The last two are scaled so that the
+// median, which is mostly road, matches KITTI's. Returns nullopt if all values are 0.
 std::optional<double> ChooseIntensityScale(std::vector<double> values) {
   constexpr double kMedian = 0.25;
   std::erase_if(values, [](double value) { return !(value > 0 && std::isfinite(value)); });
@@ -25,7 +25,7 @@ std::optional<double> ChooseIntensityScale(std::vector<double> values) {
   return kMedian / values[values.size() / 2];
 }
 
-// Of the points with a return: the others often have the time 0.
+// The earliest and latest time of the points with a return. The others often have the time 0.
 std::pair<double, double> TimeRange(const PointCloud& cloud, const std::vector<double>& times) {
   double first = std::numeric_limits<double>::infinity();
   double last = -first;
@@ -37,7 +37,7 @@ std::pair<double, double> TimeRange(const PointCloud& cloud, const std::vector<d
   return {first, last};
 }
 
-// Among seconds, milli-, micro- and nanoseconds, only one makes `span` as long as a turn can be.
+// Infers the unit of the point times. Of s, ms, us and ns, only one makes `span` 1 ms to 1 s.
 std::optional<double> SecondsPerUnit(double span) {
   for (const double unit_s : {1.0, 1e-3, 1e-6, 1e-9}) {
     if (span * unit_s > kMaxTurnS / 1000 && span * unit_s <= kMaxTurnS) return unit_s;
@@ -45,7 +45,8 @@ std::optional<double> SecondsPerUnit(double span) {
   return std::nullopt;
 }
 
-// Point times count from the stamp, or are on its clock, or on another one that is of no use.
+// Point times are relative to the stamp, or absolute on its clock. If they are on another clock,
+// the stamp is used.
 TimeNs StartTime(double first_s, CloudStamp stamp) {
   constexpr double kMaxClockS = 4e9;
   if (std::abs(first_s) < kMaxTurnS && !(stamp.guessed && first_s > 0.01)) {
@@ -121,7 +122,7 @@ absl::Status CloudConverter::ReadTimes(const PointTable& table, CloudStamp stamp
   const double span_s = (last - first) * *unit_s;
   cloud->start_time = StartTime(first * *unit_s, stamp);
   if (const std::optional<Turn> turn = FitTurn(cloud->points, values_)) {
-    // The span of a whole turn is known better than the fitted period.
+    // For a complete turn, the span of the point times is more accurate than the fitted period.
     const bool whole = std::abs(span_s / turn->period_s - 1) < 0.02;
     cloud->end_time = cloud->start_time + FromSeconds(whole ? span_s : turn->period_s);
     cloud->start_azimuth_rad = turn->start_azimuth_rad;

@@ -10,13 +10,15 @@
 
 namespace sightline::internal {
 
+// The time that a file or a message gives for a cloud.
 struct CloudStamp {
   TimeNs time = 0;
-  bool guessed = false;  // Then the points' own times count, if they have a clock.
+  bool guessed = false;  // If so, absolute point times take precedence.
 };
 
-// Makes clouds of one sensor's point tables, whatever its driver calls the fields and whichever
-// units it gives them. Every point keeps its place, also one that is not a number.
+// Converts the point tables of one sensor to PointClouds. Drivers name and scale their fields
+// differently, so fields are found by their usual names, and units are inferred from the values.
+// Points keep their order, and NaN points are kept.
 class CloudConverter {
  public:
   absl::StatusOr<PointCloud> Convert(const PointTable& table, CloudStamp stamp);
@@ -27,7 +29,7 @@ class CloudConverter {
   absl::Status ReadRings(const PointTable& table, PointCloud* cloud);
   absl::Status ReadTimes(const PointTable& table, CloudStamp stamp, PointCloud* cloud);
 
-  // Set by the first cloud, so that a surface keeps its brightness.
+  // Fixed by the first cloud, so that a surface has the same intensity in every scan.
   std::optional<double> intensity_scale_;
   std::vector<double> values_;
 };

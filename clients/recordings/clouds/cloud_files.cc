@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 
 constexpr TimeNs kDefaultPeriodNs = kNsPerSecond / 10;
 
-// These have no header to tell them by.
+// A .bin file has no header, so it is recognised by its name.
 bool IsBinFile(const fs::path& path) { return ExtensionOf(path) == ".bin"; }
 
 std::vector<fs::path> ListScans(const fs::path& path) {
@@ -102,7 +102,7 @@ class CloudFiles final : public QueuedRecording {
   std::vector<fs::path> files_;
   std::vector<TimeNs> times_;
   size_t next_ = 0;
-  TimeNs guess_ = 0;  // Of the next scan's time.
+  TimeNs guess_ = 0;  // The assumed time of the next scan.
   CloudConverter converter_;
   std::string storage_;
 };

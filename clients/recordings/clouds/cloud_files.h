@@ -1,3 +1,6 @@
+// Reads a PCD or KITTI .bin file, or a folder with one for each scan, as a Recording. It has no
+// poses and no mount.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_CLOUD_FILES_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_CLOUD_FILES_H_
 
@@ -6,8 +9,6 @@
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/open_recording.h"
-
-// A PCD or KITTI .bin file, or a folder with one for each scan. There are no poses and no mount.
 
 namespace sightline::internal {
 

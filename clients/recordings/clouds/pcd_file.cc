@@ -24,7 +24,7 @@ size_t PointBytes(const PcdHeader& header) {
   return bytes;
 }
 
-// Of points that lie one after the other in `data`, as many as are whole.
+// A table over points that are stored one after the other. An incomplete last point is left out.
 PointTable PointByPoint(const PcdHeader& header, std::string_view data) {
   PointTable table = {.width = header.width, .height = header.height, .data = data};
   const size_t point_bytes = PointBytes(header);
@@ -118,7 +118,7 @@ absl::StatusOr<PointTable> ReadAscii(const fs::path& path, std::string* storage,
 
 bool IsPcdFile(const fs::path& path) {
   std::string start = ReadFileStart(path, 4096);
-  std::erase(start, '\0');  // Of UTF-16 and UTF-32.
+  std::erase(start, '\0');  // Makes ASCII in UTF-16 or UTF-32 readable.
   absl::AsciiStrToLower(&start);
   return absl::StrContains(start, "fields") && absl::StrContains(start, "size") &&
          absl::StrContains(start, "points") && absl::StrContains(start, "data");

@@ -1,3 +1,5 @@
+// Reads the Point Cloud Library's PCD files, with DATA ascii, binary or binary_compressed.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_PCD_FILE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_PCD_FILE_H_
 
@@ -7,8 +9,6 @@
 #include "absl/status/statusor.h"
 #include "clients/recordings/clouds/point_table.h"
 #include "clients/recordings/text/table.h"
-
-// The Point Cloud Library's files, with DATA ascii, binary or binary_compressed.
 
 namespace sightline::internal {
 

@@ -11,11 +11,12 @@
 
 namespace sightline::internal {
 
+// The parsed header of a PCD file.
 struct PcdHeader {
   struct Field {
     std::string name;
     Scalar type = Scalar::kFloat32;
-    uint32_t count = 1;  // Of values for each point.
+    uint32_t count = 1;  // The number of values for each point.
   };
 
   // Reads up to the line that starts with DATA. Lines with other first words are skipped.
@@ -25,7 +26,7 @@ struct PcdHeader {
   uint32_t width = 0;
   uint32_t height = 1;
   std::string encoding;  // In lower case.
-  size_t bytes = 0;      // Of the header.
+  size_t bytes = 0;      // The header's size.
   int lines = 0;
 };
 

@@ -31,8 +31,8 @@ std::vector<Sample> TakeSamples(std::span<const CloudPoint> points,
   return samples;
 }
 
-// Lasers point up to some degrees beside the head, so the rate is taken between samples that are
-// far apart, though less than half a turn. The median leaves out pairs across a blind sector.
+// Lasers are offset from the head by several degrees, so the rate is measured between samples about
+// a quarter of a turn apart. The median rejects pairs that span a blind sector.
 double MedianRate(const std::vector<Sample>& samples) {
   const size_t lag = samples.size() / 4;
   std::vector<double> rates;
@@ -49,7 +49,7 @@ double MedianRate(const std::vector<Sample>& samples) {
 }  // namespace
 
 std::optional<Turn> FitTurn(std::span<const CloudPoint> points, std::span<const double> times_s) {
-  constexpr double kMinAgreement = 0.9;  // That of azimuths which scatter by 26 degrees.
+  constexpr double kMinAgreement = 0.9;  // The mean resultant length for a scatter of 26 degrees.
   SIGHTLINE_CHECK(points.size() == times_s.size());
   const std::vector<Sample> samples = TakeSamples(points, times_s);
   const double rate_radps = MedianRate(samples);

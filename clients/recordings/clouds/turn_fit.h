@@ -1,3 +1,9 @@
+// Recovers a spinning sensor's rotation from the per-point times of a cloud.
+//
+// The model is azimuth = start + rate * time. The rate is the median over pairs of sampled points,
+// and the start is the circular mean of what remains. The fit is rejected if the head would turn
+// less than once a second, or if the remainders scatter by more than 26 degrees.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_TURN_FIT_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_TURN_FIT_H_
 
@@ -8,15 +14,15 @@
 
 namespace sightline::internal {
 
-// An even turn of the head.
+// One turn at a constant speed.
 struct Turn {
   double period_s = 0;
   double start_azimuth_rad = 0;
   bool clockwise = true;
 };
 
-// The turn that passes each point's azimuth `times_s[point]` after its start. The points may come
-// in any order and cover a part of the turn. Nothing if no spinning head explains them.
+// `times_s` holds each point's time since the start of the turn. The points may be in any order,
+// and may cover only part of the turn. Returns nullopt if they do not fit a spinning sensor.
 std::optional<Turn> FitTurn(std::span<const CloudPoint> points, std::span<const double> times_s);
 
 }  // namespace sightline::internal

@@ -1,3 +1,5 @@
+// The mount and scan rate of KITTI's vehicle, and readers for its calibration files.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_KITTI_KITTI_CALIBRATION_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_KITTI_KITTI_CALIBRATION_H_
 

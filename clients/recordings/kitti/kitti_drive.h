@@ -1,3 +1,5 @@
+// Reads a KITTI raw drive as a Recording: scans that are not deskewed, and a GPS/INS log.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_KITTI_KITTI_DRIVE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_KITTI_KITTI_DRIVE_H_
 
@@ -6,8 +8,6 @@
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/open_recording.h"
-
-// A KITTI raw drive: scans that are not motion-compensated, and a GPS/INS log.
 
 namespace sightline::internal {
 

@@ -1,3 +1,6 @@
+// Reads a KITTI odometry or SemanticKITTI sequence as a Recording: deskewed scans, and poses of the
+// camera, which are converted to the LiDAR's.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_KITTI_KITTI_SEQUENCE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_KITTI_KITTI_SEQUENCE_H_
 
@@ -6,8 +9,6 @@
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/open_recording.h"
-
-// A KITTI odometry or SemanticKITTI sequence: motion-compensated scans, and camera poses.
 
 namespace sightline::internal {
 

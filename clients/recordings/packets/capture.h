@@ -1,3 +1,5 @@
+// Reads one sensor's packets from a pcap or pcapng file as a Recording, without poses or a mount.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_CAPTURE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_CAPTURE_H_
 
@@ -6,8 +8,6 @@
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/open_recording.h"
-
-// A pcap or pcapng file as a recording of one sensor's packets, without poses or a mount.
 
 namespace sightline::internal {
 

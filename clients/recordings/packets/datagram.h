@@ -1,3 +1,5 @@
+// A UDP datagram from a capture or a socket.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_DATAGRAM_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_DATAGRAM_H_
 
@@ -8,7 +10,7 @@
 
 namespace sightline::internal {
 
-// What tells one sensor's packets from another's.
+// Distinguishes the packets of one sensor from those of another.
 struct UdpFlow {
   uint32_t source_address = 0;  // IPv4, in host order.
   uint16_t destination_port = 0;

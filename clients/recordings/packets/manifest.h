@@ -10,7 +10,7 @@
 
 namespace sightline::internal {
 
-// What the folders that Sightline writes have in common: a file that names the folder's format and
+// The manifest.txt of a Sightline recording or truth folder. It names the folder's format and
 // version, and describes the vehicle. Unknown keys are skipped, so adding one needs no new version.
 struct Manifest {
   static constexpr const char* kFileName = "manifest.txt";

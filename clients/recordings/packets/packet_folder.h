@@ -1,3 +1,6 @@
+// Writes and reads Sightline's own kind of recording: a folder with a manifest, a pcap, the
+// sensor's calibration and the vehicle's poses. docs/simulator.md gives the format.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PACKET_FOLDER_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PACKET_FOLDER_H_
 
@@ -7,13 +10,10 @@
 #include "absl/status/statusor.h"
 #include "clients/recordings/open_recording.h"
 
-// Sightline's own kind of recording: a folder with a manifest, a pcap, the sensor's calibration and
-// the vehicle's poses. docs/simulator.md gives the format.
-
 namespace sightline {
 
-// Plays `recording`, which must hold packets and local poses of the vehicle, to its end. Replaces
-// an earlier recording in `folder`, but no other files.
+// Writes all of `recording`, which must hold packets and local poses of the vehicle. Replaces an
+// earlier recording in `folder`, but refuses to overwrite other files.
 absl::Status WritePacketFolder(Recording* recording, const std::filesystem::path& folder);
 
 namespace internal {

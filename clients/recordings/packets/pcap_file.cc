@@ -102,7 +102,7 @@ absl::StatusOr<bool> PcapReader::Next(Datagram* datagram) {
       if (std::feof(pcap_file(capture_.get())) != 0) return CutOffError(path_);
       return PcapError(path_, pcap_geterr(capture_.get()));
     }
-    // The seconds of pcapng are wider than any real time.
+    // pcapng's 64-bit seconds are cut to 32 bits, so that the time cannot overflow.
     const TimeNs time =
         static_cast<uint32_t>(header->ts.tv_sec) * kNsPerSecond + header->ts.tv_usec;
     const std::string_view frame(reinterpret_cast<const char*>(bytes), header->caplen);

@@ -1,3 +1,5 @@
+// Reads and writes capture files of UDP over IPv4, through libpcap.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PCAP_FILE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PCAP_FILE_H_
 
@@ -10,8 +12,6 @@
 
 struct pcap;
 struct pcap_dumper;
-
-// Captures of UDP over IPv4.
 
 namespace sightline::internal {
 
@@ -46,7 +46,7 @@ class PcapWriter {
   static absl::StatusOr<PcapWriter> Create(const std::filesystem::path& path);
 
   void Write(const Packet& packet);
-  // Tells whether everything was written.
+  // Flushes the file, and reports any write that has failed.
   absl::Status Finish();
 
  private:

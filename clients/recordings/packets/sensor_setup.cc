@@ -22,7 +22,7 @@ bool MayBeCalibration(const fs::path& path) {
          fs::file_size(path, error) <= kMaxBytes;
 }
 
-// Empty if no file fits. Among several, the one that is named like the recording is meant.
+// Returns an empty path if no file fits. If several do, the one named like the recording is taken.
 absl::StatusOr<fs::path> FindCalibration(const fs::path& recording, const std::string& model,
                                          const std::string& payload) {
   std::error_code error;

@@ -1,3 +1,6 @@
+// Determines the model and the calibration of a sensor, from its packets, the options and the files
+// beside its recording.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_SENSOR_SETUP_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_SENSOR_SETUP_H_
 
@@ -10,7 +13,7 @@
 
 namespace sightline::internal {
 
-// Where a calibration may be if the options name none. Either may be empty.
+// Where to look for a calibration if the options name none. Either field may be empty.
 struct CalibrationPlaces {
   std::string recorded;             // One that was recorded with the packets.
   std::filesystem::path recording;  // The files beside this one are tried, or those in this folder.

@@ -1,3 +1,5 @@
+// Finds the LiDARs that send in a stream of UDP traffic, and chooses one.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_SENSOR_SURVEY_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_SENSOR_SURVEY_H_
 
@@ -35,7 +37,7 @@ struct FoundSensor {
   PacketSample sample;
 };
 
-// Finds the LiDARs in UDP traffic.
+// Collects a PacketSample from each sender of LiDAR packets.
 class SensorSurvey {
  public:
   // `choice` is "ADDRESS:PORT", either of the two, or empty for any sensor.
@@ -43,7 +45,7 @@ class SensorSurvey {
 
   void Add(const Datagram& datagram);
 
-  // Whether a sensor that suits the choice has sent for so long that any other has been heard too.
+  // Whether the chosen sensor has sent for 0.25 s, in which any other would have been seen too.
   bool done() const { return done_; }
 
   // Fails, with a list of the sensors, unless exactly one suits the choice.

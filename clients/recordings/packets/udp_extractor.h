@@ -13,10 +13,11 @@ struct iphdr;
 
 namespace sightline::internal {
 
-// Takes UDP datagrams out of IPv4 packets. Their fragments may come in any order, and twice.
+// Extracts UDP datagrams from IPv4 packets, and reassembles fragmented ones. Fragments may arrive
+// in any order, or twice.
 class UdpExtractor {
  public:
-  // Whether `ip_packet` is or completes a datagram, which is then written.
+  // If `ip_packet` is a whole datagram or completes one, fills `datagram` and returns true.
   bool Add(std::string_view ip_packet, TimeNs arrival_time, Datagram* datagram);
 
   // Datagrams so far that were cut short or lack a fragment.

@@ -1,3 +1,5 @@
+// Reads the pose file that `--poses` names.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_POSES_POSE_FILE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_POSES_POSE_FILE_H_
 
@@ -9,7 +11,7 @@
 
 namespace sightline::internal {
 
-// One of the two is empty.
+// Holds timed poses or, if the file has no times, one pose for each scan.
 struct PoseFile {
   std::vector<TimedPose> timed;  // Oldest first.
   Table<Pose> per_scan;

@@ -22,7 +22,7 @@ struct PoseLine {
 //   CSV    below a header with time, x, y, z, and either qw, qx, qy, qz or yaw
 class PoseLineParser {
  public:
-  // Nothing for a blank line, a comment, a title or the header.
+  // Returns nullopt for a blank line, a comment, a title or the header.
   absl::StatusOr<std::optional<PoseLine>> Parse(absl::string_view whole_line);
 
  private:

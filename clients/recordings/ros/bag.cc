@@ -69,7 +69,7 @@ class BagFiles final : public Bag {
       if (absl::IsDataLoss(more.status())) return more;
       bag_.reset();
       if (more.ok()) continue;
-      // One bad file does not cost those after it.
+      // An error in one file is reported as DATA_LOSS, so that the later files are still read.
       return files_.empty() ? more.status() : absl::DataLossError(more.status().message());
     }
     return false;

@@ -1,3 +1,5 @@
+// Reads the raw messages of ROS 1 bags, ROS 2 bags and MCAP files, without ROS.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_H_
 
@@ -41,7 +43,7 @@ class Bag {
 bool IsBag(const std::filesystem::path& path);
 absl::StatusOr<std::unique_ptr<Bag>> OpenBag(const std::filesystem::path& path);
 
-// The formats, for a file that starts as they do.
+// The reader of each format. The caller has checked the file's magic bytes.
 std::unique_ptr<Bag> OpenRos1Bag(const std::filesystem::path& path);
 std::unique_ptr<Bag> OpenMcapFile(const std::filesystem::path& path);
 absl::StatusOr<std::unique_ptr<Bag>> OpenSqliteBag(const std::filesystem::path& path);

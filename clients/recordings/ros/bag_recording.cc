@@ -87,7 +87,8 @@ bool HoldsScansButNotOusterPackets(const TopicSurvey& topic) {
   return topic.HoldsScans() && DetectModel(topic.sample.payloads()) != "Ouster";
 }
 
-// Ouster packets without their metadata are no rival to the clouds that were made of them.
+// Chooses the topic of scans. Ouster packets cannot be decoded without metadata, so then any other
+// topic is preferred.
 absl::StatusOr<const TopicSurvey*> ChooseScans(const BagSurvey& survey,
                                                const RecordingOptions& options) {
   constexpr const char* kFlag = "--topic";

@@ -1,3 +1,6 @@
+// Reads a bag as a Recording. The bag is opened twice: first to survey its topics, and then to
+// play.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_RECORDING_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_RECORDING_H_
 
@@ -9,7 +12,7 @@
 
 namespace sightline::internal {
 
-// Plays one topic of clouds or packets of whatever IsBag accepts, with its poses.
+// Plays one topic of clouds or packets, and the poses. `path` is anything that IsBag accepts.
 absl::StatusOr<std::unique_ptr<Recording>> OpenBagRecording(const std::filesystem::path& path,
                                                             const RecordingOptions& options);
 

@@ -1,3 +1,5 @@
+// A first pass over the start of a bag, which finds its topics and its tf frames.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_SURVEY_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_SURVEY_H_
 
@@ -13,19 +15,20 @@
 
 namespace sightline::internal {
 
+// What the first messages of one topic hold.
 struct TopicSurvey {
   bool HoldsScans() const { return kind == MessageKind::kCloud || !sample.payloads().empty(); }
 
   std::string name;
   MessageKind kind = MessageKind::kOther;
   int64_t messages = 0;
-  std::string frame;  // Of the scans, or the one whose poses these are.
+  std::string frame;  // The frame of the scans, or the frame whose poses the topic gives.
   Pose frame_from_sensor;
   PacketSample sample;
   std::string ouster_metadata;
 };
 
-// What a bag holds up to some seconds after its first scan.
+// What a bag holds up to 5 s after its first scan.
 struct BagSurvey {
   static absl::StatusOr<BagSurvey> Take(const std::filesystem::path& path,
                                         const RecordingOptions& options);
@@ -35,7 +38,7 @@ struct BagSurvey {
   absl::StatusOr<const TopicSurvey*> Choose(bool (*suitable)(const TopicSurvey&),
                                             const std::string& choice, const char* flag) const;
 
-  // That of the driver which published `packets`. Empty if there is none.
+  // The Ouster metadata from the driver that published `packets`. Empty if there is none.
   std::string MetadataOf(const TopicSurvey& packets) const;
 
   std::map<std::string, TopicSurvey> topics;

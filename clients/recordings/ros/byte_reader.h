@@ -15,8 +15,8 @@ enum class Encoding : uint8_t {
   kCdr,     // ROS 2 messages: four bytes that give the byte order, then aligned values.
 };
 
-// Reads values from the front of some bytes. Once they run out it gives zeros and empty views, so
-// a caller checks ok() once, at the end, and a length that lies never leads to an allocation.
+// Reads values in sequence from a buffer. After an overrun it returns zeros and empty views, so a
+// caller needs to check ok() only once, at the end. It never allocates, whatever a length says.
 class ByteReader {
  public:
   explicit ByteReader(std::string_view bytes, Encoding encoding = Encoding::kPacked)
@@ -62,7 +62,7 @@ class ByteReader {
  private:
   std::string_view rest_;
   Encoding encoding_;
-  const char* origin_ = nullptr;  // Of alignment.
+  const char* origin_ = nullptr;  // CDR aligns values relative to this.
   bool big_endian_ = false;
   bool ok_ = true;
 };

@@ -20,7 +20,8 @@ struct Step {
   bool frame_ended = false;
 };
 
-// Whether all of `packed` was whole frames, and was taken.
+// Calls a streaming decompressor until its input is used up. Returns true if the input was whole
+// frames and `take` accepted all output.
 template <typename Call>
 bool Pump(std::string_view packed, const Take& take, Call call) {
   std::string piece(size_t{1} << 16, '\0');

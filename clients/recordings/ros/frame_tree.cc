@@ -3,7 +3,7 @@
 namespace sightline::internal {
 namespace {
 
-// A vehicle may stand while it is surveyed, so these names count as well as change does.
+// A vehicle may stand still during the survey, so a link from one of these frames counts as moving.
 bool IsWorldFrame(const std::string& frame) {
   return frame.ends_with("odom") || frame.ends_with("map") || frame.ends_with("world");
 }
@@ -32,7 +32,7 @@ std::string FrameTree::MovingBody(const std::string& frame) const {
 
 FrameTree::Root FrameTree::RootOf(const std::string& frame) const {
   Root root = {frame};
-  // Counting the steps ends a cycle.
+  // The bound on the steps guards against a cycle.
   for (size_t step = 0; step < links_.size(); ++step) {
     const auto link = links_.find(root.frame);
     if (link == links_.end() || link->second.moves) break;

@@ -9,7 +9,8 @@
 
 namespace sightline::internal {
 
-// The frames that tf links. A link is rigid unless it changes, or hangs from a frame of the world.
+// The tree of tf frames. A link is rigid unless its transform changes, or its parent is a world
+// frame such as odom or map.
 class FrameTree {
  public:
   void Add(const Transform& transform);
@@ -17,7 +18,8 @@ class FrameTree {
   // Nothing unless rigid links join the two.
   std::optional<Pose> Rigid(const std::string& a, const std::string& b) const;  // a_from_b
 
-  // The frame whose link to its parent carries `frame` through the world. Empty if none does.
+  // The nearest frame at or above `frame` whose link to its parent is not rigid. Empty if there is
+  // none.
   std::string MovingBody(const std::string& frame) const;
 
  private:

@@ -48,7 +48,8 @@ class McapFile final : public Bag {
   }
 
  private:
-  // Channels of Protobuf or JSON keep their types, which are none that we read.
+  // A Protobuf or JSON channel is marked as CDR too. That is harmless: its type is none that we
+  // read.
   void AddChannel(uint16_t id, ByteReader& reader) {
     Topic& topic = topics_[id];
     topic.type = types_[reader.Read<uint16_t>()];
@@ -56,7 +57,8 @@ class McapFile final : public Bag {
     topic.encoding = reader.Text() == "ros1" ? Encoding::kPacked : Encoding::kCdr;
   }
 
-  // Of the chunk under way, or else of the file. A chunk in the file is unpacked on the way.
+  // Reads the next record of the current chunk, or else of the file. A chunk record is
+  // decompressed.
   absl::Status NextRecord(McapOp* op, std::string_view* content) {
     if (!chunk_rest_.empty()) {
       ByteReader reader(chunk_rest_);

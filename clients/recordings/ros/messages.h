@@ -1,3 +1,6 @@
+// Parses the ROS messages that we use, in the encodings of ROS 1 and ROS 2. Frame names are
+// returned without a leading slash. Errors name the topic.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_ROS_MESSAGES_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_ROS_MESSAGES_H_
 
@@ -10,9 +13,6 @@
 #include "clients/recordings/clouds/point_table.h"
 #include "clients/recordings/recording.h"
 #include "clients/recordings/ros/bag.h"
-
-// The ROS messages that we read, in the encodings of ROS 1 and ROS 2. Frames are named without a
-// leading slash. Errors name the topic.
 
 namespace sightline::internal {
 

@@ -8,7 +8,7 @@ namespace {
 constexpr const char* kGroundFrame = "base_footprint";
 constexpr const char* kBodyFrame = "base_link";
 
-// A single pose is a goal or a first guess.
+// A topic with one pose is probably a navigation goal or an initial guess.
 bool HoldsPoses(const TopicSurvey& topic) {
   return topic.kind == MessageKind::kPose && topic.messages > 1;
 }
@@ -19,7 +19,7 @@ bool IsTf(const TopicSurvey& topic) {
 
 bool HoldsPosesOrIsTf(const TopicSurvey& topic) { return HoldsPoses(topic) || IsTf(topic); }
 
-// Null if the bag has no poses. A topic of poses goes before tf.
+// Returns null if the bag has no poses. A pose topic is preferred to tf.
 absl::StatusOr<const TopicSurvey*> ChooseTopic(const BagSurvey& survey, bool tf_has_poses,
                                                const std::string& choice) {
   constexpr const char* kFlag = "--pose-topic";

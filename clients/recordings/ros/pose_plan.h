@@ -8,17 +8,17 @@
 
 namespace sightline::internal {
 
-// Which messages of a bag give the poses, and how they become those that are sent.
+// Which messages of a bag give the poses, and how to convert them to the poses that are sent.
 struct PosePlan {
   std::string topic;  // Empty if there are no poses.
-  std::string child;  // On tf: the frame whose transforms are meant.
+  std::string child;  // For tf: only transforms to this child frame are used.
   Pose child_from_sent;
   std::string warning;  // About what had to be assumed.
 };
 
-// Also sets what `info` says of the mount and the poses. A vehicle frame has its origin on the
-// ground, which among ROS frames only base_footprint promises. Without it, the poses become the
-// sensor's own and the mount is left to the server.
+// Chooses the pose topic, and sets the mount and pose fields of `info`. Our vehicle frame has its
+// origin on the ground, which among ROS frames only base_footprint guarantees. Without that frame,
+// the sensor's own poses are sent, and the server estimates the mount.
 absl::StatusOr<PosePlan> PlanPoses(const BagSurvey& survey, const TopicSurvey& scans,
                                    const RecordingOptions& options, RecordingInfo* info);
 

@@ -10,7 +10,8 @@
 
 namespace sightline::internal {
 
-// A file that is read from front to back, in pieces whose lengths it states itself.
+// Reads a file of length-prefixed records from front to back, and checks each length against the
+// file's size.
 class RecordFile {
  public:
   RecordFile(const std::filesystem::path& path, size_t magic_bytes);
@@ -24,7 +25,7 @@ class RecordFile {
   absl::Status ReadSized(std::string* bytes);
   absl::Status Skip(uint64_t count);
 
-  // DATA_LOSS that names the file and the place.
+  // Returns DATA_LOSS with the file's name and the current offset.
   absl::Status Damage(absl::string_view cause) const;
 
  private:

@@ -53,7 +53,8 @@ class Ros1Bag final : public Bag {
   }
 
  private:
-  // Of the chunk under way, or else of the file. A chunk in the file is unpacked on the way.
+  // Reads the next record of the current chunk, or else of the file. A chunk record is
+  // decompressed.
   absl::Status NextRecord(std::string_view* header, std::string_view* data) {
     if (!chunk_rest_.empty()) {
       ByteReader reader(chunk_rest_);

@@ -23,8 +23,8 @@ std::string_view Cell(const Query& query, int column) {
   return {bytes, static_cast<size_t>(sqlite3_column_bytes(query.get(), column))};
 }
 
-// An immutable database gets no journal files beside it. But the log that a dead recorder has left
-// holds its last messages, and is read only without that promise.
+// Opening as immutable avoids creating journal files beside the bag. But it would ignore a
+// write-ahead log, which holds the last messages of a recorder that crashed.
 std::string UriOf(const std::filesystem::path& path) {
   const bool has_log = !ReadFileStart(path.string() + "-wal", 1).empty();
   return "file:" + absl::StrReplaceAll(path.string(), {{"%", "%25"}, {"?", "%3F"}, {"#", "%23"}}) +
@@ -40,7 +40,7 @@ class SqliteBag final : public Bag {
                                      SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
     database_.reset(database);
     if (code != SQLITE_OK) return Error();
-    // A view could compute rows for ever.
+    // Views are disabled, because one in a hostile file could produce rows without end.
     sqlite3_db_config(database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
     sqlite3_limit(database, SQLITE_LIMIT_LENGTH, kMaxRecordBytes);
 

@@ -8,8 +8,8 @@
 
 namespace sightline::internal {
 
-// The content of a zstd file, in a temporary file that is removed at the end. SQLite cannot read
-// from a stream.
+// A temporary file with the decompressed content of a zstd file, removed by the destructor. It is
+// needed because SQLite cannot read from a stream.
 class UnpackedFile {
  public:
   static absl::StatusOr<std::unique_ptr<UnpackedFile>> Create(const std::filesystem::path& packed);

@@ -1,3 +1,5 @@
+// Reads CSV files by column name, so that a later release may add columns.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_TEXT_CSV_FILE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_TEXT_CSV_FILE_H_
 
@@ -12,14 +14,12 @@
 #include "absl/strings/string_view.h"
 #include "engine/core/pose.h"
 
-// Tables whose columns are found by name, so that a later release may add more.
-
 namespace sightline::internal {
 
-// Without the blanks around each.
+// Splits a line, and strips the whitespace around each cell.
 std::vector<std::string> SplitCells(absl::string_view line, char separator);
 
-// Cells by the name of their column. One that cannot be read gives 0 and fails the row.
+// The cells of one row, by column name. A cell that cannot be parsed reads as 0 and sets failure().
 class CsvRow {
  public:
   CsvRow(const std::vector<std::string>& header, std::vector<std::string> cells);
@@ -32,7 +32,7 @@ class CsvRow {
   // From the columns that kPoseColumns names.
   Pose ReadPose();
 
-  // Keeps the first cause.
+  // Marks the row as failed. Only the first cause is kept.
   void Fail(absl::string_view cause);
   const std::string& failure() const { return failure_; }
 
@@ -52,7 +52,7 @@ absl::Status ReadCsv(const std::filesystem::path& path, absl::string_view column
                      const std::function<void(CsvRow&)>& on_row);
 
 inline constexpr char kPoseColumns[] = "x,y,z,qw,qx,qy,qz";
-// With every digit, so that reading gives the same pose.
+// Formats the columns of kPoseColumns at full precision, so that they read back exactly.
 std::string PoseCells(const Pose& pose);
 
 }  // namespace sightline::internal

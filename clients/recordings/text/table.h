@@ -1,3 +1,7 @@
+// Reads text files with one time or pose on each line. Row n belongs to scan n, so a line that
+// cannot be parsed becomes an empty row and a warning. A title above the first row is skipped. A
+// file without any valid row is an error.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_TEXT_TABLE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_TEXT_TABLE_H_
 
@@ -11,10 +15,6 @@
 #include "clients/recordings/text/text_file.h"
 #include "engine/core/pose.h"
 #include "engine/core/time.h"
-
-// Text files with one value a line. Row n belongs to scan n, so a line that cannot be read keeps
-// its place as an empty row and gives a warning. A title above the first row is skipped. A file
-// without any readable row is an error.
 
 namespace sightline::internal {
 
@@ -35,8 +35,8 @@ absl::StatusOr<Pose> ParsePoseMatrix(absl::string_view text);
 // Fails unless the matrix is a rigid transform.
 absl::StatusOr<Pose> ToPose(const PoseMatrix& matrix);
 
-// A time in seconds, or in milli-, micro- or nanoseconds since 1970, which its size tells apart.
-// Nothing if it is out of range.
+// Converts a time in seconds, or in ms, us or ns since 1970. The unit is inferred from the
+// magnitude. Returns nullopt if it is out of range.
 std::optional<TimeNs> FromClockReading(double reading);
 
 // Tells a row from a title. `line` is not empty.
@@ -45,7 +45,8 @@ bool StartsLikeANumber(absl::string_view line);
 // The lines of a file from the first one that starts like a number.
 absl::StatusOr<std::vector<TextLine>> ReadRows(const std::filesystem::path& path);
 
-// Fills the gaps evenly, and continues at `period` beyond the known times, or from 0 without any.
+// Interpolates missing times. Before the first and after the last known one, it steps by `period`.
+// If none is known, it starts at 0.
 std::vector<TimeNs> FillTimes(const Table<TimeNs>& times, TimeNs period);
 
 }  // namespace sightline::internal

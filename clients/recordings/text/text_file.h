@@ -1,3 +1,7 @@
+// File helpers for the readers and writers. All text from users is read through these, because
+// editors and spreadsheets change encoding, line ends and separators, and that must not change the
+// result.
+
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_TEXT_TEXT_FILE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_TEXT_TEXT_FILE_H_
 
@@ -8,9 +12,6 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-
-// The one way in which text that people hand us is read. Editors and spreadsheets change encoding,
-// line ends and separators, and none of that may change the result.
 
 namespace sightline {
 
@@ -24,7 +25,7 @@ absl::Status CutOffError(const std::filesystem::path& path);
 absl::Status WriteError(const std::filesystem::path& path);
 
 absl::StatusOr<std::string> ReadBinaryFile(const std::filesystem::path& path);
-// The same into the memory that `make_room(bytes)` returns.
+// As above, but reads into the memory that `make_room(bytes)` returns.
 absl::Status ReadBinaryFileInto(const std::filesystem::path& path,
                                 absl::FunctionRef<char*(size_t)> make_room);
 

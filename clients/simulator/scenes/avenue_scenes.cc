@@ -46,7 +46,7 @@ Scene EmptyAvenue(const Road& road, double duration_s, uint64_t seed) {
   return scene;
 }
 
-// Drives all, and puts them into the scene. The first is the ego vehicle.
+// Simulates the drivers, and adds them to the scene. The first is the ego vehicle.
 void AddDrivers(const Road& road, std::vector<Driver> drivers, Dice* dice, Scene* scene) {
   internal::Drive(scene->duration_s, &drivers);
   scene->ego.motion = drivers.front().actor.motion;
@@ -81,7 +81,7 @@ void AddLane(const Road& road, int lane, LaneRole role, Scene* scene) {
   scene->lanes.push_back({role, centre, kLaneWidthM});
 }
 
-// `drivers` are those who have a part to play, with the ego vehicle first and in the middle lane.
+// `drivers` are the scripted vehicles. The first is the ego vehicle, in the middle lane.
 Scene DenseTraffic(const Road& road, std::vector<Driver> drivers,
                    const std::array<double, 3>& lane_speeds_mps, uint64_t seed) {
   Dice dice(seed);

@@ -1,10 +1,13 @@
+// The Intelligent Driver Model of Treiber, Hennecke and Helbing, with typical urban parameters.
+//
+// A driver accelerates at a (1 - (v / v0)^4 - (s* / s)^2), where v0 is the desired speed and s the
+// gap to the leader. The desired gap s* grows with the speed and with the closing speed.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENES_DRIVER_MODEL_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_SCENES_DRIVER_MODEL_H_
 
 #include <algorithm>
 #include <cmath>
-
-// The Intelligent Driver Model of Treiber, Hennecke and Helbing, with usual values for a town.
 
 namespace sightline::sim::idm {
 
@@ -13,12 +16,12 @@ inline constexpr double kComfortableBrakingMps2 = 2;
 inline constexpr double kStandingGapM = 2;
 inline constexpr double kHeadwayS = 1;
 
-// With nothing ahead.
+// The acceleration on a free road.
 inline double FreeAcceleration(double speed_mps, double wanted_mps) {
   return kAccelerationMps2 * (1 - std::pow(speed_mps / wanted_mps, 4));
 }
 
-// What a vehicle that is `gap_m` ahead, from bumper to bumper, takes away from that.
+// The deceleration to subtract from that for a leader `gap_m` ahead, bumper to bumper.
 inline double Braking(double speed_mps, double leader_speed_mps, double gap_m) {
   constexpr double kTouchingM = 0.1;
   const double closing_s =

@@ -1,3 +1,5 @@
+// Fills the side of a street with buildings, barriers, cyclists and pedestrians.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENES_ROADSIDE_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_SCENES_ROADSIDE_H_
 

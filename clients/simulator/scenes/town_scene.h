@@ -1,3 +1,5 @@
+// The scenario of the demo, `town`.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENES_TOWN_SCENE_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_SCENES_TOWN_SCENE_H_
 

@@ -11,8 +11,8 @@ namespace {
 
 constexpr double kAfterBendM = 300;
 
-// One who changes lanes holds a gap in the new one from the start, and frees the old one at the
-// end.
+// A driver who changes lanes occupies the new lane from the start of the scene, and the old one
+// until the change is complete.
 bool Occupies(const Driver& driver, double station_m, int lane) {
   if (!driver.change) return lane == driver.lane;
   return lane == driver.change->to_lane ||

@@ -1,3 +1,6 @@
+// Generates multi-lane traffic. Every driver follows the one ahead by the Intelligent Driver Model,
+// so that no seed gives a collision.
+
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_SCENES_TRAFFIC_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_SCENES_TRAFFIC_H_
 
@@ -7,11 +10,9 @@
 #include "clients/simulator/dice.h"
 #include "clients/simulator/scene.h"
 
-// Traffic in which every driver reacts to the one ahead, so that any seed is free of collisions.
-
 namespace sightline::sim::internal {
 
-// Starts along the world's x axis, bends once, and goes straight on.
+// A road that starts along the world's x axis, bends once, and goes straight on.
 struct Road {
   // The line at `offset_m` to the left of the middle, in the direction of the road.
   Course Line(double offset_m) const;
@@ -31,10 +32,10 @@ struct LaneChange {
 };
 
 struct Driver {
-  Actor actor;  // Traffic fills in its motion.
+  Actor actor;  // Drive sets its motion.
   int lane = 0;
   double station_m = 0;  // Of the box's centre, at time 0.
-  Motion wish;           // Only its speeds count: those that the driver would keep on a free road.
+  Motion wish;           // The speeds on a free road. Its course is not used.
   std::optional<LaneChange> change;
 };
 

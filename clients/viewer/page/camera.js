@@ -1,8 +1,10 @@
+// The camera of the 3D view: projects between the world frame and the screen.
+
 import {headingOf, offset} from './geometry.js';
 
 const FOCAL_LENGTH_PX = 1000;
 const TILTED_PITCH_RAD = 0.56;
-// From a little to the side, a box shows three faces.
+// The camera is turned slightly to the side, so that three faces of a box show.
 const TILTED_TURN_RAD = 0.38;
 const MIN_PITCH_RAD = 0.2;
 const MIN_PIXELS_PER_M = 2;
@@ -72,14 +74,14 @@ export class Camera {
     this.pitchRad = Math.min(Math.max(this.pitchRad + pitchRad, MIN_PITCH_RAD), Math.PI / 2);
   }
 
-  /** The terms of the projection, for loops that cannot afford a call for each point. */
+  /** The coefficients of the projection, so that per-point loops can inline it. */
   terms() {
     return {
       cosYaw: Math.cos(this.yawRad),
       sinYaw: Math.sin(this.yawRad),
       cosPitch: Math.cos(this.pitchRad),
       sinPitch: Math.sin(this.pitchRad),
-      // How much a metre of depth beyond the target shrinks things.
+      // The perspective: how much smaller things get with each metre of depth beyond the target.
       shrinkPerM: this.tilted ? this.pixelsPerM / FOCAL_LENGTH_PX : 0,
     };
   }

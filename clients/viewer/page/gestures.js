@@ -1,3 +1,5 @@
+// Mouse and touch input for the camera.
+
 const CLICK_SLOP_PX = 4;
 const RAD_PER_PX = 0.005;
 const ZOOM_PER_WHEEL_PX = 0.0015;

@@ -101,7 +101,7 @@ function draw() {
   showLegends(settings, listed?.profile ?? '');
   showNotice(noticeText(settings));
   showControls();
-  // A picture that no longer moves must not pass for the present.
+  // Dim a stale picture, so that it is not mistaken for live data.
   byId('raster').style.opacity =
     player.paused || (link.state === 'SESSION_STATE_OPEN' && !link.error) ? '1' : '0.45';
 }
@@ -200,7 +200,7 @@ function attachControls() {
     chooseSession(String(new FormData(byId('by-name', HTMLFormElement)).get('session')));
   });
 
-  // Tags are made anew for each scan, so a press may outlast one.
+  // Labels are rebuilt for each scan, so one may be gone between press and release.
   for (const [id, type, choose] of /** @type {const} */ ([
     ['sessions', 'click', chooseSession],
     ['tags', 'pointerdown', select],

@@ -15,7 +15,7 @@ import {AREA, BLOCKED, CORRIDOR, EGO, OBJECT_COLOURS} from './palette.js';
  */
 /** @typedef {{centre: Vector3, headingRad: number} & typeof EGO_SIZE} Box */
 
-// A velocity is drawn as the way that it leads in this time.
+// A velocity arrow shows the distance covered in this time.
 const ARROW_S = 0.6;
 const PICK_MARGIN_PX = 12;
 // Results do not say how large the vehicle is.
@@ -178,7 +178,7 @@ export class Overlay {
       ({result}) => result.objects.objects.find((object) => object.id === id) ?? [],
     );
     const places = past.map((object) => ({...object.centreM, z: footOf(object)}));
-    // In runs of equal style, so that dashes carry on from scan to scan.
+    // Segments of one style are drawn as one path, so that the dash pattern is continuous.
     for (let first = 0, last = 1; last < past.length; ++last) {
       if (past[last + 1]?.measured === past[last].measured) continue;
       this.#path(places.slice(first, last + 1), {

@@ -1,3 +1,5 @@
+// The viewer's colours and legends.
+
 // The hues follow Okabe and Ito's palette for colour-blind readers. Whatever must be told apart
 // also differs in lightness or in shape.
 

@@ -69,7 +69,7 @@ export function showSessions({server, sessions, mayList}, chosen) {
     Object.assign(button, {value: name, title: name, ariaPressed: String(name === chosen)});
     return element('li', [button]);
   });
-  // Replacing what has not changed would take away the keyboard's focus.
+  // Unchanged elements are kept, because replacing them would lose the keyboard focus.
   const list = byId('sessions');
   if (
     items.length !== list.children.length ||

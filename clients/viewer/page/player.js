@@ -1,7 +1,9 @@
+// The history of frames, for pausing and stepping back.
+
 const HISTORY_FRAMES = 60;
 const RATE_WINDOW_MS = 2000;
 
-/** The last seconds of one epoch, and which of them is shown. */
+/** The last 60 frames of the current epoch, and which of them is shown. */
 export class Player {
   /** @type {Frame[]} */
   frames = [];

@@ -1,4 +1,4 @@
-// The page's two links to the viewer's server. Both go on by themselves after any failure.
+// Polls the viewer's server for frames and for the list of sessions. Both retry after any failure.
 
 const RETRY_MS = 500;
 const OVERVIEW_PERIOD_MS = 1000;
@@ -80,7 +80,7 @@ function decode(bytes, previous) {
 export function subscribe(choice, onNews) {
   let stopped = false;
   const follow = async () => {
-    // Tiles come as changes, so after a lost answer only a new stream is right.
+    // Tiles are sent as changes, so after a lost response a new stream is needed to get them all.
     const stream = crypto.getRandomValues(new Uint32Array(2)).join('-');
     const next = async () => (await get('api/frame', {...choice, stream})).arrayBuffer();
     /** @type {Frame | undefined} */

@@ -21,11 +21,12 @@ namespace {
 using Cells = std::vector<std::string>;
 
 struct Columns {
-  std::array<int, 3> places = {0, 1, 2};  // Of the channel, the elevation and the azimuth offset.
+  std::array<int, 3> places = {0, 1, 2};  // The columns of channel, elevation and azimuth offset.
   int count = 3;
 };
 
-// Commas separate only where nothing stronger does, and never within quotation marks.
+// The separator is the first of semicolon, bar, tab, comma and space that the line contains, so
+// decimal commas survive. Quoted text is never split.
 Cells SplitRow(absl::string_view line) {
   char separator = ' ';
   for (const char candidate : {',', '\t', '|', ';'}) {
@@ -54,7 +55,7 @@ std::optional<double> ToNumber(const std::string& cell) {
   return value;
 }
 
-// Nothing unless the cells are a header that names both angles.
+// Returns nullopt unless the cells are a header that names both angles.
 std::optional<Columns> ColumnsOf(const Cells& cells) {
   const auto find = [&cells](const char* word) {
     const auto has_word = [word](const std::string& cell) {
@@ -73,7 +74,7 @@ std::optional<Columns> ColumnsOf(const Cells& cells) {
   return Columns{{channel, elevation, azimuth}, count};
 }
 
-// Returns what is wrong with the row, if anything.
+// Returns an error message, or an empty string if the row was added.
 std::string AddRow(const Cells& cells, const Columns& columns, std::map<int, Laser>* lasers) {
   if (cells.size() != columns.count) {
     return absl::StrFormat(

@@ -1,3 +1,5 @@
+// The parser for the calibration files of Hesai sensors.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_CALIBRATION_H_
 #define SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_CALIBRATION_H_
 

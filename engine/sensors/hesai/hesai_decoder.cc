@@ -13,14 +13,14 @@
 namespace sightline::internal {
 namespace {
 
-// How many neighbouring blocks hold the echoes of one firing. 0 for an unknown mode.
+// The number of echoes in a firing, each of which has its own block. 0 for an unknown mode.
 int SlicesOf(uint8_t return_mode) {
   switch (return_mode) {
     case 0x33:  // First.
     case 0x37:  // Strongest.
     case 0x38:  // Last.
       return 1;
-    case 0x39:  // Each pair of those.
+    case 0x39:  // Dual return: any two of those.
     case 0x3B:
     case 0x3C:
       return 2;
@@ -79,8 +79,8 @@ class HesaiDecoder final : public PacketDecoder {
     return absl::OkStatus();
   }
 
-  // From the top of the hour. The date is a year, month, day, hour, minute and second; or a zero
-  // and five big-endian bytes of Unix seconds.
+  // The packet's timestamp, from the start of the hour. The date field is either year, month, day,
+  // hour, minute and second, or a zero followed by five big-endian bytes of Unix seconds.
   TimeNs StampOf(std::span<const uint8_t> payload) const {
     const std::span<const uint8_t> date = payload.subspan(model_.date_at, 6);
     int64_t seconds = 0;

@@ -1,3 +1,5 @@
+// The packet decoder for all Hesai models in hesai_model.h.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_DECODER_H_
 #define SIGHTLINE_ENGINE_SENSORS_HESAI_HESAI_DECODER_H_
 
@@ -10,7 +12,7 @@
 
 namespace sightline::internal {
 
-// The calibration is the unit's table of angles.
+// `calibration_text` is the unit's angle correction file, which is required.
 absl::StatusOr<std::unique_ptr<PacketDecoder>> CreateHesaiDecoder(
     const HesaiModel& model, std::string_view calibration_text);
 

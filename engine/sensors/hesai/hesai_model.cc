@@ -25,7 +25,7 @@ double Pandar64DelayUs(int channel) {
 
 double Xt32DelayUs(int channel) { return 6 + 1.512 * channel; }
 double Xt32m2xDelayUs(int channel) { return 6 + 2.888 * (channel % 16); }
-// A line through Hesai's table, which it meets to within a microsecond.
+// A linear fit to Hesai's table, accurate to a microsecond.
 double Qt64DelayUs(int channel) { return 25.71 + 2.31 + 2.129 * channel; }
 
 constexpr std::array<HesaiModel, 5> kHesaiModels = {{
@@ -104,7 +104,7 @@ constexpr std::array<HesaiModel, 5> kHesaiModels = {{
 std::span<const HesaiModel> HesaiModels() { return kHesaiModels; }
 
 const HesaiModel* HesaiModelOf(std::span<const uint8_t> payload) {
-  constexpr int kSequenceNumberBytes = 4;  // The Pandars append one on request.
+  constexpr int kSequenceNumberBytes = 4;  // The Pandar models can be set to append one.
   for (const HesaiModel& model : kHesaiModels) {
     if (payload.size() != model.bytes && payload.size() != model.bytes + kSequenceNumberBytes)
       continue;

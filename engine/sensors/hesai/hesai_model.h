@@ -7,10 +7,10 @@
 
 namespace sightline::internal {
 
-// How one Hesai model lays out its packets and fires its channels.
+// The packet layout and firing times of one Hesai model. Names that end in "at" are byte offsets.
 //
-// A packet is a header, blocks, and a tail. A block is an azimuth and one unit for each channel; a
-// unit begins with a range and a reflectivity.
+// A packet is a header, blocks, and a tail. A block is an azimuth and one unit for each channel
+// (laser). A unit begins with a range and a reflectivity.
 struct HesaiModel {
   int AzimuthAt(int block) const {
     return first_azimuth_at + block * (block_marker_bytes + 2 + channels * unit_bytes);
@@ -31,11 +31,11 @@ struct HesaiModel {
   int microseconds_at;
 
   int firing_period_ns;
-  // The stamp belongs to the first firing of a packet if true, and to the last if false.
+  // Whether the timestamp is that of the packet's first firing. Otherwise it is that of the last.
   bool stamps_first_firing = false;
-  // From that stamp to the moment at which a channel fires in that firing.
+  // When a channel fires, relative to the time of its block.
   double (*channel_delay_us)(int channel);
-  double first_elevation_deg;  // By design, of channel 1.
+  double first_elevation_deg;  // The nominal elevation of channel 1.
 };
 
 std::span<const HesaiModel> HesaiModels();

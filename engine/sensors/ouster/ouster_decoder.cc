@@ -38,7 +38,8 @@ class OusterDecoder final : public PacketDecoder {
       headings_.push_back(SineCosineOf(-2 * kPi * HeadTurns(id)));
     }
     for (const Laser& laser : metadata_.lasers) {
-      // The middle of a column, so that rounding never puts two firings into one.
+      // The beam's azimuth offset is rounded to the middle of a column, so that rounding errors
+      // never put two firings into one cell.
       const double lead_columns = std::floor(-laser.rotation_rad / (2 * kPi * column_turns_)) + 0.5;
       beams_.push_back({SineCosineOf(laser.elevation_rad), SineCosineOf(laser.rotation_rad),
                         static_cast<float>(lead_columns * column_turns_),
@@ -86,7 +87,7 @@ class OusterDecoder final : public PacketDecoder {
     return ((profile_.is_legacy ? column.back() : column[10]) & 1) != 0;
   }
 
-  // Two profiles can have one size, so the columns must also be where the metadata says.
+  // Two packet profiles can have the same size, so the measurement ids are checked too.
   absl::Status Check(Bytes payload) const {
     const size_t bytes = 2 * header_bytes_ + metadata_.columns_per_packet * column_bytes_;
     if (payload.size() != bytes) {
@@ -109,7 +110,8 @@ class OusterDecoder final : public PacketDecoder {
     return absl::OkStatus();
   }
 
-  // From the packet's first valid column, since others may be all zeros.
+  // Fills in the packet's time and head motion from its first valid column. Invalid columns may be
+  // all zeros.
   void Describe(Bytes column, int index, DecodedPacket* decoded) const {
     constexpr uint64_t kHourNs = 3600 * kNsPerSecond;
     const int columns = metadata_.columns_per_packet;
@@ -140,7 +142,7 @@ class OusterDecoder final : public PacketDecoder {
 
   void DecodeColumn(Bytes column, int index, DecodedPacket* decoded) const {
     const SineCosine head = headings_[IdOf(column)];
-    // Beams leave from a window beside the axis, but ranges count from the axis.
+    // Beams start at a point off the rotation axis, but ranges are measured from the axis.
     const Vec3 window_m = metadata_.lidar_origin_m + Vec3{metadata_.beam_outward_m * head.cosine,
                                                           metadata_.beam_outward_m * head.sine,
                                                           metadata_.beam_upward_m};

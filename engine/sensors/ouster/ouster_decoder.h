@@ -1,3 +1,5 @@
+// The packet decoder for Ouster sensors.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_OUSTER_OUSTER_DECODER_H_
 #define SIGHTLINE_ENGINE_SENSORS_OUSTER_OUSTER_DECODER_H_
 

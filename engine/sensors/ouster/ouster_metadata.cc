@@ -20,8 +20,8 @@ using Json = nlohmann::json;
 
 constexpr double kMillimetreM = 0.001;
 
-// Finds keys in either layout. The first fault is kept, and a getter that meets one returns its
-// fallback, so that values are always in range.
+// Reads values from the flat or the nested JSON layout. A getter that meets a bad value returns its
+// fallback, so results are always in range, and status() keeps the first error.
 class Document {
  public:
   explicit Document(const Json& root) : root_(root) {}
@@ -43,7 +43,7 @@ class Document {
     return value != nullptr && IsInRange(key, *value, min, max) ? value->get<double>() : fallback;
   }
 
-  // As many as `fallback` has, or up to one for each possible ring if it is empty.
+  // Reads a list as long as `fallback`, or of up to Scan::kMaxRings numbers if that is empty.
   std::vector<double> Numbers(const char* key, std::vector<double> fallback, double min,
                               double max) {
     const Json* list = Find(key);
@@ -64,7 +64,8 @@ class Document {
   }
 
  private:
-  // The description of the packets comes first: the configuration may hold what is not yet active.
+  // The data format is searched before the configuration, which may hold settings that are not yet
+  // active.
   const Json* Find(const char* key) const {
     for (const char* group : {"lidar_data_format", "data_format", "beam_intrinsics",
                               "lidar_intrinsics", "sensor_info", "config_params"}) {
@@ -139,7 +140,7 @@ void ReadLasers(Document* document, OusterMetadata* metadata) {
   }
 }
 
-// For firmware that does not report it.
+// The nominal beam offset, for firmware that does not report it.
 double UsualBeamOutwardMm(const std::string& product_line) {
   if (product_line.starts_with("OS-0-")) return 27.67;
   if (product_line.starts_with("OS-1-")) return 15.806;

@@ -13,21 +13,21 @@
 
 namespace sightline::internal {
 
-// What decoding takes from the JSON that an Ouster sensor reports about itself.
+// The parts of an Ouster sensor's JSON metadata that the decoder needs.
 struct OusterMetadata {
   const OusterProfile* profile = nullptr;
   int columns_per_packet = 0;
   int columns_per_turn = 0;
   double turns_per_second = 0;
-  // The first and the last column that are sent. The last may be the lower.
+  // The first and the last column that the sensor sends. The window may wrap past column 0.
   std::array<int, 2> column_window = {};
   uint64_t serial_number = 0;  // 0 if unknown.
 
   std::vector<Laser> lasers;  // In the order of a column's pixels.
-  // Where beams leave the head, from the origin of the lidar frame.
+  // The origin of the beams, relative to Ouster's lidar frame.
   double beam_outward_m = 0;
   double beam_upward_m = 0;
-  // The lidar frame within the sensor frame.
+  // The pose of the lidar frame in the sensor frame.
   double lidar_yaw_rad = 0;
   Vec3 lidar_origin_m;
 };

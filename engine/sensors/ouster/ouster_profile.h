@@ -6,10 +6,10 @@
 
 namespace sightline::internal {
 
-// One of the layouts of an Ouster packet: a header, columns, and a footer as long as the header. A
-// column is a time, a measurement id, a status and a pixel for each beam.
+// The layout of the packets of one Ouster UDP profile: a header, columns, and a footer as long as
+// the header. A column holds a timestamp, a measurement id, a status, and a pixel for each beam.
 struct OusterProfile {
-  // Offsets within a pixel.
+  // The byte offsets of one return within a pixel.
   struct Return {
     int range_at;
     int reflectivity_at;
@@ -22,7 +22,8 @@ struct OusterProfile {
   int slices;
   std::array<Return, 2> returns;
   int serial_number_at;
-  // No header or footer, a longer column that ends with its status, and 16 bits of reflectivity.
+  // The legacy layout has no header or footer, ends each column with its status, and has 16 bits of
+  // reflectivity.
   bool is_legacy = false;
 };
 

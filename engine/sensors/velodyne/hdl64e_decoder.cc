@@ -15,7 +15,7 @@ namespace {
 constexpr int kBanks = 2;
 constexpr int kBlocks = VelodynePacket::kBlocks;
 
-// A firing is one pass through the lasers of a block, which go off in groups of four.
+// When each laser of a block fires. The lasers fire in groups of four, once in every period.
 struct FiringPattern {
   int period_ns;
   std::array<int, 4> delay_in_group_ns;
@@ -23,8 +23,8 @@ struct FiringPattern {
   int DelayOf(int slot) const { return period_ns / 8 * (slot / 4) + delay_in_group_ns[slot % 4]; }
 };
 
-// The S1's pattern is not published. Its blocks follow each other evenly, and so do its lasers
-// here.
+// The S1's pattern is not published. Its blocks are evenly spaced, so we assume that its lasers
+// are.
 constexpr FiringPattern kS1 = {32'000, {0, 1000, 2000, 3000}};
 constexpr FiringPattern kS2 = {48'000, {0, 1260, 2460, 3660}};
 constexpr FiringPattern kS3 = {57'600, {0, 1300, 2500, 3700}};
@@ -87,7 +87,8 @@ class Hdl64eDecoder final : public PacketDecoder {
   }
 
  private:
-  // Also learns the firing pattern: only the time between packets tells an S3 from an S2.
+  // Returns the packet's stamp, if it has one, and updates the firing pattern. An S3 differs from
+  // an S2 only in its packet interval.
   std::optional<TimeNs> ReadStamp(const VelodynePacket& packet, BlockOrder order) {
     early_firmware_ = early_firmware_ || packet.has_temperature_tail();
     if (order == BlockOrder::kSeparate || early_firmware_) {

@@ -1,3 +1,6 @@
+// The packet decoder for the Velodyne HDL-64E, whose packets and calibration differ from those of
+// the other Velodyne models.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_VELODYNE_HDL64E_DECODER_H_
 #define SIGHTLINE_ENGINE_SENSORS_VELODYNE_HDL64E_DECODER_H_
 
@@ -9,7 +12,8 @@
 
 namespace sightline::internal {
 
-// Decodes the Velodyne HDL-64E. The packets tell S1, S2 and S3 apart, and single from dual return.
+// Needs the unit's calibration. The variant (S1, S2 or S3) and the return mode are detected from
+// the packets.
 absl::StatusOr<std::unique_ptr<PacketDecoder>> CreateHdl64eDecoder(
     std::string_view calibration_text);
 

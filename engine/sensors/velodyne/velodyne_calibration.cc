@@ -20,7 +20,7 @@ namespace {
 constexpr int kMaxLasers = 128;
 constexpr double kCentimetreM = 0.01;
 
-// How one format writes a quantity.
+// The key and the unit of a quantity in one file format.
 struct Spelling {
   const char* key;
   double unit = 1;  // In SI units.
@@ -76,7 +76,7 @@ absl::StatusOr<double> ToSi(const std::string& text, const Spelling& spelling, d
   return value * spelling.unit;
 }
 
-// Gathers what the two formats share.
+// Collects and validates the values that the XML or the YAML reader finds.
 class CalibrationBuilder {
  public:
   absl::Status SetRangeUnit(ReadQuantity read) {
@@ -144,7 +144,8 @@ absl::Status ReadXml(std::string_view text, CalibrationBuilder* builder) {
   const auto items = db.child("points_").children("item");
   // The ids in a VLS-128's file are not its lasers' numbers, and one of them even comes twice.
   const bool number_by_order = std::distance(items.begin(), items.end()) == kMaxLasers;
-  // Files of smaller models are padded to 64 entries. A file of 64 may also switch off a bad laser.
+  // Files for 16 or 32 lasers are padded to 64 with disabled entries, which are skipped. A disabled
+  // entry in a real file of 64 lasers is kept.
   const auto switches = db.child("enabled_").children("item");
   const auto is_off = [](pugi::xml_node item) { return !item.text().as_bool(); };
   const auto first_off = std::find_if(switches.begin(), switches.end(), is_off);
@@ -160,7 +161,7 @@ absl::Status ReadXml(std::string_view text, CalibrationBuilder* builder) {
   return status;
 }
 
-// Between braces a comma ends a value, so "0,25" would silently be 0 and a key "25".
+// In a YAML flow mapping, a decimal comma would silently turn "0,25" into 0 and a key "25".
 absl::Status CheckEveryKeyHasAValue(const YAML::Node& laser) {
   for (const auto& entry : laser) {
     if (!entry.second.IsNull()) continue;

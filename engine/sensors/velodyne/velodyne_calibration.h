@@ -1,3 +1,5 @@
+// The parser for the calibration files of Velodyne sensors.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_VELODYNE_VELODYNE_CALIBRATION_H_
 #define SIGHTLINE_ENGINE_SENSORS_VELODYNE_VELODYNE_CALIBRATION_H_
 

@@ -62,7 +62,7 @@ class VelodyneDecoder final : public PacketDecoder {
   }
 
  private:
-  // Early HDL-32E firmware does not say so, but its blocks still come in pairs.
+  // Early HDL-32E firmware does not flag dual return, but pairs of its blocks share an azimuth.
   bool IsDualReturn(const VelodynePacket& packet) const {
     if (packet.says_dual_return()) return true;
     for (int block = 0; block < VelodynePacket::kBlocks; block += 2) {
@@ -71,7 +71,8 @@ class VelodyneDecoder final : public PacketDecoder {
     return banks_ == 1;
   }
 
-  // A VLS-128's cycle depends on its firmware, and in dual return a packet has only one azimuth.
+  // Estimates a VLS-128's cycle time and spin rate from consecutive packets. The cycle time depends
+  // on its firmware, and a dual-return packet holds only one azimuth.
   void LearnPace(const VelodynePacket& packet, int cycles) {
     constexpr double kMaxDeviation = 0.08;
     constexpr double kGain = 0.05;  // Stamps are rounded to microseconds.
@@ -122,7 +123,7 @@ absl::StatusOr<std::unique_ptr<PacketDecoder>> CreateVelodyneDecoder(
         absl::StrFormat("calibration: %d lasers are listed, but the %s has %d",
                         calibration->lasers.size(), model.name, model.lasers()));
   }
-  // The file's range unit is not used: that of ROS's VLS-128 file is wrong.
+  // The range unit in the file is ignored, because it is wrong in the ROS driver's VLS-128 file.
   return std::make_unique<VelodyneDecoder>(model, calibration->lasers);
 }
 

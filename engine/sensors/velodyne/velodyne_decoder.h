@@ -1,3 +1,5 @@
+// The packet decoder for all Velodyne models in velodyne_model.h.
+
 #ifndef SIGHTLINE_ENGINE_SENSORS_VELODYNE_VELODYNE_DECODER_H_
 #define SIGHTLINE_ENGINE_SENSORS_VELODYNE_VELODYNE_DECODER_H_
 
@@ -10,7 +12,7 @@
 
 namespace sightline::internal {
 
-// Without a calibration, the lasers point as designed.
+// If `calibration_text` is empty, the model's nominal angles are used.
 absl::StatusOr<std::unique_ptr<PacketDecoder>> CreateVelodyneDecoder(
     const VelodyneModel& model, std::string_view calibration_text);
 

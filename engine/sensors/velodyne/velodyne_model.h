@@ -8,8 +8,8 @@
 
 namespace sightline::internal {
 
-// A Velodyne whose units are all alike, which is every one but the HDL-64E. A cycle is what shares
-// one azimuth: a block for each bank of lasers and each return.
+// The nominal geometry and firing times of a Velodyne model other than the HDL-64E. A cycle is the
+// group of blocks that share one azimuth: one block for each bank of lasers and each return.
 struct VelodyneModel {
   int lasers() const { return static_cast<int>(elevations_deg.size()); }
   std::vector<Laser> NominalLasers() const;
@@ -17,10 +17,10 @@ struct VelodyneModel {
   const char* name;
   double range_unit_m;
   double cycle_ns;
-  // How far through the cycle a slot fires, from 0 to 1. Slots count on through the banks.
+  // When a slot fires, as a fraction of the cycle. Slots are numbered across all banks.
   double (*firing_share)(int slot);
   std::span<const double> elevations_deg;  // By laser id.
-  std::span<const double> rotations_deg;   // The same, repeated as often as needed.
+  std::span<const double> rotations_deg;   // By laser id, repeating if there are more lasers.
 };
 
 std::span<const VelodyneModel> VelodyneModels();

@@ -23,7 +23,7 @@ class VelodynePacket {
   // Checks the size, and each block's marker and azimuth. `payload` must outlive the view.
   static absl::StatusOr<VelodynePacket> View(std::span<const uint8_t> payload, int banks);
 
-  // A VLS-128 in dual return fills only eight.
+  // The number of blocks in use. A VLS-128 in dual return fills only eight.
   int blocks() const { return says_dual_return() && bank(7) == 3 ? 8 : kBlocks; }
   // Bank n holds lasers 32 n to 32 n + 31. Its marker is 0xEE, 0xDD, 0xCC or 0xBB.
   int bank(int block) const { return (0xEE - bytes_[block * kBlockBytes + 1]) / 0x11; }
@@ -34,11 +34,11 @@ class VelodynePacket {
     return {static_cast<uint32_t>(Uint16At(offset)), bytes_[offset + 2]};
   }
 
-  // An HDL-64E uses this byte for something else.
+  // Not valid for an HDL-64E, which sends status data in this byte.
   bool says_dual_return() const { return bytes_[kTailOffset + 4] == 0x39; }
   // Early HDL-64E firmware has no stamp. It ends every other packet with a temperature and "DegC".
   bool has_temperature_tail() const;
-  // From the top of the hour.
+  // The timestamp, from the start of the hour.
   TimeNs stamp() const;
 
  private:

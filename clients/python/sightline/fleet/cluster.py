@@ -17,7 +17,7 @@ _CONNECT_TIMEOUT_S = 10
 
 
 def _import_dask() -> Any:
-    """It is an optional dependency, and slow to import."""
+    """Imports Dask on demand, because it is optional and slow to import."""
     try:
         import distributed
     except ImportError:
@@ -27,7 +27,7 @@ def _import_dask() -> Any:
 
 
 def _ignore_ctrl_c() -> None:
-    """It reaches every process of the terminal, but only the command should act on it."""
+    """Ignores Ctrl-C in a worker. The terminal sends it to all, but the command handles it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
@@ -48,7 +48,7 @@ def connect(scheduler: str | None, local_workers: int) -> Iterator[Any]:
             raise FleetError(f"cannot reach the scheduler {scheduler}: {error}") from None
         if scheduler is None:
             client.register_worker_callbacks(_ignore_ctrl_c)
-        # It would tell of a lost scheduler in pages of tracebacks, and replay_all needs one line.
+        # Dask logs pages of tracebacks for a lost scheduler. replay_all reports it in one line.
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         yield client
 

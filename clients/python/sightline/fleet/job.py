@@ -1,4 +1,4 @@
-"""What the command and its workers tell each other."""
+"""The settings and outcomes that pass between the command and its Dask workers."""
 
 import dataclasses
 import enum
@@ -16,7 +16,7 @@ class FleetError(Exception):
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
-    """What is the same for all recordings of a run."""
+    """The settings that all recordings of a run share."""
 
     run_id: str
     out: Path

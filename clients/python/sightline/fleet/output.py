@@ -15,7 +15,7 @@ _SCRATCH_PREFIX = ".partial-"
 
 def _sweep(out: Path) -> None:
     for scratch in list(out.glob(_SCRATCH_PREFIX + "*")):
-        # A stray worker may still write there. Once renamed, it cannot publish the remains.
+        # Renamed first, so that a worker of an earlier run cannot publish a half-deleted folder.
         doomed = scratch.rename(out / (_SCRATCH_PREFIX + secrets.token_hex(8)))
         shutil.rmtree(doomed, ignore_errors=True)
 

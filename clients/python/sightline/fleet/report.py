@@ -20,7 +20,7 @@ def plain(text: object) -> str:
 
 
 def _cell(text: object) -> str:
-    """A spreadsheet does not take it for a formula."""
+    """Escapes text so that a spreadsheet does not take it for a formula."""
     cell = plain(text)
     return "'" + cell if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 

@@ -1,4 +1,4 @@
-"""tether.py PARENT_PID PROGRAM [ARGUMENT...]: becomes PROGRAM, and dies with its parent.
+"""die_with_parent.py PARENT_PID PROGRAM [ARGUMENT...]: runs PROGRAM until its parent dies.
 
 A worker that is killed cannot end its children, so the kernel must. This is a script because code
 between fork and exec is unsafe in a process with threads.

@@ -13,7 +13,7 @@ from sightline.fleet import output
 from sightline.fleet.job import Outcome, Settings, Status, folder_name
 from sightline.fleet.stamp import Stamp, digest_inputs, read_stamp
 
-_TETHER = Path(__file__).with_name("tether.py")
+_TETHER = Path(__file__).with_name("die_with_parent.py")
 _LOG_NAME = "replay.log"
 _WRONG_USAGE = 2
 _LONGEST_PAUSE_S = 30
