@@ -2,7 +2,7 @@ find_package(CURL REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 sightline_library(sightline_load
-  SOURCES lap.cc latency_histogram.cc packet_loop.cc planner.cc reception.cc report.cc
+  SOURCES lap.cc latency_histogram.cc packet_loop.cc planner.cc receiver_stats.cc report.cc
           report_format.cc server_probe.cc source_flags.cc trial.cc vehicle.cc
   PUBLIC sightline_cli
   PRIVATE sightline_recordings sightline_sensors sightline_simulator CURL::libcurl

@@ -15,7 +15,8 @@ struct Lap {
   Pose PoseAt(TimeNs time) const;
 
   RecordingInfo info;
-  // Their arrival times are free of jitter where the sensor stamps its packets.
+  // If the sensor stamps its packets, their arrival times are derived from the stamps, without
+  // jitter.
   PacketBatch packets;
   TimeNs duration = 0;  // From the first packet to its repetition, in whole microseconds.
   // True for Velodyne packets, whose stamps we can advance in each repetition.

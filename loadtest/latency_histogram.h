@@ -14,8 +14,8 @@ class LatencyHistogram {
 
   int64_t count() const { return count_; }
   double max_ms() const { return max_ms_; }
-  // What `share` of the latencies do not exceed: never too low, and at most 1 % too high, from
-  // 0.01 ms to an hour. 0 without any.
+  // The latency that `share` of the samples do not exceed, or 0 without samples. From 0.01 ms to an
+  // hour, it is never too low and at most 1 % too high.
   double QuantileMs(double share) const;
 
  private:

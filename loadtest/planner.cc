@@ -23,15 +23,15 @@ v1::Selection PlannerSelection() {
 Planner::Planner(const client::Client& client, const std::string& session)
     : subscription_(client.Subscribe(RequestFor(session))) {}
 
-void Planner::Start(const Reception& reception) {
-  outcome_ = std::async(std::launch::async, &Planner::Read, this, reception);
+void Planner::Start(const ReceiverStats& stats) {
+  outcome_ = std::async(std::launch::async, &Planner::Read, this, stats);
 }
 
 bool Planner::HasFailed() const {
   return outcome_.wait_for(Clock::duration::zero()) == std::future_status::ready;
 }
 
-absl::StatusOr<Reception> Planner::Finish(TimeNs last_scan_time, Clock::time_point deadline) {
+absl::StatusOr<ReceiverStats> Planner::Finish(TimeNs last_scan_time, Clock::time_point deadline) {
   while (newest_scan_time_ < last_scan_time && Clock::now() < deadline) {
     outcome_.wait_for(std::chrono::milliseconds(5));
     if (HasFailed()) break;
@@ -40,14 +40,14 @@ absl::StatusOr<Reception> Planner::Finish(TimeNs last_scan_time, Clock::time_poi
   return outcome_.get();
 }
 
-absl::StatusOr<Reception> Planner::Read(Reception reception) {
+absl::StatusOr<ReceiverStats> Planner::Read(ReceiverStats stats) {
   while (true) {
     const absl::StatusOr<v1::SubscribeResponse> response = subscription_->Next();
-    if (absl::IsCancelled(response.status())) return reception;
+    if (absl::IsCancelled(response.status())) return stats;
     if (!response.ok()) return response.status();
     if (!response->has_result()) continue;
     const v1::Header& header = response->result().header();
-    reception.Add(header.epoch(), header.time_ns(), Clock::now());
+    stats.Add(header.epoch(), header.time_ns(), Clock::now());
     newest_scan_time_ = header.time_ns();
   }
 }

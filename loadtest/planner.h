@@ -8,7 +8,7 @@
 
 #include "absl/status/status.h"
 #include "clients/cpp/client.h"
-#include "loadtest/reception.h"
+#include "loadtest/receiver_stats.h"
 
 namespace sightline::load {
 
@@ -24,18 +24,18 @@ class Planner {
 
   // Waits until the server has accepted or refused the subscription.
   absl::Status AwaitSubscribed() { return subscription_->Next().status(); }
-  void Start(const Reception& reception);
+  void Start(const ReceiverStats& stats);
   bool HasFailed() const;
 
   // Waits for the results up to the scan that ends at `last_scan_time`, but not beyond `deadline`.
-  absl::StatusOr<Reception> Finish(TimeNs last_scan_time, Clock::time_point deadline);
+  absl::StatusOr<ReceiverStats> Finish(TimeNs last_scan_time, Clock::time_point deadline);
 
  private:
-  absl::StatusOr<Reception> Read(Reception reception);
+  absl::StatusOr<ReceiverStats> Read(ReceiverStats stats);
 
   std::unique_ptr<client::Subscription> subscription_;
   std::atomic<TimeNs> newest_scan_time_ = INT64_MIN;
-  std::future<absl::StatusOr<Reception>> outcome_;  // Last, since its thread uses the rest.
+  std::future<absl::StatusOr<ReceiverStats>> outcome_;  // Last, since its thread uses the rest.
 };
 
 }  // namespace sightline::load

@@ -42,7 +42,7 @@ struct ServerReport {
   double memory_growth_mib = 0;
 };
 
-// Nothing for fewer than three samples.
+// Returns nullopt for fewer than three samples.
 std::optional<ServerReport> Summarise(const std::vector<ServerSample>& samples);
 
 struct TrialReport {

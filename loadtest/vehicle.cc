@@ -49,8 +49,8 @@ absl::Status Vehicle::Open(const Connector& connect, int subscribers) {
 }
 
 void Vehicle::Start(const Schedule& schedule) {
-  reception_.emplace(schedule, loop_->last_packet_delay());
-  for (const auto& planner : planners_) planner->Start(*reception_);
+  stats_.emplace(schedule, loop_->last_packet_delay());
+  for (const auto& planner : planners_) planner->Start(*stats_);
   outcome_ = std::async(std::launch::async, &Vehicle::Drive, this, schedule);
 }
 
@@ -65,13 +65,13 @@ absl::StatusOr<VehicleReport> Vehicle::Finish() {
     return absl::DeadlineExceededError("the server did not close the session after the trial");
   }
   if (absl::Status status = outcome_.get(); !status.ok()) return status;
-  report_.scans_answered = reception_->latencies().count();
-  if (planners_.empty()) AddToReport(*reception_);
+  report_.scans_answered = stats_->latencies().count();
+  if (planners_.empty()) AddToReport(*stats_);
   const Clock::time_point deadline = Clock::now() + kGrace;
   for (const auto& planner : planners_) {
-    const absl::StatusOr<Reception> reception = planner->Finish(newest_scan_time_, deadline);
-    if (!reception.ok()) return reception.status();
-    AddToReport(*reception);
+    const absl::StatusOr<ReceiverStats> stats = planner->Finish(newest_scan_time_, deadline);
+    if (!stats.ok()) return stats.status();
+    AddToReport(*stats);
   }
   return report_;
 }
@@ -111,16 +111,16 @@ absl::Status Vehicle::Send(const Record& record) {
 void Vehicle::Handle(const v1::IngestResponse& response) {
   if (!response.has_result()) return;
   const v1::Header& header = response.result().header();
-  reception_->Add(header.epoch(), header.time_ns(), Clock::now());
+  stats_->Add(header.epoch(), header.time_ns(), Clock::now());
   newest_scan_time_ = header.time_ns();
 }
 
-void Vehicle::AddToReport(const Reception& reception) {
+void Vehicle::AddToReport(const ReceiverStats& stats) {
   report_.results_missed +=
-      std::max<int64_t>(0, report_.scans_answered - reception.latencies().count());
-  report_.latencies.Merge(reception.latencies());
-  report_.epochs = std::max(report_.epochs, reception.epochs());
-  report_.longest_silence_ms = std::max(report_.longest_silence_ms, reception.longest_silence_ms());
+      std::max<int64_t>(0, report_.scans_answered - stats.latencies().count());
+  report_.latencies.Merge(stats.latencies());
+  report_.epochs = std::max(report_.epochs, stats.epochs());
+  report_.longest_silence_ms = std::max(report_.longest_silence_ms, stats.longest_silence_ms());
 }
 
 }  // namespace sightline::load

@@ -46,7 +46,7 @@ class Vehicle {
   absl::Status SendBatch(int64_t batch);
   absl::Status Send(const Record& record);
   void Handle(const v1::IngestResponse& response);
-  void AddToReport(const Reception& reception);
+  void AddToReport(const ReceiverStats& stats);
 
   const PacketLoop* loop_;
   std::atomic<Clock::time_point> end_ = Clock::time_point::max();
@@ -56,7 +56,7 @@ class Vehicle {
   Record packets_ = PacketBatch();
 
   // Only the session's thread uses these, from Start until the session has ended.
-  std::optional<Reception> reception_;
+  std::optional<ReceiverStats> stats_;
   TimeNs newest_scan_time_ = INT64_MIN;
 
   std::vector<std::unique_ptr<Planner>> planners_;

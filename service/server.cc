@@ -28,7 +28,7 @@ constexpr int kHttpThreads = 4;
 // A client that pings more often than this is dropped, as gRPC prescribes.
 constexpr int kMinClientPingPeriodMs = 500;
 // The time that the last responses get to reach their clients at shutdown.
-constexpr std::chrono::milliseconds kFarewell{500};
+constexpr std::chrono::milliseconds kShutdownFlushTime{500};
 
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> MakeCredentials(const TlsOptions& tls) {
   if (tls.cert_file.empty()) return grpc::InsecureServerCredentials();
@@ -59,16 +59,16 @@ void ConfigureTransport(const ServerOptions& options, grpc::ServerBuilder* build
   builder->SetMaxReceiveMessageSize(options.limits.max_message_bytes);
 }
 
-HttpResponse AnswerOperator(const Backend* backend, const net_internal::HttpRequest& request) {
+HttpResponse ServeMetricsPort(const Backend* backend, const net_internal::HttpRequest& request) {
   if (request.path == "/healthz") return {200, "ok\n"};
   if (request.path == "/readyz") {
     return backend->draining ? HttpResponse{503, "draining\n"} : HttpResponse{200, "ok\n"};
   }
   if (request.path != "/metrics") return {404, "try /metrics, /healthz or /readyz\n"};
-  service_internal::Census census =
-      backend->directory.TakeCensus(backend->options.metrics.max_sessions_shown);
-  census.worker_threads = backend->workers.threads();
-  return {200, backend->metrics.Render(census), "text/plain; version=0.0.4; charset=utf-8"};
+  service_internal::ServerSnapshot snapshot =
+      backend->directory.TakeSnapshot(backend->options.metrics.max_sessions_shown);
+  snapshot.worker_threads = backend->workers.threads();
+  return {200, backend->metrics.Render(snapshot), "text/plain; version=0.0.4; charset=utf-8"};
 }
 
 }  // namespace
@@ -89,7 +89,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerOptions& optio
   if (absl::Status status = options.Validate(); !status.ok()) return status;
   std::unique_ptr<Server> server(new Server(options));
   if (absl::Status status = server->ListenForCalls(); !status.ok()) return status;
-  if (absl::Status status = server->ListenForOperators(); !status.ok()) return status;
+  if (absl::Status status = server->ListenForMetrics(); !status.ok()) return status;
 
   const service_internal::Log& log = server->parts_->backend.log;
   if (options.log.level != "off") log.TakeOverGrpcLog();
@@ -108,9 +108,9 @@ Server::~Server() {
   Backend& backend = parts_->backend;
   parts_->grpc_server->GetHealthCheckService()->Shutdown();
   backend.log.Info("draining");
-  parts_->dispatcher.Drain(service_internal::InSeconds(backend.options.drain_timeout_s));
+  parts_->dispatcher.Drain(service_internal::SecondsFromNow(backend.options.drain_timeout_s));
   backend.directory.CloseSubscriptions(service_internal::ShuttingDown());
-  parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kFarewell);
+  parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kShutdownFlushTime);
   backend.log.Info("stopped");
 }
 
@@ -141,12 +141,12 @@ absl::Status Server::ListenForCalls() {
   return absl::OkStatus();
 }
 
-absl::Status Server::ListenForOperators() {
+absl::Status Server::ListenForMetrics() {
   const std::string& listen = parts_->backend.options.metrics.listen;
   if (listen.empty()) return absl::OkStatus();
   absl::StatusOr<std::unique_ptr<HttpServer>> http_server =
       HttpServer::Start(Address::Parse("metrics", listen).value(), kHttpThreads,
-                        std::bind_front(AnswerOperator, &parts_->backend));
+                        std::bind_front(ServeMetricsPort, &parts_->backend));
   if (!http_server.ok()) return http_server.status();
   parts_->http_server = *std::move(http_server);
   metrics_address_ = parts_->http_server->address().ToString();

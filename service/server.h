@@ -40,7 +40,7 @@ class Server {
   struct Parts;
   explicit Server(const ServerOptions& options);
   absl::Status ListenForCalls();
-  absl::Status ListenForOperators();
+  absl::Status ListenForMetrics();
 
   std::unique_ptr<Parts> parts_;
   std::string address_;

@@ -5,7 +5,7 @@
 
 #include "clients/cpp/connection.h"
 #include "clients/cpp/ingest_session.h"
-#include "clients/cpp/redialler.h"
+#include "clients/cpp/reconnector.h"
 
 namespace sightline::client {
 namespace {
@@ -31,29 +31,29 @@ class Subscriber final : public Subscription {
     v1::ScanResult partial_result;
     while (stream_ != nullptr) {
       for (v1::SubscribeResponse response; stream_->Read(&response);) {
-        redialler_.OnConnected();
+        reconnector_.OnConnected();
         if (internal::JoinParts(&response, &partial_result)) return response;
       }
       partial_result.Clear();
-      error_ = connection_->Conclude(stream_->Finish(), stub_);
+      error_ = connection_->OnCallEnded(stream_->Finish(), stub_);
       if (error_.ok()) error_ = absl::UnavailableError("the server ended the subscription");
       stream_ = nullptr;
-      if (redialler_.AwaitRetry(error_)) Call();
+      if (reconnector_.AwaitRetry(error_)) Call();
     }
     return error_;
   }
 
-  void Cancel() override { redialler_.Cancel(); }
+  void Cancel() override { reconnector_.Cancel(); }
 
  private:
   void Call() {
     stub_ = connection_->stub();
-    stream_ = stub_->Subscribe(redialler_.NewContext(request_.session()), request_);
+    stream_ = stub_->Subscribe(reconnector_.NewContext(request_.session()), request_);
   }
 
   const std::shared_ptr<Connection> connection_;
   const v1::SubscribeRequest request_;
-  internal::Redialler redialler_{connection_.get()};
+  internal::Reconnector reconnector_{connection_.get()};
   std::shared_ptr<Connection::Stub> stub_;
   std::unique_ptr<grpc::ClientReader<v1::SubscribeResponse>> stream_;  // Null after an error.
   absl::Status error_;
@@ -67,7 +67,7 @@ absl::Status Query(Connection& connection, const std::string& session,
   const std::shared_ptr<Connection::Stub> stub = connection.stub();
   const std::unique_ptr<grpc::ClientContext> context = connection.NewContext(session);
   context->set_deadline(std::chrono::system_clock::now() + kQueryTimeout);
-  return connection.Conclude((*stub.*method)(context.get(), request, response), stub);
+  return connection.OnCallEnded((*stub.*method)(context.get(), request, response), stub);
 }
 
 }  // namespace

@@ -106,7 +106,8 @@ std::unique_ptr<grpc::ClientContext> Connection::NewContext(const std::string& s
   return context;
 }
 
-absl::Status Connection::Conclude(const grpc::Status& status, const std::shared_ptr<Stub>& stub) {
+absl::Status Connection::OnCallEnded(const grpc::Status& status,
+                                     const std::shared_ptr<Stub>& stub) {
   const std::string message = status.error_message();
   if (status.error_code() != grpc::StatusCode::UNAVAILABLE) {
     // gRPC refuses an oversized request before the server sees it, so we add the name of the limit.

@@ -36,7 +36,7 @@ class Connection {
   std::unique_ptr<grpc::ClientContext> NewContext(const std::string& session) const;
   // Converts the final status of a call on `stub`. If no server answered, the next call gets a new
   // channel. That resolves the name again and connects at once, without gRPC's own backoff.
-  absl::Status Conclude(const grpc::Status& status, const std::shared_ptr<Stub>& stub);
+  absl::Status OnCallEnded(const grpc::Status& status, const std::shared_ptr<Stub>& stub);
 
  private:
   const std::string address_;

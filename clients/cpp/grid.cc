@@ -94,10 +94,10 @@ std::vector<Grid::Key> Grid::Keys() const {
 
 std::span<const uint8_t> Grid::Cells(Key key, v1::Layer layer) const {
   const auto tile = tiles_.find(key);
-  const auto place = std::find(layers_.begin(), layers_.end(), layer);
-  if (tile == tiles_.end() || place == layers_.end()) return {};
+  const auto found = std::find(layers_.begin(), layers_.end(), layer);
+  if (tile == tiles_.end() || found == layers_.end()) return {};
   return std::span(tile->second)
-      .subspan((place - layers_.begin()) * cells_per_tile(), cells_per_tile());
+      .subspan((found - layers_.begin()) * cells_per_tile(), cells_per_tile());
 }
 
 }  // namespace sightline::client

@@ -7,7 +7,7 @@
 #include <thread>
 #include <utility>
 
-#include "clients/cpp/redialler.h"
+#include "clients/cpp/reconnector.h"
 #include "clients/cpp/request_log.h"
 #include "engine/core/mutex.h"
 
@@ -40,7 +40,7 @@ class IngestSession final : public VehicleSession {
     thread_ = std::jthread(&IngestSession::Run, this);
   }
 
-  ~IngestSession() override { redialler_.Cancel(); }
+  ~IngestSession() override { reconnector_.Cancel(); }
 
   absl::Status AwaitOpening() {
     const MutexLock lock(&mutex_);
@@ -70,13 +70,13 @@ class IngestSession final : public VehicleSession {
       close->mutable_close();
       log_.Add(close);
       changed_.SignalAll();
-      if (dropping()) redialler_.Cancel();
+      if (dropping()) reconnector_.Cancel();
     }
     while (!outcome_) changed_.Wait(&mutex_);
     return outcome_.value_or(absl::OkStatus());
   }
 
-  void Cancel() override { redialler_.Cancel(); }
+  void Cancel() override { reconnector_.Cancel(); }
 
   bool connected() const override {
     const MutexLock lock(&mutex_);
@@ -93,7 +93,7 @@ class IngestSession final : public VehicleSession {
 
   void Run() {
     absl::Status status = Call();
-    while (!status.ok() && WantsAnotherCall() && redialler_.AwaitRetry(status)) {
+    while (!status.ok() && WantsAnotherCall() && reconnector_.AwaitRetry(status)) {
       // If the retry is cancelled, the error that ended the previous call is the more useful one.
       if (absl::Status next = Call(); !absl::IsCancelled(next)) status = std::move(next);
     }
@@ -109,7 +109,7 @@ class IngestSession final : public VehicleSession {
 
   absl::Status Call() {
     const std::shared_ptr<Connection::Stub> stub = connection_->stub();
-    const std::unique_ptr<Stream> stream = stub->Ingest(redialler_.NewContext(open_.name()));
+    const std::unique_ptr<Stream> stream = stub->Ingest(reconnector_.NewContext(open_.name()));
     v1::IngestRequest opening;
     *opening.mutable_open() = open_;
     opening.set_responses_received(responses_received_);
@@ -132,7 +132,7 @@ class IngestSession final : public VehicleSession {
       closed = closed_;
       changed_.SignalAll();
     }
-    const absl::Status status = connection_->Conclude(stream->Finish(), stub);
+    const absl::Status status = connection_->OnCallEnded(stream->Finish(), stub);
     if (closed) return absl::OkStatus();
     return status.ok() ? absl::UnavailableError("the server ended the call") : status;
   }
@@ -158,7 +158,7 @@ class IngestSession final : public VehicleSession {
       accepted_ = connected_ = true;
       changed_.SignalAll();
     }
-    redialler_.OnConnected();
+    reconnector_.OnConnected();
   }
 
   void Handle(v1::IngestResponse* response) {
@@ -175,7 +175,7 @@ class IngestSession final : public VehicleSession {
     }
     if (!handler_status_.ok() || !JoinParts(response, &partial_result_)) return;
     handler_status_ = handler_(*response);
-    if (!handler_status_.ok()) redialler_.Cancel();
+    if (!handler_status_.ok()) reconnector_.Cancel();
   }
 
   void WriteRequests(Stream* stream) {
@@ -204,7 +204,7 @@ class IngestSession final : public VehicleSession {
   v1::OpenSession open_;
   const bool replay_;
   const Client::ResponseHandler handler_;
-  Redialler redialler_{connection_.get()};
+  Reconnector reconnector_{connection_.get()};
   std::atomic<uint64_t> responses_received_ = 0;
 
   // Only the session's thread uses these.

@@ -8,14 +8,14 @@
 namespace sightline::eval::internal {
 
 // Rotates a horizontal vector of frame b into frame a, and drops its z.
-inline Vec2 Turned(const Pose& a_from_b, Vec2 vector) {
+inline Vec2 RotateVector(const Pose& a_from_b, Vec2 vector) {
   return Rotate(a_from_b.orientation, {vector.x, vector.y, 0}).xy();
 }
 
 // Transforms a box whose centre is at the height `z_m` in frame b.
-inline Box Moved(const Pose& a_from_b, const Box& box, double z_m) {
+inline Box TransformBox(const Pose& a_from_b, const Box& box, double z_m) {
   return {(a_from_b * Vec3{box.centre.x, box.centre.y, z_m}).xy(),
-          AngleOf(Turned(a_from_b, Direction(box.heading_rad))), box.length_m, box.width_m};
+          AngleOf(RotateVector(a_from_b, Direction(box.heading_rad))), box.length_m, box.width_m};
 }
 
 }  // namespace sightline::eval::internal

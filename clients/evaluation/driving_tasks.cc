@@ -23,7 +23,7 @@ struct PairedScan {
 
 // The objects that a task picks among.
 template <typename Kind>
-struct Pool {
+struct CandidateSet {
   void Add(const Kind& object) {
     objects.push_back(&object);
     candidates.push_back({object.box, object.velocity_mps});
@@ -61,10 +61,10 @@ void Compare(const PairedScan& scan, const std::set<const TrueObject*>& wanted,
 
 // Scores following and lane change. A road user that is hidden, too far away or has never moved is
 // not required. A track on it is not false either, so both are left out.
-void ScoreLanes(const PairedScan& scan, const Situation& situation,
+void ScoreLanes(const PairedScan& scan, const LaneContext& lane_context,
                 const std::set<int>& seen_moving, DrivingScores* scores) {
-  Pool<TrueObject> references;
-  Pool<ReportedObject> tracks;
+  CandidateSet<TrueObject> references;
+  CandidateSet<ReportedObject> tracks;
   for (size_t i = 0; i < scan.truth.objects.size(); ++i) {
     const TrueObject& object = scan.truth.objects[i];
     if (object.points < kMinPoints || Norm(object.box.centre) > kHorizonM ||
@@ -79,45 +79,45 @@ void ScoreLanes(const PairedScan& scan, const Situation& situation,
       tracks.Add(track);
     }
   }
-  Compare(scan, references.At(situation.FollowingTarget(references.candidates)),
-          tracks.At(situation.FollowingTarget(tracks.candidates)), &scores->following);
-  Compare(scan, references.At(situation.LaneChangeNeighbours(references.candidates)),
-          tracks.At(situation.LaneChangeNeighbours(tracks.candidates)), &scores->lane_change);
+  Compare(scan, references.At(lane_context.FollowingTarget(references.candidates)),
+          tracks.At(lane_context.FollowingTarget(tracks.candidates)), &scores->following);
+  Compare(scan, references.At(lane_context.LaneChangeNeighbours(references.candidates)),
+          tracks.At(lane_context.LaneChangeNeighbours(tracks.candidates)), &scores->lane_change);
 }
 
 // Times each oncoming vehicle from its tenth point until it is reported as moving.
-class OncomingWatch {
+class OncomingTimer {
  public:
-  explicit OncomingWatch(const Truth& truth) : truth_(truth) {}
+  explicit OncomingTimer(const Truth& truth) : truth_(truth) {}
 
-  void Add(const PairedScan& scan, const Situation& situation) {
+  void Add(const PairedScan& scan, const LaneContext& lane_context) {
     for (size_t i = 0; i < scan.truth.objects.size(); ++i) {
       const TrueObject& object = scan.truth.objects[i];
       const double range_m = Norm(object.box.centre);
       int& points = points_[object.id];
       const bool appears = points < kMinPoints && points + object.points >= kMinPoints;
       points += object.points;
-      if (!situation.IsOncoming({object.box, object.velocity_mps})) continue;
+      if (!lane_context.IsOncoming({object.box, object.velocity_mps})) continue;
       if (appears && scan.index >= kWarmUpScans) {
-        approaches_[object.id] = {object.id, scan.index, range_m};
+        detections_[object.id] = {object.id, scan.index, range_m};
       }
-      const auto entry = approaches_.find(object.id);
-      if (entry == approaches_.end() || entry->second.published) continue;
-      Approach& approach = entry->second;
-      approach.published =
+      const auto entry = detections_.find(object.id);
+      if (entry == detections_.end() || entry->second.published) continue;
+      OncomingDetection& detection = entry->second;
+      detection.published =
           scan.matches[i] != nullptr && scan.matches[i]->motion == ObjectMotion::kMoving;
-      approach.delay_s = scan.truth.time_s - truth_.scans[approach.first_scan].time_s;
-      approach.range_m = range_m;
+      detection.delay_s = scan.truth.time_s - truth_.scans[detection.first_scan].time_s;
+      detection.range_m = range_m;
     }
   }
 
-  const std::map<int, Approach>& approaches() const { return approaches_; }
+  const std::map<int, OncomingDetection>& detections() const { return detections_; }
 
  private:
   const Truth& truth_;
   // By true id.
   std::map<int, int> points_;
-  std::map<int, Approach> approaches_;
+  std::map<int, OncomingDetection> detections_;
 };
 
 }  // namespace
@@ -125,7 +125,7 @@ class OncomingWatch {
 DrivingScores ScoreDrivingTasks(const Truth& truth, std::span<const ReportedScan> reported) {
   SIGHTLINE_CHECK(reported.size() == truth.scans.size());
   DrivingScores scores;
-  OncomingWatch oncoming(truth);
+  OncomingTimer oncoming(truth);
   std::set<int> seen_moving;
   for (int index = 0; index < truth.scans.size(); ++index) {
     const TrueScan& true_scan = truth.scans[index];
@@ -138,11 +138,11 @@ DrivingScores ScoreDrivingTasks(const Truth& truth, std::span<const ReportedScan
     std::erase_if(tracks, [](const auto& o) { return o.motion == ObjectMotion::kUnknown; });
     const PairedScan scan = {index, true_scan, reported[index], tracks,
                              Match(true_scan.objects, tracks)};
-    const Situation situation(truth, true_scan);
-    oncoming.Add(scan, situation);
-    if (index >= kWarmUpScans) ScoreLanes(scan, situation, seen_moving, &scores);
+    const LaneContext lane_context(truth, true_scan);
+    oncoming.Add(scan, lane_context);
+    if (index >= kWarmUpScans) ScoreLanes(scan, lane_context, seen_moving, &scores);
   }
-  for (const auto& [id, approach] : oncoming.approaches()) scores.left_turn.push_back(approach);
+  for (const auto& [id, detection] : oncoming.detections()) scores.left_turn.push_back(detection);
   return scores;
 }
 

@@ -12,7 +12,7 @@
 namespace sightline::eval {
 
 // How soon an oncoming vehicle was reported as moving, counted from the scan of its tenth return.
-struct Approach {
+struct OncomingDetection {
   int actor_id = 0;
   int first_scan = 0;
   double first_range_m = 0;
@@ -25,7 +25,7 @@ struct Approach {
 struct DrivingScores {
   ClearMot following;
   ClearMot lane_change;
-  std::vector<Approach> left_turn;  // Ordered by actor.
+  std::vector<OncomingDetection> left_turn;  // Ordered by actor.
 };
 
 namespace internal {

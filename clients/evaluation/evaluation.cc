@@ -12,8 +12,8 @@ namespace {
 ReportedScan AtInstantOf(const TrueScan& truth, ReportedScan objects) {
   const Pose then_from_end = Inverse(truth.world_from_sensor) * truth.world_from_sensor_at_end;
   for (ReportedObject& object : objects) {
-    object.velocity_mps = internal::Turned(then_from_end, object.velocity_mps);
-    object.box = internal::Moved(then_from_end, object.box, object.z_m);
+    object.velocity_mps = internal::RotateVector(then_from_end, object.velocity_mps);
+    object.box = internal::TransformBox(then_from_end, object.box, object.z_m);
     object.box.centre = object.box.centre - truth.until_end_s * object.velocity_mps;
   }
   return objects;

@@ -12,14 +12,14 @@ namespace sightline::eval::internal {
 namespace {
 
 // The projection of a point onto a lane's centre line.
-struct Foot {
+struct LaneProjection {
   double station_m = 0;
   double distance_m = std::numeric_limits<double>::infinity();
   Vec2 direction;
 };
 
-Foot FootOf(Vec2 point, const Lane& lane) {
-  Foot nearest;
+LaneProjection ProjectOntoLane(Vec2 point, const Lane& lane) {
+  LaneProjection nearest;
   double station_m = 0;
   for (size_t i = 1; i < lane.centre.size(); ++i) {
     const Vec2 start = lane.centre[i - 1];
@@ -36,40 +36,42 @@ Foot FootOf(Vec2 point, const Lane& lane) {
 
 }  // namespace
 
-Situation::Situation(const Truth& truth, const TrueScan& scan) : truth_(truth), scan_(scan) {
+LaneContext::LaneContext(const Truth& truth, const TrueScan& scan) : truth_(truth), scan_(scan) {
   for (const Lane& lane : truth.lanes) {
-    ego_stations_m_.push_back(FootOf(scan.world_from_sensor.position.xy(), lane).station_m);
+    ego_stations_m_.push_back(
+        ProjectOntoLane(scan.world_from_sensor.position.xy(), lane).station_m);
   }
 }
 
-std::optional<LanePlace> Situation::Locate(const Candidate& candidate, size_t lane) const {
+std::optional<LanePosition> LaneContext::Locate(const Candidate& candidate, size_t lane) const {
   const Lane& geometry = truth_.lanes[lane];
-  const Box box = Moved(scan_.world_from_sensor, candidate.box, 0);
-  const Foot centre = FootOf(box.centre, geometry);
+  const Box box = TransformBox(scan_.world_from_sensor, candidate.box, 0);
+  const LaneProjection centre = ProjectOntoLane(box.centre, geometry);
   if (centre.distance_m > (geometry.width_m + box.length_m + box.width_m) / 2) return std::nullopt;
   // The centre counts too, for a box that reaches right across the lane.
   double nearest_m = centre.distance_m;
   double rear_m = centre.station_m;
   for (const Vec2 corner : Corners(box)) {
-    const Foot foot = FootOf(corner, geometry);
-    nearest_m = std::min(nearest_m, foot.distance_m);
-    rear_m = std::min(rear_m, foot.station_m);
+    const LaneProjection projection = ProjectOntoLane(corner, geometry);
+    nearest_m = std::min(nearest_m, projection.distance_m);
+    rear_m = std::min(rear_m, projection.station_m);
   }
   if (nearest_m > geometry.width_m / 2) return std::nullopt;
-  return LanePlace{centre.station_m - ego_stations_m_[lane], rear_m - ego_stations_m_[lane],
-                   Dot(Turned(scan_.world_from_sensor, candidate.velocity_mps), centre.direction)};
+  return LanePosition{
+      centre.station_m - ego_stations_m_[lane], rear_m - ego_stations_m_[lane],
+      Dot(RotateVector(scan_.world_from_sensor, candidate.velocity_mps), centre.direction)};
 }
 
-std::set<size_t> Situation::FollowingTarget(std::span<const Candidate> candidates) const {
+std::set<size_t> LaneContext::FollowingTarget(std::span<const Candidate> candidates) const {
   std::set<size_t> target;
   double hardest_mps2 = 0;
   for (size_t lane = 0; lane < truth_.lanes.size(); ++lane) {
     if (truth_.lanes[lane].role != LaneRole::kOwn) continue;
     for (size_t i = 0; i < candidates.size(); ++i) {
-      const std::optional<LanePlace> place = Locate(candidates[i], lane);
-      if (!place || place->centre_m <= 0) continue;
-      const double braking_mps2 = sim::idm::Braking(scan_.ego_speed_mps, place->speed_mps,
-                                                    place->rear_m - truth_.vehicle.front_m);
+      const std::optional<LanePosition> position = Locate(candidates[i], lane);
+      if (!position || position->centre_m <= 0) continue;
+      const double braking_mps2 = sim::idm::Braking(scan_.ego_speed_mps, position->speed_mps,
+                                                    position->rear_m - truth_.vehicle.front_m);
       if (braking_mps2 <= hardest_mps2) continue;
       hardest_mps2 = braking_mps2;
       target = {i};
@@ -78,7 +80,7 @@ std::set<size_t> Situation::FollowingTarget(std::span<const Candidate> candidate
   return target;
 }
 
-std::set<size_t> Situation::LaneChangeNeighbours(std::span<const Candidate> candidates) const {
+std::set<size_t> LaneContext::LaneChangeNeighbours(std::span<const Candidate> candidates) const {
   constexpr size_t kPerRegion = 2;
   std::set<size_t> neighbours;
   for (size_t lane = 0; lane < truth_.lanes.size(); ++lane) {
@@ -87,10 +89,10 @@ std::set<size_t> Situation::LaneChangeNeighbours(std::span<const Candidate> cand
     Region ahead;
     Region behind;
     for (size_t i = 0; i < candidates.size(); ++i) {
-      const std::optional<LanePlace> place = Locate(candidates[i], lane);
-      if (!place) continue;
-      Region& region = place->centre_m > 0 ? ahead : behind;
-      region.emplace(std::abs(place->centre_m), i);
+      const std::optional<LanePosition> position = Locate(candidates[i], lane);
+      if (!position) continue;
+      Region& region = position->centre_m > 0 ? ahead : behind;
+      region.emplace(std::abs(position->centre_m), i);
       if (region.size() > kPerRegion) region.erase(std::prev(region.end()));
     }
     for (const Region* region : {&ahead, &behind}) {
@@ -100,11 +102,11 @@ std::set<size_t> Situation::LaneChangeNeighbours(std::span<const Candidate> cand
   return neighbours;
 }
 
-bool Situation::IsOncoming(const Candidate& candidate) const {
+bool LaneContext::IsOncoming(const Candidate& candidate) const {
   for (size_t lane = 0; lane < truth_.lanes.size(); ++lane) {
     if (truth_.lanes[lane].role != LaneRole::kOncoming) continue;
-    const std::optional<LanePlace> place = Locate(candidate, lane);
-    if (place && place->centre_m < 0 && place->speed_mps > 0) return true;
+    const std::optional<LanePosition> position = Locate(candidate, lane);
+    if (position && position->centre_m < 0 && position->speed_mps > 0) return true;
   }
   return false;
 }

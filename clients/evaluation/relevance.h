@@ -21,17 +21,17 @@ struct Candidate {
 };
 
 // Distances run along the lane in its direction of travel, from the sensor.
-struct LanePlace {
+struct LanePosition {
   double centre_m = 0;
   double rear_m = 0;
   double speed_mps = 0;
 };
 
 // The lanes around the ego vehicle in one scan.
-class Situation {
+class LaneContext {
  public:
   // Both arguments must outlive this object.
-  Situation(const Truth& truth, const TrueScan& scan);
+  LaneContext(const Truth& truth, const TrueScan& scan);
 
   // The one candidate ahead in the own lane that makes the Intelligent Driver Model brake hardest.
   std::set<size_t> FollowingTarget(std::span<const Candidate> candidates) const;
@@ -42,7 +42,7 @@ class Situation {
 
  private:
   // Returns nullopt unless the box's centre or a corner lies within the lane.
-  std::optional<LanePlace> Locate(const Candidate& candidate, size_t lane) const;
+  std::optional<LanePosition> Locate(const Candidate& candidate, size_t lane) const;
 
   const Truth& truth_;
   const TrueScan& scan_;

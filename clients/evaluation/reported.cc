@@ -12,9 +12,9 @@ void Reported::AddScan(const Pose& world_from_sensor, const std::vector<Object>&
     const Box box = {object.centre.xy(), object.heading_rad, object.length_m, object.width_m};
     scan.push_back({.id = object.id,
                     .motion = object.motion,
-                    .box = internal::Moved(sensor_from_world, box, object.centre.z),
+                    .box = internal::TransformBox(sensor_from_world, box, object.centre.z),
                     .z_m = (sensor_from_world * object.centre).z,
-                    .velocity_mps = internal::Turned(sensor_from_world, object.velocity_mps),
+                    .velocity_mps = internal::RotateVector(sensor_from_world, object.velocity_mps),
                     .length_bounded = object.length_extent == Extent::kBounded,
                     .width_bounded = object.width_extent == Extent::kBounded});
   }

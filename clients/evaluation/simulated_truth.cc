@@ -27,12 +27,13 @@ TrueScan ScanOf(const sim::SimulatedDrive& drive, int index) {
                    .world_from_sensor_at_end = world_from_sensor,
                    .ego_speed_mps = drive.scene().ego.motion.SpeedAt(time_s)};
   for (const sim::ActorTruth& actor : drive.TruthAt(end)) {
-    scan.objects.push_back({.id = actor.id,
-                            .object_class = actor.object_class,
-                            .box = internal::Moved(sensor_from_world, actor.box,
-                                                   actor.bottom_z_m + actor.height_m / 2),
-                            .velocity_mps = internal::Turned(sensor_from_world, actor.velocity_mps),
-                            .points = drive.PointsOn(actor.id, index)});
+    scan.objects.push_back(
+        {.id = actor.id,
+         .object_class = actor.object_class,
+         .box = internal::TransformBox(sensor_from_world, actor.box,
+                                       actor.bottom_z_m + actor.height_m / 2),
+         .velocity_mps = internal::RotateVector(sensor_from_world, actor.velocity_mps),
+         .points = drive.PointsOn(actor.id, index)});
   }
   return scan;
 }

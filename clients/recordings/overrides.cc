@@ -11,12 +11,12 @@
 namespace sightline::internal {
 namespace {
 
-class Overridden final : public QueuedRecording {
+class RecordingWithOverrides final : public QueuedRecording {
  public:
   // `assembler` is needed only for packets with untimed poses, to find the end time of each scan.
-  Overridden(RecordingInfo info, std::unique_ptr<Recording> recording,
-             std::optional<PoseFile> poses, std::unique_ptr<PacketAssembler> assembler,
-             TimeNs pose_time_offset)
+  RecordingWithOverrides(RecordingInfo info, std::unique_ptr<Recording> recording,
+                         std::optional<PoseFile> poses, std::unique_ptr<PacketAssembler> assembler,
+                         TimeNs pose_time_offset)
       : QueuedRecording(std::move(info)),
         recording_(std::move(recording)),
         poses_(std::move(poses)),
@@ -112,9 +112,9 @@ absl::StatusOr<std::unique_ptr<Recording>> ApplyOverrides(std::unique_ptr<Record
     if (!created.ok()) return created.status();
     assembler = *std::move(created);
   }
-  auto overridden =
-      std::make_unique<Overridden>(std::move(info), std::move(recording), std::move(poses),
-                                   std::move(assembler), options.pose_time_offset);
+  auto overridden = std::make_unique<RecordingWithOverrides>(std::move(info), std::move(recording),
+                                                             std::move(poses), std::move(assembler),
+                                                             options.pose_time_offset);
   for (const std::string& warning : warnings) overridden->Warn(warning);
   return overridden;
 }

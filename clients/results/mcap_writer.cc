@@ -49,7 +49,7 @@ std::string Pack(const Fields&... fields) {
 }
 
 // Prefixes a string, array or map with its length in bytes.
-std::string Sized(std::string_view bytes) {
+std::string LengthPrefixed(std::string_view bytes) {
   return Pack(static_cast<uint32_t>(bytes.size()), bytes);
 }
 
@@ -136,13 +136,14 @@ McapWriter::Channel& McapWriter::ChannelOf(const std::string& topic,
   uint16_t& schema_id = schema_ids_[message.GetTypeName()];
   if (schema_id == 0) {
     schema_id = schema_ids_.size();
-    const std::string record = Record(Op::kSchema, schema_id, Sized(message.GetTypeName()),
-                                      Sized("protobuf"), Sized(SchemaOf(message)));
+    const std::string record =
+        Record(Op::kSchema, schema_id, LengthPrefixed(message.GetTypeName()),
+               LengthPrefixed("protobuf"), LengthPrefixed(SchemaOf(message)));
     schema_records_ += record;
     chunk_ += record;
   }
-  const std::string record = Record(Op::kChannel, channel.id, schema_id, Sized(topic),
-                                    Sized("protobuf"), /*metadata*/ Sized(""));
+  const std::string record = Record(Op::kChannel, channel.id, schema_id, LengthPrefixed(topic),
+                                    LengthPrefixed("protobuf"), /*metadata*/ LengthPrefixed(""));
   channel_records_ += record;
   chunk_ += record;
   return channel;
@@ -154,19 +155,20 @@ void McapWriter::CloseChunk() {
   const uint64_t packed_bytes = packed.size();
   const uint64_t plain_bytes = chunk_.size();
   const uint64_t start = position();
-  output_ += Record(Op::kChunk, chunk_start_ns_, last_ns_, plain_bytes, Crc(chunk_), Sized("zstd"),
-                    packed_bytes, packed);
+  output_ += Record(Op::kChunk, chunk_start_ns_, last_ns_, plain_bytes, Crc(chunk_),
+                    LengthPrefixed("zstd"), packed_bytes, packed);
   const uint64_t end = position();
 
   std::string index_offsets;
   for (auto& [topic, channel] : channels_) {
     if (channel.index.empty()) continue;
     index_offsets += Pack(channel.id, position());
-    output_ += Record(Op::kMessageIndex, channel.id, Sized(std::exchange(channel.index, {})));
+    output_ +=
+        Record(Op::kMessageIndex, channel.id, LengthPrefixed(std::exchange(channel.index, {})));
   }
-  chunk_index_records_ +=
-      Record(Op::kChunkIndex, chunk_start_ns_, last_ns_, start, end - start, Sized(index_offsets),
-             position() - end, Sized("zstd"), packed_bytes, plain_bytes);
+  chunk_index_records_ += Record(Op::kChunkIndex, chunk_start_ns_, last_ns_, start, end - start,
+                                 LengthPrefixed(index_offsets), position() - end,
+                                 LengthPrefixed("zstd"), packed_bytes, plain_bytes);
   ++chunks_;
   chunk_.clear();
 }
@@ -177,7 +179,7 @@ std::string McapWriter::Statistics() const {
   return Record(Op::kStatistics, messages_, static_cast<uint16_t>(schema_ids_.size()),
                 static_cast<uint32_t>(channels_.size()),
                 /*attachments*/ uint32_t{0}, /*metadata*/ uint32_t{0}, chunks_, first_ns_, last_ns_,
-                Sized(counts));
+                LengthPrefixed(counts));
 }
 
 std::string McapWriter::TakeOutput() {
@@ -186,7 +188,8 @@ std::string McapWriter::TakeOutput() {
 }
 
 std::string McapWriter::Preamble() {
-  return Pack(kMagic, Record(Op::kHeader, /*profile*/ Sized(""), Sized("sightline")));
+  return Pack(kMagic,
+              Record(Op::kHeader, /*profile*/ LengthPrefixed(""), LengthPrefixed("sightline")));
 }
 
 }  // namespace sightline::internal

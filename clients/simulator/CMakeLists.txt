@@ -2,9 +2,8 @@ sightline_library(sightline_simulator
   SOURCES
     body.cc
     course.cc
-    emitter.cc
     ground.cc
-    ouster_emitter.cc
+    ouster_emulator.cc
     props.cc
     scenarios.cc
     scene.cc
@@ -13,9 +12,10 @@ sightline_library(sightline_simulator
     scenes/roadside.cc
     scenes/town_scene.cc
     scenes/traffic.cc
+    sensor_emulator.cc
     simulated_drive.cc
     track_relief.cc
-    velodyne_emitters.cc
+    velodyne_emulators.cc
     world.cc
   PUBLIC sightline_core)
 # Dozens of tests wait for it. No multiply-add is fused, so that every processor casts the same rays.

@@ -9,9 +9,9 @@ namespace sightline::sim::internal {
 namespace {
 
 // The ranges over which a ray is inside something.
-struct Span {
+struct RangeInterval {
   bool empty() const { return !(enter_m < leave_m); }
-  Span operator&(const Span& other) const {
+  RangeInterval operator&(const RangeInterval& other) const {
     return {std::max(enter_m, other.enter_m), std::min(leave_m, other.leave_m)};
   }
 
@@ -20,14 +20,15 @@ struct Span {
 };
 
 // The ranges at which |origin + range * direction| < 1: here on one axis, and below in 3D.
-Span InsideSlab(double origin, double direction) {
-  if (direction == 0) return std::abs(origin) < 1 ? Span{-kForever, kForever} : Span{};
+RangeInterval InsideSlab(double origin, double direction) {
+  if (direction == 0)
+    return std::abs(origin) < 1 ? RangeInterval{-kForever, kForever} : RangeInterval{};
   const double half_m = 1 / std::abs(direction);
   const double middle_m = -origin * std::copysign(half_m, direction);
   return {middle_m - half_m, middle_m + half_m};
 }
 
-Span InsideBall(Vec3 origin, Vec3 direction) {
+RangeInterval InsideBall(Vec3 origin, Vec3 direction) {
   const double speed_squared = Dot(direction, direction);
   const double middle_m = -Dot(origin, direction) / speed_squared;
   const double half_squared = middle_m * middle_m - (Dot(origin, origin) - 1) / speed_squared;
@@ -38,9 +39,9 @@ Span InsideBall(Vec3 origin, Vec3 direction) {
 Vec3 Scale(Vec3 a, Vec3 b) { return {a.x * b.x, a.y * b.y, a.z * b.z}; }
 
 // The ray is scaled so that the shape reaches from -1 to 1 on each axis.
-Span Inside(Shape shape, Vec3 o, Vec3 d) {
+RangeInterval Inside(Shape shape, Vec3 o, Vec3 d) {
   if (shape == Shape::kEllipsoid) return InsideBall(o, d);
-  const Span upright = InsideSlab(o.z, d.z);
+  const RangeInterval upright = InsideSlab(o.z, d.z);
   if (shape == Shape::kCylinder) return upright & InsideBall({o.x, o.y, 0}, {d.x, d.y, 0});
   return upright & InsideSlab(o.x, d.x) & InsideSlab(o.y, d.y);
 }
@@ -73,7 +74,7 @@ Body::Body(std::span<const Solid> parts, int actor_id)
   for (const Solid& part : parts) parts_.push_back(MakePart(part));
 }
 
-void Body::Place(const Pose& world_from_body, Vec3 velocity_mps) {
+void Body::SetPose(const Pose& world_from_body, Vec3 velocity_mps) {
   // Covers the spread of the rays' origins, and the motion while one packet is measured.
   constexpr double kMarginM = 0.1;
   const PoseMatrix m = ToMatrix(world_from_body);
@@ -89,23 +90,23 @@ void Body::Place(const Pose& world_from_body, Vec3 velocity_mps) {
   corners_ = Corners(footprint_);
 }
 
-void Body::Cast(const Ray& ray, Dice* dice, Hit* hit) const {
+void Body::Cast(const Ray& ray, Rng* rng, Hit* hit) const {
   const auto along_axes = [this](Vec3 v) {
     return Vec3{Dot(v, axes_[0]), Dot(v, axes_[1]), Dot(v, axes_[2])};
   };
   const Vec3 origin = along_axes(ray.origin - position_ - ray.delay_s * velocity_mps_);
   const Vec3 direction = along_axes(ray.direction);
   const auto inside = [&](const Part& part) {
-    return Span{0, hit->range_m} & Inside(part.solid.shape,
-                                          Scale(origin - part.centre, part.inverse_half_size),
-                                          Scale(direction, part.inverse_half_size));
+    return RangeInterval{0, hit->range_m} &
+           Inside(part.solid.shape, Scale(origin - part.centre, part.inverse_half_size),
+                  Scale(direction, part.inverse_half_size));
   };
 
   if (parts_.size() > 1 && inside(bounds_).empty()) return;
   for (const Part& part : parts_) {
-    Span span = inside(part);
+    RangeInterval span = inside(part);
     if (span.empty()) continue;
-    if (part.solid.penetration_m > 0) span.enter_m += dice->Exponential(part.solid.penetration_m);
+    if (part.solid.penetration_m > 0) span.enter_m += rng->Exponential(part.solid.penetration_m);
     if (!span.empty()) *hit = {span.enter_m, Surface::kSolid, part.solid.reflectance, actor_id_};
   }
 }

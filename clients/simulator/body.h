@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "clients/simulator/dice.h"
 #include "clients/simulator/ray.h"
+#include "clients/simulator/rng.h"
 #include "clients/simulator/scene.h"
 #include "engine/core/pose.h"
 
@@ -22,14 +22,14 @@ class Body {
   // There is at least one part. They are given in the body's frame, aligned with its axes.
   Body(std::span<const Solid> parts, int actor_id);
 
-  void Place(const Pose& world_from_body, Vec3 velocity_mps);
+  void SetPose(const Pose& world_from_body, Vec3 velocity_mps);
 
   // A bounding box of the whole body, seen from above.
   const Box& footprint() const { return footprint_; }
   const std::array<Vec2, 4>& corners() const { return corners_; }
 
   // Replaces `hit` if the ray meets the body before it.
-  void Cast(const Ray& ray, Dice* dice, Hit* hit) const;
+  void Cast(const Ray& ray, Rng* rng, Hit* hit) const;
 
  private:
   struct Part {

@@ -5,7 +5,7 @@
 
 namespace sightline::sim {
 
-Course::Place Course::Piece::At(double along_m) const {
+Course::PlanarPose Course::Piece::At(double along_m) const {
   if (curvature_per_m == 0) return {start.position + along_m * direction, start.heading_rad};
   const double angle_rad = along_m * curvature_per_m;
   const Vec2 chord =
@@ -15,7 +15,7 @@ Course::Place Course::Piece::At(double along_m) const {
 
 void Course::Append(double length_m, double curvature_per_m) {
   const double station_m = this->length_m();
-  const Place end = At(station_m);
+  const PlanarPose end = At(station_m);
   pieces_.push_back({end, Direction(end.heading_rad), station_m, length_m, curvature_per_m});
 }
 
@@ -39,7 +39,7 @@ Course Course::Shifted(double offset_m) const {
 }
 
 Course Course::Reversed() const {
-  const Place end = At(length_m());
+  const PlanarPose end = At(length_m());
   Course reversed(end.position, end.heading_rad + kPi);
   for (size_t i = pieces_.size(); i-- > 0;) {
     reversed.Append(pieces_[i].length_m, -pieces_[i].curvature_per_m);
@@ -51,17 +51,17 @@ double Course::length_m() const {
   return pieces_.empty() ? 0 : pieces_.back().station_m + pieces_.back().length_m;
 }
 
-Course::Place Course::At(double station_m, double offset_m) const {
+Course::PlanarPose Course::At(double station_m, double offset_m) const {
   const double within_m = std::clamp(station_m, 0.0, length_m());
-  Place place = start_;
+  PlanarPose pose = start_;
   for (const Piece& piece : pieces_) {
     if (within_m > piece.station_m + piece.length_m) continue;
-    place = piece.At(within_m - piece.station_m);
+    pose = piece.At(within_m - piece.station_m);
     break;
   }
-  const Vec2 forward = Direction(place.heading_rad);
-  return {place.position + (station_m - within_m) * forward + offset_m * LeftOf(forward),
-          place.heading_rad};
+  const Vec2 forward = Direction(pose.heading_rad);
+  return {pose.position + (station_m - within_m) * forward + offset_m * LeftOf(forward),
+          pose.heading_rad};
 }
 
 std::optional<Course::Coordinates> Course::Project(Vec2 point, double max_offset_m) const {

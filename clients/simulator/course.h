@@ -16,10 +16,11 @@ namespace sightline::sim {
 //   Course({0, 0}, 0).Straight(50).Turn(20, Radians(90)).Straight(50)
 class Course {
  public:
-  struct Place {
+  struct PlanarPose {
     Vec2 position;
     double heading_rad = 0;
   };
+  using Place = PlanarPose;
   struct Coordinates {
     double station_m = 0;
     double offset_m = 0;
@@ -38,16 +39,16 @@ class Course {
 
   double length_m() const;
   // The course goes straight on beyond its ends.
-  Place At(double station_m, double offset_m = 0) const;
+  PlanarPose At(double station_m, double offset_m = 0) const;
   // Projects a point onto the course. Returns nullopt if it lies beyond the ends, or more than
   // `max_offset_m` to the side.
   std::optional<Coordinates> Project(Vec2 point, double max_offset_m) const;
 
  private:
   struct Piece {
-    Place At(double along_m) const;
+    PlanarPose At(double along_m) const;
 
-    Place start;
+    PlanarPose start;
     Vec2 direction;  // Of start.heading_rad.
     double station_m = 0;
     double length_m = 0;
@@ -56,7 +57,7 @@ class Course {
 
   void Append(double length_m, double curvature_per_m);
 
-  Place start_;
+  PlanarPose start_;
   std::vector<Piece> pieces_;
 };
 
@@ -69,7 +70,7 @@ struct Motion {
 
   double SpeedAt(double time_s) const;
   double StationAt(double time_s) const;
-  Course::Place PlaceAt(double time_s) const { return course.At(StationAt(time_s)); }
+  Course::PlanarPose PoseAt(double time_s) const { return course.At(StationAt(time_s)); }
 
   Course course;
   // By ascending time. The speed is linear between entries, and constant before the first and after

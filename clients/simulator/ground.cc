@@ -62,17 +62,18 @@ double Ground::HeightAt(Vec2 point) const {
   return SoilAt(point) + (IsRoad(point) ? 0 : curb_height_m_);
 }
 
-Pose Ground::Rest(const Course::Place& place, double wheelbase_m, double track_m) const {
-  const Vec2 centre = place.position;
-  const Vec2 to_front = wheelbase_m / 2 * Direction(place.heading_rad);
-  const Vec2 to_left = track_m / 2 * LeftOf(Direction(place.heading_rad));
+Pose Ground::PoseOnGround(const Course::PlanarPose& pose, double wheelbase_m,
+                          double track_m) const {
+  const Vec2 centre = pose.position;
+  const Vec2 to_front = wheelbase_m / 2 * Direction(pose.heading_rad);
+  const Vec2 to_left = track_m / 2 * LeftOf(Direction(pose.heading_rad));
   const double front_m = SoilAt(centre + to_front);
   const double rear_m = SoilAt(centre - to_front);
   const double pitch_rad = std::atan2(rear_m - front_m, wheelbase_m);
   const double left_rise_m = SoilAt(centre + to_left) - SoilAt(centre - to_left);
   const double roll_rad = std::atan2(left_rise_m * std::cos(pitch_rad), track_m);
   return {{centre.x, centre.y, (front_m + rear_m) / 2 + (IsRoad(centre) ? 0 : curb_height_m_)},
-          FromRollPitchYaw(roll_rad, pitch_rad, place.heading_rad)};
+          FromRollPitchYaw(roll_rad, pitch_rad, pose.heading_rad)};
 }
 
 Hit Ground::Cast(const Ray& ray, double max_range_m) const {

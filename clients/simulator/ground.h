@@ -25,9 +25,9 @@ class Ground {
     return relief_ ? relief_->IsOnTrack(point) : DepthInRoad(point) >= 0;
   }
 
-  // The 3D pose of a vehicle that stands on the ground at `place`, with the given wheelbase and
+  // The 3D pose of a vehicle that stands on the ground at `pose`, with the given wheelbase and
   // width.
-  Pose Rest(const Course::Place& place, double wheelbase_m, double track_m) const;
+  Pose PoseOnGround(const Course::PlanarPose& pose, double wheelbase_m, double track_m) const;
 
   Hit Cast(const Ray& ray, double max_range_m) const;
 

@@ -42,7 +42,7 @@ struct Street {
 };
 
 // An unpaved road with two ruts, through uneven ground.
-struct Track {
+struct DirtTrack {
   Course centre;
   double width_m = 3.2;
   double gauge_m = 1.5;  // From the middle of one rut to that of the other.
@@ -50,6 +50,8 @@ struct Track {
   double rut_depth_m = 0.12;       // At most; it varies down to half of that.
   double hummock_height_m = 0.25;  // At most, anywhere beside the track.
 };
+
+using Track = DirtTrack;
 
 // Part of the truth only: no ray meets it.
 struct Lane {
@@ -133,7 +135,7 @@ struct Scene {
 
   std::vector<Ramp> terrain;  // Their heights add up.
   std::vector<Street> streets;
-  std::optional<Track> track;  // In place of streets.
+  std::optional<DirtTrack> track;  // In place of streets.
   std::vector<Lane> lanes;
   double curb_height_m = 0.12;  // Of all ground beside the streets, if there are any.
   std::vector<Solid> solids;

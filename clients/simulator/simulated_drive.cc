@@ -4,14 +4,14 @@
 #include <cmath>
 #include <utility>
 
-#include "clients/simulator/emitter.h"
+#include "clients/simulator/sensor_emulator.h"
 #include "clients/simulator/world.h"
 
 namespace sightline::sim {
 namespace {
 
 using internal::Echo;
-using internal::Emitter;
+using internal::SensorEmulator;
 
 constexpr TimeNs kMinBatchNs = 10'000'000;
 // Packets begin and end this far outside the scene, so that lasers which lead or trail the head
@@ -19,36 +19,36 @@ constexpr TimeNs kMinBatchNs = 10'000'000;
 constexpr TimeNs kOverrunNs = 12'000'000;
 constexpr double kCutTurns = 0.5;  // The head faces backwards when the scene begins.
 
-std::unique_ptr<Emitter> MakeEmitter(const Sensor& sensor) {
-  if (sensor.model == SensorModel::kVlp16) return internal::MakeVlp16Emitter();
-  if (sensor.model == SensorModel::kOusterOs1) return internal::MakeOusterEmitter();
-  return internal::MakeHdl64eEmitter(sensor.beams);
+std::unique_ptr<SensorEmulator> MakeEmulator(const Sensor& sensor) {
+  if (sensor.model == SensorModel::kVlp16) return internal::MakeVlp16Emulator();
+  if (sensor.model == SensorModel::kOusterOs1) return internal::MakeOusterEmulator();
+  return internal::MakeHdl64eEmulator(sensor.beams);
 }
 
 // Applies the sensor model to a hit: rain, dropouts, reflections and noise. Clears `hit` if the
 // echo does not come from that surface.
-Echo Measure(const Sensor& sensor, const Ray& ray, Dice* dice, Hit* hit) {
+Echo Measure(const Sensor& sensor, const Ray& ray, Rng* rng, Hit* hit) {
   constexpr double kReflectionDepthM = 1;
   constexpr double kIntensityNoise = 4;
   const auto weak_echo = [&](double range_m) {
     *hit = {};
-    return Echo{range_m, static_cast<uint8_t>(dice->Uniform(0, 4))};
+    return Echo{range_m, static_cast<uint8_t>(rng->Uniform(0, 4))};
   };
-  if (dice->Chance(sensor.rain_share)) {
-    const double drop_m = dice->Uniform(1.5, 10);
+  if (rng->Bernoulli(sensor.rain_share)) {
+    const double drop_m = rng->Uniform(1.5, 10);
     if (drop_m < hit->range_m) return weak_echo(drop_m);
   }
   const bool too_dark = hit->surface != Surface::kSolid && hit->range_m > sensor.max_ground_range_m;
-  if (hit->surface == Surface::kNone || too_dark || dice->Chance(sensor.dropout_share)) {
+  if (hit->surface == Surface::kNone || too_dark || rng->Bernoulli(sensor.dropout_share)) {
     *hit = {};
     return {};
   }
   if (hit->surface == Surface::kRoad && ray.direction.z < 0 &&
-      dice->Chance(sensor.reflection_share)) {
+      rng->Bernoulli(sensor.reflection_share)) {
     return weak_echo(hit->range_m - kReflectionDepthM / ray.direction.z);
   }
-  const double range_m = hit->range_m + sensor.range_noise_m * dice->Normal();
-  const double intensity = 255 * hit->reflectance + kIntensityNoise * dice->Normal();
+  const double range_m = hit->range_m + sensor.range_noise_m * rng->Normal();
+  const double intensity = 255 * hit->reflectance + kIntensityNoise * rng->Normal();
   return {range_m, static_cast<uint8_t>(std::clamp(intensity, 0.0, 255.0))};
 }
 
@@ -59,21 +59,21 @@ class SimulatedDrive::Player {
   explicit Player(Scene scene)
       : scene_(std::move(scene)),
         world_(scene_),
-        emitter_(MakeEmitter(scene_.sensor)),
-        dice_(scene_.seed),
-        now_(emitter_->PacketStartBefore(-kOverrunNs)),
-        rays_(emitter_->rays()),
-        hits_(emitter_->rays()) {
+        emulator_(MakeEmulator(scene_.sensor)),
+        rng_(scene_.seed),
+        now_(emulator_->PacketStartBefore(-kOverrunNs)),
+        rays_(emulator_->rays()),
+        hits_(emulator_->rays()) {
     const int scans =
-        std::max<int>(0, std::lround(scene_.duration_s / ToSeconds(Emitter::kTurnNs)));
+        std::max<int>(0, std::lround(scene_.duration_s / ToSeconds(SensorEmulator::kTurnNs)));
     info_ = {.name = "simulation",
              .description = "simulated drive",
-             .sensor_model = emitter_->model(),
-             .calibration = emitter_->Calibration(),
+             .sensor_model = emulator_->model(),
+             .calibration = emulator_->Calibration(),
              .vehicle_from_sensor = {.position = {0, 0, scene_.sensor.height_m}},
              .vehicle = scene_.ego.shape,
              .scans = scans};
-    end_ = scans * Emitter::kTurnNs + kOverrunNs;
+    end_ = scans * SensorEmulator::kTurnNs + kOverrunNs;
     points_on_actors_.assign(scans, std::vector<int>(scene_.actors.size()));
   }
 
@@ -92,7 +92,7 @@ class SimulatedDrive::Player {
     if (now_ >= end_) return false;
     size_t packets = 0;
     for (const TimeNs until = now_ + kMinBatchNs; now_ < until;
-         now_ += emitter_->packet_duration()) {
+         now_ += emulator_->packet_duration()) {
       if (!IsInFieldOfView()) continue;
       if (packets == batch_.size()) batch_.emplace_back();
       Emit(&batch_[packets++]);
@@ -106,30 +106,30 @@ class SimulatedDrive::Player {
  private:
   bool IsInFieldOfView() const {
     const double head_turns =
-        std::remainder(kCutTurns + static_cast<double>(now_) / Emitter::kTurnNs, 1.0);
+        std::remainder(kCutTurns + static_cast<double>(now_) / SensorEmulator::kTurnNs, 1.0);
     return 2 * kPi * std::abs(head_turns) <= scene_.sensor.field_of_view_rad / 2;
   }
 
   void Emit(Packet* packet) {
-    const double phase = static_cast<double>(now_) / Emitter::kTurnNs;
+    const double phase = static_cast<double>(now_) / SensorEmulator::kTurnNs;
     const double time_s = ToSeconds(now_);
     echoes_.assign(rays_.size(), {});
     if (time_s < scene_.sensor.blind_from_s || time_s >= scene_.sensor.blind_until_s) {
-      emitter_->Aim(kCutTurns + phase, rays_);
+      emulator_->Aim(kCutTurns + phase, rays_);
       MoveRaysToWorld(time_s);
-      world_.Cast(time_s, rays_, &dice_, hits_);
-      for (int i = 0; i < emitter_->rays(); ++i) {
-        echoes_[i] = Measure(scene_.sensor, rays_[i], &dice_, &hits_[i]);
-        if (hits_[i].actor_id != 0) CountPoint(hits_[i].actor_id, phase + emitter_->LeadTurns(i));
+      world_.Cast(time_s, rays_, &rng_, hits_);
+      for (int i = 0; i < emulator_->rays(); ++i) {
+        echoes_[i] = Measure(scene_.sensor, rays_[i], &rng_, &hits_[i]);
+        if (hits_[i].actor_id != 0) CountPoint(hits_[i].actor_id, phase + emulator_->LeadTurns(i));
       }
     }
-    emitter_->Encode(kCutTurns + phase, kStartTime + now_, echoes_, &packet->payload);
-    packet->arrival_time = kStartTime + now_ + emitter_->packet_duration();
+    emulator_->Encode(kCutTurns + phase, kStartTime + now_, echoes_, &packet->payload);
+    packet->arrival_time = kStartTime + now_ + emulator_->packet_duration();
   }
 
   // Each ray leaves from where the sensor is when its own laser fires.
   void MoveRaysToWorld(double time_s) {
-    const double packet_s = ToSeconds(emitter_->packet_duration());
+    const double packet_s = ToSeconds(emulator_->packet_duration());
     const PoseMatrix first = ToMatrix(world_.EgoPose(time_s) * info_.vehicle_from_sensor);
     const PoseMatrix last = ToMatrix(world_.EgoPose(time_s + packet_s) * info_.vehicle_from_sensor);
     for (Ray& ray : rays_) {
@@ -152,8 +152,8 @@ class SimulatedDrive::Player {
 
   Scene scene_;
   internal::World world_;
-  std::unique_ptr<Emitter> emitter_;
-  Dice dice_;
+  std::unique_ptr<SensorEmulator> emulator_;
+  Rng rng_;
   RecordingInfo info_;
   std::vector<std::vector<int>> points_on_actors_;  // By scan and actor.
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "clients/simulator/dice.h"
+#include "clients/simulator/rng.h"
 
 namespace sightline::sim {
 namespace {
@@ -51,10 +51,10 @@ TrackRelief::Area TrackRelief::AreaAround(const Course& course) {
   return {area.low - kMargin, area.high + kMargin};
 }
 
-TrackRelief::TrackRelief(const Track& track, uint64_t seed)
+TrackRelief::TrackRelief(const DirtTrack& track, uint64_t seed)
     : TrackRelief(track, seed, AreaAround(track.centre)) {}
 
-TrackRelief::TrackRelief(const Track& track, uint64_t seed, Area area)
+TrackRelief::TrackRelief(const DirtTrack& track, uint64_t seed, Area area)
     : track_(track),
       from_centre_m_(area.low, area.high, kOffsetSpacingM,
                      [&track](Vec2 point) {
@@ -63,7 +63,7 @@ TrackRelief::TrackRelief(const Track& track, uint64_t seed, Area area)
                        return at ? std::abs(at->offset_m) : far_m;
                      }),
       unevenness_(area.low, area.high, kHummockSpacingM,
-                  [dice = Dice(seed)](Vec2) mutable { return dice.Uniform(); }) {}
+                  [rng = Rng(seed)](Vec2) mutable { return rng.Uniform(); }) {}
 
 double TrackRelief::HeightAt(Vec2 point) const {
   const double offset_m = from_centre_m_.At(point);

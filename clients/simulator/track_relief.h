@@ -10,7 +10,7 @@ namespace sightline::sim {
 // The height that a dirt track adds to the terrain: parabolic ruts, and random hummocks beside it.
 class TrackRelief {
  public:
-  TrackRelief(const Track& track, uint64_t seed);
+  TrackRelief(const DirtTrack& track, uint64_t seed);
 
   double HeightAt(Vec2 point) const;
   bool IsOnTrack(Vec2 point) const { return from_centre_m_.At(point) <= track_.width_m / 2; }
@@ -36,9 +36,9 @@ class TrackRelief {
     Vec2 high;
   };
   static Area AreaAround(const Course& course);
-  TrackRelief(const Track& track, uint64_t seed, Area area);
+  TrackRelief(const DirtTrack& track, uint64_t seed, Area area);
 
-  Track track_;
+  DirtTrack track_;
   Field from_centre_m_;
   Field unevenness_;  // From 0 to 1.
 };

@@ -31,7 +31,7 @@ struct FanFrame {
            std::abs(at.y) - radius_m < far_m * std::max(-wedge.right, wedge.left);
   }
 
-  // Of the part of an outline that is ahead of the apex.
+  // The bearings covered by the part of an outline that lies ahead of the apex.
   Wedge WedgeOf(const std::array<Vec2, 4>& corners) const {
     Wedge covered;
     Vec2 previous = Turned(corners.back() - apex);
@@ -67,9 +67,9 @@ Body StandOn(const Ground& ground, Solid solid) {
   solid.footprint = {{}, 0, footprint.length_m, footprint.width_m};
   if (solid.bottom_m == 0 && solid.shape != Shape::kEllipsoid) solid.bottom_m = -kFoundationM;
   Body body({&solid, 1}, /*actor_id=*/0);
-  body.Place({{footprint.centre.x, footprint.centre.y, ground.HeightAt(footprint.centre)},
-              FromRollPitchYaw(0, 0, footprint.heading_rad)},
-             {});
+  body.SetPose({{footprint.centre.x, footprint.centre.y, ground.HeightAt(footprint.centre)},
+                FromRollPitchYaw(0, 0, footprint.heading_rad)},
+               {});
   return body;
 }
 
@@ -80,7 +80,7 @@ bool IsPresent(const Actor& actor, double time_s) {
 }
 
 Vec2 VelocityOf(const Motion& motion, double time_s) {
-  return motion.SpeedAt(time_s) * Direction(motion.PlaceAt(time_s).heading_rad);
+  return motion.SpeedAt(time_s) * Direction(motion.PoseAt(time_s).heading_rad);
 }
 
 World::World(const Scene& scene) : scene_(scene), ground_(scene) {
@@ -95,8 +95,8 @@ World::World(const Scene& scene) : scene_(scene), ground_(scene) {
 
 Pose World::EgoPose(double time_s) const {
   const Ego& ego = scene_.ego;
-  const Pose level = ground_.Rest(ego.motion.PlaceAt(time_s),
-                                  0.6 * (ego.shape.front_m + ego.shape.rear_m), ego.shape.width_m);
+  const Pose level = ground_.PoseOnGround(
+      ego.motion.PoseAt(time_s), 0.6 * (ego.shape.front_m + ego.shape.rear_m), ego.shape.width_m);
   if (!ego.pitch_pulse) return level;
   const PitchPulse& pulse = *ego.pitch_pulse;
   const double swing =
@@ -105,10 +105,10 @@ Pose World::EgoPose(double time_s) const {
 }
 
 Pose World::ActorPose(const Actor& actor, double time_s) const {
-  return ground_.Rest(actor.motion.PlaceAt(time_s), 0.6 * actor.length_m, actor.width_m);
+  return ground_.PoseOnGround(actor.motion.PoseAt(time_s), 0.6 * actor.length_m, actor.width_m);
 }
 
-void World::Cast(double time_s, std::span<const Ray> fan, Dice* dice, std::span<Hit> hits) {
+void World::Cast(double time_s, std::span<const Ray> fan, Rng* rng, std::span<Hit> hits) {
   SIGHTLINE_CHECK(!fan.empty() && hits.size() == fan.size());
   const Vec2 first = fan.front().direction.xy();
   FanFrame frame = {fan.front().origin.xy(), 1 / Norm(first) * first, scene_.sensor.max_range_m};
@@ -127,7 +127,7 @@ void World::Cast(double time_s, std::span<const Ray> fan, Dice* dice, std::span<
     for (size_t i = 0; i < fan.size(); ++i) {
       if (hits[i].range_m < distance_m) continue;
       if (bearings_[i] >= wedge.right && bearings_[i] <= wedge.left) {
-        body.Cast(fan[i], dice, &hits[i]);
+        body.Cast(fan[i], rng, &hits[i]);
       }
     }
   };
@@ -136,11 +136,11 @@ void World::Cast(double time_s, std::span<const Ray> fan, Dice* dice, std::span<
     if (actor != nullptr) {
       const double radius_m = actor->length_m + actor->width_m + actor->height_m;
       if (!IsPresent(*actor, time_s)) continue;
-      if (!frame.Reaches(motion.PlaceAt(time_s).position, radius_m / 2)) continue;
+      if (!frame.Reaches(motion.PoseAt(time_s).position, radius_m / 2)) continue;
     }
     const Vec2 velocity = VelocityOf(motion, time_s);
-    body.Place(actor != nullptr ? ActorPose(*actor, time_s) : EgoPose(time_s),
-               {velocity.x, velocity.y, 0});
+    body.SetPose(actor != nullptr ? ActorPose(*actor, time_s) : EgoPose(time_s),
+                 {velocity.x, velocity.y, 0});
     cast_at(body);
   }
   for (const Body& body : fixed_) {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "clients/simulator/body.h"
-#include "clients/simulator/dice.h"
 #include "clients/simulator/ground.h"
+#include "clients/simulator/rng.h"
 #include "clients/simulator/scene.h"
 
 namespace sightline::sim::internal {
@@ -24,7 +24,7 @@ class World {
 
   // Casts a fan of rays, and writes a hit for each. The rays start at nearly one point at nearly
   // `time_s`, and span less than 90 degrees seen from above. Bodies outside that wedge are culled.
-  void Cast(double time_s, std::span<const Ray> fan, Dice* dice, std::span<Hit> hits);
+  void Cast(double time_s, std::span<const Ray> fan, Rng* rng, std::span<Hit> hits);
 
  private:
   struct Mover {

@@ -68,7 +68,7 @@ std::string Describe(v1::ScanResult result) {
 }  // namespace
 
 void FrameBuilder::Add(v1::SubscribeResponse response) {
-  has_news_ = true;
+  has_update_ = true;
   if (response.has_state()) state_ = response.state();
   if (!response.has_result()) return;
   AddTiles(response.result().grid());
@@ -77,12 +77,12 @@ void FrameBuilder::Add(v1::SubscribeResponse response) {
 }
 
 void FrameBuilder::SetError(std::string error) {
-  has_news_ = true;
+  has_update_ = true;
   error_ = std::move(error);
 }
 
 std::string FrameBuilder::Take() {
-  has_news_ = false;
+  has_update_ = false;
   std::string body;
   std::string tiles = "null";
   std::string result = "null";

@@ -28,7 +28,7 @@ class FrameBuilder {
   // Sets the error that the page shows. An empty string clears it.
   void SetError(std::string error);
 
-  bool has_news() const { return has_news_; }
+  bool has_update() const { return has_update_; }
   std::string Take();
 
  private:
@@ -37,7 +37,7 @@ class FrameBuilder {
   std::string TakeTiles(std::string* body);
 
   v1::Layer layer_;
-  bool has_news_ = false;
+  bool has_update_ = false;
   v1::SessionState state_ = v1::SESSION_STATE_UNSPECIFIED;
   std::string error_;
   std::optional<v1::ScanResult> result_;

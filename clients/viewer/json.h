@@ -15,7 +15,7 @@ class Message;
 namespace sightline::viewer {
 
 std::string JsonString(const std::string& text);
-// With every field, also those at their default.
+// Converts a message to JSON, including the fields that have their default value.
 std::string JsonOf(const google::protobuf::Message& message);
 std::string JsonArray(const std::vector<std::string>& elements);
 std::string JsonObject(std::initializer_list<std::pair<const char*, std::string>> members);

@@ -40,10 +40,10 @@ TabStream::TabStream(const std::string& server, client::ClientOptions options, c
       std::jthread(std::bind_front(&TabStream::Read, this), server, options, ToRequest(choice));
 }
 
-std::string TabStream::NextFrame(std::chrono::milliseconds patience) {
-  const auto deadline = std::chrono::steady_clock::now() + patience;
+std::string TabStream::NextFrame(std::chrono::milliseconds timeout) {
+  const auto deadline = std::chrono::steady_clock::now() + timeout;
   const MutexLock lock(&mutex_);
-  while (!frames_.has_news()) {
+  while (!frames_.has_update()) {
     if (!changed_.WaitUntil(&mutex_, deadline)) break;
   }
   last_fetch_ = std::chrono::steady_clock::now();

@@ -25,7 +25,7 @@ class TabStream {
   TabStream(const std::string& server, client::ClientOptions options, const Choice& choice);
 
   // Returns a frame as soon as anything has changed, and at the latest after `timeout`.
-  std::string NextFrame(std::chrono::milliseconds patience);
+  std::string NextFrame(std::chrono::milliseconds timeout);
   std::chrono::steady_clock::time_point last_fetch() const;
 
  private:

@@ -21,7 +21,7 @@ using net_internal::HttpResponse;
 using net_internal::HttpServer;
 
 constexpr size_t kMaxStreams = 16;
-constexpr std::chrono::milliseconds kFramePatience{500};
+constexpr std::chrono::milliseconds kFrameTimeout{500};
 // A tab that has fetched nothing for this long is closed or paused, or has another stream by now.
 constexpr std::chrono::seconds kStreamLifetime{2};
 
@@ -103,7 +103,7 @@ class PageServer final : public Viewer {
         {request.Query("session"), static_cast<v1::Layer>(layer), request.Query("points") == "1"});
     if (stream == nullptr)
       return {503, absl::StrCat("The viewer serves at most ", kMaxStreams, " tabs.")};
-    return {200, stream->NextFrame(kFramePatience), "application/octet-stream"};
+    return {200, stream->NextFrame(kFrameTimeout), "application/octet-stream"};
   }
 
   std::shared_ptr<TabStream> FindStream(const std::string& id, const TabStream::Choice& choice) {
@@ -114,7 +114,7 @@ class PageServer final : public Viewer {
   }
 
   void DropDeadStreams(const std::stop_token& stop) {
-    while (SleepUnlessStopped(stop, kFramePatience)) {
+    while (SleepUnlessStopped(stop, kFrameTimeout)) {
       const MutexLock lock(&mutex_);
       const auto oldest = std::chrono::steady_clock::now() - kStreamLifetime;
       std::erase_if(streams_,
@@ -128,7 +128,7 @@ class PageServer final : public Viewer {
   Mutex mutex_;
   std::map<std::string, std::shared_ptr<TabStream>> streams_ ABSL_GUARDED_BY(mutex_);
   // Last, since their threads use the rest.
-  std::jthread janitor_{std::bind_front(&PageServer::DropDeadStreams, this)};
+  std::jthread cleanup_thread_{std::bind_front(&PageServer::DropDeadStreams, this)};
   std::unique_ptr<HttpServer> http_server_;
 };
 

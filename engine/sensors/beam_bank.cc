@@ -81,26 +81,26 @@ BeamBank::Points BeamBank::Locate(const Lanes<uint16_t>& range,
   return points;
 }
 
-void BeamBank::Append(const Volley& volley, DecodedPacket* packet) const {
+void BeamBank::Append(const BankFiring& bank_firing, DecodedPacket* packet) const {
   constexpr double kTurnsPerStep = 1.0 / kAzimuthSteps;
-  SIGHTLINE_DCHECK(volley.slices >= 1 && volley.slices <= Scan::kMaxSlices);
+  SIGHTLINE_DCHECK(bank_firing.slices >= 1 && bank_firing.slices <= Scan::kMaxSlices);
   const size_t before = packet->returns.size();
-  packet->returns.resize(before + volley.slices * kBankLanes);
+  packet->returns.resize(before + bank_firing.slices * kBankLanes);
   const LaserReturn* end = Vectorised([&, table = AzimuthTable().data()] {
     Lanes<SineCosine> head;
     Lanes<float> head_lead_turns;
     Lanes<unsigned> steps;
     for (int i = 0; i < kBankLanes; ++i)
-      steps[i] = static_cast<unsigned>(volley.azimuth[i]) % kAzimuthSteps;
+      steps[i] = static_cast<unsigned>(bank_firing.azimuth[i]) % kAzimuthSteps;
 #pragma GCC unroll 8
     for (int i = 0; i < kBankLanes; ++i) std::memcpy(&head[i], &table[steps[i]], sizeof(head[i]));
     for (int i = 0; i < kBankLanes; ++i) {
-      const double advance_turns = volley.azimuth[i] * kTurnsPerStep - packet->head_turns;
+      const double advance_turns = bank_firing.azimuth[i] * kTurnsPerStep - packet->head_turns;
       head_lead_turns[i] = advance_turns + (advance_turns < -kTurnsPerStep / 2 ? 1.0 : 0.0);
     }
     std::array<Points, Scan::kMaxSlices> points;
-    for (int slice = 0; slice < volley.slices; ++slice)
-      points[slice] = Locate(volley.range[slice], head);
+    for (int slice = 0; slice < bank_firing.slices; ++slice)
+      points[slice] = Locate(bank_firing.range[slice], head);
 
     // To avoid a branch, every lane is written, but `next` advances only past real echoes.
     LaserReturn* next = &packet->returns[before];
@@ -112,19 +112,19 @@ void BeamBank::Append(const Volley& volley, DecodedPacket* packet) const {
                    .z = points[slice].z[i],
                    .head_lead_turns = head_lead_turns[i],
                    .beam_lead_turns = head_lead_turns[i] + lead_turns_[i],
-                   .delay_ns = volley.delay_ns[i],
+                   .delay_ns = bank_firing.delay_ns[i],
                    .ring = ring_[i],
                    .slice = static_cast<uint8_t>(slice),
-                   .intensity = volley.intensity[slice][i]};
-          next += volley.range[slice][i] != 0 ? 1 : 0;
+                   .intensity = bank_firing.intensity[slice][i]};
+          next += bank_firing.range[slice][i] != 0 ? 1 : 0;
         }
       }
     };
     // The constant lets the compiler remove the inner loop in single-return mode.
-    if (volley.slices == 1) {
+    if (bank_firing.slices == 1) {
       write(1);
     } else {
-      write(volley.slices);
+      write(bank_firing.slices);
     }
     return next;
   });

@@ -25,17 +25,17 @@ template <typename Value>
 using Lanes = std::array<Value, kBankLanes>;
 
 // The raw measurements of one firing of each laser in a bank.
-struct Volley {
+struct BankFiring {
   // `echo_at(lane, i)` reads a laser's echo i from the packet, for i below `echoes_per_firing`.
   template <typename EchoAt>
-  Volley(int lanes, int places, EchoAt echo_at) : slices(places) {
-    if (places == 1) {
+  BankFiring(int lanes, int echoes_per_firing, EchoAt echo_at) : slices(echoes_per_firing) {
+    if (echoes_per_firing == 1) {
       for (int lane = 0; lane < lanes; ++lane) Set(lane, 0, echo_at(lane, 0));
       return;
     }
     for (int lane = 0; lane < lanes; ++lane) {
       Echoes echoes;
-      for (int place = 0; place < places; ++place) echoes.Add(echo_at(lane, place));
+      for (int index = 0; index < echoes_per_firing; ++index) echoes.Add(echo_at(lane, index));
       for (int slice = 0; slice < echoes.size(); ++slice) Set(lane, slice, echoes[slice]);
     }
   }
@@ -61,7 +61,7 @@ class BeamBank {
   static std::vector<BeamBank> FromLasers(std::span<const Laser> lasers, double range_unit_m);
 
   // Appends a return to `packet` for each echo of the firing.
-  void Append(const Volley& volley, DecodedPacket* packet) const;
+  void Append(const BankFiring& bank_firing, DecodedPacket* packet) const;
 
  private:
   struct Points {

@@ -5,7 +5,7 @@
 
 namespace sightline::internal {
 
-double BlindSectors::Explain(double start_phase, double end_phase, double sweep_turns) {
+double BlindSectors::AddGap(double start_phase, double end_phase, double sweep_turns) {
   constexpr double kMinPackets = 3.5;  // Shorter gaps could recur by chance.
   constexpr double kMemoryTurns = 3;
   const double length_turns = end_phase - start_phase;

@@ -14,7 +14,7 @@ class BlindSectors {
  public:
   // Records a gap between two packets, and returns how much of it, in turns, is a blind sector.
   // `sweep_turns` is the angle that one packet covers, and so the uncertainty of a gap's ends.
-  double Explain(double start_phase, double end_phase, double sweep_turns);
+  double AddGap(double start_phase, double end_phase, double sweep_turns);
 
  private:
   struct Gap {

@@ -16,7 +16,7 @@ namespace {
 
 constexpr float kTurnRad = 2 * kPiF;
 constexpr float kMaxDistanceM = 1000;  // No vehicle's LiDAR reaches this far.
-constexpr int kUsualColumns = 1024;    // Used if a cloud is too sparse to show its azimuth step.
+constexpr int kDefaultColumns = 1024;  // Used if a cloud is too sparse to show its azimuth step.
 
 absl::Status Validate(const PointCloud& cloud, size_t points) {
   if (!cloud.rings.empty() && cloud.rings.size() != points) {
@@ -109,7 +109,7 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Points points, Sc
     FindCells(scan);
     ChooseNearest(points, *scan);
     Fill(points, scan);
-    RehomeStrays(points, scan);
+    ReassignDisplacedPoints(points, scan);
   });
   return absl::OkStatus();
 }
@@ -142,7 +142,7 @@ bool CloudOrganiser::FindRingsFromOrder() {
   // Deskewing and parallax can make the azimuth drop by about 10 degrees within a ring.
   constexpr float kNewRingFallRad = Radians(25);
   constexpr float kJitterAcrossZeroRad = Radians(358);
-  constexpr float kMaxMeanWobbleRad = Radians(0.15);
+  constexpr float kMaxMeanElevationStepRad = Radians(0.15);
   const int count = std::ssize(ring_);
   int16_t* rings = ring_.data();
   float* azimuths = azimuth_rad_.data();
@@ -159,9 +159,9 @@ bool CloudOrganiser::FindRingsFromOrder() {
         --valid;
       });
   // A cloud in firing order is recognised by its elevation, which jumps from point to point.
-  const float wobble_rad =
+  const float elevation_steps_rad =
       SumOf(count - 1, [=](int i) { return std::abs(elevations[i + 1] - elevations[i]); });
-  if (!(wobble_rad < kMaxMeanWobbleRad * valid)) return false;
+  if (!(elevation_steps_rad < kMaxMeanElevationStepRad * valid)) return false;
 
   int ring = 0;
   int numbered = 0;
@@ -263,7 +263,7 @@ std::pair<int, int> CloudOrganiser::EstimateShape(int rings) {
   std::adjacent_difference(steps_rad_.begin(), steps_rad_.end(), steps_rad_.begin());
   const size_t same_firings =
       std::erase_if(steps_rad_, [](float step_rad) { return step_rad < kSameFiringRad; });
-  if (steps_rad_.size() < kMinSteps) return {kUsualColumns, 1};
+  if (steps_rad_.size() < kMinSteps) return {kDefaultColumns, 1};
   const float median_rad = Vectorised([this] { return Median(steps_rad_); });
   const int columns = 8 * static_cast<int>(std::lround(kTurnRad / median_rad / 8));
   return {std::clamp(columns, Scan::kMinColumns, Scan::kMaxColumns),
@@ -284,8 +284,8 @@ void CloudOrganiser::FindCells(Scan* scan) {
   for (int i = 0; i < count; ++i) {
     const int ring = ring_[i];
     const float turned_rad = azimuth_rad_[i] - cut_rad;
-    const float place = ring == kNoRing ? 0 : turned_rad * columns_per_rad;
-    const int column = Wrap(std::max(FloorToInt(place), -columns), columns);
+    const float columns_from_cut = ring == kNoRing ? 0 : turned_rad * columns_per_rad;
+    const int column = Wrap(std::max(FloorToInt(columns_from_cut), -columns), columns);
     cells[i] = ring == kNoRing ? Scan::kNoCell : column * column_cells + ring;
     tiled[i] = TiledIndex(column, ring, rings);
   }
@@ -295,12 +295,12 @@ void CloudOrganiser::ChooseNearest(Points points, const Scan& scan) {
   static_assert(Scan::kMinColumns % kTileColumns == 0 && Scan::kMaxColumns % kTileColumns == 0);
   // The extra tile keeps Fill's prefetching in bounds.
   nearest_.assign((scan.columns + kTileColumns) * scan.rings, kNoPoint);
-  crowded_out_.assign(points.size(), 0);
+  displaced_.assign(points.size(), 0);
   const auto squared_range = [points](int i) { return Square(points[i].x) + Square(points[i].y); };
   const int16_t* rings = ring_.data();
   const int32_t* tiled = tiled_index_.data();
   int32_t* nearest = nearest_.data();
-  uint8_t* crowded_out = crowded_out_.data();
+  uint8_t* displaced = displaced_.data();
   for (int i = 0; i < points.size(); ++i) {
     if (rings[i] == kNoRing) continue;
     const int other = std::exchange(nearest[tiled[i]], i);
@@ -309,7 +309,7 @@ void CloudOrganiser::ChooseNearest(Points points, const Scan& scan) {
     // no-op.
     const int swap = squared_range(i) < squared_range(other) ? 0 : i ^ other;
     nearest[tiled[i]] = i ^ swap;
-    crowded_out[other ^ swap] = 1;
+    displaced[other ^ swap] = 1;
   }
 }
 
@@ -335,13 +335,13 @@ void CloudOrganiser::Fill(Points points, Scan* scan) const {
 // At the edge of an object, two points in one cell can lie on different surfaces, and must not
 // share a label. The farther one moves to the second slice or to a neighbouring column, if that
 // cell is empty or holds a point close to it.
-void CloudOrganiser::RehomeStrays(Points points, Scan* scan) const {
-  constexpr float kSameThingM = 0.3F;
-  const auto is_crowded_out = [flags = crowded_out_.data()](int i) { return flags[i] != 0; };
-  ForEachWhere(std::ssize(points), is_crowded_out, [&](int i) {
+void CloudOrganiser::ReassignDisplacedPoints(Points points, Scan* scan) const {
+  constexpr float kSameSurfaceM = 0.3F;
+  const auto is_displaced = [flags = displaced_.data()](int i) { return flags[i] != 0; };
+  ForEachWhere(std::ssize(points), is_displaced, [&](int i) {
     const CloudPoint& point = points[i];
     const CloudPoint& nearest = points[nearest_[tiled_index_[i]]];
-    if (std::abs(nearest.x - point.x) + std::abs(nearest.y - point.y) < kSameThingM) return;
+    if (std::abs(nearest.x - point.x) + std::abs(nearest.y - point.y) < kSameSurfaceM) return;
     int32_t& cell = scan->cell_of_input[i];
     const auto distance_m = [&](int to) {
       return std::abs(scan->x[to] - point.x) + std::abs(scan->y[to] - point.y);
@@ -352,7 +352,7 @@ void CloudOrganiser::RehomeStrays(Points points, Scan* scan) const {
       if (other < 0 || other >= scan->cells()) continue;
       if (!scan->HasReturn(other)) Store({&point, 1}, other, scan);
       if (distance_m(other) < distance_m(cell)) cell = other;
-      if (distance_m(cell) < kSameThingM) break;
+      if (distance_m(cell) < kSameSurfaceM) break;
     }
   });
 }

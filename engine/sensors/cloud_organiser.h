@@ -46,17 +46,17 @@ class CloudOrganiser {
   std::pair<int, int> EstimateShape(int rings);
   // Sets cell_of_input and tiled_index_.
   void FindCells(Scan* scan);
-  // Sets nearest_ and crowded_out_.
+  // Sets nearest_ and displaced_.
   void ChooseNearest(Points points, const Scan& scan);
   void Fill(Points points, Scan* scan) const;
-  void RehomeStrays(Points points, Scan* scan) const;
+  void ReassignDisplacedPoints(Points points, Scan* scan) const;
 
   // Per point.
   std::vector<float> azimuth_rad_;  // From 0 to 2 pi.
   std::vector<float> elevation_rad_;
   std::vector<int16_t> ring_;         // kNoRing for a discarded point.
   std::vector<int32_t> tiled_index_;  // Into nearest_.
-  std::vector<uint8_t> crowded_out_;  // 1 if a nearer point took its cell.
+  std::vector<uint8_t> displaced_;    // 1 if a nearer point took its cell.
 
   std::vector<int32_t> nearest_;  // By TiledIndex: the nearest point of each cell.
   std::vector<float> steps_rad_;

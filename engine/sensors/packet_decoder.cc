@@ -16,7 +16,7 @@ namespace sightline {
 namespace {
 
 // Aliases: a prefix in lower-case letters and digits, and the model that it names.
-constexpr std::array<std::pair<const char*, const char*>, 10> kOtherNames = {{
+constexpr std::array<std::pair<const char*, const char*>, 10> kModelAliases = {{
     {"hdl64e", "HDL-64E"},
     {"pucklite", "VLP-16"},
     {"ultrapuck", "VLP-32C"},
@@ -37,9 +37,9 @@ std::string LettersAndDigits(std::string_view name) {
   return kept;
 }
 
-std::string UsualSpelling(std::string_view model) {
+std::string CanonicalModelName(std::string_view model) {
   std::string spelling = LettersAndDigits(model);
-  for (const auto& [start, usual] : kOtherNames) {
+  for (const auto& [start, usual] : kModelAliases) {
     if (spelling.starts_with(start)) return LettersAndDigits(usual);
   }
   return spelling;
@@ -49,7 +49,7 @@ std::string UsualSpelling(std::string_view model) {
 
 absl::StatusOr<std::unique_ptr<PacketDecoder>> CreatePacketDecoder(
     std::string_view model, std::string_view calibration_text) {
-  const std::string wanted = UsualSpelling(model);
+  const std::string wanted = CanonicalModelName(model);
   std::string names;
   const auto is_wanted = [&](const char* name) {
     absl::StrAppend(&names, names.empty() ? "" : ", ", name);

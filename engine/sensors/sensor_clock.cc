@@ -13,7 +13,7 @@ constexpr TimeNs kSmallStepNs = 20'000'000;
 // Arrival times may vary by this much, because some recorders give one time to a whole turn.
 constexpr TimeNs kMaxJitterNs = 250'000'000;
 // After this many implausible stamps in a row, the sensor's clock is taken to have been set.
-constexpr int kMaxDoubted = 8;
+constexpr int kMaxImplausibleStamps = 8;
 // The offset falls by up to 1 % of the time that passes, and rises by up to 200 ppm, which is more
 // than a crystal drifts. It settles where one packet in fifty seems to arrive early.
 constexpr TimeNs kFallDivisor = 100;
@@ -30,37 +30,37 @@ TimeNs WithinHalfAnHour(TimeNs duration) {
 std::optional<TimeNs> SensorClock::TimeOf(const DecodedPacket& packet, TimeNs arrival_time) {
   const TimeNs latest_time = arrival_time - packet.duration;
   if (!packet.stamp) return latest_time;
-  if (!anchored_ || doubted_in_a_row_ >= kMaxDoubted) {
-    return Accept(packet, Anchor(*packet.stamp, latest_time), latest_time);
+  if (!has_offset_ || implausible_in_a_row_ >= kMaxImplausibleStamps) {
+    return Accept(packet, ResetOffset(*packet.stamp, latest_time), latest_time);
   }
 
   const TimeNs delay = WithinHalfAnHour(latest_time - *packet.stamp - offset_);
   const TimeNs time = latest_time - delay;
   // A stamp is plausible if it continues the previous one, or if the arrival time jumped with it.
-  const bool follows = Follows(packet);
+  const bool continues = ContinuesLastPacket(packet);
   if (std::abs(time - end_time_) <= kSmallStepNs ||
-      std::abs(delay - delay_) <= (follows ? kSmallStepNs : kMaxJitterNs)) {
-    doubted_in_a_row_ = 0;
+      std::abs(delay - delay_) <= (continues ? kSmallStepNs : kMaxJitterNs)) {
+    implausible_in_a_row_ = 0;
     if (!synchronised_) {
       offset_ += std::clamp(delay, -packet.duration / kFallDivisor, packet.duration / kRiseDivisor);
     }
     return Accept(packet, time, latest_time);
   }
-  ++doubted_in_a_row_;
-  if (!follows) return std::nullopt;
+  ++implausible_in_a_row_;
+  if (!continues) return std::nullopt;
   return Accept(packet, end_time_, latest_time);
 }
 
-TimeNs SensorClock::Anchor(TimeNs stamp, TimeNs latest_time) {
+TimeNs SensorClock::ResetOffset(TimeNs stamp, TimeNs latest_time) {
   const TimeNs delay = WithinHalfAnHour(latest_time - stamp);
-  anchored_ = true;
-  doubted_in_a_row_ = 0;
+  has_offset_ = true;
+  implausible_in_a_row_ = 0;
   synchronised_ = std::abs(delay) <= kAgreementNs;
   offset_ = synchronised_ ? 0 : delay;
   return latest_time - delay + offset_;
 }
 
-bool SensorClock::Follows(const DecodedPacket& packet) const {
+bool SensorClock::ContinuesLastPacket(const DecodedPacket& packet) const {
   return std::abs(std::remainder(packet.head_turns - end_turns_, 1.0)) < packet.sweep_turns / 2;
 }
 

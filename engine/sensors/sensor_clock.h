@@ -26,15 +26,15 @@ class SensorClock {
  private:
   // Chooses the offset afresh, and returns the packet's time. `latest_time` is the latest at which
   // the first firing can have happened: the arrival time minus the packet's duration.
-  TimeNs Anchor(TimeNs stamp, TimeNs latest_time);
+  TimeNs ResetOffset(TimeNs stamp, TimeNs latest_time);
   // Whether the packet begins at the azimuth where the last accepted one ended.
-  bool Follows(const DecodedPacket& packet) const;
+  bool ContinuesLastPacket(const DecodedPacket& packet) const;
   TimeNs Accept(const DecodedPacket& packet, TimeNs time, TimeNs latest_time);
 
-  bool anchored_ = false;
+  bool has_offset_ = false;
   bool synchronised_ = false;
   TimeNs offset_ = 0;
-  int doubted_in_a_row_ = 0;
+  int implausible_in_a_row_ = 0;
 
   // The end time, delay and end azimuth of the last accepted packet.
   TimeNs end_time_ = 0;

@@ -60,8 +60,8 @@ std::string_view VelodyneModelOf(std::span<const uint8_t> payload) {
   }
 }
 
-std::string_view VelodyneModelByPace(std::span<const uint8_t> earlier,
-                                     std::span<const uint8_t> later) {
+std::string_view VelodyneModelByInterval(std::span<const uint8_t> earlier,
+                                         std::span<const uint8_t> later) {
   constexpr uint8_t kVlp32AOrB = 0x23;  // Its interval is that of a dual-return VLP-16.
   if (later.back() == kVlp32AOrB) return "";
   const int64_t step_us = int64_t{ReadLittleEndian<uint32_t>(later, VelodynePacket::kTailOffset)} -
@@ -93,7 +93,7 @@ std::string_view DetectModel(std::span<const std::string> payloads) {
     if (make == SensorMake::kOuster) return "Ouster";
     if (make == SensorMake::kHesai) return internal::HesaiModelOf(payload)->name;
     std::string_view model = VelodyneModelOf(payload);
-    if (model.empty() && !earlier.empty()) model = VelodyneModelByPace(earlier, payload);
+    if (model.empty() && !earlier.empty()) model = VelodyneModelByInterval(earlier, payload);
     if (!model.empty()) return model;
     earlier = payload;
   }

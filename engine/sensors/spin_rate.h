@@ -23,8 +23,8 @@ class SpinRate {
 
   // Updates the estimate from a packet of evenly spaced firings, and sets that packet's duration,
   // head_turns, sweep_turns and skipped_turns.
-  void Describe(int first_azimuth, int last_azimuth, int firings, double firing_period_ns,
-                DecodedPacket* packet) {
+  void SetHeadMotion(int first_azimuth, int last_azimuth, int firings, double firing_period_ns,
+                     DecodedPacket* packet) {
     const int steps = StepsBetween(first_azimuth, last_azimuth);
     const double elapsed_ns = (firings - 1) * firing_period_ns;
     Observe(steps, elapsed_ns);

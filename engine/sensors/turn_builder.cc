@@ -10,17 +10,17 @@ namespace sightline::internal {
 void TurnBuilder::Open(int columns, int rings, int slices, double cut_azimuth_rad, Scan spare) {
   scan_ = std::move(spare);
   scan_.Reshape(columns, rings, slices);
-  emptied_columns_ = 0;
+  cleared_columns_ = 0;
   scan_.cell_of_input.reserve(scan_.cells());
   scan_.cut_azimuth_rad = cut_azimuth_rad;
   scan_.clockwise = true;
   packet_starts_.reset();
-  clock_ = {};
+  time_fit_ = {};
   open_ = true;
 }
 
-int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
-                       const std::array<uint8_t, 256>& intensity_scale) {
+int TurnBuilder::AddReturns(std::span<const LaserReturn> echoes, double head_fraction,
+                            const std::array<uint8_t, 256>& intensity_scale) {
   // Local copies: a byte store may alias any member, which would force a reload in every iteration.
   const int columns = scan_.columns;
   const int rings = scan_.rings;
@@ -30,7 +30,7 @@ int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
   float* const z = scan_.z.data();
   uint8_t* const intensity = scan_.intensity.data();
   const auto free_cell = [=, this](int column, int ring) {
-    if (column + 1 >= emptied_columns_) EmptyThrough(column + 1);
+    if (column + 1 >= cleared_columns_) ClearThrough(column + 1);
     const int32_t cell = column * slices * rings + ring;
     if (x[cell] == 0 && y[cell] == 0) return cell;
     const int32_t next = cell + slices * rings;
@@ -44,10 +44,10 @@ int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
   int count = 0;
   for (; count < echoes.size(); ++count) {
     const LaserReturn& echo = echoes[count];
-    const double share = head_share + echo.beam_lead_turns;
-    if (!(share >= 0 && share < 1)) break;
+    const double fraction = head_fraction + echo.beam_lead_turns;
+    if (!(fraction >= 0 && fraction < 1)) break;
     SIGHTLINE_DCHECK(echo.ring < rings);
-    if (echo.slice == 0) firing_cell = free_cell(static_cast<int>(share * columns), echo.ring);
+    if (echo.slice == 0) firing_cell = free_cell(static_cast<int>(fraction * columns), echo.ring);
     if (firing_cell == Scan::kNoCell || echo.slice >= slices) continue;
     const int32_t cell = firing_cell + echo.slice * rings;
     cells[count] = cell;
@@ -67,47 +67,50 @@ int TurnBuilder::Place(std::span<const LaserReturn> echoes, double head_share,
 }
 
 // Clearing columns just before they are filled also brings them into the cache.
-void TurnBuilder::EmptyThrough(int column) {
+void TurnBuilder::ClearThrough(int column) {
   constexpr int kColumnsAhead = 32;
   const int end = std::min(column + kColumnsAhead, scan_.columns);
-  if (end > emptied_columns_) scan_.EmptyColumns(std::exchange(emptied_columns_, end), end);
+  if (end > cleared_columns_) scan_.EmptyColumns(std::exchange(cleared_columns_, end), end);
 }
 
-bool TurnBuilder::Register(double share) {
+bool TurnBuilder::MarkPacketStart(double fraction) {
   // The arbitrary 0.3183 keeps round azimuths away from the boundary between two bits.
-  const size_t bit = static_cast<size_t>(share * (packet_starts_.size() - 1) + 0.3183);
+  const size_t bit = static_cast<size_t>(fraction * (packet_starts_.size() - 1) + 0.3183);
   SIGHTLINE_DCHECK(bit < packet_starts_.size());
   const bool is_new = !packet_starts_[bit];
   packet_starts_[bit] = true;
   return is_new;
 }
 
-void TurnBuilder::AddHeadSample(double share, TimeNs time) {
-  if (clock_.samples++ == 0) clock_.origin = time;
-  const double seconds = ToSeconds(time - clock_.origin);
-  clock_.share += share;
-  clock_.seconds += seconds;
-  clock_.share_squared += share * share;
-  clock_.share_seconds += share * seconds;
+void TurnBuilder::AddHeadSample(double fraction, TimeNs time) {
+  if (time_fit_.samples++ == 0) time_fit_.origin = time;
+  const double seconds = ToSeconds(time - time_fit_.origin);
+  time_fit_.fraction += fraction;
+  time_fit_.seconds += seconds;
+  time_fit_.fraction_squared += fraction * fraction;
+  time_fit_.fraction_seconds += fraction * seconds;
 }
 
 Scan TurnBuilder::Finish(TimeNs earliest, double* period_s) {
-  constexpr double kMinShareDeviation = 0.05;  // As for samples spread over a sixth of a turn.
+  constexpr double kMinFractionDeviation = 0.05;  // As for samples spread over a sixth of a turn.
 
   SIGHTLINE_CHECK(open_ && has_head_samples());
-  const double mean_share = clock_.share / clock_.samples;
-  const double mean_seconds = clock_.seconds / clock_.samples;
-  const double variance = clock_.share_squared / clock_.samples - mean_share * mean_share;
-  const double covariance = clock_.share_seconds / clock_.samples - mean_share * mean_seconds;
-  if (variance > kMinShareDeviation * kMinShareDeviation) {
+  const double mean_fraction = time_fit_.fraction / time_fit_.samples;
+  const double mean_seconds = time_fit_.seconds / time_fit_.samples;
+  const double variance =
+      time_fit_.fraction_squared / time_fit_.samples - mean_fraction * mean_fraction;
+  const double covariance =
+      time_fit_.fraction_seconds / time_fit_.samples - mean_fraction * mean_seconds;
+  if (variance > kMinFractionDeviation * kMinFractionDeviation) {
     *period_s = PlausiblePeriod(covariance / variance);
   }
   for (int column = 0; column < scan_.columns; ++column) {
-    const double share = (column + 0.5) / scan_.columns;
-    scan_.column_time[column] = std::max(
-        earliest, clock_.origin + FromSeconds(mean_seconds + *period_s * (share - mean_share)));
+    const double fraction = (column + 0.5) / scan_.columns;
+    scan_.column_time[column] =
+        std::max(earliest, time_fit_.origin +
+                               FromSeconds(mean_seconds + *period_s * (fraction - mean_fraction)));
   }
-  EmptyThrough(scan_.columns);
+  ClearThrough(scan_.columns);
   open_ = false;
   return std::move(scan_);
 }

@@ -29,16 +29,16 @@ class TurnBuilder {
   // Adds returns of a packet that began at `head_fraction`. Stops at the first that belongs to
   // another turn, and returns how many were consumed. If a firing's cell is occupied it takes the
   // next column, and is discarded if that is occupied too.
-  int Place(std::span<const LaserReturn> echoes, double head_share,
-            const std::array<uint8_t, 256>& intensity_scale);
+  int AddReturns(std::span<const LaserReturn> echoes, double head_fraction,
+                 const std::array<uint8_t, 256>& intensity_scale);
 
   // Records that a packet begins at `fraction`. Returns false if one did before: it is a duplicate.
-  bool Register(double share);
+  bool MarkPacketStart(double fraction);
 
   // Adds a sample to the time fit: the head was at `fraction` at `time`. It may lie outside the
   // turn.
-  void AddHeadSample(double share, TimeNs time);
-  bool has_head_samples() const { return clock_.samples > 0; }
+  void AddHeadSample(double fraction, TimeNs time);
+  bool has_head_samples() const { return time_fit_.samples > 0; }
 
   // Sets the column times, none earlier than `earliest`, and returns the scan. `period_s` is the
   // duration of a turn. It is updated from the fit if the samples span enough of the turn, and is
@@ -48,23 +48,23 @@ class TurnBuilder {
 
  private:
   // The sums for the least-squares line of seconds since `origin` over fraction.
-  struct Clock {
+  struct TimeFit {
     TimeNs origin = 0;
     int samples = 0;
-    double share = 0;
+    double fraction = 0;
     double seconds = 0;
-    double share_squared = 0;
-    double share_seconds = 0;
+    double fraction_squared = 0;
+    double fraction_seconds = 0;
   };
 
   // Clears the columns up to `column`, and a few beyond.
-  void EmptyThrough(int column);
+  void ClearThrough(int column);
 
   bool open_ = false;
   Scan scan_;
-  int emptied_columns_ = 0;  // Later columns still hold the data of an old scan.
+  int cleared_columns_ = 0;  // Later columns still hold the data of an old scan.
   std::bitset<1 << 16> packet_starts_;
-  Clock clock_;
+  TimeFit time_fit_;
 };
 
 }  // namespace sightline::internal

@@ -64,11 +64,11 @@ void TurnCollector::Add(const DecodedPacket& packet, TimeNs time) {
   const double phase = head_phase_ + advance_turns;
   if (advance_turns > 0) Advance(packet, time, advance_turns);
   TurnBuilder* turn = Turn(TurnOf(phase), packet);
-  const double share = phase - TurnOf(phase);
-  if (turn == nullptr || !turn->Register(share)) return;  // A duplicate.
+  const double fraction = phase - TurnOf(phase);
+  if (turn == nullptr || !turn->MarkPacketStart(fraction)) return;  // A duplicate.
   if (advance_turns < 0) UncountLost(TurnOf(phase));
-  turn->AddHeadSample(share, time);
-  PlaceReturns(packet, phase);
+  turn->AddHeadSample(fraction, time);
+  DistributeReturns(packet, phase);
 }
 
 void TurnCollector::StartStream(const DecodedPacket& packet, TimeNs time) {
@@ -82,7 +82,7 @@ void TurnCollector::StartStream(const DecodedPacket& packet, TimeNs time) {
   if (time < finished_until_) finished_until_ = time - kMaxGapNs;
   blind_sectors_ = {};
   sweep_turns_ = 0;
-  FollowSpeed(packet);
+  UpdateMeanSweep(packet);
   oldest_turn_ = TurnOf(head_phase_ - layout_.max_beam_lag_turns);
 }
 
@@ -105,24 +105,24 @@ void TurnCollector::Advance(const DecodedPacket& packet, TimeNs time, double adv
 
   // Finishes the turns that the head has left, and charges each lost packet to the turn in which it
   // would have begun.
-  for (int told = 0;; FinishOldestTurn()) {
-    const double share = std::max(0.0, (oldest_turn_ + 1 - gap_start) / advance_turns);
-    const int before_cut = static_cast<int>(std::min<double>(lost, share * (lost + 1)));
-    lost_packets_[0] += before_cut - told;
-    told = before_cut;
-    const bool lacks_packets = lost_packets_[0] + lost_packets_[1] + lost - told > 0;
+  for (int assigned = 0;; FinishOldestTurn()) {
+    const double fraction = std::max(0.0, (oldest_turn_ + 1 - gap_start) / advance_turns);
+    const int before_cut = static_cast<int>(std::min<double>(lost, fraction * (lost + 1)));
+    lost_packets_[0] += before_cut - assigned;
+    assigned = before_cut;
+    const bool lacks_packets = lost_packets_[0] + lost_packets_[1] + lost - assigned > 0;
     const double grace_turns = lacks_packets ? kGraceTurns : 0;
     if (head_phase_ - layout_.max_beam_lag_turns - grace_turns < oldest_turn_ + 1) {
-      lost_packets_[1] += lost - told;
+      lost_packets_[1] += lost - assigned;
       break;
     }
   }
-  FollowSpeed(packet);
+  UpdateMeanSweep(packet);
 }
 
 int TurnCollector::CountLost(double advance_turns) {
   const double blind_turns =
-      blind_sectors_.Explain(head_phase_, head_phase_ + advance_turns, sweep_turns_);
+      blind_sectors_.AddGap(head_phase_, head_phase_ + advance_turns, sweep_turns_);
   const double seen_turns = advance_turns - std::max(blind_turns, skipped_turns_);
   return std::max<int>(0, std::lround(seen_turns / sweep_turns_) - 1);
 }
@@ -135,7 +135,7 @@ void TurnCollector::UncountLost(int64_t turn) {
   lost = std::max(0, lost - 1);
 }
 
-void TurnCollector::FollowSpeed(const DecodedPacket& packet) {
+void TurnCollector::UpdateMeanSweep(const DecodedPacket& packet) {
   // A packet whose angle is far from the mean shows a new return mode or speed. The mean restarts.
   if (std::abs(packet.sweep_turns - sweep_turns_) > 0.25 * sweep_turns_) {
     sweep_samples_ = 0;
@@ -145,12 +145,12 @@ void TurnCollector::FollowSpeed(const DecodedPacket& packet) {
   sweep_turns_ += (packet.sweep_turns - sweep_turns_) / sweep_samples_;
 }
 
-void TurnCollector::PlaceReturns(const DecodedPacket& packet, double head_phase) {
-  const double head_share = head_phase - oldest_turn_;
+void TurnCollector::DistributeReturns(const DecodedPacket& packet, double head_phase) {
+  const double head_fraction = head_phase - oldest_turn_;
   for (std::span echoes = packet.returns; !echoes.empty();) {
-    const int64_t later = TurnOf(head_share + echoes.front().beam_lead_turns);
+    const int64_t later = TurnOf(head_fraction + echoes.front().beam_lead_turns);
     TurnBuilder* turn = Turn(oldest_turn_ + later, packet);
-    const int placed = turn ? turn->Place(echoes, head_share - later, intensity_scale_) : 0;
+    const int placed = turn ? turn->AddReturns(echoes, head_fraction - later, intensity_scale_) : 0;
     echoes = echoes.subspan(std::max(placed, 1));
   }
 }

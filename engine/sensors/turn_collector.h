@@ -42,8 +42,8 @@ class TurnCollector {
   int CountLost(double advance_turns);
   void UncountLost(int64_t turn);  // Undoes the count for a packet that was only late.
   // Updates the mean angle that a packet covers.
-  void FollowSpeed(const DecodedPacket& packet);
-  void PlaceReturns(const DecodedPacket& packet, double head_phase);
+  void UpdateMeanSweep(const DecodedPacket& packet);
+  void DistributeReturns(const DecodedPacket& packet, double head_phase);
   // Returns turn `index`, which is opened if necessary. Null unless it is the oldest unfinished
   // turn or the next.
   TurnBuilder* Turn(int64_t index, const DecodedPacket& packet);
@@ -55,7 +55,7 @@ class TurnCollector {
 
   bool streaming_ = false;
   double first_phase_ = 0;
-  // Of the newest packet.
+  // The phase, azimuth, following blind sector and time of the newest packet.
   double head_phase_ = 0;
   double head_turns_ = 0;
   double skipped_turns_ = 0;

@@ -16,7 +16,7 @@ struct Drive {
   explicit Drive(Recording* recording, int stride = 1);
 
   RecordingInfo info;
-  // One of the two is empty.
+  // A recording has either clouds or packets.
   std::vector<PointCloud> clouds;
   std::vector<Packet> packets;
 

@@ -11,7 +11,7 @@
 
 namespace sightline::bench {
 
-// What a pass over a drive measured: for each quantity, a value a scan.
+// The measurements of one pass over a drive: for each quantity, one value for each scan.
 using Samples = std::map<std::string, std::vector<double>>;
 
 // Makes `pass` a benchmark of one iteration, whose counters are each quantity's median, with its

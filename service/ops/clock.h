@@ -13,7 +13,7 @@ inline double Seconds(Clock::duration duration) {
   return std::chrono::duration<double>(duration).count();
 }
 
-inline Clock::time_point InSeconds(double seconds) {
+inline Clock::time_point SecondsFromNow(double seconds) {
   return Clock::now() + std::chrono::round<Clock::duration>(std::chrono::duration<double>(seconds));
 }
 

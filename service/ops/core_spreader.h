@@ -25,8 +25,8 @@ class CoreSpreader final : public tbb::task_scheduler_observer {
 
  private:
   cpu_set_t all_cores_ = {};
-  std::vector<cpu_set_t> homes_;
-  std::atomic<unsigned> next_home_ = 0;
+  std::vector<cpu_set_t> sleep_cores_;
+  std::atomic<unsigned> next_thread_ = 0;
 };
 
 }  // namespace sightline::service_internal

@@ -12,7 +12,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/strip.h"
 #include "engine/result.h"
-#include "service/ops/census_series.h"
+#include "service/ops/snapshot_series.h"
 #include "sightline/v1/perception.pb.h"
 
 namespace sightline::service_internal {
@@ -28,10 +28,10 @@ Histogram::BucketBoundaries SecondsBuckets() {
           0.03,   0.05,    0.075,  0.1,   0.15,  0.25,  0.5,   1,    2.5};
 }
 
-constexpr std::array kFaultNames = {"invalid", "unauthenticated", "denied",
-                                    "limit",   "name_taken",      "resume_failed",
-                                    "idle",    "abandoned",       "engine"};
-static_assert(kFaultNames.size() == static_cast<int>(Fault::kEngine) + 1);
+constexpr std::array kErrorReasonNames = {"invalid", "unauthenticated", "denied",
+                                          "limit",   "name_taken",      "resume_failed",
+                                          "idle",    "abandoned",       "engine"};
+static_assert(kErrorReasonNames.size() == static_cast<int>(ErrorReason::kEngine) + 1);
 
 std::string CauseLabel(int cause) {
   return absl::AsciiStrToLower(absl::StripPrefix(v1::WarningCause_Name(cause), "WARNING_CAUSE_"));
@@ -39,7 +39,7 @@ std::string CauseLabel(int cause) {
 
 }  // namespace
 
-const char* NameOf(Fault fault) { return kFaultNames[static_cast<int>(fault)]; }
+const char* NameOf(ErrorReason reason) { return kErrorReasonNames[static_cast<int>(reason)]; }
 
 struct Metrics::Series {
   // Every series exists from the start, so that a rate over its first event is defined.
@@ -56,9 +56,9 @@ struct Metrics::Series {
     dropped = {{v1::WARNING_CAUSE_SCAN_SKIPPED, &drop_family.Add({{"reason", "skipped"}})},
                {v1::WARNING_CAUSE_NO_POSE, &drop_family.Add({{"reason", "no_pose"}})},
                {v1::WARNING_CAUSE_BAD_SCAN, &drop_family.Add({{"reason", "bad_scan"}})}};
-    auto& fault_family = Family<Counter>("errors_total", "Calls refused and sessions failed.");
-    for (size_t fault = 0; fault < faults.size(); ++fault) {
-      faults[fault] = &fault_family.Add({{"reason", kFaultNames[fault]}});
+    auto& error_family = Family<Counter>("errors_total", "Calls refused and sessions failed.");
+    for (size_t reason = 0; reason < errors.size(); ++reason) {
+      errors[reason] = &error_family.Add({{"reason", kErrorReasonNames[reason]}});
     }
     Family<Gauge>("build_info", "Always 1.").Add({{"version", SIGHTLINE_VERSION}}).Set(1);
     Single<Gauge>("process_start_time_seconds", "Unix time of the server's start.")
@@ -84,7 +84,7 @@ struct Metrics::Series {
   std::array<Histogram*, kStageCount> stages = {};
   std::map<int, Counter*> warnings;
   std::map<int, Counter*> dropped;
-  std::array<Counter*, kFaultNames.size()> faults = {};
+  std::array<Counter*, kErrorReasonNames.size()> errors = {};
   Histogram& engine = Durations("engine_duration_seconds", "Wall time of the engine for a scan.");
   Histogram& wait = Durations("scan_wait_seconds", "From a scan's last data to its engine start.");
   Histogram& latency = Durations("scan_latency_seconds", "From a scan's last data to its result.");
@@ -101,9 +101,9 @@ struct Metrics::Series {
 Metrics::Metrics() : series_(std::make_unique<Series>()) {}
 Metrics::~Metrics() = default;
 
-std::string Metrics::Render(const Census& census) const {
+std::string Metrics::Render(const ServerSnapshot& snapshot) const {
   std::vector<prometheus::MetricFamily> families = series_->registry.Collect();
-  AddCensusSeries(census, &families);
+  AddSnapshotSeries(snapshot, &families);
   return prometheus::TextSerializer().Serialize(families);
 }
 
@@ -121,7 +121,9 @@ void Metrics::ObserveDelays(Clock::duration wait, Clock::duration latency) {
 }
 
 void Metrics::CountDroppedScan(int cause) { series_->dropped.at(cause)->Increment(); }
-void Metrics::CountFault(Fault fault) { series_->faults[static_cast<int>(fault)]->Increment(); }
+void Metrics::CountError(ErrorReason reason) {
+  series_->errors[static_cast<int>(reason)]->Increment();
+}
 void Metrics::CountPackets(int packets) { series_->packets.Increment(packets); }
 void Metrics::CountPoses(int poses) { series_->poses.Increment(poses); }
 void Metrics::CountWarning(int cause) { series_->warnings.at(cause)->Increment(); }

@@ -17,7 +17,7 @@ struct Result;
 namespace sightline::service_internal {
 
 // Why a call was refused or a session failed: the `reason` label of errors_total.
-enum class Fault : uint8_t {
+enum class ErrorReason : uint8_t {
   kInvalid,
   kUnauthenticated,
   kDenied,
@@ -28,11 +28,11 @@ enum class Fault : uint8_t {
   kAbandoned,
   kEngine,
 };
-const char* NameOf(Fault fault);
+const char* NameOf(ErrorReason reason);
 
 // The server's state at one scrape. Per-session series are built from it each time, so they
 // disappear with their session.
-struct Census {
+struct ServerSnapshot {
   struct Session {
     std::string name;
     uint64_t scans_processed = 0;
@@ -58,7 +58,7 @@ class Metrics {
   ~Metrics();
 
   // In Prometheus's text format.
-  std::string Render(const Census& census) const;
+  std::string Render(const ServerSnapshot& snapshot) const;
 
   void CountProcessedScan(const Result& result);
   // Both durations start when a live scan's last data arrives. `wait` ends when the engine starts,
@@ -67,7 +67,7 @@ class Metrics {
   // In these two, `cause` is a v1::WarningCause.
   void CountDroppedScan(int cause);
   void CountWarning(int cause);
-  void CountFault(Fault fault);
+  void CountError(ErrorReason reason);
   void CountPackets(int packets);
   void CountPoses(int poses);
   void CountMissedResults(uint64_t results);

@@ -115,31 +115,31 @@ void Directory::List(const std::string& after,
   }
 }
 
-Census Directory::TakeCensus(int max_shown) const {
+ServerSnapshot Directory::TakeSnapshot(int max_shown) const {
   const MutexLock lock(&mutex_);
-  Census census = {.sessions = open_sessions_,
-                   .max_sessions = limits_.max_sessions,
-                   .subscribers = subscribers_};
+  ServerSnapshot snapshot = {.sessions = open_sessions_,
+                             .max_sessions = limits_.max_sessions,
+                             .subscribers = subscribers_};
   std::vector<const Entry*> open;
   for (const auto& [name, entry] : entries_) {
     if (!IsOpen(entry)) continue;
     open.push_back(&entry);
-    if (entry.session->state() == v1::SESSION_STATE_INTERRUPTED) ++census.interrupted_sessions;
+    if (entry.session->state() == v1::SESSION_STATE_INTERRUPTED) ++snapshot.interrupted_sessions;
   }
   // The oldest come first, so that a new session never displaces the series of an existing one.
   std::sort(open.begin(), open.end(), [](auto* a, auto* b) { return a->opened < b->opened; });
   open.resize(std::min<size_t>(open.size(), max_shown));
   for (const Entry* entry : open) {
     const v1::Session& session = *entry->session;
-    census.shown.push_back({.name = session.name(),
-                            .scans_processed = session.scans_processed(),
-                            .scans_dropped = session.scans_dropped(),
-                            .latency_s = ToSeconds(session.latency_ns()),
-                            .scan_age_s = Seconds(Clock::now() - entry->last_result),
-                            .objects = static_cast<int>(session.objects()),
-                            .subscribers = static_cast<int>(entry->subscribers.size())});
+    snapshot.shown.push_back({.name = session.name(),
+                              .scans_processed = session.scans_processed(),
+                              .scans_dropped = session.scans_dropped(),
+                              .latency_s = ToSeconds(session.latency_ns()),
+                              .scan_age_s = Seconds(Clock::now() - entry->last_result),
+                              .objects = static_cast<int>(session.objects()),
+                              .subscribers = static_cast<int>(entry->subscribers.size())});
   }
-  return census;
+  return snapshot;
 }
 
 bool Directory::IsOpen(const Entry& entry) {

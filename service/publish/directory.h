@@ -44,7 +44,7 @@ class Directory {
   void List(const std::string& after, const std::function<bool(const std::string&)>& visible,
             v1::ListSessionsResponse* list) const;
   // Counts sessions and subscribers, and describes the `max_shown` oldest open sessions.
-  Census TakeCensus(int max_shown) const;
+  ServerSnapshot TakeSnapshot(int max_shown) const;
 
  private:
   struct Entry {

@@ -64,7 +64,7 @@ class Feed::Composer {
     update.set_cell_size_m(publication.grid().cell_size_m);
     update.set_tile_side_cells(kBlockSide);
     for (const Layer layer : LayersIn(selection_.layers)) {
-      update.add_layers(AfterUnspecified<v1::Layer>(layer));
+      update.add_layers(ToProtoEnum<v1::Layer>(layer));
     }
     for (const BlockKey key : changes.removed) {
       v1::TileKey* removed = update.add_removed();

@@ -20,8 +20,8 @@ Rectangle AreaOf(const Object& object) {
   return area;
 }
 
-std::vector<Publication::PlacedPiece> ObjectPieces(const Result& result) {
-  std::vector<Publication::PlacedPiece> pieces;
+std::vector<Publication::PieceWithArea> ObjectPieces(const Result& result) {
+  std::vector<Publication::PieceWithArea> pieces;
   v1::ObjectList list;
   for (const Object& object : result.objects) {
     list.Clear();

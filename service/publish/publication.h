@@ -26,7 +26,7 @@ namespace sightline::service_internal {
 class Publication {
  public:
   // A piece and its bounding rectangle, for filtering by region.
-  struct PlacedPiece {
+  struct PieceWithArea {
     Rectangle area;
     std::string bytes;
   };
@@ -39,7 +39,7 @@ class Publication {
   Vec2 vehicle_position() const { return vehicle_position_; }
 
   const std::string& header() const { return header_; }
-  const std::vector<PlacedPiece>& objects() const { return objects_; }
+  const std::vector<PieceWithArea>& objects() const { return objects_; }
   const std::vector<std::string>& corridors() const { return corridors_; }
   const std::vector<std::string>& points() const { return points_; }
   const std::string& figures() const { return figures_; }
@@ -53,7 +53,7 @@ class Publication {
   uint64_t epoch_;
   Vec2 vehicle_position_;
   std::string header_;
-  std::vector<PlacedPiece> objects_;
+  std::vector<PieceWithArea> objects_;
   std::vector<std::string> corridors_;
   std::vector<std::string> points_;
   std::string figures_;

@@ -23,7 +23,7 @@ class TileLedger {
   TileLedger(LayerSet layers, const Region& region)
       : only_fused_((layers & ~kFusedLayers).none()), region_(region) {}
 
-  // What brings the receiver up to `grid`. From now on it is taken to hold that.
+  // Returns the changes that bring the receiver up to date with `grid`, and records them as sent.
   Changes Advance(uint64_t epoch, const GridSnapshot& grid, Vec2 vehicle_position);
 
  private:

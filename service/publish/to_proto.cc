@@ -14,19 +14,16 @@ namespace sightline::service_internal {
 namespace {
 
 // These fail if an engine enum gains a value that its Protobuf enum lacks.
-static_assert(AfterUnspecified<v1::ObjectClass>(ObjectClass::kTruck) == v1::OBJECT_CLASS_TRUCK);
-static_assert(AfterUnspecified<v1::ObjectMotion>(ObjectMotion::kStopped) ==
-              v1::OBJECT_MOTION_STOPPED);
-static_assert(AfterUnspecified<v1::Extent>(Extent::kBounded) == v1::EXTENT_BOUNDED);
-static_assert(AfterUnspecified<v1::BoundCause>(BoundCause::kHiddenSurface) ==
+static_assert(ToProtoEnum<v1::ObjectClass>(ObjectClass::kTruck) == v1::OBJECT_CLASS_TRUCK);
+static_assert(ToProtoEnum<v1::ObjectMotion>(ObjectMotion::kStopped) == v1::OBJECT_MOTION_STOPPED);
+static_assert(ToProtoEnum<v1::Extent>(Extent::kBounded) == v1::EXTENT_BOUNDED);
+static_assert(ToProtoEnum<v1::BoundCause>(BoundCause::kHiddenSurface) ==
               v1::BOUND_CAUSE_HIDDEN_SURFACE);
-static_assert(AfterUnspecified<v1::HeadroomKind>(HeadroomKind::kLimited) ==
-              v1::HEADROOM_KIND_LIMITED);
-static_assert(AfterUnspecified<v1::PointClass>(PointClass::kOverhead) == v1::POINT_CLASS_OVERHEAD);
-static_assert(AfterUnspecified<v1::MotionClass>(MotionClass::kMovable) == v1::MOTION_CLASS_MOVABLE);
-static_assert(AfterUnspecified<v1::EpochCause>(ResetCause::kPoseJumped) ==
-              v1::EPOCH_CAUSE_POSE_JUMPED);
-static_assert(AfterUnspecified<v1::Layer>(Layer::kRoughness) == v1::LAYER_ROUGHNESS &&
+static_assert(ToProtoEnum<v1::HeadroomKind>(HeadroomKind::kLimited) == v1::HEADROOM_KIND_LIMITED);
+static_assert(ToProtoEnum<v1::PointClass>(PointClass::kOverhead) == v1::POINT_CLASS_OVERHEAD);
+static_assert(ToProtoEnum<v1::MotionClass>(MotionClass::kMovable) == v1::MOTION_CLASS_MOVABLE);
+static_assert(ToProtoEnum<v1::EpochCause>(ResetCause::kPoseJumped) == v1::EPOCH_CAUSE_POSE_JUMPED);
+static_assert(ToProtoEnum<v1::Layer>(Layer::kRoughness) == v1::LAYER_ROUGHNESS &&
               kLayerCount == v1::Layer_MAX);
 static_assert(static_cast<int>(CellClass::kHidden) == v1::CELL_CLASS_HIDDEN);
 // Cells are sent unconverted, so the engine's units must be those that grid.proto states.
@@ -50,12 +47,12 @@ void Write(const Vec3& vector, v1::Vector3* message) {
 
 void Write(double size_m, Extent extent, v1::Dimension* message) {
   message->set_size_m(size_m);
-  message->set_extent(AfterUnspecified<v1::Extent>(extent));
+  message->set_extent(ToProtoEnum<v1::Extent>(extent));
 }
 
 void Write(const Bound& bound, v1::Bound* message) {
   message->set_offset_m(bound.offset_m);
-  message->set_cause(AfterUnspecified<v1::BoundCause>(bound.cause));
+  message->set_cause(ToProtoEnum<v1::BoundCause>(bound.cause));
 }
 
 void Write(const RoadElement& element, v1::RoadElement* message) {
@@ -70,7 +67,7 @@ void Write(const RoadElement& element, v1::RoadElement* message) {
   }
   Write(element.left, message->mutable_left());
   Write(element.right, message->mutable_right());
-  message->mutable_headroom()->set_kind(AfterUnspecified<v1::HeadroomKind>(element.headroom_kind));
+  message->mutable_headroom()->set_kind(ToProtoEnum<v1::HeadroomKind>(element.headroom_kind));
   message->mutable_headroom()->set_height_m(element.headroom_m);
 }
 
@@ -109,8 +106,8 @@ void Write(const Pose& pose, v1::Pose* message) {
 
 void Write(const Object& object, TimeNs time, v1::Object* message) {
   message->set_id(object.id);
-  message->set_object_class(AfterUnspecified<v1::ObjectClass>(object.object_class));
-  message->set_motion(AfterUnspecified<v1::ObjectMotion>(object.motion));
+  message->set_object_class(ToProtoEnum<v1::ObjectClass>(object.object_class));
+  message->set_motion(ToProtoEnum<v1::ObjectMotion>(object.motion));
 
   Write(object.centre, message->mutable_centre_m());
   message->set_heading_rad(object.heading_rad);
@@ -153,12 +150,10 @@ void Write(std::span<const ClassifiedPoint> points, v1::PointChunk* message) {
   });
   Pack<uint8_t>(points, message->mutable_intensities(),
                 [](const auto& point) { return point.intensity; });
-  Pack<uint8_t>(points, message->mutable_point_classes(), [](const auto& point) {
-    return AfterUnspecified<v1::PointClass>(point.point_class);
-  });
-  Pack<uint8_t>(points, message->mutable_motion_classes(), [](const auto& point) {
-    return AfterUnspecified<v1::MotionClass>(point.motion_class);
-  });
+  Pack<uint8_t>(points, message->mutable_point_classes(),
+                [](const auto& point) { return ToProtoEnum<v1::PointClass>(point.point_class); });
+  Pack<uint8_t>(points, message->mutable_motion_classes(),
+                [](const auto& point) { return ToProtoEnum<v1::MotionClass>(point.motion_class); });
   Pack<uint8_t>(points, message->mutable_moving(), [](const auto& point) { return point.moving; });
   Pack<uint16_t>(points, message->mutable_clusters(),
                  [](const auto& point) { return point.cluster; });

@@ -12,7 +12,7 @@ namespace sightline::service_internal {
 
 // Converts an engine enum to the Protobuf enum that has the same values after an UNSPECIFIED zero.
 template <typename ProtoEnum, typename EngineEnum>
-constexpr ProtoEnum AfterUnspecified(EngineEnum value) {
+constexpr ProtoEnum ToProtoEnum(EngineEnum value) {
   return static_cast<ProtoEnum>(static_cast<int>(value) + 1);
 }
 

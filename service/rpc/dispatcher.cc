@@ -18,17 +18,17 @@ constexpr double kTrimPeriodS = 2;
 }  // namespace
 
 Dispatcher::Dispatcher(Backend* backend)
-    : backend_(backend), clock_(std::bind_front(&Dispatcher::KeepTime, this)) {}
+    : backend_(backend), timer_(std::bind_front(&Dispatcher::RunTimer, this)) {}
 
 Dispatcher::~Dispatcher() {
   Drain(Clock::time_point::max());
-  clock_ = {};
+  timer_ = {};
   backend_->workers.WaitUntilIdle();
 }
 
 void Dispatcher::Receive(const std::shared_ptr<IngestCall>& call) {
   const MutexLock lock(&mutex_);
-  unopened_[call] = InSeconds(std::min(kOpeningTimeoutS, backend_->options.idle_timeout_s));
+  unopened_[call] = SecondsFromNow(std::min(kOpeningTimeoutS, backend_->options.idle_timeout_s));
   call->SetListener([this, call] { OnEventBeforeOpening(call); });
 }
 
@@ -48,17 +48,17 @@ void Dispatcher::OnEventBeforeOpening(const std::shared_ptr<IngestCall>& call) {
   if (!first) return call->End(absl::FailedPreconditionError("no opening message came"));
   const absl::Status status = Dispatch({call, first->message});
   if (status.ok()) return;
-  backend_->NoteRefusal(status, first->message->open().name(), call->peer());
+  backend_->RecordRefusal(status, first->message->open().name(), call->peer());
   call->End(status);
 }
 
-absl::Status Dispatcher::Dispatch(const SessionDriver::Applicant& applicant) {
-  if (!applicant.opening->has_open()) {
+absl::Status Dispatcher::Dispatch(const SessionDriver::PendingCall& pending) {
+  if (!pending.opening->has_open()) {
     return absl::FailedPreconditionError("data came before the opening message, `open`");
   }
-  const std::string& name = applicant.opening->open().name();
+  const std::string& name = pending.opening->open().name();
   absl::Status status = ValidateName("name", name, backend_->options.limits);
-  if (status.ok()) status = applicant.call->caller().Check(Right::kIngest, name);
+  if (status.ok()) status = pending.call->caller().Check(Right::kIngest, name);
   if (!status.ok()) return status;
 
   const MutexLock lock(&mutex_);
@@ -66,7 +66,7 @@ absl::Status Dispatcher::Dispatch(const SessionDriver::Applicant& applicant) {
   if (driver == nullptr) {
     driver = std::make_shared<SessionDriver>(backend_, [this, name] { ForgetIfVacant(name); });
   }
-  driver->Apply(applicant);
+  driver->AddCall(pending);
   return absl::OkStatus();
 }
 
@@ -75,14 +75,14 @@ void Dispatcher::ForgetIfVacant(const std::string& name) {
   const auto driver = drivers_.find(name);
   if (driver == drivers_.end() || !driver->second->vacant()) return;
   drivers_.erase(driver);
-  driver_went_ = true;
+  driver_removed_ = true;
   if (drivers_.empty()) drivers_gone_.SignalAll();
 }
 
-void Dispatcher::KeepTime(const std::stop_token& stop) {
+void Dispatcher::RunTimer(const std::stop_token& stop) {
   std::optional<Clock::time_point> trim_time;
   while (SleepUnlessStopped(stop, kTick)) {
-    if (ActOnDeadlines() && !trim_time) trim_time = InSeconds(kTrimPeriodS);
+    if (ActOnDeadlines() && !trim_time) trim_time = SecondsFromNow(kTrimPeriodS);
     if (!trim_time || Clock::now() < *trim_time) continue;
     // Returns the memory of ended sessions to the system, which glibc would otherwise keep.
     malloc_trim(0);
@@ -93,7 +93,7 @@ void Dispatcher::KeepTime(const std::stop_token& stop) {
 bool Dispatcher::ActOnDeadlines() {
   const Clock::time_point now = backend_->draining ? Clock::time_point::max() : Clock::now();
   std::vector<std::shared_ptr<IngestCall>> overdue;
-  bool driver_went = false;
+  bool driver_removed = false;
   {
     const MutexLock lock(&mutex_);
     for (const auto& [name, driver] : drivers_) {
@@ -103,17 +103,17 @@ bool Dispatcher::ActOnDeadlines() {
       if (deadline <= now) overdue.push_back(call);
     }
     for (const auto& call : overdue) unopened_.erase(call);
-    driver_went = std::exchange(driver_went_, false);
+    driver_removed = std::exchange(driver_removed_, false);
   }
 
   for (const auto& call : overdue) {
     const absl::Status status =
         backend_->draining ? ShuttingDown()
                            : absl::DeadlineExceededError("no opening message came in time");
-    backend_->NoteRefusal(status, "", call->peer());
+    backend_->RecordRefusal(status, "", call->peer());
     call->End(status);
   }
-  return driver_went;
+  return driver_removed;
 }
 
 }  // namespace sightline::service_internal

@@ -31,9 +31,9 @@ class Dispatcher {
 
  private:
   void OnEventBeforeOpening(const std::shared_ptr<IngestCall>& call);
-  absl::Status Dispatch(const SessionDriver::Applicant& applicant);
+  absl::Status Dispatch(const SessionDriver::PendingCall& pending);
   void ForgetIfVacant(const std::string& name);
-  void KeepTime(const std::stop_token& stop);
+  void RunTimer(const std::stop_token& stop);
   // Wakes the drivers whose deadline has passed, and ends calls that sent no `open` in time.
   // Returns whether a driver was removed since the last call.
   bool ActOnDeadlines();
@@ -44,8 +44,8 @@ class Dispatcher {
   // Calls that have not yet sent `open`, and the deadline for it.
   std::map<std::shared_ptr<IngestCall>, Clock::time_point> unopened_ ABSL_GUARDED_BY(mutex_);
   std::map<std::string, std::shared_ptr<SessionDriver>> drivers_ ABSL_GUARDED_BY(mutex_);
-  bool driver_went_ ABSL_GUARDED_BY(mutex_) = false;
-  std::jthread clock_;  // Last, since it uses the rest.
+  bool driver_removed_ ABSL_GUARDED_BY(mutex_) = false;
+  std::jthread timer_;  // Last, since it uses the rest.
 };
 
 }  // namespace sightline::service_internal

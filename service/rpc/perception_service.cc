@@ -87,7 +87,7 @@ class IngestReactor final : public StreamReactor<grpc::ServerBidiReactor<ByteBuf
     call_ = std::make_shared<IngestCall>(
         this, [this] { StartRead(&request_); }, caller.value_or(Caller()), context->peer());
     if (!caller.ok()) {
-      backend->NoteRefusal(caller.status(), "", call_->peer());
+      backend->RecordRefusal(caller.status(), "", call_->peer());
       call_->End(caller.status());
       return;
     }
@@ -125,7 +125,7 @@ class SubscribeReactor final : public StreamReactor<grpc::ServerWriteReactor<Byt
       : StreamReactor(&backend->metrics), backend_(backend) {
     absl::Status status = Subscribe(context, &request);
     if (status.ok()) return;
-    backend->NoteRefusal(status, session_name_, context.peer());
+    backend->RecordRefusal(status, session_name_, context.peer());
     outbox_->Close(std::move(status));
   }
 
@@ -210,7 +210,7 @@ class PerceptionService final : public CallbackService {
  private:
   grpc::ServerUnaryReactor* Refuse(grpc::CallbackServerContext* context, const absl::Status& status,
                                    const std::string& session) {
-    backend_->NoteRefusal(status, session, context->peer());
+    backend_->RecordRefusal(status, session, context->peer());
     return Answer(context, status);
   }
 

@@ -11,41 +11,41 @@ namespace {
 constexpr std::chrono::milliseconds kRefusalLogPeriod{100};
 constexpr std::chrono::seconds kRefusalLogBurst{5};
 
-Fault FaultOf(const absl::Status& refusal) {
+ErrorReason ErrorReasonOf(const absl::Status& refusal) {
   switch (refusal.code()) {
     case absl::StatusCode::kUnauthenticated:
-      return Fault::kUnauthenticated;
+      return ErrorReason::kUnauthenticated;
     case absl::StatusCode::kPermissionDenied:
-      return Fault::kDenied;
+      return ErrorReason::kDenied;
     case absl::StatusCode::kResourceExhausted:
-      return Fault::kLimit;
+      return ErrorReason::kLimit;
     case absl::StatusCode::kAlreadyExists:
-      return Fault::kNameTaken;
+      return ErrorReason::kNameTaken;
     case absl::StatusCode::kNotFound:
     case absl::StatusCode::kDataLoss:
-      return Fault::kResumeFailed;
+      return ErrorReason::kResumeFailed;
     case absl::StatusCode::kDeadlineExceeded:
-      return Fault::kIdle;
+      return ErrorReason::kIdle;
     case absl::StatusCode::kAborted:
-      return Fault::kEngine;
+      return ErrorReason::kEngine;
     default:
-      return Fault::kInvalid;
+      return ErrorReason::kInvalid;
   }
 }
 
 }  // namespace
 
-void Backend::NoteRefusal(const absl::Status& status, const std::string& session,
-                          const std::string& peer) {
+void Backend::RecordRefusal(const absl::Status& status, const std::string& session,
+                            const std::string& peer) {
   if (absl::IsUnavailable(status)) return;  // A shutdown is not the caller's error.
-  const Fault fault = FaultOf(status);
-  metrics.CountFault(fault);
+  const ErrorReason reason = ErrorReasonOf(status);
+  metrics.CountError(reason);
 
   const Clock::time_point now = Clock::now();
   const Clock::time_point next = next_refusal_log_;
   if (next > now) return;
   next_refusal_log_ = std::max(next, now - kRefusalLogBurst) + kRefusalLogPeriod;
-  log.Warning("refused", {{"reason", NameOf(fault)},
+  log.Warning("refused", {{"reason", NameOf(reason)},
                           {"session", session.substr(0, kLongestNameBytes)},
                           {"peer", peer},
                           {"message", std::string{status.message()}}});

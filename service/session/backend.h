@@ -20,7 +20,8 @@ class Backend {
   explicit Backend(ServerOptions server_options) : options(std::move(server_options)) {}
 
   // Counts and logs a call that is refused with `status`. `session` need not be a valid name.
-  void NoteRefusal(const absl::Status& status, const std::string& session, const std::string& peer);
+  void RecordRefusal(const absl::Status& status, const std::string& session,
+                     const std::string& peer);
 
   const ServerOptions options;
   const AccessControl access{&options.tokens};

@@ -98,7 +98,7 @@ void Intake::EndInput(bool flush_partial_turn) {
 std::optional<Intake::DueScan> Intake::TakeScan() {
   std::optional<DueScan> due;
   while (!due && queue_.HasDue()) {
-    if (queue_.NextFate() == ScanQueue::Fate::kProcess) {
+    if (queue_.NextAction() == ScanQueue::Action::kProcess) {
       WaitingScan waiting = queue_.Pop();
       if (const absl::Status status = Load(&waiting); status.ok()) {
         due = {waiting.number, waiting.arrival, &scan_};
@@ -161,9 +161,9 @@ void Intake::Enqueue(WaitingScan scan) {
 }
 
 void Intake::DropOldestScan() {
-  const ScanQueue::Fate fate = queue_.NextFate();
+  const ScanQueue::Action action = queue_.NextAction();
   const WaitingScan scan = queue_.Pop();
-  if (fate == ScanQueue::Fate::kSkip) {
+  if (action == ScanQueue::Action::kSkip) {
     report_->DropScan(scan.number, v1::WARNING_CAUSE_SCAN_SKIPPED,
                       "the live session was behind, and a newer scan had come");
   } else {

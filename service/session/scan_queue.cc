@@ -17,10 +17,10 @@ bool ScanQueue::IsOverfull() const {
   return scans_.size() > (live_ ? kMaxWaitingLiveScans : kMaxWaitingReplayScans);
 }
 
-ScanQueue::Fate ScanQueue::NextFate() const {
+ScanQueue::Action ScanQueue::NextAction() const {
   SIGHTLINE_CHECK(!scans_.empty());
-  if (!CanBePlaced(scans_.front())) return Fate::kNoPose;
-  return live_ && (IsOverfull() || AnyIsReady(1)) ? Fate::kSkip : Fate::kProcess;
+  if (!HasUsablePoses(scans_.front())) return Action::kNoPose;
+  return live_ && (IsOverfull() || AnyIsReady(1)) ? Action::kSkip : Action::kProcess;
 }
 
 WaitingScan ScanQueue::Pop() {
@@ -30,14 +30,14 @@ WaitingScan ScanQueue::Pop() {
   return scan;
 }
 
-bool ScanQueue::CanBePlaced(const WaitingScan& scan) const {
+bool ScanQueue::HasUsablePoses(const WaitingScan& scan) const {
   if (poses_ == nullptr) return true;
   return !poses_->empty() && poses_->DistanceTo(scan.start_time) <= max_extrapolation_ns_ &&
          poses_->DistanceTo(scan.end_time) <= max_extrapolation_ns_;
 }
 
 bool ScanQueue::IsReady(const WaitingScan& scan) const {
-  if (!CanBePlaced(scan)) return false;
+  if (!HasUsablePoses(scan)) return false;
   if (live_ || poses_ == nullptr) return true;
   // A scan that began before the first pose needs a second one, which gives the velocity.
   const bool start_is_known =

@@ -37,7 +37,7 @@ struct WaitingScan {
 // data, never on the wall clock, so a replay always gives the same results.
 class ScanQueue {
  public:
-  enum class Fate {
+  enum class Action {
     kProcess,
     kSkip,    // A live session has a newer scan.
     kNoPose,  // No pose is near enough in time, and the wait is over.
@@ -56,11 +56,11 @@ class ScanQueue {
   // Whether more scans wait than the mode allows, which also ends the oldest one's wait.
   bool IsOverfull() const;
   // Both concern the oldest scan. Call them only if HasDue() is true.
-  Fate NextFate() const;
+  Action NextAction() const;
   WaitingScan Pop();
 
  private:
-  bool CanBePlaced(const WaitingScan& scan) const;
+  bool HasUsablePoses(const WaitingScan& scan) const;
   bool IsReady(const WaitingScan& scan) const;
   bool AnyIsReady(size_t first) const;
 

@@ -124,7 +124,7 @@ void Session::Process(const Intake::DueScan& due) {
   }
   if (result_.reset != ResetCause::kNone) {
     report_.BeginEpoch();
-    epoch_cause_ = AfterUnspecified<v1::EpochCause>(result_.reset);
+    epoch_cause_ = ToProtoEnum<v1::EpochCause>(result_.reset);
   }
   const v1::Header header = MakeHeader(due);
   Publish(header, *due.scan);

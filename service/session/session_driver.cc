@@ -25,10 +25,10 @@ SessionDriver::SessionDriver(Backend* backend, std::function<void()> on_vacant)
 
 SessionDriver::~SessionDriver() = default;
 
-void SessionDriver::Apply(Applicant applicant) {
+void SessionDriver::AddCall(PendingCall pending) {
   {
     const MutexLock lock(&mutex_);
-    applicants_.push_back(std::move(applicant));
+    pending_calls_.push_back(std::move(pending));
     vacant_ = false;
   }
   Wake();
@@ -40,56 +40,56 @@ bool SessionDriver::vacant() const {
 }
 
 bool SessionDriver::Step() {
-  std::vector<Applicant> applicants;
+  std::vector<PendingCall> pending_calls;
   {
     const MutexLock lock(&mutex_);
-    applicants.swap(applicants_);
+    pending_calls.swap(pending_calls_);
   }
-  for (const Applicant& applicant : applicants) Consider(applicant);
+  for (const PendingCall& pending : pending_calls) HandlePendingCall(pending);
 
   bool more = false;
   try {
     more = Work();
   } catch (const std::exception& exception) {
-    Fail(Fault::kEngine, Aborted(exception));
+    Fail(ErrorReason::kEngine, Aborted(exception));
   }
   if (session_ != nullptr) return more;
 
   {
     const MutexLock lock(&mutex_);
-    vacant_ = applicants_.empty();
+    vacant_ = pending_calls_.empty();
   }
   on_vacant_();
   return false;
 }
 
-void SessionDriver::Consider(const Applicant& applicant) {
+void SessionDriver::HandlePendingCall(const PendingCall& pending) {
   absl::Status status;
   try {
     CheckCall();
-    status = Admit(applicant);
+    status = Admit(pending);
   } catch (const std::exception& exception) {
     status = Aborted(exception);
   }
   if (status.ok()) return;
-  backend_->NoteRefusal(status, applicant.opening->open().name(), applicant.call->peer());
-  applicant.call->End(status);
+  backend_->RecordRefusal(status, pending.opening->open().name(), pending.call->peer());
+  pending.call->End(status);
 }
 
-absl::Status SessionDriver::Admit(const Applicant& applicant) {
-  const v1::OpenSession& open = applicant.opening->open();
+absl::Status SessionDriver::Admit(const PendingCall& pending) {
+  const v1::OpenSession& open = pending.opening->open();
   if (backend_->draining) return ShuttingDown();
   // A cancelled call may be an old attempt to reconnect, which must not displace a newer one.
-  if (applicant.call->cancelled()) return absl::UnavailableError("the call was cancelled");
+  if (pending.call->cancelled()) return absl::UnavailableError("the call was cancelled");
 
   if (session_ != nullptr && session_->HasKey(open.resume_key())) {
-    absl::Status status = session_->link().CheckResumable(applicant.opening->responses_received());
+    absl::Status status = session_->link().CheckResumable(pending.opening->responses_received());
     if (!status.ok()) return status;
     if (call_ != nullptr) {
       call_->outbox()->Discard();
       call_->End(absl::AbortedError("the session was resumed by another call"));
     }
-    Connect(applicant.call, /*resumed=*/true);
+    Connect(pending.call, /*resumed=*/true);
     return absl::OkStatus();
   }
   if (call_ != nullptr) {
@@ -108,7 +108,7 @@ absl::Status SessionDriver::Admit(const Applicant& applicant) {
   session_ = *std::move(session);
   phase_ = Phase::kReading;
   close_requested_ = false;
-  Connect(applicant.call, /*resumed=*/false);
+  Connect(pending.call, /*resumed=*/false);
   return absl::OkStatus();
 }
 
@@ -116,7 +116,7 @@ void SessionDriver::Connect(const std::shared_ptr<IngestCall>& call, bool resume
   SIGHTLINE_CHECK(session_ != nullptr);
   call_ = call;
   call_->SetListener([self = shared_from_this()] { self->Wake(); });
-  PutOffIdling();
+  ResetIdleDeadline();
   session_->Connect(*call_, resumed);
 }
 
@@ -133,7 +133,7 @@ bool SessionDriver::Work() {
 
   const absl::StatusOr<bool> backlog = TakeRequests();
   if (!backlog.ok()) {
-    Fail(Fault::kLimit, backlog.status());
+    Fail(ErrorReason::kLimit, backlog.status());
     return false;
   }
   if (*backlog && session_->live() && ++steps_catching_up_ <= kMaxStepsCatchingUp) return true;
@@ -143,9 +143,9 @@ bool SessionDriver::Work() {
     EndInput();
   }
 
-  if (session_->Advance()) PutOffIdling();
+  if (session_->Advance()) ResetIdleDeadline();
   if (session_->HasDueScan()) return true;
-  if (phase_ == Phase::kFinishing) return Conclude();
+  if (phase_ == Phase::kFinishing) return FinishSession();
   if (!call_->inbox().idle()) return true;
   Expire();
   return false;
@@ -159,7 +159,7 @@ absl::StatusOr<bool> SessionDriver::TakeRequests() {
     const std::optional<Request> request = call_->inbox().Pop();
     if (!request) return false;
     bytes += request->bytes;
-    PutOffIdling();
+    ResetIdleDeadline();
     if (absl::Status status = session_->Accept(*request); !status.ok()) return status;
     if (request->message->has_close()) {
       close_requested_ = true;
@@ -176,7 +176,7 @@ void SessionDriver::EndInput() {
   session_->EndInput(/*flush_partial_turn=*/close_requested_ || !backend_->draining);
 }
 
-bool SessionDriver::Conclude() {
+bool SessionDriver::FinishSession() {
   if (close_requested_) {
     phase_ = Phase::kClosed;
     session_->link().SendClosed();
@@ -192,7 +192,7 @@ void SessionDriver::CheckCall() {
   if (phase_ == Phase::kClosed && session_->link().all_confirmed()) return End(absl::OkStatus());
   if (!session_->resumable()) {
     if (call_->cancelled()) {
-      Fail(Fault::kAbandoned,
+      Fail(ErrorReason::kAbandoned,
            absl::CancelledError("the call was cancelled, or its connection was lost"));
     }
     return;
@@ -204,21 +204,24 @@ void SessionDriver::CheckCall() {
   std::exchange(call_, nullptr)
       ->End(
           absl::FailedPreconditionError("the stream of a resumable session ended without `close`"));
-  deadline_ = InSeconds(backend_->options.resume_grace_s);
+  deadline_ = SecondsFromNow(backend_->options.resume_grace_s);
 }
 
-void SessionDriver::PutOffIdling() { deadline_ = InSeconds(backend_->options.idle_timeout_s); }
+void SessionDriver::ResetIdleDeadline() {
+  deadline_ = SecondsFromNow(backend_->options.idle_timeout_s);
+}
 
 void SessionDriver::Expire() {
   const ServerOptions& options = backend_->options;
   if (call_ == nullptr && backend_->draining) return End(ShuttingDown());
   if (Clock::now() < deadline()) return;
   if (call_ == nullptr) {
-    return Fail(Fault::kAbandoned, absl::DeadlineExceededError(absl::StrCat(
-                                       "the vehicle did not come back: server.resume_grace_s is ",
-                                       options.resume_grace_s)));
+    return Fail(
+        ErrorReason::kAbandoned,
+        absl::DeadlineExceededError(absl::StrCat(
+            "the vehicle did not come back: server.resume_grace_s is ", options.resume_grace_s)));
   }
-  Fail(Fault::kIdle,
+  Fail(ErrorReason::kIdle,
        absl::DeadlineExceededError(absl::StrCat("the session was idle: server.idle_timeout_s is ",
                                                 options.idle_timeout_s)));
 }
@@ -231,8 +234,8 @@ void SessionDriver::End(const absl::Status& status) {
   if (const std::shared_ptr<IngestCall> call = std::move(call_)) call->End(status);
 }
 
-void SessionDriver::Fail(Fault fault, const absl::Status& status) {
-  backend_->metrics.CountFault(fault);
+void SessionDriver::Fail(ErrorReason reason, const absl::Status& status) {
+  backend_->metrics.CountError(reason);
   End(status);
 }
 

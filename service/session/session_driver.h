@@ -23,7 +23,7 @@ class Session;
 class SessionDriver final : public Strand {
  public:
   // A call that asks for this name and has not been answered yet, with its `open` request.
-  struct Applicant {
+  struct PendingCall {
     std::shared_ptr<IngestCall> call;
     std::shared_ptr<const v1::IngestRequest> opening;
   };
@@ -33,7 +33,7 @@ class SessionDriver final : public Strand {
   ~SessionDriver() override;
 
   // These three are thread-safe.
-  void Apply(Applicant applicant);
+  void AddCall(PendingCall pending);
   // Whether there is neither a session nor a pending call.
   bool vacant() const;
   // The owner must call Wake once this time has passed.
@@ -47,8 +47,8 @@ class SessionDriver final : public Strand {
   };
 
   bool Step() override;
-  void Consider(const Applicant& applicant);
-  absl::Status Admit(const Applicant& applicant);
+  void HandlePendingCall(const PendingCall& pending);
+  absl::Status Admit(const PendingCall& pending);
   void Connect(const std::shared_ptr<IngestCall>& call, bool resumed);
 
   // Advances the session, and returns whether another step is needed.
@@ -58,22 +58,22 @@ class SessionDriver final : public Strand {
   absl::StatusOr<bool> TakeRequests();
   void EndInput();
   // Closes the session after its last scan. Returns whether another step is needed.
-  bool Conclude();
+  bool FinishSession();
 
   // Applies the vehicle's receipts, and interrupts or ends the session if its call was lost.
   void CheckCall();
-  void PutOffIdling();
+  void ResetIdleDeadline();
   // Ends the session if its idle timeout or its grace period has passed.
   void Expire();
   void End(const absl::Status& status);
-  void Fail(Fault fault, const absl::Status& status);
+  void Fail(ErrorReason reason, const absl::Status& status);
 
   Backend* const backend_;
   const std::function<void()> on_vacant_;
   std::atomic<Clock::time_point> deadline_ = Clock::time_point::max();
 
   mutable Mutex mutex_;
-  std::vector<Applicant> applicants_ ABSL_GUARDED_BY(mutex_);
+  std::vector<PendingCall> pending_calls_ ABSL_GUARDED_BY(mutex_);
   bool vacant_ ABSL_GUARDED_BY(mutex_) = true;
 
   // Only Step uses these, so they need no lock.

@@ -6,7 +6,7 @@
 
 #include "clients/simulator/simulated_drive.h"
 #include "engine/sensors/packet_assembler.h"
-#include "loadtest/reception.h"
+#include "loadtest/receiver_stats.h"
 
 namespace sightline::load {
 namespace {
@@ -95,24 +95,23 @@ TEST(Schedule, SpreadsAFleetOverTheTurnAndTheLap) {
   EXPECT_EQ(first_batches.size(), 3);
 }
 
-TEST(Reception, CountsFromWhenTheLastPacketWasDueAndLeavesOutTheWarmUp) {
+TEST(ReceiverStats, CountsFromWhenTheLastPacketWasDueAndLeavesOutTheWarmUp) {
   const PacketLoop loop = CircleLoop(sim::SensorModel::kVlp16);
   const Clock::time_point start;
   const Schedule schedule(loop, 0, 1, start, 150 * kMillisecond);
   const TimeNs zero = loop.DueTime(schedule.first_batch() - 1);
-  Reception reception(schedule, 3 * kMillisecond);
+  ReceiverStats stats(schedule, 3 * kMillisecond);
   const auto add = [&](uint64_t epoch, int scan_end_ms, int now_ms) {
-    reception.Add(epoch, zero + scan_end_ms * kMillisecond,
-                  start + std::chrono::milliseconds(now_ms));
+    stats.Add(epoch, zero + scan_end_ms * kMillisecond, start + std::chrono::milliseconds(now_ms));
   };
   add(7, 97, 190);
   add(7, 197, 210);
   add(8, 597, 640);
-  EXPECT_EQ(reception.latencies().count(), 2);
-  EXPECT_NEAR(reception.latencies().QuantileMs(0.5), 10, 0.1);
-  EXPECT_DOUBLE_EQ(reception.latencies().max_ms(), 40);
-  EXPECT_DOUBLE_EQ(reception.longest_silence_ms(), 430);
-  EXPECT_EQ(reception.epochs(), 2);
+  EXPECT_EQ(stats.latencies().count(), 2);
+  EXPECT_NEAR(stats.latencies().QuantileMs(0.5), 10, 0.1);
+  EXPECT_DOUBLE_EQ(stats.latencies().max_ms(), 40);
+  EXPECT_DOUBLE_EQ(stats.longest_silence_ms(), 430);
+  EXPECT_EQ(stats.epochs(), 2);
 }
 
 }  // namespace

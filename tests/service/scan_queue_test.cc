@@ -7,7 +7,7 @@
 namespace sightline::service_internal {
 namespace {
 
-using Fate = ScanQueue::Fate;
+using Action = ScanQueue::Action;
 
 constexpr TimeNs kMs = 1'000'000;
 
@@ -20,9 +20,9 @@ class ScanQueueTest : public ::testing::Test {
     return {static_cast<uint64_t>(number), number * 100 * kMs, (number + 1) * 100 * kMs};
   }
 
-  static std::vector<Fate> Drain(ScanQueue& queue) {
-    std::vector<Fate> fates;
-    for (; queue.HasDue(); queue.Pop()) fates.push_back(queue.NextFate());
+  static std::vector<Action> Drain(ScanQueue& queue) {
+    std::vector<Action> fates;
+    for (; queue.HasDue(); queue.Pop()) fates.push_back(queue.NextAction());
     return fates;
   }
 
@@ -36,10 +36,10 @@ TEST_F(ScanQueueTest, ReplayWaitsForThePosesThatLiveExtrapolates) {
   AddPose(30);
   live_.Push(ScanNumber(0));
   replay_.Push(ScanNumber(0));
-  EXPECT_EQ(Drain(live_), std::vector{Fate::kProcess});
+  EXPECT_EQ(Drain(live_), std::vector{Action::kProcess});
   EXPECT_FALSE(replay_.HasDue());
   AddPose(130);
-  EXPECT_EQ(Drain(replay_), std::vector{Fate::kProcess});
+  EXPECT_EQ(Drain(replay_), std::vector{Action::kProcess});
 }
 
 TEST_F(ScanQueueTest, ReplayWaitsForAVelocityIfThePosesBeginLate) {
@@ -47,7 +47,7 @@ TEST_F(ScanQueueTest, ReplayWaitsForAVelocityIfThePosesBeginLate) {
   AddPose(120);
   EXPECT_FALSE(replay_.HasDue());
   AddPose(220);
-  EXPECT_EQ(Drain(replay_), std::vector{Fate::kProcess});
+  EXPECT_EQ(Drain(replay_), std::vector{Action::kProcess});
 }
 
 TEST_F(ScanQueueTest, AtTheEndExtrapolatesOnlyUpToTheBound) {
@@ -56,16 +56,16 @@ TEST_F(ScanQueueTest, AtTheEndExtrapolatesOnlyUpToTheBound) {
   for (int scan = 0; scan < 4; ++scan) replay_.Push(ScanNumber(scan));
   replay_.StopWaiting();
   EXPECT_EQ(Drain(replay_),
-            (std::vector{Fate::kProcess, Fate::kProcess, Fate::kProcess, Fate::kNoPose}));
+            (std::vector{Action::kProcess, Action::kProcess, Action::kProcess, Action::kNoPose}));
 }
 
 TEST_F(ScanQueueTest, LiveSkipsToTheNewestScanThatHasPoses) {
   AddPose(0);
   AddPose(100);
   for (int scan = 0; scan < 5; ++scan) live_.Push(ScanNumber(scan));
-  EXPECT_EQ(Drain(live_), (std::vector{Fate::kSkip, Fate::kSkip, Fate::kProcess}));
+  EXPECT_EQ(Drain(live_), (std::vector{Action::kSkip, Action::kSkip, Action::kProcess}));
   AddPose(500);
-  EXPECT_EQ(Drain(live_), (std::vector{Fate::kSkip, Fate::kProcess}));
+  EXPECT_EQ(Drain(live_), (std::vector{Action::kSkip, Action::kProcess}));
 }
 
 TEST_F(ScanQueueTest, GivesUpOnAScanOnceALaterOneHasPoses) {
@@ -74,14 +74,14 @@ TEST_F(ScanQueueTest, GivesUpOnAScanOnceALaterOneHasPoses) {
   replay_.Push(ScanNumber(0));
   EXPECT_FALSE(replay_.HasDue());
   replay_.Push(ScanNumber(10));
-  EXPECT_EQ(Drain(replay_), (std::vector{Fate::kNoPose, Fate::kProcess}));
+  EXPECT_EQ(Drain(replay_), (std::vector{Action::kNoPose, Action::kProcess}));
 }
 
 TEST_F(ScanQueueTest, StaysBoundedWithoutPoses) {
   for (int scan = 0; scan < kMaxWaitingReplayScans; ++scan) replay_.Push(ScanNumber(scan));
   EXPECT_FALSE(replay_.HasDue());
   replay_.Push(ScanNumber(kMaxWaitingReplayScans));
-  EXPECT_EQ(Drain(replay_), std::vector{Fate::kNoPose});
+  EXPECT_EQ(Drain(replay_), std::vector{Action::kNoPose});
 }
 
 }  // namespace

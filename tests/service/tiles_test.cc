@@ -78,8 +78,7 @@ void ExpectEqual(const client::Grid& grid, const Result& result, const Selection
     }
     ++tiles;
     for (int layer = 0; layer < kLayerCount; ++layer) {
-      const auto cells =
-          grid.Cells({block->key.x, block->key.y}, AfterUnspecified<v1::Layer>(layer));
+      const auto cells = grid.Cells({block->key.x, block->key.y}, ToProtoEnum<v1::Layer>(layer));
       ASSERT_EQ(cells.size(), selection.layers[layer] ? kBlockCells : 0);
       ASSERT_TRUE(std::equal(cells.begin(), cells.end(), block->layers[layer].begin()))
           << "tile " << block->key.x << ", " << block->key.y << ", layer " << layer;

@@ -21,7 +21,7 @@ absl::StatusOr<PoseStream> PoseStream::Open(const std::string& path) {
   // Opening a FIFO for writing too prevents an end of file when its writer closes it.
   const int access = std::filesystem::is_fifo(path, error) ? O_RDWR : O_RDONLY;
   stream.input_ =
-      Descriptor(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), access | O_CLOEXEC));
+      FileDescriptor(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), access | O_CLOEXEC));
   struct stat facts;
   if (!stream.input_.is_open() || fstat(stream.input_.number(), &facts) != 0) {
     return FileError(stream.name_, std::generic_category().message(errno));
@@ -44,7 +44,7 @@ std::vector<Record> PoseStream::Read() {
     }
   }
   if (bytes <= 0 && !is_file_) {
-    input_ = Descriptor();
+    input_ = FileDescriptor();
     records.emplace_back(RecordingWarning{name_ + " has ended, so no more poses come"});
   }
   return records;

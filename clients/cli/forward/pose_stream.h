@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "clients/cli/descriptor.h"
+#include "clients/cli/file_descriptor.h"
 #include "clients/recordings/poses/pose_lines.h"
 #include "clients/recordings/recording.h"
 
@@ -24,7 +24,7 @@ class PoseStream {
   void Parse(absl::string_view line, std::vector<Record>* records);
 
   std::string name_;
-  Descriptor input_;
+  FileDescriptor input_;
   bool is_file_ = false;
   std::string unfinished_line_;
   int64_t lines_ = 0;

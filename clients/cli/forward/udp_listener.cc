@@ -36,7 +36,7 @@ absl::StatusOr<UdpListener> UdpListener::Open(const std::string& address) {
   local.sin_port = htons(port);
 
   UdpListener listener;
-  listener.socket_ = Descriptor(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  listener.socket_ = FileDescriptor(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
   const int number = listener.socket_.number();
   constexpr int kOn = 1;
   constexpr int kBufferBytes = 8 << 20;  // The kernel grants up to net.core.rmem_max.

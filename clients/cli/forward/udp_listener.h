@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "clients/cli/descriptor.h"
+#include "clients/cli/file_descriptor.h"
 #include "clients/recordings/packets/datagram.h"
 
 namespace sightline::cli {
@@ -22,7 +22,7 @@ class UdpListener {
   bool Receive(int timeout_ms, internal::Datagram* datagram);
 
  private:
-  Descriptor socket_;
+  FileDescriptor socket_;
   std::string address_;
   uint16_t port_ = 0;
   std::vector<char> buffer_ = std::vector<char>(65536);

@@ -43,8 +43,8 @@ void Uplink::Offer(Record record) {
   changed_.Signal();
 }
 
-bool Uplink::HasEnded(std::chrono::milliseconds patience) const {
-  return outcome_.wait_for(patience) == std::future_status::ready;
+bool Uplink::HasEnded(std::chrono::milliseconds timeout) const {
+  return outcome_.wait_for(timeout) == std::future_status::ready;
 }
 
 void Uplink::Stop() {
@@ -67,7 +67,7 @@ absl::Status Uplink::Run() {
   for (std::chrono::milliseconds backoff = kFirstBackoff;;
        backoff = std::min(2 * backoff, kMaxBackoff)) {
     const Clock::time_point start = Clock::now();
-    absl::Status status = Feed();
+    absl::Status status = RunSession();
     if (status.ok() || absl::IsInvalidArgument(status) || absl::IsUnimplemented(status) ||
         absl::IsUnauthenticated(status) || absl::IsPermissionDenied(status)) {
       return status;
@@ -85,7 +85,7 @@ absl::Status Uplink::Run() {
   }
 }
 
-absl::Status Uplink::Feed() {
+absl::Status Uplink::RunSession() {
   const auto session = client_.OpenSession(open_, ShowWarning);
   if (!session.ok()) return session.status();
   std::cerr << absl::StrCat("Forwarding ", description_, "\n");

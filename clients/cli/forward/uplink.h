@@ -28,7 +28,7 @@ class Uplink {
 
   // Waits for up to `timeout`, and returns whether the thread has ended: after Stop, or because the
   // server refused the session permanently.
-  bool HasEnded(std::chrono::milliseconds patience = {}) const;
+  bool HasEnded(std::chrono::milliseconds timeout = {}) const;
   // Asks it to send what is queued and to finish the session.
   void Stop();
   // After HasEnded: OK, or the server's refusal.
@@ -40,7 +40,7 @@ class Uplink {
  private:
   absl::Status Run();
   // Runs one session until it fails or Stop is called.
-  absl::Status Feed();
+  absl::Status RunSession();
   // Waits for the next record. Returns nullopt once Stop was called and the queue is empty.
   std::optional<Record> Take();
 

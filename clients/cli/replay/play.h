@@ -27,7 +27,7 @@ struct PlayOptions {
   bool mcap_points = false;
   bool view = false;  // Serves the viewer, and keeps the recording's pace.
   std::string view_address = "127.0.0.1:0";
-  bool loop = false;    // With the viewer, plays again and again also outside a terminal.
+  bool loop = false;    // With the viewer, repeats even outside a terminal.
   bool repeat = false;  // Set from the second loop on, when nothing is printed.
   bool print_last_scan = false;
   bool no_poses = false;  // Leaves out the recording's poses, so that the server estimates them.

@@ -42,7 +42,7 @@ class Playback {
     if (summary_.scans() == 0) {
       status.Update(absl::FailedPreconditionError("no scan of the recording could be processed"));
     } else {
-      status.Update(Conclude());
+      status.Update(FinishAndSummarise());
     }
     return status;
   }
@@ -113,7 +113,7 @@ class Playback {
     return writer_->Write(result);
   }
 
-  absl::Status Conclude() {
+  absl::Status FinishAndSummarise() {
     if (!options_.out.empty()) {
       if (writer_ == nullptr) return absl::AbortedError("no file was written");
       if (absl::Status status = writer_->Finish(); !status.ok()) return status;

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "absl/strings/ascii.h"
-#include "clients/evaluation/files/cells.h"
+#include "clients/evaluation/files/csv_columns.h"
 #include "clients/recordings/text/key_file.h"
 #include "clients/recordings/text/table.h"
 
@@ -109,10 +109,10 @@ KittiLabel ToLabel(const Row& row, const Pose& sensor_from_camera) {
 }
 
 // Whether a road user at this position would appear in one of the image rectangles.
-bool ShowsIn(const std::vector<Row>& rectangles, const Camera& camera, Vec2 place) {
+bool ShowsIn(const std::vector<Row>& rectangles, const Camera& camera, Vec2 position) {
   constexpr double kUsualCentreZM = -1;
   constexpr double kMarginPx = 10;  // For the height, which is a guess.
-  const Vec2 pixel = camera.PixelOf({place.x, place.y, kUsualCentreZM});
+  const Vec2 pixel = camera.PixelOf({position.x, position.y, kUsualCentreZM});
   return std::ranges::any_of(rectangles, [pixel](const Row& r) {
     return pixel.x >= r.top_left_px.x && pixel.x <= r.bottom_right_px.x &&
            pixel.y >= r.top_left_px.y - kMarginPx && pixel.y <= r.bottom_right_px.y + kMarginPx;

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
-#include "clients/evaluation/files/cells.h"
+#include "clients/evaluation/files/csv_columns.h"
 #include "clients/evaluation/names.h"
 #include "clients/recordings/text/table.h"
 

@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "clients/evaluation/files/cells.h"
+#include "clients/evaluation/files/csv_columns.h"
 #include "clients/evaluation/files/kitti_truth.h"
 #include "clients/evaluation/names.h"
 #include "clients/recordings/kitti/kitti_drive.h"
@@ -107,7 +107,7 @@ absl::Status WriteTruthFolder(const Truth& truth, const fs::path& folder) {
 
 absl::StatusOr<Truth> ReadTruth(const fs::path& folder) {
   for (const fs::path& candidate : {folder, folder / kTruthFolder}) {
-    if (Manifest::Marks(candidate, kFormat)) return ReadTruthFolder(candidate);
+    if (Manifest::ExistsIn(candidate, kFormat)) return ReadTruthFolder(candidate);
   }
   if (sightline::internal::IsKittiDrive(folder)) return internal::ReadKittiTruth(folder);
   std::error_code error;

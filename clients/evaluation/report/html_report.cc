@@ -84,16 +84,16 @@ std::string FaultsHtml(const internal::Task& task, int scans) {
       when.Svg(), where.Svg(), task.name, faults.size(), list);
 }
 
-std::string DelayPlot(const std::vector<Approach>& approaches) {
+std::string DelayPlot(const std::vector<OncomingDetection>& detections) {
   const double farthest_m =
-      std::ranges::max(approaches, {}, &Approach::first_range_m).first_range_m;
-  const double longest_s = std::ranges::max(approaches, {}, &Approach::delay_s).delay_s;
+      std::ranges::max(detections, {}, &OncomingDetection::first_range_m).first_range_m;
+  const double longest_s = std::ranges::max(detections, {}, &OncomingDetection::delay_s).delay_s;
   Plot plot("until published; orange if never", {"range at the tenth point, m", 0, farthest_m + 10},
             {"delay, s", 0, std::floor(longest_s) + 1});
-  for (const Approach& approach : approaches) {
-    plot.AddDot({approach.first_range_m, approach.delay_s},
-                approach.published ? kBlue : kFaultColours[Fault::kFalse],
-                absl::StrCat("actor ", approach.actor_id));
+  for (const OncomingDetection& detection : detections) {
+    plot.AddDot({detection.first_range_m, detection.delay_s},
+                detection.published ? kBlue : kFaultColours[Fault::kFalse],
+                absl::StrCat("actor ", detection.actor_id));
   }
   return plot.Svg();
 }

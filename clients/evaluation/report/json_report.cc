@@ -26,13 +26,13 @@ Json JsonOf(const Distribution& error) {
           {"p95", error.AbsoluteQuantile(0.95)}, {"max", error.AbsoluteQuantile(1)}};
 }
 
-Json JsonOf(const Approach& approach) {
-  return {{"actor", approach.actor_id},
-          {"first_scan", approach.first_scan},
-          {"first_range_m", approach.first_range_m},
-          {"published", approach.published},
-          {"delay_s", approach.delay_s},
-          {"range_m", approach.range_m}};
+Json JsonOf(const OncomingDetection& detection) {
+  return {{"actor", detection.actor_id},
+          {"first_scan", detection.first_scan},
+          {"first_range_m", detection.first_range_m},
+          {"published", detection.published},
+          {"delay_s", detection.delay_s},
+          {"range_m", detection.range_m}};
 }
 
 }  // namespace
@@ -44,8 +44,9 @@ std::string ToJson(const Evaluation& evaluation) {
     json["errors"][error->name] = JsonOf(*error);
   }
   if (evaluation.driving) {
-    Json& approaches = json["left_turn"] = Json::array();
-    for (const Approach& one : evaluation.driving->left_turn) approaches.push_back(JsonOf(one));
+    Json& detections = json["left_turn"] = Json::array();
+    for (const OncomingDetection& one : evaluation.driving->left_turn)
+      detections.push_back(JsonOf(one));
   }
   return json.dump(2) + "\n";
 }

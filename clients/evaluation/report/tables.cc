@@ -37,20 +37,20 @@ Table ErrorTable(const StateErrors& errors) {
   return table;
 }
 
-Table LeftTurnTable(const std::vector<Approach>& approaches) {
+Table LeftTurnTable(const std::vector<OncomingDetection>& detections) {
   Table table = {{"Left turn", "Tenth point: scan", "Range m", "Published: delay s", "Range m"}};
   Distribution first_range_m = {};
   Distribution delay_s = {};
   Distribution range_m = {};
-  for (const Approach& approach : approaches) {
-    table.push_back({absl::StrCat("actor ", approach.actor_id), absl::StrCat(approach.first_scan),
-                     Fixed(approach.first_range_m, 1),
-                     (approach.published ? "" : "not within ") + Fixed(approach.delay_s, 2),
-                     approach.published ? Fixed(approach.range_m, 1) : "-"});
-    if (!approach.published) continue;
-    first_range_m.samples.push_back(approach.first_range_m);
-    delay_s.samples.push_back(approach.delay_s);
-    range_m.samples.push_back(approach.range_m);
+  for (const OncomingDetection& detection : detections) {
+    table.push_back({absl::StrCat("actor ", detection.actor_id), absl::StrCat(detection.first_scan),
+                     Fixed(detection.first_range_m, 1),
+                     (detection.published ? "" : "not within ") + Fixed(detection.delay_s, 2),
+                     detection.published ? Fixed(detection.range_m, 1) : "-"});
+    if (!detection.published) continue;
+    first_range_m.samples.push_back(detection.first_range_m);
+    delay_s.samples.push_back(detection.delay_s);
+    range_m.samples.push_back(detection.range_m);
   }
   if (!delay_s.samples.empty()) {
     table.push_back({"mean of the published", "", Fixed(first_range_m.Mean(), 1),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from sightline import v1
 from sightline._connection import Connection, Tls
-from sightline._redialler import Redialler
+from sightline._reconnector import Reconnector
 from sightline._session import VehicleSession
 from sightline._subscription import Subscription
 from sightline._uplink import Uplink
@@ -46,7 +46,7 @@ class Client:
         handlers run in order on a thread of the session's own. If one raises, the session fails.
         """
         return VehicleSession(
-            Uplink(self._connection, self._make_redialler(), opening, on_result, on_warning))
+            Uplink(self._connection, self._make_reconnector(), opening, on_result, on_warning))
 
     def subscribe(self, session: str, results: v1.Selection, *, until_ended: bool = False,
                   on_state: Callable[[v1.SessionState], object] | None = None) -> Subscription:
@@ -60,7 +60,7 @@ class Client:
                 SESSION_STATE_UNSPECIFIED means that this client has lost the server.
         """
         request = v1.SubscribeRequest(session=session, results=results)
-        return Subscription(self._connection, self._make_redialler(), request, until_ended,
+        return Subscription(self._connection, self._make_reconnector(), request, until_ended,
                             on_state)
 
     def list_sessions(self) -> list[v1.Session]:
@@ -89,5 +89,5 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _make_redialler(self) -> Redialler:
-        return Redialler(self._connection, self._reconnect_timeout_s, retry_first=self._wait)
+    def _make_reconnector(self) -> Reconnector:
+        return Reconnector(self._connection, self._reconnect_timeout_s, retry_first=self._wait)

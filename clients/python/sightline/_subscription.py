@@ -5,20 +5,21 @@ from collections.abc import Callable, Iterator
 from sightline import v1
 from sightline._connection import Connection
 from sightline._parts import ResultJoiner
-from sightline._redialler import Redialler
+from sightline._reconnector import Reconnector
 
 
 class Subscription(Iterator[v1.ScanResult]):
     """An iterator of whole results, from Client.subscribe. It subscribes again after an outage."""
 
-    def __init__(self, connection: Connection, redialler: Redialler, request: v1.SubscribeRequest,
-                 until_ended: bool, on_state: Callable[[v1.SessionState], object] | None) -> None:
-        self._redialler = redialler
+    def __init__(self, connection: Connection, reconnector: Reconnector,
+                 request: v1.SubscribeRequest, until_ended: bool,
+                 on_state: Callable[[v1.SessionState], object] | None) -> None:
+        self._reconnector = reconnector
         self._until_ended = until_ended
         self._on_state = on_state
         self._state = v1.SESSION_STATE_UNSPECIFIED
         self._joiner = ResultJoiner()
-        self._responses = redialler.responses(lambda: connection.subscribe(request))
+        self._responses = reconnector.responses(lambda: connection.subscribe(request))
         while self._state == v1.SESSION_STATE_UNSPECIFIED:
             self._read()
 
@@ -29,7 +30,7 @@ class Subscription(Iterator[v1.ScanResult]):
 
     def close(self) -> None:
         """Ends the iteration. Any thread may call it at any time."""
-        self._redialler.cancel()
+        self._reconnector.cancel()
 
     def __enter__(self) -> "Subscription":
         return self

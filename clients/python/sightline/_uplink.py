@@ -11,7 +11,7 @@ from sightline._backlog import LiveBacklog, ReplayBacklog
 from sightline._connection import Call, Connection
 from sightline._errors import RpcError
 from sightline._parts import ResultJoiner
-from sightline._redialler import Redialler
+from sightline._reconnector import Reconnector
 
 _RESUME_KEY_BYTES = 32
 
@@ -23,12 +23,12 @@ class Uplink:
     thread handles the responses.
     """
 
-    def __init__(self, connection: Connection, redialler: Redialler, opening: v1.OpenSession,
+    def __init__(self, connection: Connection, reconnector: Reconnector, opening: v1.OpenSession,
                  on_result: Callable[[v1.ScanResult], object],
                  on_warning: Callable[[v1.Warning], object]) -> None:
         """Waits until the server has accepted or refused the session."""
         self._connection = connection
-        self._redialler = redialler
+        self._reconnector = reconnector
         self._on_result = on_result
         self._on_warning = on_warning
         self._opening = copy.deepcopy(opening)
@@ -80,7 +80,7 @@ class Uplink:
             self._wait_until(lambda: self._ended)
 
     def cancel(self) -> None:
-        self._redialler.cancel()
+        self._reconnector.cancel()
         if threading.current_thread() is not self._reader:
             self._reader.join()
 
@@ -90,12 +90,12 @@ class Uplink:
             try:
                 self._changed.wait_for(lambda: self._ended or condition())
             except KeyboardInterrupt:
-                self._redialler.cancel()
+                self._reconnector.cancel()
                 raise
             if self._error is not None:
                 raise self._error
 
-    def _dial(self) -> Call:
+    def _start_call(self) -> Call:
         opening = v1.IngestRequest(open=self._opening, responses_received=self._responses_received)
         return self._connection.ingest(self._opening.name,
                                        self._requests(opening, self._calls_ended))
@@ -124,7 +124,7 @@ class Uplink:
     def _read(self) -> None:
         error: BaseException | None = None
         try:
-            for response in self._redialler.responses(self._dial):
+            for response in self._reconnector.responses(self._start_call):
                 with self._changed:
                     self._account_for(response)
                     self._changed.notify_all()
@@ -132,7 +132,7 @@ class Uplink:
                     self._deliver(response)
         except BaseException as failure:  # Also from a handler. The user's thread re-raises it.
             error = failure
-        self._redialler.cancel()
+        self._reconnector.cancel()
         with self._changed:
             self._account_for(None)
             self._ended, self._error = True, error
@@ -166,7 +166,7 @@ class Uplink:
     def _give_up_if_done(self) -> None:
         """Stops reconnecting after `closed`, and for a live session that only has to close."""
         if not self._connected and (self._closed or (self._closing and not self._is_replay)):
-            self._redialler.cancel()
+            self._reconnector.cancel()
 
     def _deliver(self, response: v1.IngestResponse) -> None:
         if response.HasField("warning"):

@@ -17,7 +17,7 @@ constexpr std::array kVehicleKeys = {std::pair{"vehicle_front_m", &VehicleShape:
 
 }  // namespace
 
-bool Manifest::Marks(const std::filesystem::path& folder, const char* format) {
+bool Manifest::ExistsIn(const std::filesystem::path& folder, const char* format) {
   const absl::StatusOr<KeyFile> keys = KeyFile::Read(folder / kFileName);
   return keys.ok() && keys->Has(format);
 }

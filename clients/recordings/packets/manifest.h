@@ -16,7 +16,7 @@ struct Manifest {
   static constexpr const char* kFileName = "manifest.txt";
 
   // Whether `folder` has a manifest of this format, in any version.
-  static bool Marks(const std::filesystem::path& folder, const char* format);
+  static bool ExistsIn(const std::filesystem::path& folder, const char* format);
   // Refuses a version that this release does not know.
   static absl::StatusOr<Manifest> Read(const std::filesystem::path& folder, const char* format);
   // The lines that Read needs. A format may add its own.

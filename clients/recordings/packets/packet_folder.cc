@@ -79,7 +79,7 @@ absl::StatusOr<RecordingInfo> ReadInfo(const fs::path& folder, const RecordingOp
                         .calibration = *calibration,
                         .vehicle_from_sensor = *mount,
                         .vehicle = manifest->vehicle};
-  // It only sizes the progress bar.
+  // The number of scans is optional, because only the progress display uses it.
   if (const auto scans = manifest->keys.Numbers("scans", 1); scans.ok()) {
     info.scans = static_cast<int>(std::clamp(scans->front(), 1.0, 1e9));
   }
@@ -142,7 +142,7 @@ absl::Status WriteRecords(Recording* recording, const fs::path& folder) {
 
 }  // namespace
 
-bool IsPacketFolder(const fs::path& folder) { return Manifest::Marks(folder, kFormat); }
+bool IsPacketFolder(const fs::path& folder) { return Manifest::ExistsIn(folder, kFormat); }
 
 absl::StatusOr<std::unique_ptr<Recording>> OpenPacketFolder(const fs::path& folder,
                                                             const RecordingOptions& options) {

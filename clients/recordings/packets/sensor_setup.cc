@@ -47,7 +47,7 @@ absl::StatusOr<fs::path> FindCalibration(const fs::path& recording, const std::s
 
 }  // namespace
 
-absl::Status SetUpSensor(const PacketSample& sample, const CalibrationPlaces& places,
+absl::Status SetUpSensor(const PacketSample& sample, const CalibrationSources& sources,
                          const RecordingOptions& options, RecordingInfo* info) {
   const std::string model =
       options.model.empty() ? std::string(DetectModel(sample.payloads())) : options.model;
@@ -58,12 +58,12 @@ absl::Status SetUpSensor(const PacketSample& sample, const CalibrationPlaces& pl
   absl::StrAppend(&info->description, " (", model);
 
   absl::StatusOr<fs::path> file = options.calibration_file;
-  if (file->empty() && !places.recorded.empty()) {
-    info->calibration = places.recorded;
+  if (file->empty() && !sources.recorded.empty()) {
+    info->calibration = sources.recorded;
     absl::StrAppend(&info->description, ", with its recorded metadata)");
     return absl::OkStatus();
   }
-  if (file->empty()) file = FindCalibration(places.recording, model, sample.payloads().front());
+  if (file->empty()) file = FindCalibration(sources.recording, model, sample.payloads().front());
   if (!file.ok()) return file.status();
   if (file->empty()) {
     absl::StrAppend(&info->description, ")");

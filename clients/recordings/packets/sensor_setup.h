@@ -14,14 +14,14 @@
 namespace sightline::internal {
 
 // Where to look for a calibration if the options name none. Either field may be empty.
-struct CalibrationPlaces {
+struct CalibrationSources {
   std::string recorded;             // One that was recorded with the packets.
   std::filesystem::path recording;  // The files beside this one are tried, or those in this folder.
 };
 
 // Sets the model and calibration in `info`, and adds both to its description. `sample` is not
 // empty. An error names the flag that helps.
-absl::Status SetUpSensor(const PacketSample& sample, const CalibrationPlaces& places,
+absl::Status SetUpSensor(const PacketSample& sample, const CalibrationSources& sources,
                          const RecordingOptions& options, RecordingInfo* info);
 
 }  // namespace sightline::internal

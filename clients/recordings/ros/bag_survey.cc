@@ -13,7 +13,7 @@ bool IsNamed(const TopicSurvey& topic, const std::string& name) {
 }
 
 // Damaged messages are passed over here, and reported when they are played.
-const TopicSurvey& Note(const BagMessage& message, BagSurvey* survey) {
+const TopicSurvey& AddToSurvey(const BagMessage& message, BagSurvey* survey) {
   TopicSurvey& topic = survey->topics[message.topic->name];
   if (topic.messages++ == 0) {
     topic.name = message.topic->name;
@@ -56,7 +56,7 @@ absl::StatusOr<BagSurvey> BagSurvey::Take(const std::filesystem::path& path,
     survey.first_error.Update(more.status());
     if (absl::IsDataLoss(more.status())) continue;
     if (!more.value_or(false)) break;
-    const TopicSurvey& topic = Note(message, &survey);
+    const TopicSurvey& topic = AddToSurvey(message, &survey);
     if (IsNamed(topic, options.pose_topic) && topic.messages > 1) awaits_poses = false;
     if (!first_scan_time && topic.HoldsScans() &&
         (options.topic.empty() || IsNamed(topic, options.topic))) {

@@ -51,11 +51,11 @@ class ByteReader {
   }
 
   // Bytes that follow their 32-bit length.
-  std::string_view Sized() { return Bytes(Read<uint32_t>()); }
+  std::string_view LengthPrefixed() { return Bytes(Read<uint32_t>()); }
 
   // The same, without the zero that ends a string in CDR.
   std::string_view Text() {
-    const std::string_view text = Sized();
+    const std::string_view text = LengthPrefixed();
     return text.substr(0, text.find('\0'));
   }
 

@@ -23,7 +23,7 @@ struct Step {
 // Calls a streaming decompressor until its input is used up. Returns true if the input was whole
 // frames and `take` accepted all output.
 template <typename Call>
-bool Pump(std::string_view packed, const Take& take, Call call) {
+bool RunDecompressor(std::string_view packed, const Take& take, Call call) {
   std::string piece(size_t{1} << 16, '\0');
   while (true) {
     const Step step = call(packed, piece);
@@ -34,10 +34,10 @@ bool Pump(std::string_view packed, const Take& take, Call call) {
   }
 }
 
-bool PumpBz2(std::string_view packed, const Take& take) {
+bool DecompressBz2(std::string_view packed, const Take& take) {
   bz_stream stream = {};
   if (BZ2_bzDecompressInit(&stream, /*verbosity=*/0, /*small=*/0) != BZ_OK) return false;
-  const bool whole = Pump(packed, take, [&](std::string_view in, std::string& out) {
+  const bool whole = RunDecompressor(packed, take, [&](std::string_view in, std::string& out) {
     stream.next_in = const_cast<char*>(in.data());
     stream.avail_in = in.size();
     stream.next_out = out.data();
@@ -50,10 +50,10 @@ bool PumpBz2(std::string_view packed, const Take& take) {
   return whole;
 }
 
-bool PumpLz4(std::string_view packed, const Take& take) {
+bool DecompressLz4(std::string_view packed, const Take& take) {
   LZ4F_dctx* context = nullptr;
   if (LZ4F_isError(LZ4F_createDecompressionContext(&context, LZ4F_VERSION))) return false;
-  const bool whole = Pump(packed, take, [&](std::string_view in, std::string& out) {
+  const bool whole = RunDecompressor(packed, take, [&](std::string_view in, std::string& out) {
     size_t read = in.size();
     size_t written = out.size();
     const size_t code = LZ4F_decompress(context, out.data(), &written, in.data(), &read, nullptr);
@@ -63,10 +63,10 @@ bool PumpLz4(std::string_view packed, const Take& take) {
   return whole;
 }
 
-bool PumpZstd(std::string_view packed, const Take& take) {
+bool DecompressZstd(std::string_view packed, const Take& take) {
   const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
                                                                      ZSTD_freeDCtx);
-  return Pump(packed, take, [&](std::string_view in, std::string& out) {
+  return RunDecompressor(packed, take, [&](std::string_view in, std::string& out) {
     ZSTD_inBuffer source = {in.data(), in.size(), 0};
     ZSTD_outBuffer target = {out.data(), out.size(), 0};
     const size_t code = ZSTD_decompressStream(context.get(), &target, &source);
@@ -79,13 +79,13 @@ bool PumpZstd(std::string_view packed, const Take& take) {
 absl::Status DecompressInPieces(std::string_view method, std::string_view packed,
                                 const Take& take) {
   const std::string name(method.substr(0, 40));
-  const auto pump = name == "bz2"    ? PumpBz2
-                    : name == "lz4"  ? PumpLz4
-                    : name == "zstd" ? PumpZstd
-                                     : nullptr;
-  if (pump == nullptr)
+  const auto decompress = name == "bz2"    ? DecompressBz2
+                          : name == "lz4"  ? DecompressLz4
+                          : name == "zstd" ? DecompressZstd
+                                           : nullptr;
+  if (decompress == nullptr)
     return absl::UnimplementedError("the compression \"" + name + "\" is unknown");
-  if (pump(packed, take)) return absl::OkStatus();
+  if (decompress(packed, take)) return absl::OkStatus();
   return absl::DataLossError("the " + name + " data is damaged, or larger than stated");
 }
 

@@ -15,7 +15,7 @@ class FrameTree {
  public:
   void Add(const Transform& transform);
 
-  // Nothing unless rigid links join the two.
+  // Returns nullopt unless the two frames are joined by rigid links only.
   std::optional<Pose> Rigid(const std::string& a, const std::string& b) const;  // a_from_b
 
   // The nearest frame at or above `frame` whose link to its parent is not rigid. Empty if there is

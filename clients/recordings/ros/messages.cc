@@ -8,7 +8,7 @@
 namespace sightline::internal {
 namespace {
 
-// Without the package, which differs among the forks of a driver.
+// The message type without its package, which differs among the forks of a driver.
 std::string_view TypeName(const Topic& topic) {
   return static_cast<std::string_view>(topic.type).substr(topic.type.rfind('/') + 1);
 }
@@ -56,11 +56,12 @@ std::string_view ReadPayload(ByteReader& reader, const Topic& topic) {
   constexpr size_t kVelodyneBytes = 1206;
   constexpr size_t kPandarBufferBytes = 1500;
   if (TypeName(topic) == "VelodyneScan") return reader.Bytes(kVelodyneBytes);
-  if (TypeName(topic) == "NebulaPackets") return reader.Sized();
+  if (TypeName(topic) == "NebulaPackets") return reader.LengthPrefixed();
   // Hesai's buffer is followed by its used size. In some drivers it is an array without a length,
   // and then starts with the packet's EE FF.
   const bool is_array = reader.rest().starts_with("\xEE\xFF");
-  const std::string_view buffer = is_array ? reader.Bytes(kPandarBufferBytes) : reader.Sized();
+  const std::string_view buffer =
+      is_array ? reader.Bytes(kPandarBufferBytes) : reader.LengthPrefixed();
   return buffer.substr(0, reader.Read<uint32_t>());
 }
 
@@ -99,7 +100,7 @@ absl::StatusOr<CloudMessage> ParseCloud(const BagMessage& message) {
   table.big_endian = reader.Read<uint8_t>() != 0;
   const size_t point_bytes = reader.Read<uint32_t>();
   const size_t row_bytes = reader.Read<uint32_t>();
-  table.data = reader.Sized();
+  table.data = reader.LengthPrefixed();
   if (!reader.ok()) return Damaged(message);
   for (PointField& field : table.fields) field.stride_bytes = point_bytes;
   // Publishers often get the row's size wrong, so it counts only where the data agrees.
@@ -122,7 +123,7 @@ absl::StatusOr<PacketsMessage> ParsePackets(const BagMessage& message) {
   PacketsMessage parsed;
   if (type == "PacketMsg") {
     // Ouster's packets have an even size, and its early drivers add a byte.
-    const std::string_view buffer = reader.Sized();
+    const std::string_view buffer = reader.LengthPrefixed();
     parsed.frame = "os_sensor";
     parsed.packets = {{message.receive_time, std::string(buffer.substr(0, buffer.size() / 2 * 2))}};
   } else {

@@ -25,7 +25,7 @@ absl::Status RecordFile::Read(uint64_t count, std::string* bytes) {
   return stream_.read(bytes->data(), count) ? absl::OkStatus() : FileError(path_, "cannot be read");
 }
 
-absl::Status RecordFile::ReadSized(std::string* bytes) {
+absl::Status RecordFile::ReadLengthPrefixed(std::string* bytes) {
   if (absl::Status status = Read(sizeof(uint32_t), bytes); !status.ok()) return status;
   return Read(ByteReader(*bytes).Read<uint32_t>(), bytes);
 }

@@ -22,7 +22,7 @@ class RecordFile {
   // Overwrites `bytes`. A count beyond the end gives OUT_OF_RANGE before anything is allocated.
   absl::Status Read(uint64_t count, std::string* bytes);
   // Reads a 32-bit length, and then that many bytes.
-  absl::Status ReadSized(std::string* bytes);
+  absl::Status ReadLengthPrefixed(std::string* bytes);
   absl::Status Skip(uint64_t count);
 
   // Returns DATA_LOSS with the file's name and the current offset.

@@ -15,7 +15,7 @@ enum class Ros1Op : uint8_t { kMessage = 2, kChunk = 5, kConnection = 7 };
 // Empty if there is no such field.
 std::string_view Field(std::string_view header, std::string_view name) {
   for (ByteReader fields(header); fields.ok();) {
-    const std::string_view field = fields.Sized();
+    const std::string_view field = fields.LengthPrefixed();
     if (field.starts_with(name) && field.substr(name.size()).starts_with('=')) {
       return field.substr(name.size() + 1);
     }
@@ -58,13 +58,13 @@ class Ros1Bag final : public Bag {
   absl::Status NextRecord(std::string_view* header, std::string_view* data) {
     if (!chunk_rest_.empty()) {
       ByteReader reader(chunk_rest_);
-      *header = reader.Sized();
-      *data = reader.Sized();
+      *header = reader.LengthPrefixed();
+      *data = reader.LengthPrefixed();
       chunk_rest_ = reader.ok() ? reader.rest() : "";
       return reader.ok() ? absl::OkStatus() : file_.Damage("a record is longer than its chunk");
     }
-    absl::Status status = file_.ReadSized(&header_);
-    if (status.ok()) status = file_.ReadSized(&data_);
+    absl::Status status = file_.ReadLengthPrefixed(&header_);
+    if (status.ok()) status = file_.ReadLengthPrefixed(&data_);
     *header = header_;
     *data = data_;
     if (!status.ok() || NumberField<Ros1Op>(header_, "op") != Ros1Op::kChunk) return status;

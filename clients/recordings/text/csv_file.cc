@@ -72,7 +72,7 @@ double CsvRow::Number(absl::string_view column) {
 
 int64_t CsvRow::Integer(absl::string_view column, int64_t lowest, int64_t highest) {
   absl::string_view digits = Cell(column);
-  absl::ConsumeSuffix(&digits, ".0");  // As data frames write whole numbers.
+  absl::ConsumeSuffix(&digits, ".0");  // pandas may write integers as "7.0".
   int64_t value = 0;
   if (absl::SimpleAtoi(digits, &value) && value >= lowest && value <= highest) return value;
   Refuse(column, absl::StrCat("a whole number from ", lowest, " to ", highest));

@@ -34,7 +34,7 @@ const char* DetectEncoding(absl::string_view bytes) {
   return "UTF-8";
 }
 
-// Nothing if `bytes` are not in that encoding. A character that is cut off at the end is dropped.
+// Returns nullopt if `bytes` are not in that encoding. A truncated last character is dropped.
 std::optional<std::string> ToUtf8(std::string bytes, const char* encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;

@@ -54,7 +54,7 @@ struct TextLine {
   std::string text;
 };
 
-// Without a "#" comment, quotation marks, a byte-order mark, and separators at either end.
+// Strips a "#" comment, quotation marks, a byte-order mark, and separators at either end.
 std::string CleanLine(absl::string_view whole_line);
 
 // The clean lines that are not blank.

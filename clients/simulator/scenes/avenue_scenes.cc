@@ -28,10 +28,10 @@ constexpr int kOuter = 2;
 double LaneOffset(int lane) { return -(lane + 0.5) * kLaneWidthM; }
 
 // Nobody drives exactly in the middle of a lane.
-double Stray(Dice* dice) { return dice->Uniform(-0.3, 0.3); }
+double LateralJitter(Rng* rng) { return rng->Uniform(-0.3, 0.3); }
 
-Driver CarAt(int lane, double station_m, std::vector<Motion::Speed> wish) {
-  return {.lane = lane, .station_m = station_m, .wish = {.speeds = std::move(wish)}};
+Driver CarAt(int lane, double station_m, std::vector<Motion::Speed> desired) {
+  return {.lane = lane, .station_m = station_m, .desired = {.speeds = std::move(desired)}};
 }
 
 Scene EmptyAvenue(const Road& road, double duration_s, uint64_t seed) {
@@ -47,12 +47,12 @@ Scene EmptyAvenue(const Road& road, double duration_s, uint64_t seed) {
 }
 
 // Simulates the drivers, and adds them to the scene. The first is the ego vehicle.
-void AddDrivers(const Road& road, std::vector<Driver> drivers, Dice* dice, Scene* scene) {
+void AddDrivers(const Road& road, std::vector<Driver> drivers, Rng* rng, Scene* scene) {
   internal::Drive(scene->duration_s, &drivers);
   scene->ego.motion = drivers.front().actor.motion;
   scene->ego.motion.course = road.Line(LaneOffset(drivers.front().lane));
   for (Driver& driver : std::span(drivers).subspan(1)) {
-    const double offset_m = LaneOffset(driver.lane) + Stray(dice);
+    const double offset_m = LaneOffset(driver.lane) + LateralJitter(rng);
     driver.actor.motion.course = driver.change
                                      ? road.Swerve(offset_m, LaneOffset(driver.change->to_lane),
                                                    driver.change->station_m, LaneChange::kLengthM)
@@ -63,14 +63,13 @@ void AddDrivers(const Road& road, std::vector<Driver> drivers, Dice* dice, Scene
 
 // Fills an oncoming lane between two stations of the road.
 void AddOncoming(const Road& road, int lane, double from_m, double until_m, double speed_mps,
-                 Dice* dice, Scene* scene) {
+                 Rng* rng, Scene* scene) {
   const Course centre = road.Line(-LaneOffset(lane)).Reversed();
   std::vector<Driver> drivers;
-  FillLane(lane, centre.length_m() - until_m, centre.length_m() - from_m, speed_mps, dice,
-           &drivers);
+  FillLane(lane, centre.length_m() - until_m, centre.length_m() - from_m, speed_mps, rng, &drivers);
   internal::Drive(scene->duration_s, &drivers);
   for (Driver& driver : drivers) {
-    driver.actor.motion.course = centre.Shifted(Stray(dice));
+    driver.actor.motion.course = centre.Shifted(LateralJitter(rng));
     scene->actors.push_back(driver.actor);
   }
 }
@@ -84,19 +83,19 @@ void AddLane(const Road& road, int lane, LaneRole role, Scene* scene) {
 // `drivers` are the scripted vehicles. The first is the ego vehicle, in the middle lane.
 Scene DenseTraffic(const Road& road, std::vector<Driver> drivers,
                    const std::array<double, 3>& lane_speeds_mps, uint64_t seed) {
-  Dice dice(seed);
+  Rng rng(seed);
   Scene scene = EmptyAvenue(road, kDurationS, seed);
   AddLane(road, kMiddle, LaneRole::kOwn, &scene);
   AddLane(road, kInner, LaneRole::kLeft, &scene);
   AddLane(road, kOuter, LaneRole::kRight, &scene);
   for (const int lane : {kInner, kMiddle, kOuter}) {
-    FillLane(lane, kEgoStartM - 90, kEgoStartM + 100, lane_speeds_mps[lane], &dice, &drivers);
+    FillLane(lane, kEgoStartM - 90, kEgoStartM + 100, lane_speeds_mps[lane], &rng, &drivers);
   }
-  AddDrivers(road, std::move(drivers), &dice, &scene);
-  AddOncoming(road, kMiddle, kEgoStartM, kEgoStartM + 260, 14, &dice, &scene);
+  AddDrivers(road, std::move(drivers), &rng, &scene);
+  AddOncoming(road, kMiddle, kEgoStartM, kEgoStartM + 260, 14, &rng, &scene);
   for (const double curb_m : {-kAvenueCurbM, kAvenueCurbM}) {
-    internal::AddBuildings(road.Line(0), {curb_m, 40, 400, 5}, &dice, &scene);
-    internal::AddPassersBy(road.Line(0), {curb_m, kEgoStartM, kEgoStartM + 110}, &dice, &scene);
+    internal::AddBuildings(road.Line(0), {curb_m, 40, 400, 5}, &rng, &scene);
+    internal::AddPassersBy(road.Line(0), {curb_m, kEgoStartM, kEgoStartM + 110}, &rng, &scene);
   }
   return scene;
 }
@@ -105,7 +104,7 @@ Scene DenseTraffic(const Road& road, std::vector<Driver> drivers,
 constexpr double kReserveOffsetM = kLaneWidthM / 2;
 constexpr double kMotorwayHalfWidthM = kReserveOffsetM + 3 * kLaneWidthM + 2.5;  // With a shoulder.
 
-void AddMotorwayRoadside(const Course& middle, Dice* dice, Scene* scene) {
+void AddMotorwayRoadside(const Course& middle, Rng* rng, Scene* scene) {
   using internal::Barrier;
   constexpr double kEndM = 540;
   constexpr double kRailM = kMotorwayHalfWidthM + 0.3;
@@ -113,12 +112,12 @@ void AddMotorwayRoadside(const Course& middle, Dice* dice, Scene* scene) {
   internal::AddBarrier(middle, {0, 0, kEndM}, Barrier::kConcrete, scene);
   for (const double side : {-1, 1}) {
     internal::AddBarrier(middle, {side * kRailM, 0, kEndM}, Barrier::kGuardRail, scene);
-    internal::AddBuildings(middle, {side * (kRailM + 3), 60, kEndM, 12}, dice, scene);
+    internal::AddBuildings(middle, {side * (kRailM + 3), 60, kEndM, 12}, rng, scene);
   }
-  // As long and as high as a truck.
+  // A noise wall of a truck's length and height, which must not be tracked as one.
   internal::AddBarrier(middle, {-kRailM - 1.5, kEgoStartM + 90, kEgoStartM + 110},
                        Barrier::kNoiseWall, scene);
-  const Course::Place bridge = middle.At(kBridgeM);
+  const Course::PlanarPose bridge = middle.At(kBridgeM);
   scene->solids.push_back(Block({bridge.position, bridge.heading_rad, 10, 2 * kRailM + 6}, 4.7, 6));
 }
 
@@ -150,7 +149,7 @@ Scene LeftTurnScene(uint64_t seed) {
   // The houses inside the bend hide what is more than about 80 m away.
   const Road road = {.straight_m = kJunctionM + 25, .bend_radius_m = 45, .bend_rad = Radians(70)};
   const Course middle = road.Line(0);
-  Dice dice(seed);
+  Rng rng(seed);
   Scene scene = EmptyAvenue(road, 10, seed);
   scene.streets.front().stop_line_stations_m = {kStopLineM};
   scene.streets.push_back({.centre = Course({kJunctionM, -80}, kPi / 2).Straight(130)});
@@ -159,18 +158,18 @@ Scene LeftTurnScene(uint64_t seed) {
 
   const Course own = road.Line(LaneOffset(kInner));
   scene.ego.motion = {own, {{0.5, 5}, {3.5, 0}}, kStopLineM - 14};
-  Actor ahead = Car({own.Shifted(dice.Uniform(0, 0.5)), {{0.5, 4}, {2.5, 0}}, kJunctionM - 8.5});
-  ahead.height_m = dice.Uniform(1.45, 1.7);
+  Actor ahead = Car({own.Shifted(rng.Uniform(0, 0.5)), {{0.5, 4}, {2.5, 0}}, kJunctionM - 8.5});
+  ahead.height_m = rng.Uniform(1.45, 1.7);
   scene.actors = {ahead, Van({own, {{1, 5}, {4.5, 0}}, kStopLineM - 26})};
   for (const int lane : {kInner, kMiddle}) {
     AddLane(road, lane, LaneRole::kOncoming, &scene);
-    AddOncoming(road, lane, kJunctionM + 30, kJunctionM + 200, 12, &dice, &scene);
+    AddOncoming(road, lane, kJunctionM + 30, kJunctionM + 200, 12, &rng, &scene);
   }
   for (const double curb_m : {-kAvenueCurbM, kAvenueCurbM}) {
-    internal::AddBuildings(middle, {curb_m, kJunctionM - 103, kJunctionM - 7, 5}, &dice, &scene);
-    internal::AddBuildings(middle, {curb_m, kJunctionM + 7, kJunctionM + 160, 5}, &dice, &scene);
+    internal::AddBuildings(middle, {curb_m, kJunctionM - 103, kJunctionM - 7, 5}, &rng, &scene);
+    internal::AddBuildings(middle, {curb_m, kJunctionM + 7, kJunctionM + 160, 5}, &rng, &scene);
   }
-  internal::AddPassersBy(middle, {-kAvenueCurbM, kJunctionM - 50, kJunctionM + 50}, &dice, &scene);
+  internal::AddPassersBy(middle, {-kAvenueCurbM, kJunctionM - 50, kJunctionM + 50}, &rng, &scene);
   return scene;
 }
 
@@ -178,7 +177,7 @@ Scene MotorwayScene(uint64_t seed) {
   constexpr double kBarrierGapM = 0.4;
   constexpr std::array<double, 3> kLaneSpeedsMps = {34, 29, 24};
   const Road road = {.straight_m = kEgoStartM + 80, .bend_radius_m = 700, .bend_rad = Radians(20)};
-  Dice dice(seed);
+  Rng rng(seed);
   Scene scene = EmptyAvenue(road, 8, seed);
   scene.streets = {{.centre = road.Line(kReserveOffsetM),
                     .width_m = 2 * kMotorwayHalfWidthM,
@@ -196,17 +195,17 @@ Scene MotorwayScene(uint64_t seed) {
     drivers.back().actor = Truck({}, length_m);
   }
   for (const int lane : {kInner, kMiddle, kOuter}) {
-    FillLane(lane, kEgoStartM - 130, kEgoStartM + 160, kLaneSpeedsMps[lane], &dice, &drivers);
+    FillLane(lane, kEgoStartM - 130, kEgoStartM + 160, kLaneSpeedsMps[lane], &rng, &drivers);
   }
-  AddDrivers(road, std::move(drivers), &dice, &scene);
+  AddDrivers(road, std::move(drivers), &rng, &scene);
   Actor& by_barrier = scene.actors.front();
   by_barrier.motion.course = road.Line(kReserveOffsetM - kBarrierGapM -
                                        (internal::kConcreteBarrierWidthM + by_barrier.width_m) / 2);
   for (const int lane : {kInner, kMiddle, kOuter}) {
-    AddOncoming(road, lane + 1, kEgoStartM - 40, kEgoStartM + 480, kLaneSpeedsMps[lane], &dice,
+    AddOncoming(road, lane + 1, kEgoStartM - 40, kEgoStartM + 480, kLaneSpeedsMps[lane], &rng,
                 &scene);
   }
-  AddMotorwayRoadside(scene.streets.front().centre, &dice, &scene);
+  AddMotorwayRoadside(scene.streets.front().centre, &rng, &scene);
   return scene;
 }
 

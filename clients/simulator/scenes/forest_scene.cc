@@ -1,7 +1,7 @@
 #include "clients/simulator/scenes/forest_scene.h"
 
-#include "clients/simulator/dice.h"
 #include "clients/simulator/props.h"
+#include "clients/simulator/rng.h"
 
 namespace sightline::sim {
 namespace {
@@ -9,19 +9,19 @@ namespace {
 constexpr double kGrade = 0.2;
 
 // One tree or bush in each square of a lattice, except on the track and its verges.
-void PlantForest(Dice* dice, Scene* scene) {
+void PlantForest(Rng* rng, Scene* scene) {
   constexpr double kSpacingM = 5;
   constexpr double kDepthM = 22;
   constexpr double kVergeM = 1;
   constexpr double kBushShare = 0.25;
-  const Track& track = *scene->track;
+  const DirtTrack& track = *scene->track;
   for (int column = -6; column < 32; ++column) {
     for (int row = -8; row < 12; ++row) {
-      const Vec2 position = kSpacingM * Vec2{column + dice->Uniform(), row + dice->Uniform()};
+      const Vec2 position = kSpacingM * Vec2{column + rng->Uniform(), row + rng->Uniform()};
       const auto at = track.centre.Project(position, kDepthM);
       if (!at || std::abs(at->offset_m) < track.width_m / 2 + kVergeM) continue;
-      if (dice->Chance(kBushShare)) {
-        const double size_m = dice->Uniform(0.8, 1.6);
+      if (rng->Bernoulli(kBushShare)) {
+        const double size_m = rng->Uniform(0.8, 1.6);
         scene->solids.push_back(
             {Shape::kEllipsoid, {position, 0, size_m, size_m}, -0.3, 0.8 * size_m, 0.4, 0.3});
       } else {
@@ -33,10 +33,10 @@ void PlantForest(Dice* dice, Scene* scene) {
 
 void AddHazards(Scene* scene) {
   const Course& centre = scene->track->centre;
-  const Course::Place bump = centre.At(kForestBumpM);
+  const Course::PlanarPose bump = centre.At(kForestBumpM);
   AddBump(bump.position, bump.heading_rad + kPi / 2, 1.2, 0.15, scene);
 
-  const Course::Place branch = centre.At(kForestBranchM);
+  const Course::PlanarPose branch = centre.At(kForestBranchM);
   AddTree(centre.At(kForestBranchM, 3).position, scene);
   scene->solids.push_back(Block({branch.position, branch.heading_rad, 0.3, 6}, kForestBranchHeightM,
                                 kForestBranchHeightM + 0.3));
@@ -62,8 +62,8 @@ Scene ForestScene(uint64_t seed) {
                                .Straight(50)};
   scene.terrain = {Slope({27, 0}, {47, 0}, kGrade), Slope({57, 0}, {75, 0}, -kGrade)};
   AddHazards(&scene);
-  Dice dice(seed);
-  PlantForest(&dice, &scene);
+  Rng rng(seed);
+  PlantForest(&rng, &scene);
   scene.ego.motion = {scene.track->centre, {{14, 6.4}, {15.5, 0}}, 20};
   // Its upper beams look up, or it would see neither the hill nor the branch.
   scene.sensor.beams = Hdl64eBeams(Radians(10));

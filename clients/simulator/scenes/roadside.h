@@ -5,7 +5,7 @@
 
 #include <cstdint>
 
-#include "clients/simulator/dice.h"
+#include "clients/simulator/rng.h"
 #include "clients/simulator/scene.h"
 
 namespace sightline::sim::internal {
@@ -21,7 +21,7 @@ struct Roadside {
 };
 
 // Houses, and poles and trees along the curb.
-void AddBuildings(const Course& street, const Roadside& side, Dice* dice, Scene* scene);
+void AddBuildings(const Course& street, const Roadside& side, Rng* rng, Scene* scene);
 
 enum class Barrier : uint8_t { kConcrete, kGuardRail, kNoiseWall };
 
@@ -29,7 +29,7 @@ enum class Barrier : uint8_t { kConcrete, kGuardRail, kNoiseWall };
 void AddBarrier(const Course& street, const Roadside& side, Barrier kind, Scene* scene);
 
 // Two cyclists on a path 1.9 m from the curb, and three pedestrians beyond it.
-void AddPassersBy(const Course& street, const Roadside& side, Dice* dice, Scene* scene);
+void AddPassersBy(const Course& street, const Roadside& side, Rng* rng, Scene* scene);
 
 }  // namespace sightline::sim::internal
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "clients/simulator/dice.h"
 #include "clients/simulator/props.h"
+#include "clients/simulator/rng.h"
 
 namespace sightline::sim {
 namespace {
@@ -26,15 +26,16 @@ bool IsNearCrossing(double station_m, double within_m) {
 }
 
 // `side` is 1 for the left and -1 for the right.
-void LineStreet(const Course& street, int side, Dice* dice, Scene* scene) {
+void LineStreet(const Course& street, int side, Rng* rng, Scene* scene) {
   for (double station_m = 20; station_m < street.length_m(); station_m += 19) {
-    const double depth_m = dice->Uniform(8, 12);
-    const double setback_m = dice->Uniform(0, 2.5);
-    const double length_m = dice->Uniform(13, 17);
+    const double depth_m = rng->Uniform(8, 12);
+    const double setback_m = rng->Uniform(0, 2.5);
+    const double length_m = rng->Uniform(13, 17);
     if (IsNearCrossing(station_m, 15)) continue;
-    const Course::Place house = street.At(station_m, side * (kFrontageM + setback_m + depth_m / 2));
+    const Course::PlanarPose house =
+        street.At(station_m, side * (kFrontageM + setback_m + depth_m / 2));
     scene->solids.push_back(
-        Block({house.position, house.heading_rad, length_m, depth_m}, 0, dice->Uniform(6, 12)));
+        Block({house.position, house.heading_rad, length_m, depth_m}, 0, rng->Uniform(6, 12)));
   }
   for (double station_m = 30 + 6 * side; station_m < street.length_m(); station_m += 24) {
     if (IsNearCrossing(station_m + 6, 12)) continue;
@@ -42,8 +43,8 @@ void LineStreet(const Course& street, int side, Dice* dice, Scene* scene) {
     AddTree(street.At(station_m + 12, side * (kTownCurbM + 0.8)).position, scene);
   }
   for (double station_m = 70; station_m < 270; station_m += 6.5) {
-    if (IsNearCrossing(station_m, 16) || dice->Chance(0.6)) continue;
-    const Course::Place bay = street.At(station_m, side * kParkingM);
+    if (IsNearCrossing(station_m, 16) || rng->Bernoulli(0.6)) continue;
+    const Course::PlanarPose bay = street.At(station_m, side * kParkingM);
     scene->actors.push_back(Car(Stand(bay.position, bay.heading_rad + (side > 0 ? kPi : 0))));
   }
 }
@@ -93,8 +94,8 @@ Scene TownScene(uint64_t seed) {
                 {LaneRole::kOncoming, main.Shifted(kLaneM).Reversed(), 2 * kLaneM}}};
   scene.ego.sees_own_body = true;
   AddTraffic(main, side, &scene);
-  Dice dice(scene.seed);
-  for (const int street_side : {-1, 1}) LineStreet(main, street_side, &dice, &scene);
+  Rng rng(scene.seed);
+  for (const int street_side : {-1, 1}) LineStreet(main, street_side, &rng, &scene);
   return scene;
 }
 

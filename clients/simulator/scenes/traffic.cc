@@ -41,8 +41,8 @@ double Acceleration(const Driver& driver, const std::vector<Driver>& drivers, do
         std::max(braking_mps2, idm::Braking(speed_mps, other.actor.motion.SpeedAt(time_s),
                                             other_m - station_m - HalfLengths(driver, other)));
   }
-  const double free_mps2 =
-      std::max(idm::FreeAcceleration(speed_mps, driver.wish.SpeedAt(time_s)), -kHardestEasingMps2);
+  const double free_mps2 = std::max(
+      idm::FreeAcceleration(speed_mps, driver.desired.SpeedAt(time_s)), -kHardestEasingMps2);
   return std::max(free_mps2 - braking_mps2, -kHardestBrakingMps2);
 }
 
@@ -69,11 +69,11 @@ Course Road::Swerve(double from_offset_m, double to_offset_m, double station_m,
   return AppendRest(*this, to_offset_m, station_m + length_m, &course);
 }
 
-Actor RandomVehicle(Dice* dice) {
+Actor RandomVehicle(Rng* rng) {
   constexpr double kTruckShare = 0.08;
   constexpr double kVanShare = 0.15;
-  const double kind = dice->Uniform();
-  const double size = dice->Uniform();
+  const double kind = rng->Uniform();
+  const double size = rng->Uniform();
   Actor actor;
   if (kind < kTruckShare) {
     actor = Truck({}, std::lerp(7.5, 12, size));
@@ -81,21 +81,21 @@ Actor RandomVehicle(Dice* dice) {
     actor = Van({}, std::lerp(4.9, 6, size));
   } else {
     actor = {ObjectClass::kCar, std::lerp(3.7, 4.9, size), std::lerp(1.65, 1.9, size),
-             dice->Uniform(1.4, 1.7)};
+             rng->Uniform(1.4, 1.7)};
   }
-  actor.reflectance = dice->Uniform(0.1, 0.6);
+  actor.reflectance = rng->Uniform(0.1, 0.6);
   return actor;
 }
 
-void FillLane(int lane, double from_m, double until_m, double speed_mps, Dice* dice,
+void FillLane(int lane, double from_m, double until_m, double speed_mps, Rng* rng,
               std::vector<Driver>* drivers) {
   constexpr double kStepM = 1;
-  for (double station_m = from_m + dice->Uniform(0, speed_mps); station_m < until_m;) {
-    Driver driver = {.actor = RandomVehicle(dice),
+  for (double station_m = from_m + rng->Uniform(0, speed_mps); station_m < until_m;) {
+    Driver driver = {.actor = RandomVehicle(rng),
                      .lane = lane,
                      .station_m = station_m,
-                     .wish = {.speeds = {{0, speed_mps * dice->Uniform(1, 1.2)}}}};
-    const double gap_m = speed_mps * dice->Uniform(1.1, 1.9);
+                     .desired = {.speeds = {{0, speed_mps * rng->Uniform(1, 1.2)}}}};
+    const double gap_m = speed_mps * rng->Uniform(1.1, 1.9);
     const auto is_too_near = [&](const Driver& other) {
       return Occupies(other, other.station_m, lane) &&
              std::abs(other.station_m - driver.station_m) < HalfLengths(driver, other) + gap_m;
@@ -111,7 +111,7 @@ void Drive(double duration_s, std::vector<Driver>* drivers) {
   constexpr double kStartShare = 0.9;  // Of the wanted speed: about where dense traffic settles.
   for (Driver& driver : *drivers) {
     driver.actor.motion.start_station_m = driver.station_m;
-    driver.actor.motion.speeds = {{0, kStartShare * driver.wish.SpeedAt(0)}};
+    driver.actor.motion.speeds = {{0, kStartShare * driver.desired.SpeedAt(0)}};
   }
   for (int step = 0; step * kStepS < duration_s; ++step) {
     const double time_s = step * kStepS;

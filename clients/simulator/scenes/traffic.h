@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "clients/simulator/dice.h"
+#include "clients/simulator/rng.h"
 #include "clients/simulator/scene.h"
 
 namespace sightline::sim::internal {
@@ -35,16 +35,16 @@ struct Driver {
   Actor actor;  // Drive sets its motion.
   int lane = 0;
   double station_m = 0;  // Of the box's centre, at time 0.
-  Motion wish;           // The speeds on a free road. Its course is not used.
+  Motion desired;        // The speeds on a free road. Its course is not used.
   std::optional<LaneChange> change;
 };
 
 // A car, a van or now and then a truck, of a random size and paint.
-Actor RandomVehicle(Dice* dice);
+Actor RandomVehicle(Rng* rng);
 
 // Adds drivers to `lane` between two stations, around those that are there already. They want about
 // `speed_mps`, and start 1.1 to 1.9 s apart.
-void FillLane(int lane, double from_m, double until_m, double speed_mps, Dice* dice,
+void FillLane(int lane, double from_m, double until_m, double speed_mps, Rng* rng,
               std::vector<Driver>* drivers);
 
 // Sets each driver's speeds and start by the Intelligent Driver Model. Courses are left alone.

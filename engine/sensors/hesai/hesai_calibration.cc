@@ -21,7 +21,7 @@ namespace {
 using Cells = std::vector<std::string>;
 
 struct Columns {
-  std::array<int, 3> places = {0, 1, 2};  // The columns of channel, elevation and azimuth offset.
+  std::array<int, 3> indices = {0, 1, 2};  // The columns of channel, elevation and azimuth offset.
   int count = 3;
 };
 
@@ -83,8 +83,8 @@ std::string AddRow(const Cells& cells, const Columns& columns, std::map<int, Las
   }
   std::array<double, 3> values;
   for (int i = 0; i < values.size(); ++i) {
-    const std::optional<double> value = ToNumber(cells[columns.places[i]]);
-    if (!value) return absl::StrFormat("\"%.40s\" is not a number", cells[columns.places[i]]);
+    const std::optional<double> value = ToNumber(cells[columns.indices[i]]);
+    if (!value) return absl::StrFormat("\"%.40s\" is not a number", cells[columns.indices[i]]);
     values[i] = *value;
   }
   const auto [channel, elevation_deg, azimuth_deg] = values;

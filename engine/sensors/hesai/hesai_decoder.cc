@@ -44,8 +44,8 @@ class HesaiDecoder final : public PacketDecoder {
     if (absl::Status status = Check(payload); !status.ok()) return status;
     const int slices = SlicesOf(payload[model_.mode_at]);
     const int firings = model_.blocks / slices;
-    spin_.Describe(AzimuthOf(payload, 0), AzimuthOf(payload, model_.blocks - slices), firings,
-                   model_.firing_period_ns, decoded);
+    spin_.SetHeadMotion(AzimuthOf(payload, 0), AzimuthOf(payload, model_.blocks - slices), firings,
+                        model_.firing_period_ns, decoded);
     decoded->stamp =
         StampOf(payload) - (model_.stamps_first_firing ? 0 : firings - 1) * model_.firing_period_ns;
     decoded->firings = firings;
@@ -96,16 +96,16 @@ class HesaiDecoder final : public PacketDecoder {
     const int first_block = firing * decoded->slices;
     for (int first = 0; first < model_.channels; first += kBankLanes) {
       const int lanes = std::min(kBankLanes, model_.channels - first);
-      Volley volley(lanes, decoded->slices, [&](int lane, int place) {
-        const int unit = model_.UnitAt(first_block + place, first + lane);
+      BankFiring bank_firing(lanes, decoded->slices, [&](int lane, int echo) {
+        const int unit = model_.UnitAt(first_block + echo, first + lane);
         return RawEcho{ReadLittleEndian<uint16_t>(payload, unit), payload[unit + 2]};
       });
-      volley.azimuth.fill(AzimuthOf(payload, first_block));
+      bank_firing.azimuth.fill(AzimuthOf(payload, first_block));
       for (int lane = 0; lane < lanes; ++lane) {
-        volley.delay_ns[lane] = firing * model_.firing_period_ns +
-                                static_cast<int>(1000 * model_.channel_delay_us(first + lane));
+        bank_firing.delay_ns[lane] = firing * model_.firing_period_ns +
+                                     static_cast<int>(1000 * model_.channel_delay_us(first + lane));
       }
-      beams_[first / kBankLanes].Append(volley, decoded);
+      beams_[first / kBankLanes].Append(bank_firing, decoded);
     }
   }
 

@@ -69,7 +69,7 @@ class OusterDecoder final : public PacketDecoder {
     for (int index = 0; index < metadata_.columns_per_packet; ++index) {
       const Bytes column = ColumnOf(payload, index);
       if (!IsValid(column)) continue;
-      if (decoded->firings == 0) Describe(column, index, decoded);
+      if (decoded->firings == 0) SetTimeAndHeadMotion(column, index, decoded);
       DecodeColumn(column, index, decoded);
     }
     return absl::OkStatus();
@@ -112,7 +112,7 @@ class OusterDecoder final : public PacketDecoder {
 
   // Fills in the packet's time and head motion from its first valid column. Invalid columns may be
   // all zeros.
-  void Describe(Bytes column, int index, DecodedPacket* decoded) const {
+  void SetTimeAndHeadMotion(Bytes column, int index, DecodedPacket* decoded) const {
     constexpr uint64_t kHourNs = 3600 * kNsPerSecond;
     const int columns = metadata_.columns_per_packet;
     const int first_id = IdOf(column) - index;
@@ -132,11 +132,11 @@ class OusterDecoder final : public PacketDecoder {
         window_last / columns == first_id / columns ? std::max(skipped, 0) * column_turns_ : 0;
   }
 
-  RawEcho EchoOf(Bytes pixel, const OusterProfile::Return& place) const {
+  RawEcho EchoOf(Bytes pixel, const OusterProfile::Return& offsets) const {
     const int reflectivity = profile_.is_legacy
-                                 ? ReadLittleEndian<uint16_t>(pixel, place.reflectivity_at)
-                                 : pixel[place.reflectivity_at];
-    return {ReadLittleEndian<uint32_t>(pixel, place.range_at) & profile_.range_mask,
+                                 ? ReadLittleEndian<uint16_t>(pixel, offsets.reflectivity_at)
+                                 : pixel[offsets.reflectivity_at];
+    return {ReadLittleEndian<uint32_t>(pixel, offsets.range_at) & profile_.range_mask,
             static_cast<uint8_t>(std::min(reflectivity, 255))};
   }
 

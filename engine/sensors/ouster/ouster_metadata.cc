@@ -22,9 +22,9 @@ constexpr double kMillimetreM = 0.001;
 
 // Reads values from the flat or the nested JSON layout. A getter that meets a bad value returns its
 // fallback, so results are always in range, and status() keeps the first error.
-class Document {
+class MetadataReader {
  public:
-  explicit Document(const Json& root) : root_(root) {}
+  explicit MetadataReader(const Json& root) : root_(root) {}
 
   const absl::Status& status() const { return status_; }
   void Refuse(const std::string& cause) {
@@ -88,48 +88,47 @@ class Document {
   absl::Status status_;
 };
 
-void ReadFormat(Document* document, OusterMetadata* metadata) {
-  const std::string profile = document->Text("udp_profile_lidar", "LEGACY");
+void ReadFormat(MetadataReader* reader, OusterMetadata* metadata) {
+  const std::string profile = reader->Text("udp_profile_lidar", "LEGACY");
   std::string known_names;
   for (const OusterProfile& known : kOusterProfiles) {
     if (profile == known.name) metadata->profile = &known;
     absl::StrAppend(&known_names, known_names.empty() ? "" : ", ", known.name);
   }
   if (metadata->profile == nullptr) {
-    document->Refuse(absl::StrFormat("udp_profile_lidar is \"%.40s\", but must be one of %s",
-                                     profile, known_names));
+    reader->Refuse(absl::StrFormat("udp_profile_lidar is \"%.40s\", but must be one of %s", profile,
+                                   known_names));
   }
 
   const std::pair<std::string, std::string> mode =
-      absl::StrSplit(document->Text("lidar_mode", "1024x10"), 'x');
+      absl::StrSplit(reader->Text("lidar_mode", "1024x10"), 'x');
   int columns = 0;
   int rate_hz = 0;
   if (!absl::SimpleAtoi(mode.first, &columns) || !absl::SimpleAtoi(mode.second, &rate_hz) ||
       columns < Scan::kMinColumns || columns > Scan::kMaxColumns || rate_hz < 1 || rate_hz > 50) {
-    document->Refuse("lidar_mode must give columns and turns a second, as in \"1024x10\"");
+    reader->Refuse("lidar_mode must give columns and turns a second, as in \"1024x10\"");
     return;
   }
   metadata->columns_per_turn =
-      document->Number("columns_per_frame", columns, Scan::kMinColumns, Scan::kMaxColumns);
-  metadata->turns_per_second = document->Number("fps", rate_hz, 1, 50);
-  metadata->columns_per_packet = document->Number("columns_per_packet", 16, 1, 16);
+      reader->Number("columns_per_frame", columns, Scan::kMinColumns, Scan::kMaxColumns);
+  metadata->turns_per_second = reader->Number("fps", rate_hz, 1, 50);
+  metadata->columns_per_packet = reader->Number("columns_per_packet", 16, 1, 16);
   const double last_column = metadata->columns_per_turn - 1;
   const std::vector<double> window =
-      document->Numbers("column_window", {0, last_column}, 0, last_column);
+      reader->Numbers("column_window", {0, last_column}, 0, last_column);
   metadata->column_window = {static_cast<int>(window[0]), static_cast<int>(window[1])};
-  if (!absl::SimpleAtoi(document->Text("prod_sn", "0"), &metadata->serial_number))
+  if (!absl::SimpleAtoi(reader->Text("prod_sn", "0"), &metadata->serial_number))
     metadata->serial_number = 0;
 }
 
-void ReadLasers(Document* document, OusterMetadata* metadata) {
-  const std::vector<double> altitudes_deg = document->Numbers("beam_altitude_angles", {}, -90, 90);
-  const std::vector<double> azimuths_deg = document->Numbers("beam_azimuth_angles", {}, -40, 40);
-  const int pixels =
-      document->Number("pixels_per_column", altitudes_deg.size(), 1, Scan::kMaxRings);
+void ReadLasers(MetadataReader* reader, OusterMetadata* metadata) {
+  const std::vector<double> altitudes_deg = reader->Numbers("beam_altitude_angles", {}, -90, 90);
+  const std::vector<double> azimuths_deg = reader->Numbers("beam_azimuth_angles", {}, -40, 40);
+  const int pixels = reader->Number("pixels_per_column", altitudes_deg.size(), 1, Scan::kMaxRings);
   if (altitudes_deg.empty()) {
-    document->Refuse("there are no beam_altitude_angles; expected the JSON of an Ouster sensor");
+    reader->Refuse("there are no beam_altitude_angles; expected the JSON of an Ouster sensor");
   } else if (altitudes_deg.size() != pixels || azimuths_deg.size() != pixels) {
-    document->Refuse(absl::StrFormat(
+    reader->Refuse(absl::StrFormat(
         "%d pixels a column have %d beam_altitude_angles and %d beam_azimuth_angles", pixels,
         altitudes_deg.size(), azimuths_deg.size()));
   } else {
@@ -147,25 +146,25 @@ double UsualBeamOutwardMm(const std::string& product_line) {
   return product_line.starts_with("OS-2-") ? 13.762 : 12.163;
 }
 
-void ReadTransforms(Document* document, OusterMetadata* metadata) {
+void ReadTransforms(MetadataReader* reader, OusterMetadata* metadata) {
   constexpr double kMaxMm = 1000;
   const double outward_mm =
-      document->Number("lidar_origin_to_beam_origin_mm",
-                       UsualBeamOutwardMm(document->Text("prod_line", "")), 0, kMaxMm);
+      reader->Number("lidar_origin_to_beam_origin_mm",
+                     UsualBeamOutwardMm(reader->Text("prod_line", "")), 0, kMaxMm);
   const std::vector<double> lidar_from_beam =
-      document->Numbers("beam_to_lidar_transform",
-                        {1, 0, 0, outward_mm, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}, -kMaxMm, kMaxMm);
+      reader->Numbers("beam_to_lidar_transform",
+                      {1, 0, 0, outward_mm, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}, -kMaxMm, kMaxMm);
   metadata->beam_outward_m = lidar_from_beam[3] * kMillimetreM;
   metadata->beam_upward_m = lidar_from_beam[11] * kMillimetreM;
 
   const std::vector<double> m =
-      document->Numbers("lidar_to_sensor_transform",
-                        {-1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 1, 36.18, 0, 0, 0, 1}, -kMaxMm, kMaxMm);
+      reader->Numbers("lidar_to_sensor_transform",
+                      {-1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 1, 36.18, 0, 0, 0, 1}, -kMaxMm, kMaxMm);
   const double misfit = std::abs(std::hypot(m[0], m[4]) - 1) + std::abs(m[0] - m[5]) +
                         std::abs(m[1] + m[4]) + std::abs(m[10] - 1) + std::hypot(m[2], m[6]) +
                         std::hypot(m[8], m[9]);
   if (misfit > 1e-3) {
-    document->Refuse(
+    reader->Refuse(
         "lidar_to_sensor_transform must be a turn about z and a shift; a tilt belongs in the "
         "mount");
   }
@@ -186,12 +185,12 @@ absl::StatusOr<OusterMetadata> ParseOusterMetadata(std::string_view text) {
   } catch (const Json::out_of_range&) {
     return absl::InvalidArgumentError("metadata: a number in the JSON is too large");
   }
-  Document document(root);
+  MetadataReader reader(root);
   OusterMetadata metadata;
-  ReadLasers(&document, &metadata);
-  ReadFormat(&document, &metadata);
-  ReadTransforms(&document, &metadata);
-  if (!document.status().ok()) return document.status();
+  ReadLasers(&reader, &metadata);
+  ReadFormat(&reader, &metadata);
+  ReadTransforms(&reader, &metadata);
+  if (!reader.status().ok()) return reader.status();
   return metadata;
 }
 

@@ -71,8 +71,8 @@ class Hdl64eDecoder final : public PacketDecoder {
     }
     const BlockOrder order = OrderOf(*packet);
     decoded->stamp = ReadStamp(*packet, order);
-    spin_.Describe(packet->azimuth(0), packet->azimuth(kBlocks - 1),
-                   kBlocks / BlocksPerFiring(order), pattern_.period_ns, decoded);
+    spin_.SetHeadMotion(packet->azimuth(0), packet->azimuth(kBlocks - 1),
+                        kBlocks / BlocksPerFiring(order), pattern_.period_ns, decoded);
     decoded->slices = order == BlockOrder::kDualPairs ? 2 : 1;
     decoded->firings = upper_blocks / decoded->slices;
     decoded->returns.clear();
@@ -109,14 +109,15 @@ class Hdl64eDecoder final : public PacketDecoder {
   void DecodeBlock(const VelodynePacket& packet, BlockOrder order, int block,
                    DecodedPacket* decoded) const {
     const int firing_delay_ns = block / BlocksPerFiring(order) * pattern_.period_ns;
-    Volley volley(VelodynePacket::kSlots, decoded->slices,
-                  [&](int slot, int place) { return packet.echo(block + place * kBanks, slot); });
+    BankFiring bank_firing(VelodynePacket::kSlots, decoded->slices, [&](int slot, int echo) {
+      return packet.echo(block + echo * kBanks, slot);
+    });
     const int azimuth = packet.azimuth(block);
     for (int slot = 0; slot < VelodynePacket::kSlots; ++slot) {
-      volley.azimuth[slot] = azimuth + delay_steps_[slot];
-      volley.delay_ns[slot] = firing_delay_ns + delay_ns_[slot];
+      bank_firing.azimuth[slot] = azimuth + delay_steps_[slot];
+      bank_firing.delay_ns[slot] = firing_delay_ns + delay_ns_[slot];
     }
-    beams_[packet.bank(block)].Append(volley, decoded);
+    beams_[packet.bank(block)].Append(bank_firing, decoded);
   }
 
   std::vector<BeamBank> beams_;

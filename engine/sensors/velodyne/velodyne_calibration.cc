@@ -21,14 +21,14 @@ constexpr int kMaxLasers = 128;
 constexpr double kCentimetreM = 0.01;
 
 // The key and the unit of a quantity in one file format.
-struct Spelling {
+struct FileField {
   const char* key;
   double unit = 1;  // In SI units.
 };
 
 struct Quantity {
-  Spelling xml;
-  Spelling yaml;
+  FileField xml;
+  FileField yaml;
   double max_magnitude;
 };
 
@@ -62,18 +62,18 @@ absl::Status Invalid(const absl::FormatSpec<Args...>& format, const Args&... arg
 // Reads a quantity of one node of the file, in SI units. Files leave out what is zero.
 using ReadQuantity = absl::FunctionRef<absl::StatusOr<double>(const Quantity&)>;
 
-absl::StatusOr<double> ToSi(const std::string& text, const Spelling& spelling, double max_magnitude,
-                            int line) {
+absl::StatusOr<double> ToSi(const std::string& text, const FileField& file_field,
+                            double max_magnitude, int line) {
   double value = 0;
   if (!absl::SimpleAtod(absl::StrReplaceAll(text, {{",", "."}}), &value)) {
-    return Invalid("line %d: %s is \"%.40s\", but must be a number", line, spelling.key, text);
+    return Invalid("line %d: %s is \"%.40s\", but must be a number", line, file_field.key, text);
   }
-  if (!(std::abs(value * spelling.unit) <= max_magnitude)) {
-    const double limit = max_magnitude / spelling.unit;
-    return Invalid("line %d: %s is %g, but must be from %g to %g", line, spelling.key, value,
+  if (!(std::abs(value * file_field.unit) <= max_magnitude)) {
+    const double limit = max_magnitude / file_field.unit;
+    return Invalid("line %d: %s is %g, but must be from %g to %g", line, file_field.key, value,
                    -limit, limit);
   }
-  return value * spelling.unit;
+  return value * file_field.unit;
 }
 
 // Collects and validates the values that the XML or the YAML reader finds.

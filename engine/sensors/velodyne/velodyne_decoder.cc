@@ -48,9 +48,9 @@ class VelodyneDecoder final : public PacketDecoder {
           "packet is not a %s's: block %d holds the wrong bank of lasers", model_.name, block));
     }
 
-    LearnPace(*packet, cycles);
-    spin_.Describe(packet->azimuth(0), packet->azimuth((cycles - 1) * blocks_per_cycle), cycles,
-                   cycle_ns_, decoded);
+    EstimateCycleTime(*packet, cycles);
+    spin_.SetHeadMotion(packet->azimuth(0), packet->azimuth((cycles - 1) * blocks_per_cycle),
+                        cycles, cycle_ns_, decoded);
     decoded->stamp = packet->stamp();
     decoded->firings = cycles * banks_ * VelodynePacket::kSlots / model_.lasers();
     decoded->slices = slices;
@@ -73,7 +73,7 @@ class VelodyneDecoder final : public PacketDecoder {
 
   // Estimates a VLS-128's cycle time and spin rate from consecutive packets. The cycle time depends
   // on its firmware, and a dual-return packet holds only one azimuth.
-  void LearnPace(const VelodynePacket& packet, int cycles) {
+  void EstimateCycleTime(const VelodynePacket& packet, int cycles) {
     constexpr double kMaxDeviation = 0.08;
     constexpr double kGain = 0.05;  // Stamps are rounded to microseconds.
     const double step_ns = packet.stamp() - std::exchange(last_stamp_, packet.stamp());
@@ -87,14 +87,14 @@ class VelodyneDecoder final : public PacketDecoder {
                   DecodedPacket* decoded) const {
     const int cycle_start_ns = static_cast<int>(cycle * cycle_ns_);
     const int first_slot = packet.bank(block) * VelodynePacket::kSlots;
-    Volley volley(VelodynePacket::kSlots, decoded->slices,
-                  [&](int slot, int place) { return packet.echo(block + place, slot); });
+    BankFiring bank_firing(VelodynePacket::kSlots, decoded->slices,
+                           [&](int slot, int echo) { return packet.echo(block + echo, slot); });
     for (int slot = 0; slot < VelodynePacket::kSlots; ++slot) {
-      const int delay_ns = static_cast<int>(model_.firing_share(first_slot + slot) * cycle_ns_);
-      volley.azimuth[slot] = packet.azimuth(block) + spin_.StepsIn(delay_ns);
-      volley.delay_ns[slot] = cycle_start_ns + delay_ns;
+      const int delay_ns = static_cast<int>(model_.firing_fraction(first_slot + slot) * cycle_ns_);
+      bank_firing.azimuth[slot] = packet.azimuth(block) + spin_.StepsIn(delay_ns);
+      bank_firing.delay_ns[slot] = cycle_start_ns + delay_ns;
     }
-    beams_[packet.bank(block)].Append(volley, decoded);
+    beams_[packet.bank(block)].Append(bank_firing, decoded);
   }
 
   const VelodyneModel& model_;

@@ -40,18 +40,18 @@ constexpr std::array<double, 8> kVls128RotationsDeg = {-6.354, -4.548, -2.732, -
                                                        0.911,  2.732,  4.548,  6.354};
 
 // A block holds two passes through the 16 lasers.
-double Vlp16Share(int slot) { return (24 * (slot >> 4) + slot % 16) / 48.0; }
-double Hdl32eShare(int slot) { return slot / 40.0; }
-double Vlp32cShare(int slot) { return (slot >> 1) / 24.0; }
+double Vlp16Fraction(int slot) { return (24 * (slot >> 4) + slot % 16) / 48.0; }
+double Hdl32eFraction(int slot) { return slot / 40.0; }
+double Vlp32cFraction(int slot) { return (slot >> 1) / 24.0; }
 // Groups of eight, with a pause after the first half.
-double Vls128Share(int slot) { return ((slot >> 3) + 2 * (slot >> 6)) / 20.0; }
+double Vls128Fraction(int slot) { return ((slot >> 3) + 2 * (slot >> 6)) / 20.0; }
 
 constexpr std::array<VelodyneModel, 5> kVelodyneModels = {{
-    {"HDL-32E", 0.002, 46'080, Hdl32eShare, kHdl32eElevationsDeg, kNoRotationsDeg},
-    {"VLP-16", 0.002, 110'592, Vlp16Share, kVlp16ElevationsDeg, kNoRotationsDeg},
-    {"Puck Hi-Res", 0.002, 110'592, Vlp16Share, kHiResElevationsDeg, kNoRotationsDeg},
-    {"VLP-32C", 0.004, 55'296, Vlp32cShare, kVlp32cElevationsDeg, kVlp32cRotationsDeg},
-    {"VLS-128", 0.004, 55'275, Vls128Share, kVls128ElevationsDeg, kVls128RotationsDeg},
+    {"HDL-32E", 0.002, 46'080, Hdl32eFraction, kHdl32eElevationsDeg, kNoRotationsDeg},
+    {"VLP-16", 0.002, 110'592, Vlp16Fraction, kVlp16ElevationsDeg, kNoRotationsDeg},
+    {"Puck Hi-Res", 0.002, 110'592, Vlp16Fraction, kHiResElevationsDeg, kNoRotationsDeg},
+    {"VLP-32C", 0.004, 55'296, Vlp32cFraction, kVlp32cElevationsDeg, kVlp32cRotationsDeg},
+    {"VLS-128", 0.004, 55'275, Vls128Fraction, kVls128ElevationsDeg, kVls128RotationsDeg},
 }};
 
 }  // namespace

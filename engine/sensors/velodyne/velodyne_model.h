@@ -18,7 +18,7 @@ struct VelodyneModel {
   double range_unit_m;
   double cycle_ns;
   // When a slot fires, as a fraction of the cycle. Slots are numbered across all banks.
-  double (*firing_share)(int slot);
+  double (*firing_fraction)(int slot);
   std::span<const double> elevations_deg;  // By laser id.
   std::span<const double> rotations_deg;   // By laser id, repeating if there are more lasers.
 };

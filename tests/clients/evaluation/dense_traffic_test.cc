@@ -105,24 +105,24 @@ TEST_P(DenseTrafficTest, KnowsTheNeighboursForALaneChange) {
 // longer for one that comes out from behind another at 80 m.
 TEST_P(DenseTrafficTest, PublishesOncomingVehiclesWithinHalfASecond) {
   const Outcome outcome = Drive(sim::LeftTurnScene(GetParam()));
-  const std::vector<Approach>& approaches = outcome.evaluation.driving.value().left_turn;
-  ASSERT_GE(approaches.size(), 5);
+  const std::vector<OncomingDetection>& detections = outcome.evaluation.driving.value().left_turn;
+  ASSERT_GE(detections.size(), 5);
   double sum_s = 0;
-  for (const Approach& approach : approaches) {
-    const auto first = outcome.reported.lower_bound({approach.actor_id, approach.first_scan});
-    const bool reported = first != outcome.reported.end() && first->first == approach.actor_id;
+  for (const OncomingDetection& detection : detections) {
+    const auto first = outcome.reported.lower_bound({detection.actor_id, detection.first_scan});
+    const bool reported = first != outcome.reported.end() && first->first == detection.actor_id;
     const double object_s =
-        reported ? 0.1 * (first->second - approach.first_scan) : approach.delay_s;
+        reported ? 0.1 * (first->second - detection.first_scan) : detection.delay_s;
     const std::string account = absl::StrFormat(
         "actor %d: tenth point at %.0f m, an object after %.1f s, %s after %.1f s\n",
-        approach.actor_id, approach.first_range_m, object_s,
-        approach.published ? "moving" : "not yet moving", approach.delay_s);
+        detection.actor_id, detection.first_range_m, object_s,
+        detection.published ? "moving" : "not yet moving", detection.delay_s);
     std::cout << account;
     EXPECT_LT(object_s, 0.55) << account;
-    EXPECT_LT(approach.delay_s, 1.05) << account;  // The paper's mean.
-    sum_s += approach.delay_s;
+    EXPECT_LT(detection.delay_s, 1.05) << account;  // The paper's mean.
+    sum_s += detection.delay_s;
   }
-  EXPECT_LE(sum_s / approaches.size(), 0.6);
+  EXPECT_LE(sum_s / detections.size(), 0.6);
 }
 
 TEST_P(DenseTrafficTest, PublishesACovarianceThatFitsItsErrors) {

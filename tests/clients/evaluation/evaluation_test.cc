@@ -138,9 +138,9 @@ TEST(MatchTest, GivesUpTheNearestPairForOneMorePair) {
 
 TEST_F(EvaluationTest, FollowsWhoDemandsMostBrakingRatherThanTheNearest) {
   Hold({});
-  const internal::Situation situation(truth, truth.scans[0]);
+  const internal::LaneContext lane_context(truth, truth.scans[0]);
   const auto target = [&](const std::vector<internal::Candidate>& candidates) {
-    return situation.FollowingTarget(candidates);
+    return lane_context.FollowingTarget(candidates);
   };
   const Box near = Car(1, {20, 0}).box;
   const Box far = Car(2, {35, 0}).box;
@@ -191,14 +191,14 @@ TEST_F(EvaluationTest, TimesOncomingCarsFromTheirTenthPointInAll) {
     if (i < 15) reported.scans[i][0].motion = ObjectMotion::kUnknown;
     reported.scans[i].resize(1);
   }
-  const std::vector<Approach> approaches = Driving().left_turn;
-  ASSERT_EQ(approaches.size(), 2);
-  EXPECT_EQ(approaches[0].first_scan, 12);
-  EXPECT_TRUE(approaches[0].published);
-  EXPECT_NEAR(approaches[0].delay_s, 0.3, 1e-9);
-  EXPECT_NEAR(approaches[0].range_m, std::hypot(70, kOncomingM), 1e-9);
-  EXPECT_FALSE(approaches[1].published);
-  EXPECT_NEAR(approaches[1].delay_s, 0.7, 1e-9);
+  const std::vector<OncomingDetection> detections = Driving().left_turn;
+  ASSERT_EQ(detections.size(), 2);
+  EXPECT_EQ(detections[0].first_scan, 12);
+  EXPECT_TRUE(detections[0].published);
+  EXPECT_NEAR(detections[0].delay_s, 0.3, 1e-9);
+  EXPECT_NEAR(detections[0].range_m, std::hypot(70, kOncomingM), 1e-9);
+  EXPECT_FALSE(detections[1].published);
+  EXPECT_NEAR(detections[1].delay_s, 0.7, 1e-9);
 }
 
 }  // namespace

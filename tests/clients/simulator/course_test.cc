@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "clients/simulator/dice.h"
+#include "clients/simulator/rng.h"
 
 namespace sightline::sim {
 namespace {
@@ -19,10 +19,10 @@ TEST(CourseTest, EndsWhereItsPiecesLead) {
 
 TEST(CourseTest, ProjectionUndoesAt) {
   const Course course = Bends();
-  Dice dice(3);
+  Rng rng(3);
   for (int trial = 0; trial < 200; ++trial) {
-    const double station_m = dice.Uniform(0, course.length_m());
-    const double offset_m = dice.Uniform(-4, 4);
+    const double station_m = rng.Uniform(0, course.length_m());
+    const double offset_m = rng.Uniform(-4, 4);
     const auto found = course.Project(course.At(station_m, offset_m).position, 4);
     ASSERT_TRUE(found.has_value());
     EXPECT_NEAR(found->station_m, station_m, 1e-9);

@@ -25,7 +25,7 @@ TEST(FrameBuilderTest, ASlowPageGetsTheNewestScanAndEveryChangeOfTheGrid) {
   FrameBuilder frames(v1::LAYER_FUSED);
   frames.Add(Scan(0));
   EXPECT_THAT(frames.Take(), HasSubstr(R"("reset":true)"));
-  EXPECT_FALSE(frames.has_news());
+  EXPECT_FALSE(frames.has_update());
   for (const int scan : {1, 2, 3}) frames.Add(Scan(scan));
   EXPECT_THAT(frames.Take(),
               ::testing::AllOf(HasSubstr(R"("scan":"3")"), HasSubstr(R"("missed":2)"),

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from sightline.fleet import output
 from sightline.fleet.job import Outcome, Settings, Status, folder_name
-from sightline.fleet.stamp import Stamp, digest_inputs, read_stamp
+from sightline.fleet.provenance import Provenance, digest_inputs, read_provenance
 
-_TETHER = Path(__file__).with_name("die_with_parent.py")
+_DIE_WITH_PARENT = Path(__file__).with_name("die_with_parent.py")
 _LOG_NAME = "replay.log"
 _WRONG_USAGE = 2
 _LONGEST_PAUSE_S = 30
@@ -30,36 +30,37 @@ def attempt_replay(recording: Path, attempt: int, settings: Settings) -> Outcome
     if attempt > 1:
         time.sleep(min(2 ** (attempt - 2), _LONGEST_PAUSE_S))
     try:
-        stamp = _ensure_results(recording, settings)
+        provenance = _ensure_results(recording, settings)
     except (_ReplayError, OSError) as error:
         may_retry = not isinstance(error, _ReplayError) or error.may_retry
         return Outcome(recording, Status.FAILED, attempt, error=str(error), may_retry=may_retry)
-    if stamp.run_id != settings.run_id:
-        return Outcome(recording, Status.SKIPPED, figures=stamp.figures)
-    return Outcome(recording, Status.DONE, attempt, stamp.figures)
+    if provenance.run_id != settings.run_id:
+        return Outcome(recording, Status.SKIPPED, figures=provenance.figures)
+    return Outcome(recording, Status.DONE, attempt, provenance.figures)
 
 
-def _ensure_results(recording: Path, settings: Settings) -> Stamp:
+def _ensure_results(recording: Path, settings: Settings) -> Provenance:
     if not settings.scratch.is_dir():
         raise _ReplayError(f"the worker does not share the folder {settings.out}", may_retry=True)
     if not recording.exists():
         raise _ReplayError("no such file or folder", may_retry=False)
     name = folder_name(recording)
     digest = digest_inputs(recording, settings)
-    stamp = read_stamp(settings.out / name)
-    if stamp and stamp.inputs_digest == digest and not settings.force:
-        return stamp
+    provenance = read_provenance(settings.out / name)
+    if provenance and provenance.inputs_digest == digest and not settings.force:
+        return provenance
 
     folder = settings.scratch / secrets.token_hex(8)
     folder.mkdir()
     failure_log = settings.out / "failed" / f"{name}.log"
     try:
         figures = _replay(recording, folder, settings)
-        stamp = Stamp(str(recording), list(settings.replay_flags), digest, settings.run_id, figures)
-        stamp.write(folder)
+        provenance = Provenance(str(recording), list(settings.replay_flags), digest,
+                                settings.run_id, figures)
+        provenance.write(folder)
         output.publish(folder, settings.out / name)
         failure_log.unlink(missing_ok=True)
-        return stamp
+        return provenance
     except _ReplayError:
         failure_log.parent.mkdir(exist_ok=True)
         (folder / _LOG_NAME).replace(failure_log)
@@ -76,8 +77,8 @@ def _replay(recording: Path, folder: Path, settings: Settings) -> dict[str, floa
         if program is None:
             raise _ReplayError(f"the worker has no program {settings.program}", may_retry=True)
         session = f"fleet-{folder_name(recording)}-{settings.run_id}"
-        command = [sys.executable, "-I", "-S", str(_TETHER), str(os.getpid()), program, "replay",
-                   str(recording), "--out", str(folder), "--session", session,
+        command = [sys.executable, "-I", "-S", str(_DIE_WITH_PARENT), str(os.getpid()), program,
+                   "replay", str(recording), "--out", str(folder), "--session", session,
                    *settings.server_flags, *settings.replay_flags]
         directory = settings.working_directory if settings.working_directory.is_dir() else None
         try:

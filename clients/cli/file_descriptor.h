@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_CLIENTS_CLI_DESCRIPTOR_H_
-#define SIGHTLINE_CLIENTS_CLI_DESCRIPTOR_H_
+#ifndef SIGHTLINE_CLIENTS_CLI_FILE_DESCRIPTOR_H_
+#define SIGHTLINE_CLIENTS_CLI_FILE_DESCRIPTOR_H_
 
 #include <poll.h>
 #include <unistd.h>
@@ -9,15 +9,15 @@
 namespace sightline::cli {
 
 // Owns a file descriptor, or holds -1.
-class Descriptor {
+class FileDescriptor {
  public:
-  explicit Descriptor(int number = -1) : number_(number) {}
-  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
-  Descriptor& operator=(Descriptor&& other) noexcept {
+  explicit FileDescriptor(int number = -1) : number_(number) {}
+  FileDescriptor(FileDescriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  FileDescriptor& operator=(FileDescriptor&& other) noexcept {
     std::swap(number_, other.number_);
     return *this;
   }
-  ~Descriptor() {
+  ~FileDescriptor() {
     if (is_open()) close(number_);
   }
 
@@ -36,4 +36,4 @@ class Descriptor {
 
 }  // namespace sightline::cli
 
-#endif  // SIGHTLINE_CLIENTS_CLI_DESCRIPTOR_H_
+#endif  // SIGHTLINE_CLIENTS_CLI_FILE_DESCRIPTOR_H_

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_LOADTEST_RECEPTION_H_
-#define SIGHTLINE_LOADTEST_RECEPTION_H_
+#ifndef SIGHTLINE_LOADTEST_RECEIVER_STATS_H_
+#define SIGHTLINE_LOADTEST_RECEIVER_STATS_H_
 
 #include <cstdint>
 #include <optional>
@@ -10,9 +10,9 @@
 namespace sightline::load {
 
 // Measures the latency and the gaps of the results that one receiver gets after the warm-up.
-class Reception {
+class ReceiverStats {
  public:
-  Reception(const Schedule& schedule, TimeNs last_packet_delay)
+  ReceiverStats(const Schedule& schedule, TimeNs last_packet_delay)
       : schedule_(schedule), last_packet_delay_(last_packet_delay) {}
 
   void Add(uint64_t epoch, TimeNs scan_end_time, Clock::time_point now);
@@ -35,4 +35,4 @@ class Reception {
 
 }  // namespace sightline::load
 
-#endif  // SIGHTLINE_LOADTEST_RECEPTION_H_
+#endif  // SIGHTLINE_LOADTEST_RECEIVER_STATS_H_

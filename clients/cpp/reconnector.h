@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_CLIENTS_CPP_REDIALLER_H_
-#define SIGHTLINE_CLIENTS_CPP_REDIALLER_H_
+#ifndef SIGHTLINE_CLIENTS_CPP_RECONNECTOR_H_
+#define SIGHTLINE_CLIENTS_CPP_RECONNECTOR_H_
 
 #include <chrono>
 #include <memory>
@@ -14,9 +14,9 @@ namespace sightline::client::internal {
 
 // Decides whether and when a session or subscription retries a failed call, with exponential
 // backoff and jitter. Only Cancel may be called from another thread.
-class Redialler {
+class Reconnector {
  public:
-  explicit Redialler(const Connection* connection) : connection_(connection) {}
+  explicit Reconnector(const Connection* connection) : connection_(connection) {}
 
   // Returns the context for the next call. The previous call must have ended.
   grpc::ClientContext* NewContext(const std::string& session);
@@ -32,8 +32,8 @@ class Redialler {
  private:
   using Clock = std::chrono::steady_clock;
 
-  bool MayPass(const absl::Status& status) const;
-  void Tell(const absl::Status& status) const;
+  bool IsTransient(const absl::Status& status) const;
+  void ReportConnectionChange(const absl::Status& status) const;
 
   const Connection* const connection_;
   bool was_connected_ = false;
@@ -49,4 +49,4 @@ class Redialler {
 
 }  // namespace sightline::client::internal
 
-#endif  // SIGHTLINE_CLIENTS_CPP_REDIALLER_H_
+#endif  // SIGHTLINE_CLIENTS_CPP_RECONNECTOR_H_

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_CLIENTS_SIMULATOR_EMITTER_H_
-#define SIGHTLINE_CLIENTS_SIMULATOR_EMITTER_H_
+#ifndef SIGHTLINE_CLIENTS_SIMULATOR_SENSOR_EMULATOR_H_
+#define SIGHTLINE_CLIENTS_SIMULATOR_SENSOR_EMULATOR_H_
 
 #include <cstdint>
 #include <memory>
@@ -21,7 +21,7 @@ struct Echo {
 // Emulates one sensor model in single-return mode: the rays of a packet, and its encoding. It
 // shares no code with the decoders, so that each tests the other. Azimuths are in turns, clockwise
 // from the sensor's x axis.
-class Emitter {
+class SensorEmulator {
  public:
   static constexpr TimeNs kTurnNs = kNsPerSecond / 10;
 
@@ -31,7 +31,7 @@ class Emitter {
     double outward_m = 0;  // From the rotation axis to the ray's origin.
   };
 
-  virtual ~Emitter() = default;
+  virtual ~SensorEmulator() = default;
 
   virtual const char* model() const = 0;
   // The content of the unit's calibration file. Empty if it needs none.
@@ -52,7 +52,7 @@ class Emitter {
   double LeadTurns(int ray) const;
 
  protected:
-  Emitter(std::vector<Firing> firings, TimeNs packet_duration);
+  SensorEmulator(std::vector<Firing> firings, TimeNs packet_duration);
 
   const Firing& firing(int ray) const { return firings_[ray]; }
   static double TurnsIn(TimeNs duration) { return static_cast<double>(duration) / kTurnNs; }
@@ -66,10 +66,10 @@ class Emitter {
   std::vector<Ray> rays_;  // Of a packet that begins with the head at 0.
 };
 
-std::unique_ptr<Emitter> MakeHdl64eEmitter(const BeamTable& beams);
-std::unique_ptr<Emitter> MakeVlp16Emitter();
-std::unique_ptr<Emitter> MakeOusterEmitter();
+std::unique_ptr<SensorEmulator> MakeHdl64eEmulator(const BeamTable& beams);
+std::unique_ptr<SensorEmulator> MakeVlp16Emulator();
+std::unique_ptr<SensorEmulator> MakeOusterEmulator();
 
 }  // namespace sightline::sim::internal
 
-#endif  // SIGHTLINE_CLIENTS_SIMULATOR_EMITTER_H_
+#endif  // SIGHTLINE_CLIENTS_SIMULATOR_SENSOR_EMULATOR_H_

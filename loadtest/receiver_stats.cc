@@ -1,11 +1,11 @@
-#include "loadtest/reception.h"
+#include "loadtest/receiver_stats.h"
 
 #include <algorithm>
 #include <utility>
 
 namespace sightline::load {
 
-void Reception::Add(uint64_t epoch, TimeNs scan_end_time, Clock::time_point now) {
+void ReceiverStats::Add(uint64_t epoch, TimeNs scan_end_time, Clock::time_point now) {
   if (std::exchange(epoch_, epoch) != epoch) ++epochs_;
   const TimeNs due_time = scan_end_time + last_packet_delay_;
   if (!schedule_.IsMeasured(due_time)) return;

@@ -1,4 +1,4 @@
-#include "clients/simulator/emitter.h"
+#include "clients/simulator/sensor_emulator.h"
 
 #include <cmath>
 #include <utility>
@@ -7,7 +7,7 @@
 
 namespace sightline::sim::internal {
 
-Emitter::Emitter(std::vector<Firing> firings, TimeNs packet_duration)
+SensorEmulator::SensorEmulator(std::vector<Firing> firings, TimeNs packet_duration)
     : firings_(std::move(firings)), packet_duration_(packet_duration), rays_(firings_.size()) {
   for (int ray = 0; ray < rays(); ++ray) {
     const auto& [laser, delay, outward_m] = firings_[ray];
@@ -21,11 +21,11 @@ Emitter::Emitter(std::vector<Firing> firings, TimeNs packet_duration)
   }
 }
 
-double Emitter::LeadTurns(int ray) const {
+double SensorEmulator::LeadTurns(int ray) const {
   return TurnsIn(firings_[ray].delay) - firings_[ray].laser.rotation_rad / (2 * kPi);
 }
 
-void Emitter::Aim(double head_turns, std::span<Ray> rays) const {
+void SensorEmulator::Aim(double head_turns, std::span<Ray> rays) const {
   SIGHTLINE_CHECK(rays.size() == rays_.size());
   const Vec2 head = Direction(-2 * kPi * head_turns);
   const auto turned = [head](Vec3 v) {
@@ -36,7 +36,7 @@ void Emitter::Aim(double head_turns, std::span<Ray> rays) const {
   }
 }
 
-void Emitter::AppendLittleEndian(int64_t value, int bytes, std::string* payload) {
+void SensorEmulator::AppendLittleEndian(int64_t value, int bytes, std::string* payload) {
   for (int i = 0; i < bytes; ++i) payload->push_back(static_cast<char>(value >> (8 * i)));
 }
 

@@ -20,7 +20,7 @@ _TRANSIENT_CODES = frozenset({"UNAVAILABLE", "CANCELLED", "UNKNOWN", "INTERNAL"}
 _log = logging.getLogger("sightline")
 
 
-class Redialler:
+class Reconnector:
     """Retries the call of one session or subscription, with exponential backoff and jitter."""
 
     def __init__(self, connection: Connection, timeout_s: float, retry_first: bool) -> None:
@@ -31,7 +31,7 @@ class Redialler:
         self._cancelled = threading.Event()
         self._call: Call = None
 
-    def responses(self, dial: Callable[[], Call]) -> Iterator[Any]:
+    def responses(self, start_call: Callable[[], Call]) -> Iterator[Any]:
         """Yields the responses of all calls, and None after each call.
 
         Ends when cancelled. Raises RpcError on a refusal, and when an outage outlasts the timeout.
@@ -39,7 +39,7 @@ class Redialler:
         pause_s, deadline_s = _FIRST_PAUSE_S, time.monotonic() + self._timeout_s
         while True:
             answered = False
-            self._call = dial()
+            self._call = start_call()
             try:
                 if self._cancelled.is_set():
                     return

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_CLIENTS_SIMULATOR_DICE_H_
-#define SIGHTLINE_CLIENTS_SIMULATOR_DICE_H_
+#ifndef SIGHTLINE_CLIENTS_SIMULATOR_RNG_H_
+#define SIGHTLINE_CLIENTS_SIMULATOR_RNG_H_
 
 #include <cmath>
 #include <cstdint>
@@ -10,14 +10,14 @@ namespace sightline::sim {
 
 // A seeded random number generator. The standard distributions are not used, because they are
 // slower and give different numbers with different libraries.
-class Dice {
+class Rng {
  public:
-  explicit Dice(uint64_t seed) : bits_(seed) {}
+  explicit Rng(uint64_t seed) : bits_(seed) {}
 
   // In [0, 1).
   double Uniform() { return static_cast<double>(bits_() >> 11) * 0x1p-53; }
   double Uniform(double low, double high) { return low + (high - low) * Uniform(); }
-  bool Chance(double share) { return share > 0 && Uniform() < share; }
+  bool Bernoulli(double share) { return share > 0 && Uniform() < share; }
   double Exponential(double mean) { return -mean * std::log1p(-Uniform()); }
 
   // Nearly normal with a standard deviation of one: the sum of four uniform numbers.
@@ -34,4 +34,4 @@ class Dice {
 
 }  // namespace sightline::sim
 
-#endif  // SIGHTLINE_CLIENTS_SIMULATOR_DICE_H_
+#endif  // SIGHTLINE_CLIENTS_SIMULATOR_RNG_H_

@@ -1,7 +1,7 @@
 // Reads the CSV columns that result files and truth files have in common.
 
-#ifndef SIGHTLINE_CLIENTS_EVALUATION_FILES_CELLS_H_
-#define SIGHTLINE_CLIENTS_EVALUATION_FILES_CELLS_H_
+#ifndef SIGHTLINE_CLIENTS_EVALUATION_FILES_CSV_COLUMNS_H_
+#define SIGHTLINE_CLIENTS_EVALUATION_FILES_CSV_COLUMNS_H_
 
 #include <limits>
 
@@ -27,4 +27,4 @@ inline Box ReadBox(CsvRow& row) {
 
 }  // namespace sightline::eval::internal
 
-#endif  // SIGHTLINE_CLIENTS_EVALUATION_FILES_CELLS_H_
+#endif  // SIGHTLINE_CLIENTS_EVALUATION_FILES_CSV_COLUMNS_H_

@@ -12,7 +12,7 @@ _FILE_NAME = "fleet.json"
 
 
 @dataclasses.dataclass(frozen=True)
-class Stamp:
+class Provenance:
     recording: str
     replay_flags: list[str]
     inputs_digest: str
@@ -23,9 +23,9 @@ class Stamp:
         (folder / _FILE_NAME).write_text(json.dumps(dataclasses.asdict(self), indent=2) + "\n")
 
 
-def read_stamp(folder: Path) -> Stamp | None:
+def read_provenance(folder: Path) -> Provenance | None:
     try:
-        return Stamp(**json.loads((folder / _FILE_NAME).read_text()))
+        return Provenance(**json.loads((folder / _FILE_NAME).read_text()))
     except (OSError, TypeError, ValueError):
         return None
 

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
-#include "clients/simulator/emitter.h"
+#include "clients/simulator/sensor_emulator.h"
 
 namespace sightline::sim::internal {
 namespace {
@@ -11,9 +11,9 @@ constexpr int kBlockRays = 32;
 constexpr int kRays = 12 * kBlockRays;
 constexpr double kRangeUnitM = 0.002;
 
-class VelodyneEmitter : public Emitter {
+class VelodyneEmulator : public SensorEmulator {
  protected:
-  using Emitter::Emitter;
+  using SensorEmulator::SensorEmulator;
 
   // All of a packet but its last two bytes. Blocks take turns among the `banks`.
   void EncodeBlocks(int banks, bool calibrated, double head_turns, TimeNs time,
@@ -40,10 +40,10 @@ class VelodyneEmitter : public Emitter {
 };
 
 // The S2. Both banks fire at once, in groups of four lasers.
-class Hdl64eEmitter final : public VelodyneEmitter {
+class Hdl64eEmulator final : public VelodyneEmulator {
  public:
-  explicit Hdl64eEmitter(const BeamTable& beams)
-      : VelodyneEmitter(Firings(beams), kRays / kLasers * kCycleNs) {}
+  explicit Hdl64eEmulator(const BeamTable& beams)
+      : VelodyneEmulator(Firings(beams), kRays / kLasers * kCycleNs) {}
 
   const char* model() const override { return "HDL-64E"; }
 
@@ -86,9 +86,9 @@ class Hdl64eEmitter final : public VelodyneEmitter {
 };
 
 // The lasers fire one by one, low and high ones in turn.
-class Vlp16Emitter final : public VelodyneEmitter {
+class Vlp16Emulator final : public VelodyneEmulator {
  public:
-  Vlp16Emitter() : VelodyneEmitter(Firings(), kRays / kLasers * kCycleNs) {}
+  Vlp16Emulator() : VelodyneEmulator(Firings(), kRays / kLasers * kCycleNs) {}
 
   const char* model() const override { return "VLP-16"; }
   std::string Calibration() const override { return ""; }
@@ -116,10 +116,10 @@ class Vlp16Emitter final : public VelodyneEmitter {
 
 }  // namespace
 
-std::unique_ptr<Emitter> MakeHdl64eEmitter(const BeamTable& beams) {
-  return std::make_unique<Hdl64eEmitter>(beams);
+std::unique_ptr<SensorEmulator> MakeHdl64eEmulator(const BeamTable& beams) {
+  return std::make_unique<Hdl64eEmulator>(beams);
 }
 
-std::unique_ptr<Emitter> MakeVlp16Emitter() { return std::make_unique<Vlp16Emitter>(); }
+std::unique_ptr<SensorEmulator> MakeVlp16Emulator() { return std::make_unique<Vlp16Emulator>(); }
 
 }  // namespace sightline::sim::internal

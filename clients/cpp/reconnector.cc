@@ -1,4 +1,4 @@
-#include "clients/cpp/redialler.h"
+#include "clients/cpp/reconnector.h"
 
 #include <algorithm>
 
@@ -10,29 +10,29 @@ constexpr std::chrono::milliseconds kMaxBackoff{1000};
 
 }  // namespace
 
-grpc::ClientContext* Redialler::NewContext(const std::string& session) {
+grpc::ClientContext* Reconnector::NewContext(const std::string& session) {
   const MutexLock lock(&mutex_);
   context_ = connection_->NewContext(session);
   if (cancelled_) context_->TryCancel();
   return context_.get();
 }
 
-void Redialler::OnConnected() {
+void Reconnector::OnConnected() {
   was_connected_ = true;
   if (!lost_since_) return;
   lost_since_.reset();
-  Tell(absl::OkStatus());
+  ReportConnectionChange(absl::OkStatus());
 }
 
-bool Redialler::AwaitRetry(const absl::Status& status) {
+bool Reconnector::AwaitRetry(const absl::Status& status) {
   const double timeout_s = connection_->options().reconnect_timeout_s;
-  if (const MutexLock lock(&mutex_); cancelled_ || timeout_s == 0 || !MayPass(status)) {
+  if (const MutexLock lock(&mutex_); cancelled_ || timeout_s == 0 || !IsTransient(status)) {
     return false;
   }
   if (!lost_since_) {
     lost_since_ = Clock::now();
     backoff_ = kFirstBackoff;
-    Tell(status);
+    ReportConnectionChange(status);
   }
   if (std::chrono::duration<double>(Clock::now() - *lost_since_).count() > timeout_s) return false;
 
@@ -47,14 +47,14 @@ bool Redialler::AwaitRetry(const absl::Status& status) {
   return true;
 }
 
-void Redialler::Cancel() {
+void Reconnector::Cancel() {
   const MutexLock lock(&mutex_);
   cancelled_ = true;
   if (context_ != nullptr) context_->TryCancel();
   cancelling_.SignalAll();
 }
 
-bool Redialler::MayPass(const absl::Status& status) const {
+bool Reconnector::IsTransient(const absl::Status& status) const {
   if (!was_connected_ && !connection_->options().wait_for_server) return false;
   // The server that takes over from a lost one may be full for a while.
   if (absl::IsResourceExhausted(status)) return was_connected_ && lost_since_.has_value();
@@ -63,7 +63,7 @@ bool Redialler::MayPass(const absl::Status& status) const {
          absl::IsInternal(status);
 }
 
-void Redialler::Tell(const absl::Status& status) const {
+void Reconnector::ReportConnectionChange(const absl::Status& status) const {
   if (connection_->options().on_connection_change)
     connection_->options().on_connection_change(status);
 }

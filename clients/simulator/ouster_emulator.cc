@@ -3,7 +3,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "clients/simulator/emitter.h"
+#include "clients/simulator/sensor_emulator.h"
 
 namespace sightline::sim::internal {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 constexpr int kBeams = 64;
 constexpr int kColumnsPerTurn = 1024;
 constexpr int kColumnsPerPacket = 16;
-constexpr TimeNs kPacketNs = Emitter::kTurnNs * kColumnsPerPacket / kColumnsPerTurn;
+constexpr TimeNs kPacketNs = SensorEmulator::kTurnNs * kColumnsPerPacket / kColumnsPerTurn;
 constexpr double kBeamOutwardMm = 15.806;
 constexpr double kLidarHeightMm = 36.18;
 
@@ -21,9 +21,9 @@ double AzimuthDeg(int beam) { return std::array{4.2, 1.4, -1.4, -4.2}[beam % 4];
 
 // An OS1-64 in mode 1024x10. Its clock has nothing to do with the vehicle's, as when it counts from
 // power-on.
-class OusterEmitter final : public Emitter {
+class OusterEmulator final : public SensorEmulator {
  public:
-  OusterEmitter() : Emitter(Firings(), kPacketNs) {}
+  OusterEmulator() : SensorEmulator(Firings(), kPacketNs) {}
 
   const char* model() const override { return "Ouster"; }
 
@@ -92,6 +92,6 @@ class OusterEmitter final : public Emitter {
 
 }  // namespace
 
-std::unique_ptr<Emitter> MakeOusterEmitter() { return std::make_unique<OusterEmitter>(); }
+std::unique_ptr<SensorEmulator> MakeOusterEmulator() { return std::make_unique<OusterEmulator>(); }
 
 }  // namespace sightline::sim::internal

@@ -1,4 +1,4 @@
-#include "service/ops/census_series.h"
+#include "service/ops/snapshot_series.h"
 
 #include <unistd.h>
 
@@ -38,24 +38,24 @@ double ResidentBytes() {
 
 }  // namespace
 
-void AddCensusSeries(const Census& census, std::vector<MetricFamily>* families) {
+void AddSnapshotSeries(const ServerSnapshot& snapshot, std::vector<MetricFamily>* families) {
   const auto single = [&](const char* name, const char* help, double value) {
     AddSample(value, {}, &families->emplace_back(Family(name, help)));
   };
-  single("sessions", "Open sessions, interrupted ones too.", census.sessions);
+  single("sessions", "Open sessions, interrupted ones too.", snapshot.sessions);
   single("sessions_interrupted", "Sessions that wait for their vehicle.",
-         census.interrupted_sessions);
-  single("sessions_limit", "The most sessions that may be open.", census.max_sessions);
-  single("subscribers", "Open subscriptions.", census.subscribers);
-  single("worker_threads", "Threads that the engines share.", census.worker_threads);
+         snapshot.interrupted_sessions);
+  single("sessions_limit", "The most sessions that may be open.", snapshot.max_sessions);
+  single("subscribers", "Open subscriptions.", snapshot.subscribers);
+  single("worker_threads", "Threads that the engines share.", snapshot.worker_threads);
   single("process_cpu_seconds_total", "User and system time of the process.", CpuSeconds());
   single("process_resident_memory_bytes", "Resident memory of the process.", ResidentBytes());
 
-  if (census.shown.empty()) return;
-  using Session = Census::Session;
+  if (snapshot.shown.empty()) return;
+  using Session = ServerSnapshot::Session;
   const auto each = [&](const char* name, const char* help, auto field) {
     MetricFamily& family = families->emplace_back(Family(name, help));
-    for (const Session& session : census.shown) {
+    for (const Session& session : snapshot.shown) {
       AddSample(session.*field, {{"session", session.name}}, &family);
     }
   };
