@@ -80,13 +80,14 @@ void Dispatcher::ForgetIfVacant(const std::string& name) {
 }
 
 void Dispatcher::RunTimer(const std::stop_token& stop) {
-  std::optional<Clock::time_point> trim_time;
+  constexpr Clock::time_point kNever = Clock::time_point::max();
+  Clock::time_point trim_time = kNever;
   while (SleepUnlessStopped(stop, kTick)) {
-    if (ActOnDeadlines() && !trim_time) trim_time = SecondsFromNow(kTrimPeriodS);
-    if (!trim_time || Clock::now() < *trim_time) continue;
+    if (ActOnDeadlines() && trim_time == kNever) trim_time = SecondsFromNow(kTrimPeriodS);
+    if (Clock::now() < trim_time) continue;
     // Returns the memory of ended sessions to the system, which glibc would otherwise keep.
     malloc_trim(0);
-    trim_time.reset();
+    trim_time = kNever;
   }
 }
 
