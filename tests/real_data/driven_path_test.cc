@@ -1,7 +1,8 @@
-// The path that the vehicle really drove must not be reported as blocked.
+// The path that the vehicle really drove must be reported as free, and not as blocked.
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <iostream>
 
@@ -13,8 +14,14 @@
 namespace sightline {
 namespace {
 
-void ExpectOpenPath(const std::filesystem::path& folder, Profile profile,
-                    double max_blocked_share) {
+struct Bounds {
+  int max_blocked_scans = 0;
+  // An empty grid blocks nothing, but neither does it show anything to be free.
+  double min_mean_free_m = 0;
+};
+
+void ExpectOpenPath(const std::filesystem::path& folder, Profile profile, Bounds bounds) {
+  constexpr float kLookAheadM = 20;
   constexpr int kFirstSecondScans = 10;
   PoseBuffer poses;
   Path driven = {.id = "driven"};
@@ -40,27 +47,36 @@ void ExpectOpenPath(const std::filesystem::path& folder, Profile profile,
   Result result;
   int scans = 0;
   int blocked = 0;
+  double free_sum_m = 0;
   for (recording = OpenRecording(folder).value(); recording->Next(&record).value();) {
     if (!std::holds_alternative<PointCloud>(record)) continue;
     ASSERT_EQ(organiser.Organise(std::get<PointCloud>(record), &scan), absl::OkStatus());
     ASSERT_EQ(engine->Process(scan, poses, &result), absl::OkStatus());
-    if (++scans > kFirstSecondScans && result.corridors[0].blocked_at_m.value_or(20) < 20)
-      ++blocked;
+    if (++scans <= kFirstSecondScans) continue;
+    const Corridor& corridor = result.corridors.at(0);
+    ASSERT_EQ(corridor.path_id, driven.id);
+    if (corridor.blocked_at_m.value_or(kLookAheadM) < kLookAheadM) ++blocked;
+    free_sum_m += std::min(corridor.free_until_m, kLookAheadM);
   }
+  const double mean_free_m = free_sum_m / (scans - kFirstSecondScans);
   std::cout << folder.filename().string() << (profile == Profile::kOffroad ? ", offroad" : "")
-            << ": blocked in " << blocked << " of " << scans - kFirstSecondScans << " scans\n";
+            << ": blocked in " << blocked << " of " << scans - kFirstSecondScans
+            << " scans, free for " << mean_free_m << " m on average\n";
   EXPECT_EQ(scans, info.scans);
-  EXPECT_LT(blocked, max_blocked_share * (scans - kFirstSecondScans)) << folder;
+  EXPECT_LE(blocked, bounds.max_blocked_scans) << folder;
+  EXPECT_GE(mean_free_m, bounds.min_mean_free_m) << folder;
 }
 
 TEST(DrivenPathTest, IsOpenOnBothRealDrives) {
   const char* data = std::getenv("SIGHTLINE_DATA");
   if (data == nullptr) GTEST_SKIP() << "SIGHTLINE_DATA does not name a folder of real data";
-  for (const char* drive : {"2011_09_26_drive_0005_sync", "2011_09_26_drive_0009_sync"}) {
-    const auto folder = std::filesystem::path(data) / "kitti-raw/2011_09_26" / drive;
-    ExpectOpenPath(folder, Profile::kUrban, 0.01);
-    ExpectOpenPath(folder, Profile::kOffroad, 0.02);
-  }
+  const auto day = std::filesystem::path(data) / "kitti-raw/2011_09_26";
+  const auto turning = day / "2011_09_26_drive_0005_sync";
+  const auto straight = day / "2011_09_26_drive_0009_sync";
+  ExpectOpenPath(turning, Profile::kUrban, {.max_blocked_scans = 0, .min_mean_free_m = 16.8});
+  ExpectOpenPath(turning, Profile::kOffroad, {.max_blocked_scans = 2, .min_mean_free_m = 16.2});
+  ExpectOpenPath(straight, Profile::kUrban, {.max_blocked_scans = 0, .min_mean_free_m = 15.5});
+  ExpectOpenPath(straight, Profile::kOffroad, {.max_blocked_scans = 0, .min_mean_free_m = 15.5});
 }
 
 }  // namespace

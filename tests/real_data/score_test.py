@@ -3,11 +3,15 @@
 usage: score_test.py PROGRAM SCORER, with the data in $SIGHTLINE_DATA
 """
 
+import functools
 import json
+import math
+import operator
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 SKIPPED = 77
@@ -27,20 +31,45 @@ RECORDINGS = {
     },
 }
 
-# A figure, and its lowest and highest allowed value.
-THRESHOLDS = [
-    ("ground_f1", 0.983, 1.0),
-    ("worst_sequence_ground_f1", 0.97, 1.0),
-    ("moving_iou", 0.6, 1.0),
-    ("mota", 0.92, 1.0),
-    ("worst_recall", 0.5, 1.0),
-    ("corner_error_m", 0.0, 0.25),
-    ("heading_error_deg", 0.0, 4.0),
-    ("velocity_error_mps", 0.0, 0.4),
-    ("no_poses_mota", 0.85, 1.0),
-    ("no_poses_drift_percent", 0.0, 0.6),
-    ("expressway_mota", 0.8, 1.0),
-]
+STREET = "streets/pandaset-002"
+STREET_SCANS = 56
+STREET_ROOF_MOUNT = "0.807,0,2.146,-0.0157,0.0005,1.6026"
+
+# Each bound sits just beside today's score, which docs/figures.md gives. When a score improves,
+# move its bound with it.
+DRIVE_BOUNDS = {
+    "tracks": ["mota >= 0.96", "worst_recall >= 0.95", "class_accuracy >= 0.99",
+               "corner_error_m <= 0.165", "heading_error_deg <= 3.1", "length_error_m <= 0.15",
+               "velocity_error_mps <= 0.34"],
+    "lane": ["lane_clear >= 0.81", "lane_free >= 0.985", "free_length_steady >= 0.82",
+             "course_error_m <= 5.5"],
+}
+SEQUENCE_BOUNDS = {
+    "points": ["ground_f1 >= 0.99", "moving_iou >= 0.845", "mover_recall >= 0.635"],
+    "grid": ["road_users_covered >= 0.955", "road_free >= 0.995", "obstacle_recall >= 0.99",
+             "curb_recall >= 0.565", "curb_precision >= 0.475", "marking_recall >= 0.655",
+             "marking_on_road >= 0.65", "corridor_on_road >= 0.91",
+             "corridor_covers_road >= 0.955"],
+}
+EACH_SEQUENCE_BOUNDS = {"points": ["ground_f1 >= 0.984"]}
+SEQUENCE_04_BOUNDS = {
+    "lane": ["lane_clear >= 0.12", "lane_free >= 0.945", "free_length_steady >= 0.94",
+             "course_error_m <= 0.42"],
+}
+# Too few curbs are in view here to hold their figures.
+STREET_BOUNDS = {
+    "tracks": ["mota >= 0.89", "worst_recall >= 0.37", "class_accuracy >= 0.97",
+               "corner_error_m <= 0.235", "heading_error_deg <= 2.0", "length_error_m <= 0.5",
+               "velocity_error_mps <= 0.325"],
+    "points": ["ground_f1 >= 0.923", "moving_iou >= 0.91", "mover_recall >= 0.69"],
+    "grid": ["road_users_covered >= 0.983", "road_free >= 0.875", "obstacle_recall >= 0.99",
+             "marking_recall >= 0.125", "marking_on_road >= 0.99", "corridor_on_road >= 0.99",
+             "corridor_covers_road >= 0.52"],
+    "lane": ["free_length_steady >= 0.97"],
+}
+NO_POSES_DRIVE_BOUNDS = {"tracks": ["mota >= 0.91"]}
+NO_POSES_SEQUENCE_04_BOUNDS = {"poses": ["drift_percent <= 0.6"]}
+EXPRESSWAY_BOUNDS = {"tracks": ["mota >= 0.905"]}
 
 
 def replay(program, recording, out, *flags):
@@ -53,46 +82,46 @@ def score(scorer, command, pairs):
     return json.loads(subprocess.check_output([sys.executable, scorer, command, *pairs]))
 
 
-def score_without_poses(program, scorer, data, scratch):
-    def run(name):
-        replay(program, data / name, scratch / "no-poses" / name, "--no-poses")
-        return [data / name, scratch / "no-poses" / name]
-
-    drives = [path for name in RECORDINGS["tracks"] for path in run(name)]
-    return {
-        "no_poses_mota": score(scorer, "tracks", drives)["mota"],
-        "no_poses_drift_percent": score(scorer, "poses", run("semantickitti/04"))["drift_percent"],
-    }
-
-
-def score_expressway(program, scorer, data, scratch):
-    pairs = []
-    for name in RECORDINGS["tracks"]:
-        replay(program, data / name, scratch / "expressway" / name, "--profile", "expressway")
-        pairs += [data / name, scratch / "expressway" / name]
-    return {"expressway_mota": score(scorer, "tracks", pairs)["mota"]}
+def check_bounds(scorer: Path, title: str, pairs: list[Path],
+                 bounds: dict[str, list[str]]) -> Iterator[str]:
+    for command, conditions in bounds.items():
+        figures = score(scorer, command, pairs)
+        print(f"{title}, {command}: {json.dumps(figures)}")
+        for condition in conditions:
+            figure, relation, bound = condition.split()
+            value = figures.get(figure, math.nan)
+            if not {">=": operator.ge, "<=": operator.le}[relation](value, float(bound)):
+                yield f"{title}: {figure} is {value}, but must be {relation} {bound}"
 
 
-def find_faults(program, scorer, data, scratch):
-    figures = {}
-    for command, recordings in RECORDINGS.items():
+def find_faults(program: Path, scorer: Path, data: Path, scratch: Path) -> Iterator[str]:
+    def run(recordings: dict[str, int], *flags: object, part: str = "") -> list[Path]:
+        """Returns each recording and its results in turn, as the scorer takes them."""
         pairs = []
         for name, scans in recordings.items():
-            answered = replay(program, data / name, scratch / name)
+            answered = replay(program, data / name / part, scratch / name, *flags)
             if answered != scans:
-                yield f"{name}: {answered} of {scans} scans were answered"
+                sys.exit(f"Failed: {name}: {answered} of {scans} scans were answered")
             pairs += [data / name, scratch / name]
-        figures.update(score(scorer, command, pairs))
-    figures["worst_sequence_ground_f1"] = min(
-        score(scorer, "points", [data / name, scratch / name])["ground_f1"]
-        for name in RECORDINGS["points"]
-    )
-    figures.update(score_without_poses(program, scorer, data, scratch))
-    figures.update(score_expressway(program, scorer, data, scratch))
-    print(json.dumps(figures, indent=2))
-    for figure, lowest, highest in THRESHOLDS:
-        if not lowest <= figures[figure] <= highest:
-            yield f"{figure} is {figures[figure]}, but must be from {lowest} to {highest}"
+        return pairs
+
+    check = functools.partial(check_bounds, scorer)
+    drives, sequences = RECORDINGS["tracks"], RECORDINGS["points"]
+    surveyed = "semantickitti/04"
+    yield from check("drives", run(drives), DRIVE_BOUNDS)
+    yield from check("sequences", run(sequences), SEQUENCE_BOUNDS)
+    for name in sequences:
+        yield from check(name, [data / name, scratch / name], EACH_SEQUENCE_BOUNDS)
+    yield from check(surveyed, [data / surveyed, scratch / surveyed], SEQUENCE_04_BOUNDS)
+    street = run({STREET: STREET_SCANS}, "--poses", data / STREET / "poses.txt",
+                 "--mount", STREET_ROOF_MOUNT, part="roof")
+    yield from check("street", street, STREET_BOUNDS)
+    yield from check("drives without poses", run(drives, "--no-poses"), NO_POSES_DRIVE_BOUNDS)
+    yield from check(f"{surveyed} without poses",
+                     run({surveyed: sequences[surveyed]}, "--no-poses"),
+                     NO_POSES_SEQUENCE_04_BOUNDS)
+    yield from check("drives as expressway", run(drives, "--profile", "expressway"),
+                     EXPRESSWAY_BOUNDS)
 
 
 def main(check):
@@ -101,7 +130,8 @@ def main(check):
         print("Skipped: SIGHTLINE_DATA does not name a folder of real data.")
         return SKIPPED
     data = Path(os.environ["SIGHTLINE_DATA"])
-    for needed in [scorer, *(data / name for group in RECORDINGS.values() for name in group)]:
+    names = [STREET, *RECORDINGS["tracks"], *RECORDINGS["points"]]
+    for needed in [scorer, *(data / name for name in names)]:
         if not needed.exists():
             print(f"Skipped: {needed} is missing.")
             return SKIPPED
