@@ -76,5 +76,5 @@ endfunction()
 # sightline_cold(SOURCES...): sources that run once a process or a session, and not for each packet,
 # point or result. They are optimised less, which saves about a third of their time to compile.
 function(sightline_cold)
-  set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS -O1)
+  set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 endfunction()

@@ -42,5 +42,5 @@ sightline_library(sightline_service
           nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::ZSTD prometheus-cpp::core
           spdlog::spdlog TBB::tbb yaml-cpp)
 target_compile_definitions(sightline_service PRIVATE SIGHTLINE_VERSION="${PROJECT_VERSION}")
-sightline_cold(ops/access.cc ops/snapshot_series.cc ops/config_file.cc ops/log.cc ops/metrics.cc
-               ops/server_options.cc rpc/dispatcher.cc rpc/perception_service.cc server.cc)
+sightline_cold(ops/access.cc ops/config_file.cc ops/log.cc ops/metrics.cc ops/server_options.cc
+               ops/snapshot_series.cc server.cc)

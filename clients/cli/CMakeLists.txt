@@ -31,7 +31,7 @@ sightline_library(sightline_cli
           sightline_recordings sightline_results sightline_service sightline_simulator
           sightline_converter sightline_viewer nlohmann_json::nlohmann_json)
 # The commands only join other libraries, which do the work on each point.
-target_compile_options(sightline_cli PRIVATE -O1)
+target_compile_options(sightline_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 
 sightline_library(sightline_cli_program
   SOURCES program.cc
