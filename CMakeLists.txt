@@ -3,6 +3,7 @@ project(Sightline VERSION 0.1.0 LANGUAGES C CXX)
 
 include(cmake/Toolchain.cmake)
 include(cmake/Batches.cmake)
+include(cmake/Sanitizers.cmake)
 include(cmake/Targets.cmake)
 
 find_package(absl REQUIRED)
@@ -16,6 +17,13 @@ add_subdirectory(proto)
 add_subdirectory(service)
 add_subdirectory(clients)
 add_subdirectory(loadtest)
+
+# Optimising under ASan and UBSan is slow, and pays only where the tests spend their time.
+if(SIGHTLINE_SANITIZE MATCHES "address" AND NOT SIGHTLINE_FUZZ)
+  foreach(name cli client http net proto results service viewer)
+    target_compile_options(sightline_${name} PRIVATE -O0)
+  endforeach()
+endif()
 
 include(cmake/Install.cmake)
 include(cmake/DebianPackage.cmake)

@@ -13,6 +13,9 @@ function(sightline_library name)
   sightline_batch(${name})
 endfunction()
 
+set(SIGHTLINE_TEST_LISTINGS ${PROJECT_BINARY_DIR}/tests/sources)
+file(REMOVE_RECURSE ${SIGHTLINE_TEST_LISTINGS})
+
 # sightline_test(NAME SOURCES ... LIBRARIES ...): one folder's GoogleTest program.
 function(sightline_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
@@ -21,9 +24,22 @@ function(sightline_test name)
   # Test bodies are long and run once, so optimising them costs more than it gains.
   target_compile_options(${name} PRIVATE ${SIGHTLINE_WARNINGS} -O0)
   target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} GTest::gmock GTest::gtest_main)
+  if(SIGHTLINE_SANITIZE STREQUAL "thread")
+    target_link_libraries(${name} PRIVATE sightline_tsan_support)
+  endif()
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   sightline_batch(${name})
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+  # For tools/test_targets.py, which finds the program of a test that has not been built yet.
+  list(TRANSFORM ARG_SOURCES PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+  list(JOIN ARG_SOURCES "\n" listing)
+  file(WRITE ${SIGHTLINE_TEST_LISTINGS}/${name}.txt "${listing}\n")
+  sightline_sanitizer_sets(${name} label)
+  set(timeout_s 600)
+  if(SIGHTLINE_SANITIZE)
+    set(timeout_s 3600)
+  endif()
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES TIMEOUT ${timeout_s} LABELS ${label})
 endfunction()
 
 # sightline_python_test(NAME FILE [ARGUMENTS...]): a unittest program that may import the built
