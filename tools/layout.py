@@ -17,10 +17,13 @@ ROOT = Path(__file__).resolve().parent.parent
 MAX_FILES_IN_FOLDER = 30
 
 # A part is a folder with its subfolders, or with "/*" only the files directly in it.
+# These two files are parts by themselves, so that the pipeline can include them but not engine.h.
+OPTIONS_AND_RESULT = ("engine/engine_options.h", "engine/result.h")
 STAGES = ("engine/frontend", "engine/ego", "engine/motion", "engine/stationary", "engine/movable")
-ENGINE = ("engine/core", "engine/sensors", *STAGES, "engine/pipeline", "engine/*")
+BELOW_ENGINE = ("engine/core", "engine/sensors", *STAGES, *OPTIONS_AND_RESULT, "engine/pipeline")
 # What the engine's users include. The types of a result are declared beside their stages.
-ENGINE_TYPES = ("engine/core", "engine/sensors", "engine/stationary", "engine/movable", "engine/*")
+ENGINE_TYPES = ("engine/core", "engine/sensors", "engine/stationary", "engine/movable",
+                *OPTIONS_AND_RESULT, "engine/*")
 SERVICE_BASE = (*ENGINE_TYPES, "net", "proto")
 
 # Each part may include itself and the parts listed for it, which all stand above it here.
@@ -28,10 +31,11 @@ MAY_INCLUDE: dict[str, tuple[str, ...]] = {
     "engine/core": (),
     "engine/sensors": ("engine/core",),
     **{stage: ("engine/core",) for stage in STAGES},
-    "engine/pipeline": ("engine/core", *STAGES),
-    "engine/*": ("engine/core", "engine/sensors", *STAGES, "engine/pipeline"),
+    **{header: ("engine/core", *STAGES) for header in OPTIONS_AND_RESULT},
+    "engine/pipeline": ("engine/core", *STAGES, *OPTIONS_AND_RESULT),
+    "engine/*": BELOW_ENGINE,
     # Only forwards the paths of released headers.
-    "engine/preprocessing": ENGINE,
+    "engine/preprocessing": (*BELOW_ENGINE, "engine/*"),
 
     "proto": (),
     "net": (),
@@ -42,8 +46,8 @@ MAY_INCLUDE: dict[str, tuple[str, ...]] = {
     "service/*": (*SERVICE_BASE, "service/ops", "service/publish", "service/session",
                   "service/rpc"),
 
-    "clients/cpp": ("net", "proto"),
-    "clients/viewer": ("net", "proto", "clients/cpp"),
+    "clients/cpp": ("engine/core", "net", "proto"),
+    "clients/viewer": ("engine/core", "net", "proto", "clients/cpp"),
     "clients/results": ("engine/core", "proto", "clients/cpp"),
     "clients/recordings": ("engine/core", "engine/sensors"),
     "clients/converter": ("engine/core", "engine/sensors", "clients/recordings"),
@@ -78,6 +82,8 @@ class Fault(NamedTuple):
 
 
 def part_of(path: str) -> str | None:
+    if path in MAY_INCLUDE:
+        return path
     folder = posixpath.dirname(path)
     if f"{folder}/*" in MAY_INCLUDE:
         return f"{folder}/*"

@@ -35,6 +35,8 @@ class Layout(unittest.TestCase):
                              ("engine/movable/tracks/a.cc", "engine/stationary/grid/a.h"),
                              ("engine/pipeline/a.h", "engine/sensors/a.h"),
                              ("engine/pipeline/a.h", "engine/engine.h"),
+                             ("engine/result.h", "engine/pipeline/a.h"),
+                             ("engine/ego/a.h", "engine/engine_options.h"),
                              ("engine/engine.cc", "net/address.h"),
                              ("engine/engine.cc", "engine/preprocessing/placer.h"),
                              ("tests/engine/a_test.cc", "engine/preprocessing/placer.h"),
