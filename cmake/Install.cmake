@@ -35,7 +35,7 @@ function(sightline_export part)
           COMPONENT development)
 endfunction()
 
-sightline_export(engine core engine movable odometry preprocessing sensors stationary)
+sightline_export(engine core ego engine frontend motion movable sensors stationary)
 sightline_export(client client grpc net proto)
 # The engine takes scans, and only the sensors library makes them.
 target_link_libraries(sightline_engine INTERFACE $<INSTALL_INTERFACE:Sightline::sensors>)

@@ -6,12 +6,27 @@ list(APPEND SIGHTLINE_WARNINGS -Wno-bitwise-instead-of-logical -Wno-unknown-prag
 
 add_subdirectory(core)
 add_subdirectory(sensors)
-add_subdirectory(preprocessing)
-add_subdirectory(odometry)
+add_subdirectory(frontend)
+add_subdirectory(ego)
+add_subdirectory(motion)
 add_subdirectory(stationary)
 add_subdirectory(movable)
 
+find_path(CEREAL_INCLUDE_DIR cereal/cereal.hpp REQUIRED)
+
 sightline_library(sightline_engine
-  SOURCES engine.cc engine_options.cc input_check.cc profiles.cc workspace.cc
+  SOURCES
+    engine.cc
+    engine_options.cc
+    pipeline/engine_state.cc
+    pipeline/input_check.cc
+    pipeline/option_values.cc
+    pipeline/pipeline.cc
+    pipeline/profiles.cc
+    pipeline/workspace.cc
+    pipeline/world_model.cc
   PUBLIC sightline_core
-  PRIVATE sightline_movable sightline_odometry sightline_preprocessing sightline_stationary)
+  PRIVATE sightline_ego sightline_frontend sightline_motion sightline_movable sightline_stationary)
+target_include_directories(sightline_engine SYSTEM PRIVATE ${CEREAL_INCLUDE_DIR})
+# These only call the stages.
+target_compile_options(sightline_engine PRIVATE $<$<CONFIG:Release>:-O1>)

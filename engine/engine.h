@@ -2,6 +2,8 @@
 #define SIGHTLINE_ENGINE_ENGINE_H_
 
 #include <memory>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -11,6 +13,8 @@
 #include "engine/result.h"
 
 namespace sightline {
+
+class Pipeline;
 
 // One vehicle's perception. Not thread-safe. It spreads its work over the TBB arena that it is
 // called in, and gives the same result on any number of threads.
@@ -38,8 +42,17 @@ class Engine {
   // ClassifyPoints gives no points until the next Process.
   void ReleaseScan();
 
+  // Internal, for handing a session to another server: these two and their format may change with
+  // any release.
+  //
+  // SaveState gives all that the engine carries from scan to scan, paths included. An engine with
+  // the same options that restores it goes on to the same results. RestoreState fails, and changes
+  // nothing, if the bytes are cut or damaged (DATA_LOSS), or are from other options or another
+  // version of the format (FAILED_PRECONDITION).
+  std::string SaveState() const;
+  absl::Status RestoreState(std::string_view bytes);
+
  private:
-  class Pipeline;
   explicit Engine(const EngineOptions& options);
 
   std::unique_ptr<Pipeline> pipeline_;

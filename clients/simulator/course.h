@@ -20,7 +20,6 @@ class Course {
     Vec2 position;
     double heading_rad = 0;
   };
-  using Place = PlanarPose;
   struct Coordinates {
     double station_m = 0;
     double offset_m = 0;

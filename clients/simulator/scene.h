@@ -51,8 +51,6 @@ struct DirtTrack {
   double hummock_height_m = 0.25;  // At most, anywhere beside the track.
 };
 
-using Track = DirtTrack;
-
 // Part of the truth only: no ray meets it.
 struct Lane {
   LaneRole role = LaneRole::kOwn;

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <vector>
 
+#include "engine/core/check.h"
+
 namespace sightline {
 
 // Union-find over 0 to size - 1. A set's root is its smallest member.
@@ -24,7 +26,10 @@ class DisjointSets {
   }
 
   // A quicker Join, for a `member` that is still alone and greater than `other`.
-  void Attach(int member, int other) { parent_[member] = parent_[other]; }
+  void Attach(int member, int other) {
+    SIGHTLINE_DCHECK(other <= member);
+    parent_[member] = parent_[other];
+  }
 
   void Join(int a, int b) {
     const int root_a = Root(a);

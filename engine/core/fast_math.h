@@ -34,12 +34,16 @@ inline int FloorToInt(float value) {
   return truncated - static_cast<int>(value < static_cast<float>(truncated));
 }
 
-// `condition ? yes : no` for bytes. The compiler turns a chain of those into branches.
+// `condition ? yes : no` for bytes, by masks. The compiler would turn a chain of conditionals into
+// branches, which do not vectorise.
 template <typename Byte>
 constexpr Byte Pick(bool condition, Byte yes, Byte no) {
   const auto mask = static_cast<uint8_t>(-static_cast<int>(condition));
   return static_cast<Byte>((static_cast<uint8_t>(yes) & mask) | (static_cast<uint8_t>(no) & ~mask));
 }
+
+// `a && !b` without a branch.
+constexpr bool AndNot(bool a, bool b) { return static_cast<int>(a) > static_cast<int>(b); }
 
 // `index` brought into [0, size), for an index at most `size` outside it.
 constexpr int Wrap(int index, int size) {

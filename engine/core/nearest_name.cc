@@ -44,7 +44,7 @@ std::string NearestName(const std::string& typed, std::span<const std::string> k
   std::string nearest;
   size_t least = SIZE_MAX;
   for (const std::string& name : known) {
-    // The right word in the wrong section, and a word cut short, are slips too.
+    // The right word in the wrong section, and a word cut short, count as typos too.
     const bool near = EditDistance(leaf, Leaf(name)) <= std::max<size_t>(1, leaf.size() / 3) ||
                       (leaf.size() >= kMinStemBytes && Leaf(name).find(leaf) != std::string::npos);
     if (const size_t distance = EditDistance(lower, name); near && distance < least) {

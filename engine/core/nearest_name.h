@@ -6,7 +6,7 @@
 
 namespace sightline {
 
-// The one of `known` that `typed` is most likely a slip for; empty if none is near.
+// The one of `known` that `typed` is most likely a typo of; empty if none is similar.
 std::string NearestName(const std::string& typed, std::span<const std::string> known);
 
 // "; did you mean NAME?" to end an error with, or nothing.

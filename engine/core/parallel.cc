@@ -9,11 +9,10 @@ void ForEachInParallel(int count, absl::FunctionRef<void(int)> work) {
   tbb::parallel_for(0, count, work);
 }
 
-void ForEachStretchInParallel(int count, absl::FunctionRef<void(int, int)> work) {
-  constexpr int kStretches = 16;
-  ForEachInParallel(kStretches, [&](int stretch) {
-    work(stretch * count / kStretches, (stretch + 1) * count / kStretches);
-  });
+void ForEachRangeInParallel(int count, absl::FunctionRef<void(int, int)> work) {
+  constexpr int kRanges = 16;
+  ForEachInParallel(
+      kRanges, [&](int range) { work(range * count / kRanges, (range + 1) * count / kRanges); });
 }
 
 // TBB runs the last function itself.

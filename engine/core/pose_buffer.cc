@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
+#include "engine/core/check.h"
 
 namespace sightline {
 
@@ -44,6 +45,7 @@ int PoseBuffer::FirstAfter(TimeNs time) const {
 }
 
 Pose PoseBuffer::At(TimeNs time) const {
+  SIGHTLINE_CHECK(!empty());
   if (size_ == 1) return at(0).world_from_vehicle;
   // Extrapolating from two poses a millisecond apart would magnify their noise.
   constexpr TimeNs kBaselineNs = 50'000'000;

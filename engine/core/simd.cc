@@ -21,7 +21,7 @@ SimdLevel WidestLevel() {
 }
 
 #ifdef __x86_64__
-// No compiler makes these of a loop.
+// These use intrinsics, because no compiler generates compress instructions from a loop.
 [[gnu::target("avx512f,popcnt")]] void PackWithAvx512(uint64_t mask, const int32_t* from,
                                                       int32_t* to) {
 #pragma GCC unroll 4

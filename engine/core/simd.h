@@ -57,7 +57,7 @@ inline uint64_t TopBits(const uint8_t* bytes) {
   return bits;
 }
 
-// These take `work` by value, so that no store can be taken to change what it has captured.
+// These take `work` by value, so that the compiler knows that no store changes its captures.
 template <typename Work>
 [[gnu::flatten]] auto WithBaseline(const Work work) {
   return work();
@@ -133,7 +133,8 @@ void ForEachBit(uint64_t mask, Visit visit) {
   for (; mask != 0; mask &= mask - 1) visit(std::countr_zero(mask));
 }
 
-// Copies from[i] for each bit i of `mask` to `to`, in order. It may overwrite up to kBatch places.
+// Stream compaction: copies from[i] for each bit i of `mask` to `to`, in order. It may overwrite up
+// to kBatch values there.
 template <typename Value>
 void Pack(uint64_t mask, const Value* from, Value* to) {
   static_assert(sizeof(Value) == 4 && std::is_trivially_copyable_v<Value>);

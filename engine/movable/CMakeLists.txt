@@ -1,6 +1,24 @@
 sightline_library(sightline_movable
-  SOURCES box_measurement.cc carriageway_candidates.cc hypothesis_builder.cc life_cycle.cc
-          motion_filter.cc motion_models.cc object_classifier.cc occlusion.cc region_tracking.cc
-          roadside_contact.cc roadside_map.cc shape_fit.cc shape_templates.cc track.cc
-          track_output.cc tracker.cc travelable_area.cc
+  SOURCES
+    association/assignment.cc
+    association/association.cc
+    association/cabin_joiner.cc
+    association/carriageway_candidates.cc
+    association/fragments.cc
+    association/roadside_contact.cc
+    association/roadside_map.cc
+    association/shape_templates.cc
+    association/track_claims.cc
+    association/travelable_area.cc
+    shapes/box_measurement.cc
+    shapes/hypothesis_builder.cc
+    shapes/shape_fit.cc
+    tracker.cc
+    tracks/life_cycle.cc
+    tracks/motion_filter.cc
+    tracks/motion_models.cc
+    tracks/object_classifier.cc
+    tracks/region_tracking.cc
+    tracks/track.cc
+    tracks/track_output.cc
   PUBLIC sightline_core Eigen3::Eigen)

@@ -15,7 +15,7 @@ enum class ObjectClass : uint8_t { kUnknown, kPedestrian, kCyclist, kCar, kTruck
 enum class ObjectMotion : uint8_t {
   kUnknown,  // Kept out of the grid, but not a confirmed track.
   kMoving,
-  kStopped,  // Was seen moving, and stands now.
+  kStopped,  // Was seen moving for long enough to be sure of it, and stands now.
 };
 
 // How much of a dimension has been seen. The true size is at least what was seen of an open one.

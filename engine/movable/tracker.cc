@@ -1,217 +1,157 @@
 #include "engine/movable/tracker.h"
 
-#include <algorithm>
-#include <limits>
+#include <array>
+#include <cstdint>
+#include <memory>
 #include <optional>
-#include <tuple>
+#include <span>
 #include <utility>
+#include <vector>
 
-#include "engine/movable/occlusion.h"
-#include "engine/movable/track.h"
+#include "engine/core/check.h"
 
 namespace sightline {
 namespace {
-
-// When the beam points at a track. Its place at that moment depends on the moment, so the estimate
-// is made twice.
-TimeNs BeamTime(const PlacedScan& scan, const Track& track) {
-  TimeNs time = scan.time + FromSeconds(scan.fan.columns.front().time_s / 2);
-  for (int pass = 0; pass < 2; ++pass) {
-    const Vec2 place = track.BoxAt(time).centre - scan.origin().xy();
-    time = scan.time + FromSeconds(scan.fan.columns[scan.fan.ColumnAt(place.x, place.y)].time_s);
-  }
-  return time;
-}
 
 Vec2 MiddleReturn(const Hypothesis& hypothesis) {
   return hypothesis.contour[hypothesis.contour.size() / 2];
 }
 
-// Whether `part` is a piece of the vehicle that `whole` follows: it moves with it, in its line,
-// and closer than any driver would follow.
-bool IsFragmentOf(const Track& part, const Track& whole) {
-  const double speed_mps = whole.speed().mps;
-  if (part.life().updates() < 3 ||
-      Norm(part.velocity() - whole.velocity()) > 0.8 + 0.1 * speed_mps) {
-    return false;
-  }
-  const Box box = whole.SeenBoxAt(whole.time());
-  const Box piece = part.SeenBoxAt(whole.time());
-  const Vec2 axis = Direction(box.heading_rad);
-  const Vec2 offset = piece.centre - box.centre;
-  const Box assumed = whole.BoxAt(whole.time());
-  if (std::abs(Cross(axis, piece.centre - assumed.centre)) > assumed.width_m / 2 + 0.2)
-    return false;
-
-  const double gap_m = std::abs(Dot(axis, offset)) - (box.length_m + piece.length_m) / 2;
-  if (whole.object_class() < ObjectClass::kCar) return gap_m < -0.1;
-  const bool tall = std::min(whole.height_m(), part.height_m()) > 2.1;
-  const double joint_length_m = box.length_m + gap_m + piece.length_m;
-  return gap_m < std::min(0.5 + 0.25 * speed_mps, 3.5) &&
-         (gap_m < 0 || joint_length_m < (tall ? 26 : 5.8));
+// Whether most of five points, spread over the box at half its height, are hidden.
+bool IsHidden(const SensorFrame& frame, const Track& track) {
+  const Box box = track.BoxAt(track.time());
+  const std::array<Vec2, 4> corners = Corners(box);
+  const double z = track.ground_z() + track.height_m() / 2 - frame.origin().z;
+  const auto halfway_to = [&](Vec2 corner) {
+    const Vec2 point = 0.5 * (corner + box.centre) - frame.origin().xy();
+    return Vec3{point.x, point.y, z};
+  };
+  const std::array points = {halfway_to(corners[0]), halfway_to(corners[1]), halfway_to(corners[2]),
+                             halfway_to(corners[3]), halfway_to(box.centre)};
+  return 2 * frame.visibility->CountHidden(points) > points.size();
 }
 
 }  // namespace
 
-struct Tracker::Entry {
-  Track track;
-  Vec2 last_return;                      // One point of its last hypothesis.
-  std::optional<TimeNs> last_trackable;  // When it last had such a hypothesis.
-  // Of the last scan.
-  int cluster = kNoIndex;
-  bool kept_out_of_grid = false;
-  bool absorbed = false;
-};
+Tracker::Tracker(const TrackerOptions& options, std::unique_ptr<TrackingMethod> method,
+                 std::unique_ptr<CandidateStage> candidates)
+    : options_(options), method_(std::move(method)), association_(std::move(candidates)) {}
 
-struct Tracker::Candidate {
-  int precedence;
-  Track::Match match;
-  int entry;
-  int hypothesis;
-};
-
-Tracker::Tracker(const TrackerOptions& options, std::unique_ptr<TrackingMethod> method)
-    : options_(options), method_(std::move(method)) {}
-Tracker::~Tracker() = default;
-
-void Tracker::Clear() { entries_.clear(); }
-int Tracker::size() const { return static_cast<int>(entries_.size()); }
-
-void Tracker::Update(const PlacedScan& scan, const Clusters& clusters,
+void Tracker::Update(const SensorFrame& frame, const Clusters& clusters,
                      std::span<const Hypothesis> hypotheses) {
-  time_ = scan.time;
   if (!options_.adaptive_horizon) {
     retimed_.assign(hypotheses.begin(), hypotheses.end());
-    for (Hypothesis& hypothesis : retimed_) hypothesis.time = scan.time;
+    for (Hypothesis& hypothesis : retimed_) hypothesis.time = frame.time;
     hypotheses = retimed_;
   }
   DropEnded();
-  PredictToBeam(scan);
-  Associate(scan, clusters, hypotheses);
-  for (Entry& entry : entries_) {
-    if (entry.cluster != kNoIndex) continue;
-    Track& track = entry.track;
-    track.Miss(track.life().confirmed() && IsBoxHidden(scan, clusters, track.BoxAt(track.time()),
-                                                       track.ground_z() + track.height_m() / 2));
-  }
-  for (int index = 0; index < hypotheses.size(); ++index) {
-    if (taken_[index] != 0) continue;
-    const Hypothesis& hypothesis = hypotheses[index];
-    entries_.push_back({Track(next_id_++, options_, *method_, hypothesis), MiddleReturn(hypothesis),
-                        hypothesis.trackable ? std::optional(hypothesis.time) : std::nullopt,
-                        hypothesis.cluster, hypothesis.kept_out_of_grid});
-  }
-  motion_of_cluster_.assign(clusters.clusters.size(), ObjectMotion::kUnknown);
-  for (const Entry& entry : entries_) {
+  PredictToLookTimes(frame);
+  UpdatePaired(association_.Assign(rules(), frame, clusters, tracks_, hypotheses), hypotheses);
+  CoastUnpaired(frame);
+  StartTracks(hypotheses);
+
+  motion_of_cluster_.assign(clusters.size(), ObjectMotion::kUnknown);
+  for (const TrackEntry& entry : tracks_) {
+    SIGHTLINE_CHECK(entry.cluster < clusters.size());
     if (entry.cluster != kNoIndex) motion_of_cluster_[entry.cluster] = entry.track.life().motion();
   }
-  RejoinFragments();
+  Association::RejoinFragments(&tracks_, motion_of_cluster_);
 }
 
-// A confirmed track outlasts a moment outside the area that is tracked, whose bounds may flicker.
+// A track also ends once it has been outside the area that is tracked for max_missed_s. It is not
+// ended at once, because the area's bounds flicker.
 void Tracker::DropEnded() {
-  std::erase_if(entries_, [this](const Entry& entry) {
+  std::erase_if(tracks_, [this](const TrackEntry& entry) {
     const LifeCycle& life = entry.track.life();
     return life.ended() || !entry.last_trackable ||
            ToSeconds(life.last_seen() - *entry.last_trackable) > options_.max_missed_s;
   });
 }
 
-void Tracker::PredictToBeam(const PlacedScan& scan) {
-  for (Entry& entry : entries_) {
-    entry.track.PredictTo(options_.adaptive_horizon ? BeamTime(scan, entry.track) : scan.time);
-    entry.cluster = kNoIndex;
-    entry.kept_out_of_grid = false;
+// When the sensor looks at a track depends on where the track is, and that depends on the time. Two
+// rounds from the middle of the scan settle both.
+void Tracker::PredictToLookTimes(const SensorFrame& frame) {
+  const int rounds = options_.adaptive_horizon ? 2 : 0;
+  look_times_.assign(tracks_.size(),
+                     frame.time + (rounds > 0 ? FromSeconds(frame.start_s / 2) : 0));
+  positions_.resize(tracks_.size());
+  for (int round = 0; round < rounds; ++round) {
+    for (int i = 0; i < size(); ++i) {
+      positions_[i] = tracks_[i].track.BoxAt(look_times_[i]).centre - frame.origin().xy();
+    }
+    frame.visibility->FindLookTimes(positions_, look_times_);
+  }
+  for (int i = 0; i < size(); ++i) {
+    tracks_[i].track.PredictTo(look_times_[i]);
+    tracks_[i].cluster = kNoIndex;
+    tracks_[i].kept_out_of_grid = false;
   }
 }
 
-// Local nearest neighbour. A track chooses first among the returns in its own box, and confirmed
-// tracks choose before tentative ones.
-void Tracker::Associate(const PlacedScan& scan, const Clusters& clusters,
-                        std::span<const Hypothesis> hypotheses) {
-  constexpr double kOwnBoxGateFactor = 4;
-  constexpr double kLeapM = 0.3;
-  candidates_.clear();
-  for (int entry = 0; entry < entries_.size(); ++entry) {
-    const Track& track = entries_[entry].track;
-    for (int index = 0; index < hypotheses.size(); ++index) {
-      if (!track.IsNear(hypotheses[index])) continue;
-      const bool own = hypotheses[index].claimed_by == track.id();
-      if (!own && !hypotheses[index].trackable) continue;
-      Track::Match match = track.Compare(hypotheses[index]);
-      if (match.distance > options_.gate * (own ? kOwnBoxGateFactor : 1)) continue;
-      const std::optional<double> cost = method_->PairingCost(
-          track.SeenBoxAt(hypotheses[index].time), hypotheses[index], match.cost);
-      if (!own && !cost) continue;
-      match.cost = cost.value_or(std::numeric_limits<double>::max());
-      // A new track's gate is metres wide. It has not moved to a hypothesis if it is still where it
-      // was: that would be a leap from one post to the next.
-      if (!track.life().confirmed() &&
-          Norm(hypotheses[index].middle - entries_[entry].last_return) >
-              hypotheses[index].radius_m + kLeapM &&
-          IsOccupied(scan, clusters, entries_[entry].last_return, hypotheses[index].cluster)) {
-        continue;
-      }
-      candidates_.push_back({own ? 0 : (track.life().confirmed() ? 1 : 2), match, entry, index});
-    }
-  }
-  std::sort(candidates_.begin(), candidates_.end(), [](const Candidate& a, const Candidate& b) {
-    return std::tie(a.precedence, a.match.cost, a.entry, a.hypothesis) <
-           std::tie(b.precedence, b.match.cost, b.entry, b.hypothesis);
-  });
-  taken_.assign(hypotheses.size(), 0);
-  for (const Candidate& candidate : candidates_) {
-    Entry& entry = entries_[candidate.entry];
-    if (entry.cluster != kNoIndex || taken_[candidate.hypothesis] != 0) continue;
-    const Hypothesis& hypothesis = hypotheses[candidate.hypothesis];
-    taken_[candidate.hypothesis] = 1;
+void Tracker::UpdatePaired(std::span<const Pairing> pairings,
+                           std::span<const Hypothesis> hypotheses) {
+  paired_.assign(hypotheses.size(), 0);
+  for (const Pairing& pairing : pairings) {
+    TrackEntry& entry = tracks_[pairing.track];
+    const Hypothesis& hypothesis = hypotheses[pairing.hypothesis];
+    SIGHTLINE_CHECK(entry.cluster == kNoIndex && paired_[pairing.hypothesis] == 0);
+    paired_[pairing.hypothesis] = 1;
     entry.last_return = MiddleReturn(hypothesis);
     entry.cluster = hypothesis.cluster;
     entry.kept_out_of_grid = hypothesis.kept_out_of_grid;
-    entry.track.Update(hypothesis, candidate.match);
+    entry.track.Update(rules(), hypothesis, pairing.match);
     if (hypothesis.trackable) entry.last_trackable = entry.track.life().last_seen();
   }
 }
 
-// The older track keeps its id.
-void Tracker::RejoinFragments() {
-  for (int index = 0; index < entries_.size(); ++index) {
-    Entry& whole = entries_[index];
-    if (whole.absorbed || whole.track.life().motion() != ObjectMotion::kMoving ||
-        whole.track.life().ended()) {
-      continue;
-    }
-    for (int other = 0; other < entries_.size(); ++other) {
-      Entry& part = entries_[other];
-      if (other == index || part.absorbed || (other < index && part.track.life().confirmed()) ||
-          !IsFragmentOf(part.track, whole.track)) {
-        continue;
-      }
-      part.absorbed = true;
-      if (part.cluster == kNoIndex) continue;
-      whole.track.Absorb(part.track);
-      motion_of_cluster_[part.cluster] = ObjectMotion::kMoving;
-    }
+void Tracker::CoastUnpaired(const SensorFrame& frame) {
+  for (TrackEntry& entry : tracks_) {
+    if (entry.cluster != kNoIndex) continue;
+    entry.track.Miss(options_, entry.track.life().confirmed() && IsHidden(frame, entry.track));
   }
-  std::erase_if(entries_, [](const Entry& entry) { return entry.absorbed; });
 }
 
-void Tracker::Publish(std::vector<Object>* objects) const {
+void Tracker::StartTracks(std::span<const Hypothesis> hypotheses) {
+  for (int index = 0; index < hypotheses.size(); ++index) {
+    if (paired_[index] != 0) continue;
+    const Hypothesis& hypothesis = hypotheses[index];
+    tracks_.push_back({Track(next_id_++, hypothesis), MiddleReturn(hypothesis),
+                       hypothesis.trackable ? std::optional(hypothesis.time) : std::nullopt,
+                       hypothesis.cluster, hypothesis.kept_out_of_grid});
+  }
+}
+
+void Tracker::Publish(TimeNs time, std::vector<Object>* objects) const {
   objects->clear();
-  for (const Entry& entry : entries_) {
+  for (const TrackEntry& entry : tracks_) {
     const LifeCycle& life = entry.track.life();
     if (entry.kept_out_of_grid || (life.confirmed() && !life.ended())) {
-      objects->push_back(entry.track.ToObject(time_, entry.cluster != kNoIndex));
+      SIGHTLINE_CHECK(objects->empty() || objects->back().id < entry.track.id());
+      objects->push_back(entry.track.ToObject(time, entry.cluster != kNoIndex));
     }
   }
 }
 
 void Tracker::GetBoxes(std::vector<TrackedBox>* boxes) const {
   boxes->clear();
-  for (const Entry& entry : entries_) {
+  for (const TrackEntry& entry : tracks_) {
     const LifeCycle& life = entry.track.life();
     if (life.confirmed() && !life.ended()) boxes->push_back(entry.track.ToTrackedBox());
   }
+}
+
+bool Tracker::IsValid(const State& state) {
+  uint64_t last_id = 0;
+  for (const TrackEntry& entry : state.tracks) {
+    if (entry.track.id() <= std::exchange(last_id, entry.track.id())) return false;
+  }
+  return last_id < state.next_id;
+}
+
+void Tracker::Restore(State state) {
+  next_id_ = state.next_id;
+  tracks_ = std::move(state.tracks);
+  association_.Restore(std::move(state.association));
 }
 
 }  // namespace sightline

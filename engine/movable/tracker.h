@@ -6,59 +6,74 @@
 #include <span>
 #include <vector>
 
-#include "engine/core/clusters.h"
-#include "engine/core/placed_scan.h"
-#include "engine/movable/hypothesis.h"
+#include "engine/movable/association/association.h"
 #include "engine/movable/object.h"
 #include "engine/movable/tracker_options.h"
-#include "engine/movable/tracking_method.h"
+#include "engine/movable/tracks/track_entry.h"
+#include "engine/movable/tracks/tracking_method.h"
 
 namespace sightline {
 
-// Follows hypotheses from scan to scan (Rieken and Maurer 2020, V-C; Rieken and Maurer 2016, V).
+// Follows road users from scan to scan (Rieken and Maurer 2020, V-C).
+//
+// Each track is predicted to the time at which the sensor looked at it, not to the scan's end
+// (Rieken and Maurer 2016, V). It is then updated with the hypothesis that association gives it, or
+// coasts. Every hypothesis that is left over starts a tentative track.
 class Tracker {
  public:
+  struct State {
+    uint64_t next_id = 1;
+    std::vector<TrackEntry> tracks;  // Ordered by id.
+    Association::State association;
+  };
+
   explicit Tracker(const TrackerOptions& options,
-                   std::unique_ptr<TrackingMethod> method = std::make_unique<TrackingMethod>());
-  Tracker(const Tracker&) = delete;
-  Tracker& operator=(const Tracker&) = delete;
-  ~Tracker();
+                   std::unique_ptr<TrackingMethod> method = std::make_unique<TrackingMethod>(),
+                   std::unique_ptr<CandidateStage> candidates = std::make_unique<CandidateStage>());
 
+  static bool IsValid(const State& state);
+  State Save() const { return {next_id_, tracks_, association_.state()}; }
+  void Restore(State state);
   // Forgets the tracks. Their ids are not used again.
-  void Clear();
+  void Clear() { Restore({.next_id = next_id_}); }
 
-  // The scan and its clusters tell when the beam reached each track, and what hid it. A
-  // hypothesis that is not trackable is an object for this scan only.
-  void Update(const PlacedScan& scan, const Clusters& clusters,
+  // Its first three steps come before Update, which runs the other two.
+  Association& association() { return association_; }
+  const Association& association() const { return association_; }
+  const TrackingMethod& method() const { return *method_; }
+
+  // `clusters` are those that the hypotheses refer to. A hypothesis that is not trackable is an
+  // object for this scan only.
+  void Update(const SensorFrame& frame, const Clusters& clusters,
               std::span<const Hypothesis> hypotheses);
 
-  // At the end of the last scan: the confirmed tracks, and every other whose cluster was kept out
-  // of the grid.
-  void Publish(std::vector<Object>* objects) const;
-  // The confirmed tracks, for the next scan's preprocessing.
+  // The confirmed tracks at `time`, and every other whose cluster was kept out of the grid.
+  void Publish(TimeNs time, std::vector<Object>* objects) const;
+  // The confirmed tracks, for the next scan.
   void GetBoxes(std::vector<TrackedBox>* boxes) const;
   // The motion of the object that a cluster of the last scan belongs to.
   ObjectMotion MotionOfCluster(int cluster) const { return motion_of_cluster_[cluster]; }
-  int size() const;
+  int size() const { return static_cast<int>(tracks_.size()); }
 
  private:
-  struct Entry;
-  struct Candidate;
-
+  TrackingRules rules() const { return {options_, *method_}; }
   void DropEnded();
-  void PredictToBeam(const PlacedScan& scan);
-  void Associate(const PlacedScan& scan, const Clusters& clusters,
-                 std::span<const Hypothesis> hypotheses);
-  void RejoinFragments();
+  void PredictToLookTimes(const SensorFrame& frame);
+  void UpdatePaired(std::span<const Pairing> pairings, std::span<const Hypothesis> hypotheses);
+  void CoastUnpaired(const SensorFrame& frame);
+  void StartTracks(std::span<const Hypothesis> hypotheses);
 
   TrackerOptions options_;
   std::unique_ptr<TrackingMethod> method_;
-  TimeNs time_ = 0;
   uint64_t next_id_ = 1;
-  std::vector<Entry> entries_;  // Ordered by id.
-  std::vector<Candidate> candidates_;
+  std::vector<TrackEntry> tracks_;
+  Association association_;
+
+  // Of the present scan.
   std::vector<Hypothesis> retimed_;
-  std::vector<uint8_t> taken_;  // By hypothesis.
+  std::vector<Vec2> positions_;     // By track.
+  std::vector<TimeNs> look_times_;  // By track.
+  std::vector<uint8_t> paired_;     // By hypothesis.
   std::vector<ObjectMotion> motion_of_cluster_;
 };
 

@@ -1,5 +1,15 @@
 sightline_library(sightline_stationary
-  SOURCES beam_painter.cc block_grid.cc corridor_extractor.cc cross_section.cc fusion.cc
-          going_map.cc grid_mapper.cc ground_texture.cc interval_map.cc layers.cc path_walker.cc
-          return_painter.cc road_course.cc track_course.cc
+  SOURCES
+    corridors/corridor_extractor.cc
+    corridors/cost_map.cc
+    corridors/cross_section.cc
+    corridors/interval_map.cc
+    corridors/path_walker.cc
+    corridors/road_course.cc
+    corridors/unpaved_course.cc
+    grid/block_grid.cc
+    grid/fusion.cc
+    grid/grid_mapper.cc
+    grid/layers.cc
+    grid/obstacle_painter.cc
   PUBLIC sightline_core)

@@ -45,7 +45,7 @@ enum class HeadroomKind : uint8_t {
   kLimited,  // An overhang has its underside at the given height.
 };
 
-// A slice across the path.
+// A cross section of the path.
 struct RoadElement {
   float station_m = 0;
   Vec2 anchor;  // Its centre, on the path.

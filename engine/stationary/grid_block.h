@@ -7,20 +7,17 @@
 #include <memory>
 #include <vector>
 
+#include "engine/core/grid/block_layout.h"
 #include "engine/core/time.h"
 
 namespace sightline {
 
-inline constexpr int kBlockShift = 5;
-inline constexpr int kBlockSide = 1 << kBlockShift;
-inline constexpr int kBlockCells = kBlockSide * kBlockSide;
-
-// What one step of a height layer and of the age layer stands for.
-inline constexpr double kHeightUnitM = 0.05;
+// What one step of the age layer stands for.
 inline constexpr TimeNs kAgeUnitNs = 100'000'000;
 // An evidence layer holds log odds in steps of kLogOddsUnit; kEvenOdds is no knowledge.
 inline constexpr int kEvenOdds = 128;
 inline constexpr double kLogOddsUnit = 0.05;
+// Special values of Layer::kGroundAge and of Layer::kRoughness.
 inline constexpr uint8_t kNeverSeen = 255;
 inline constexpr uint8_t kOnlySeenHidden = 1;
 
@@ -71,17 +68,6 @@ constexpr uint8_t BlankValue(Layer layer) {
       return 0;
   }
 }
-
-// Block (x, y) covers world cells x * kBlockSide to (x + 1) * kBlockSide - 1, and likewise in y.
-// World cell i covers i * cell size to (i + 1) * cell size.
-struct BlockKey {
-  int32_t x = 0;
-  int32_t y = 0;
-  friend auto operator<=>(const BlockKey&, const BlockKey&) = default;
-};
-
-// Row by row: cell (x, y) of the block is at y * kBlockSide + x.
-using LayerCells = std::array<uint8_t, kBlockCells>;
 
 struct GridBlock {
   LayerCells& operator[](Layer layer) { return layers[static_cast<int>(layer)]; }

@@ -2,10 +2,11 @@
 #define SIGHTLINE_TESTS_ENGINE_MADE_STREET_H_
 
 #include <memory>
+#include <tuple>
 #include <vector>
 
 #include "engine/engine.h"
-#include "tests/engine/preprocessing/made_scans.h"
+#include "tests/engine/frontend/made_scans.h"
 
 // What the tests of the whole engine share.
 
@@ -43,6 +44,31 @@ inline std::vector<double> Numbers(const Result& result) {
     }
   }
   return all;
+}
+
+inline void ExpectSame(const Result& a, const Result& b) {
+  const auto facts = [](const Result& result) {
+    const auto& [returns, ground_points, volumes, clusters, tracks] = result.counts;
+    return std::tuple(result.time, ToMatrix(result.world_from_sensor),
+                      ToMatrix(result.world_from_vehicle), result.reset, result.pose_unsure,
+                      result.mount_assumed, returns, ground_points, volumes, clusters, tracks);
+  };
+  ASSERT_EQ(facts(a), facts(b));
+  ASSERT_EQ(Numbers(a), Numbers(b));
+  for (int i = 0; i < a.objects.size(); ++i) {
+    const auto identity = [](const Object& o) {
+      return std::tuple(o.id, o.object_class, o.motion, o.direction_known, o.length_extent,
+                        o.width_extent, o.height_extent, o.measured, o.first_seen, o.last_seen);
+    };
+    ASSERT_EQ(identity(a.objects[i]), identity(b.objects[i]));
+  }
+  ASSERT_EQ(a.grid.blocks.size(), b.grid.blocks.size());
+  for (int i = 0; i < a.grid.blocks.size(); ++i) {
+    const auto content = [](const GridBlock& block) {
+      return std::tie(block.key, block.time, block.revision, block.fused_revision, block.layers);
+    };
+    ASSERT_TRUE(content(*a.grid.blocks[i]) == content(*b.grid.blocks[i]));
+  }
 }
 
 }  // namespace sightline::test

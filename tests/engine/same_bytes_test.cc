@@ -1,6 +1,5 @@
 // Whatever makes the engine faster must leave its results alone.
 
-#include <memory>
 #include <vector>
 
 #include "engine/core/simd.h"
@@ -11,14 +10,6 @@
 
 namespace sightline::test {
 namespace {
-
-void ExpectSame(const Result& a, const Result& b) {
-  ASSERT_EQ(Numbers(a), Numbers(b));
-  ASSERT_EQ(a.grid.blocks.size(), b.grid.blocks.size());
-  for (int i = 0; i < a.grid.blocks.size(); ++i) {
-    ASSERT_TRUE(a.grid.blocks[i]->layers == b.grid.blocks[i]->layers);
-  }
-}
 
 // The baseline's loops are the plain ones. A width that this processor lacks falls back to less.
 void ExpectTheBytesOfOnePlainThread(Profile profile, int threads, SimdLevel level) {

@@ -3,7 +3,6 @@
 #include <random>
 #include <vector>
 
-#include "engine/core/beam_fan.h"
 #include "engine/core/fast_math.h"
 #include "engine/core/geometry.h"
 #include "engine/core/pose.h"
@@ -163,26 +162,6 @@ TEST(FastMathTest, Atan2KeepsItsBoundAtEveryScale) {
     }
   }
   EXPECT_EQ(FastAtan2(0, 0), 0);
-}
-
-TEST(BeamFanTest, FindsEachColumnFromItsOwnMovingOrigin) {
-  constexpr int kColumns = 1000;
-  for (const int sense : {-1, 1}) {
-    BeamFan fan = {.step_rad = sense * 2 * kPiF / kColumns};
-    for (int column = 0; column < kColumns; ++column) {
-      const float time_s = 0.1F * (column + 1 - kColumns) / kColumns;
-      const float azimuth_rad = kPiF + (column + 0.5F) * fan.step_rad;
-      fan.columns.push_back(
-          {30 * time_s, 0, 0, std::cos(azimuth_rad), std::sin(azimuth_rad), time_s});
-    }
-    for (const float range_m : {10.0F, 80.0F}) {
-      for (int column = 0; column < kColumns; ++column) {
-        const ColumnPose& pose = fan.columns[column];
-        ASSERT_NEAR(fan.ColumnAt(pose.x + range_m * pose.direction_x, range_m * pose.direction_y),
-                    column, range_m > 50 ? 0 : 1);
-      }
-    }
-  }
 }
 
 }  // namespace

@@ -2,37 +2,47 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
+#include <cstdint>
 #include <utility>
 #include <vector>
 
-#include "engine/movable/carriageway_candidates.h"
-#include "engine/movable/region_tracking.h"
-#include "engine/movable/shape_templates.h"
+#include "engine/movable/association/carriageway_candidates.h"
+#include "engine/movable/association/shape_templates.h"
+#include "engine/movable/tracks/region_tracking.h"
 
 namespace sightline {
 namespace {
 
-// Adds a cluster of volumes along a line of the local frame, and returns its index.
-int AddLine(Vec2 from, Vec2 to, float top_m, MotionClass motion, Clusters* clusters) {
-  const int index = static_cast<int>(clusters->clusters.size());
-  const int steps = Norm(to - from) / 0.2;
-  for (int step = 0; step <= steps; ++step) {
-    const Vec2 point = from + 1.0 * step / steps * (to - from);
-    clusters->volumes.push_back({.x = static_cast<float>(point.x),
-                                 .y = static_cast<float>(point.y),
-                                 .top_m = top_m,
-                                 .cluster = index,
-                                 .points = 3});
+struct MadeClusters {
+  // Adds a cluster of volumes along a line of the local frame, and returns its index.
+  int AddLine(Vec2 from, Vec2 to, float top_m, MotionClass motion) {
+    const int index = claimed.clusters.size();
+    const int steps = Norm(to - from) / 0.2;
+    for (int step = 0; step <= steps; ++step) {
+      const Vec2 point = from + 1.0 * step / steps * (to - from);
+      volumes.push_back({.x = static_cast<float>(point.x),
+                         .y = static_cast<float>(point.y),
+                         .top_m = top_m,
+                         .points = 3});
+      cluster_of_volume.push_back(index);
+    }
+    claimed.clusters.Assign(volumes, cluster_of_volume, index + 1);
+    claimed.box_of_cluster.push_back(kNoIndex);
+    motions.push_back({motion});
+    return index;
   }
-  clusters->clusters.push_back({.motion = motion});
-  clusters->Gather(index + 1);
-  return index;
-}
+
+  std::vector<Volume> volumes;
+  std::vector<int32_t> cluster_of_volume;
+  ClaimedClusters claimed;
+  std::vector<ClusterMotion> motions;
+};
 
 Template TemplateOf(double length_m, float top_m) {
-  Clusters clusters;
-  AddLine({10, 3}, Vec2{10, 3} + length_m * Direction(0.7), top_m, {}, &clusters);
-  return MatchTemplate(clusters, clusters.clusters.front());
+  MadeClusters made;
+  made.AddLine({10, 3}, Vec2{10, 3} + length_m * Direction(0.7), top_m, {});
+  return MatchTemplate(made.volumes, made.claimed.clusters.MembersOf(0));
 }
 
 TEST(ShapeTemplatesTest, TellRoadUsersFromTheRoadside) {
@@ -47,22 +57,27 @@ TEST(ShapeTemplatesTest, TellRoadUsersFromTheRoadside) {
 
 class CarriagewayTest : public testing::Test {
  protected:
-  // Whether a car at `left_m` may be tracked among `clusters`, with the vehicle at `ego`.
-  bool IsTrackable(double left_m, Clusters clusters, Vec2 ego = {}) {
+  // Whether a car at `left_m` may be tracked among `made`, with the vehicle at `ego`.
+  bool IsTrackable(double left_m, MadeClusters made, Vec2 ego = {}) {
     const Pose pose = {.position = {ego.x, ego.y, 0}};
-    const int car = AddLine({8, left_m}, {12, left_m}, 1.5F, MotionClass::kMovable, &clusters);
-    candidates_.Select({.world_from_vehicle = pose, .world_from_sensor = pose}, &clusters, &area_);
-    return clusters.clusters[car].trackable;
+    const int car = made.AddLine({8, left_m}, {12, left_m}, 1.5F, MotionClass::kMovable);
+    const SensorFrame frame = {
+        .world_from_vehicle = pose, .world_from_sensor = pose, .volumes = made.volumes};
+    const std::vector<CellState> states(made.volumes.size());
+    LabelledClusters labelled;
+    std::vector<Vec2> area;
+    candidates_.Select({frame, states, made.claimed, made.motions}, &history_, &labelled, &area);
+    return labelled.labels[car].trackable;
   }
 
-  static Clusters Side(double half_length_m, float top_m, MotionClass motion) {
-    Clusters clusters;
-    AddLine({-half_length_m, 5}, {half_length_m, 5}, top_m, motion, &clusters);
-    return clusters;
+  static MadeClusters Side(double half_length_m, float top_m, MotionClass motion) {
+    MadeClusters made;
+    made.AddLine({-half_length_m, 5}, {half_length_m, 5}, top_m, motion);
+    return made;
   }
 
   CarriagewayCandidates candidates_{{}, 0.4, 80};
-  std::vector<Vec2> area_;
+  RoadsideHistory history_;
 };
 
 TEST_F(CarriagewayTest, RemembersTheRoadsideForSixScansWhereItIsInTheWorld) {
@@ -74,7 +89,7 @@ TEST_F(CarriagewayTest, RemembersTheRoadsideForSixScansWhereItIsInTheWorld) {
 
 TEST_F(CarriagewayTest, ForgetsTheRoadsideWhenCleared) {
   EXPECT_FALSE(IsTrackable(7, Side(30, 0.8F, MotionClass::kStationary)));
-  candidates_.Clear();
+  history_.clear();
   EXPECT_TRUE(IsTrackable(7, {}));
 }
 
@@ -85,7 +100,7 @@ TEST_F(CarriagewayTest, ALongBodyIsRoadsideOnlyOnceItHasStoodStill) {
 }
 
 // All of a car along the x axis, seen from the origin.
-Hypothesis CarAt(Vec2 centre) {
+Hypothesis WholeCarAt(Vec2 centre) {
   const std::array<Vec2, 4> corners = Corners({centre, 0, 4, 2});
   return {.outline = {corners.begin(), corners.end()}, .middle = centre, .radius_m = 2.2};
 }
@@ -100,7 +115,7 @@ TEST(RegionTrackingTest, EachOfTheEightRegionsHasItsCorner) {
                                                                          {{-10, 0}, {-8, -1}},
                                                                          {{-10, 4}, {-8, 3}},
                                                                          {{0, 4}, {2, 3}}}) {
-    EXPECT_LT(Norm(method.Measure(CarAt(centre), 0).ReferencePosition() - corner), 1e-9)
+    EXPECT_LT(Norm(method.Measure(WholeCarAt(centre), 0).ReferencePosition() - corner), 1e-9)
         << centre.x << ", " << centre.y;
   }
 }
@@ -108,7 +123,7 @@ TEST(RegionTrackingTest, EachOfTheEightRegionsHasItsCorner) {
 TEST(RegionTrackingTest, PairsByTheSimilarityOfFourBoundaries) {
   const RegionTracking method(0.005, 0.4);
   const auto cost = [&](const Box& predicted) {
-    return method.PairingCost(predicted, CarAt({6, 5}), 0);
+    return method.PairingCost(predicted, WholeCarAt({6, 5}), 0);
   };
   EXPECT_NEAR(cost({{6, 5}, 0, 4, 2}).value(), 0, 1e-9);
   EXPECT_NEAR(cost({{6.8, 5.4}, 0, 4, 2}).value(), 2 * 4 + 2 * 1, 1e-9);

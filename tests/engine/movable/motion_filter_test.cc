@@ -1,9 +1,9 @@
-#include "engine/movable/motion_filter.h"
+#include "engine/movable/tracks/motion_filter.h"
 
 #include <cmath>
 #include <random>
 
-#include "engine/movable/motion_models.h"
+#include "engine/movable/tracks/motion_models.h"
 #include "gtest/gtest.h"
 
 namespace sightline {

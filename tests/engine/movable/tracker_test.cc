@@ -5,21 +5,22 @@
 #include <utility>
 #include <vector>
 
-#include "engine/movable/box_measurement.h"
-#include "engine/movable/object_classifier.h"
-#include "engine/movable/shape_fit.h"
+#include "engine/movable/shapes/box_measurement.h"
+#include "engine/movable/shapes/shape_fit.h"
+#include "engine/movable/tracks/object_classifier.h"
 #include "gtest/gtest.h"
+#include "tests/engine/frontend/made_frames.h"
 
 namespace sightline {
 namespace {
 
 constexpr int kColumns = 2000;
-constexpr TimeNs kTurnNs = 100'000'000;
+using test::kTurnNs;
 
 // What a sensor sees of a box: the faces that look its way, from right to left.
 Hypothesis See(const Box& box, Vec2 sensor = {}) {
   Hypothesis seen = {.sensor = sensor,
-                     .column_step_rad = 2 * kPi / kColumns,
+                     .resolution_rad = 2 * kPi / kColumns,
                      .height_m = 1.5,
                      .top_seen = true,
                      .cluster = 0,
@@ -137,13 +138,13 @@ TEST(ObjectClassifierTest, OneOddScanOrAHaltDoesNotChangeTheClass) {
 }
 
 // A clockwise turn from `cut_rad` of a sensor that stands at the origin.
-PlacedScan EmptyTurn(double cut_rad) {
-  PlacedScan scan = {.rings = 1, .slices = 1};
-  scan.fan.step_rad = -2 * kPiF / kColumns;
+DeskewedScan EmptyTurn(double cut_rad) {
+  DeskewedScan scan = {.rings = 1, .slices = 1};
+  scan.sweep.step_rad = -2 * kPiF / kColumns;
   for (int column = 0; column < kColumns; ++column) {
-    const float azimuth_rad = cut_rad + (column + 0.5) * scan.fan.step_rad;
-    scan.fan.columns.push_back({0, 0, 0, std::cos(azimuth_rad), std::sin(azimuth_rad),
-                                0.1F * (column + 1 - kColumns) / kColumns});
+    const float azimuth_rad = cut_rad + (column + 0.5) * scan.sweep.step_rad;
+    scan.sweep.columns.push_back({0, 0, 0, std::cos(azimuth_rad), std::sin(azimuth_rad),
+                                  0.1F * (column + 1 - kColumns) / kColumns});
   }
   scan.range_m.assign(kColumns, 50);
   return scan;
@@ -164,14 +165,16 @@ PassErrors Pass(bool adaptive_horizon, double aside_m, double cut_rad) {
     return CarAt({90 - 30 * ToSeconds(time), aside_m}, kPi);
   };
   Tracker tracker({.adaptive_horizon = adaptive_horizon});
-  PlacedScan scan = EmptyTurn(cut_rad);
-  const Clusters clusters = {.column_start = std::vector<int32_t>(kColumns + 1), .clusters = {{}}};
+  test::FrameOfImage made(EmptyTurn(cut_rad));
+  DeskewedScan& scan = made.scan;
+  Clusters clusters;
+  clusters.Assign({}, {}, 1);
   PassErrors errors;
   std::vector<Object> objects;
   for (int turn = 1; turn <= 42; ++turn) {
-    scan.time = turn * kTurnNs;
+    made.frame.time = scan.time = turn * kTurnNs;
     std::vector<Hypothesis> seen;  // At the seam a turn may miss the car.
-    for (const ColumnPose& column : scan.fan.columns) {
+    for (const ColumnPose& column : scan.sweep.columns) {
       const TimeNs time = scan.time + FromSeconds(column.time_s);
       const double off_rad = WrapAngle(AngleOf(car_at(time).centre) -
                                        std::atan2(column.direction_y, column.direction_x));
@@ -179,8 +182,8 @@ PassErrors Pass(bool adaptive_horizon, double aside_m, double cut_rad) {
       seen.push_back(See(car_at(time)));
       seen.back().time = time;
     }
-    tracker.Update(scan, clusters, seen);
-    tracker.Publish(&objects);
+    tracker.Update(made.frame, clusters, seen);
+    tracker.Publish(scan.time, &objects);
     if (turn < 12) continue;
     EXPECT_EQ(objects.size(), 1) << turn;
     if (objects.empty()) continue;

@@ -102,7 +102,7 @@ class ForestRecord {
     }
   }
 
-  sim::Track track_;
+  sim::DirtTrack track_;
   double front_m_;
 };
 

@@ -26,7 +26,7 @@ sim::Scene AlongStreet(const sim::Course& centre) {
   scene.ego.motion = {centre.Shifted(kLaneOffsetM), {{0, 10}}, 30};
   for (double station_m = 0; station_m < 200; station_m += 14) {
     for (const double side : {-1, 1}) {
-      const sim::Course::Place place = centre.At(station_m, side * 11);
+      const sim::Course::PlanarPose place = centre.At(station_m, side * 11);
       scene.solids.push_back(sim::Block({place.position, place.heading_rad, 10, 8}, 0, 6));
     }
   }
@@ -81,7 +81,7 @@ double WorstCourseError(const sim::Scene& scene) {
 }
 
 sim::Scene WithSideStreet(sim::Scene scene) {
-  const sim::Course::Place crossing = scene.streets[0].centre.At(91);
+  const sim::Course::PlanarPose crossing = scene.streets[0].centre.At(91);
   const double heading_rad = crossing.heading_rad + kPi / 2;
   scene.streets.push_back(
       {.centre =

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <random>
 
-#include "engine/core/placed_scan.h"
+#include "engine/frontend/ground/ground_options.h"
 #include "engine/sensors/packet_assembler.h"
 #include "tests/fuzz/sensor_checks.h"
 #include "tests/support/made_sensors.h"

@@ -1,3 +1,3 @@
 sightline_test(stationary_test
-  SOURCES beam_painter_test.cc corridor_test.cc grid_test.cc
-  LIBRARIES sightline_stationary)
+  SOURCES corridor_test.cc grid_test.cc markings_test.cc
+  LIBRARIES sightline_frontend sightline_stationary)

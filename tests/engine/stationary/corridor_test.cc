@@ -1,10 +1,13 @@
 #include <cmath>
+#include <cstdint>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "engine/stationary/corridor_extractor.h"
-#include "engine/stationary/observation.h"
+#include "engine/core/grid/observation.h"
+#include "engine/stationary/corridors/corridor_extractor.h"
+#include "engine/stationary/corridors/road_course.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 
@@ -49,7 +52,10 @@ class CorridorTest : public testing::Test {
 
   BlockGrid grid_{80, kCellM};
   CorridorExtractor extractor_{
-      {.length_m = 40, .element_length_m = 1, .reach_m = 6, .max_curb_gap_m = 4}, kVehicle, kCellM};
+      {.length_m = 40, .element_length_m = 1, .reach_m = 6, .max_curb_gap_m = 4},
+      kVehicle,
+      kCellM,
+      std::make_unique<RoadCourse>()};
   std::vector<Corridor> corridors_;
 };
 

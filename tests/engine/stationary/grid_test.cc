@@ -1,16 +1,14 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <cstdint>
 #include <map>
 #include <random>
 #include <thread>
-#include <vector>
 
-#include "engine/stationary/block_grid.h"
-#include "engine/stationary/fusion.h"
-#include "engine/stationary/grid_mapper.h"
-#include "engine/stationary/ground_texture.h"
-#include "engine/stationary/layers.h"
+#include "engine/stationary/grid/block_grid.h"
+#include "engine/stationary/grid/fusion.h"
+#include "engine/stationary/grid/layers.h"
 #include "gtest/gtest.h"
 
 namespace sightline {
@@ -118,8 +116,8 @@ class LayersTest : public testing::Test {
   // Ten scans a second. Ground counts as seen for two seconds.
   CellClass See(const ObservedBlock& seen, int scans = 1) {
     for (int i = 0; i < scans; ++i) {
-      UpdateLayers(seen, block_.time + kAgeUnitNs, &block_);
-      FuseLayers(20, &block_);
+      UpdateRoadLayers(seen, block_.time + kAgeUnitNs, &block_);
+      FuseRoadLayers(20, &block_);
       ++block_.revision;
     }
     return static_cast<CellClass>(block_[Layer::kFused][0]);
@@ -210,72 +208,6 @@ TEST(FusionTest, EachRuleOverridesTheWeakerOnes) {
   EXPECT_EQ(with(&CellTristates::drop, kPresent), CellClass::kUnknown);
   EXPECT_EQ(with(&CellTristates::curb, kPresent), CellClass::kCurb);
   EXPECT_EQ(with(&CellTristates::obstacle, kPresent), CellClass::kObstacle);
-}
-
-// Level ground, with a painted line along x at y = 2.1. `intensity` is negative for no return.
-template <typename Intensity>
-PlacedScan PaintedRoad(Intensity intensity) {
-  constexpr int kColumns = 2048;
-  PlacedScan scan = {.rings = 8, .slices = 1, .ring_step_rad = 0.02F};
-  scan.world_from_sensor.position.z = 1.7;
-  scan.fan.step_rad = 2 * kPiF / kColumns;
-  for (int column = 0; column < kColumns; ++column) {
-    const float angle_rad = column * scan.fan.step_rad;
-    scan.fan.columns.push_back({0, 0, 0, std::cos(angle_rad), std::sin(angle_rad), 0});
-    for (int ring = 0; ring < scan.rings; ++ring) {
-      const float range_m = 5 + 0.5F * ring;
-      scan.x.push_back(range_m * std::cos(angle_rad));
-      scan.y.push_back(range_m * std::sin(angle_rad));
-      const int value = intensity(ring, std::abs(scan.y.back() - 2.1F) < 0.08F);
-      scan.range_m.push_back(value < 0 ? 0 : range_m);
-      scan.intensity.push_back(std::max(value, 0));
-      scan.point_class.push_back(value < 0 ? PointClass::kDiscarded : PointClass::kGround);
-    }
-  }
-  scan.z.assign(scan.cells(), -1.7F);
-  scan.height_m.assign(scan.cells(), 0);
-  scan.on_wall.assign(scan.cells(), 0);
-  return scan;
-}
-
-void ExpectOnlyTheLineMarked(const PlacedScan& scan, Layer layer, uint8_t from_value) {
-  GridMapper mapper({.size_m = 30}, {});
-  const Clusters none = {.column_start = std::vector<int32_t>(scan.columns() + 1)};
-  Observation observation;
-  for (int i = 0; i < 5; ++i) {
-    mapper.Observe(scan, none, &observation);
-    mapper.Update(scan, none, {}, &observation);
-  }
-  int marked = 0;
-  for (int x = -50; x < 50; ++x) {
-    for (int y = -50; y < 50; ++y) {
-      const Vec2 at = mapper.grid().window().ToGrid(0.2 * Vec2{x + 0.5, y + 0.5});
-      if (mapper.grid().At(layer, at.x, at.y) < from_value) continue;
-      EXPECT_EQ(y, 10);
-      ++marked;
-    }
-  }
-  EXPECT_GE(marked, 2 * scan.rings);  // Each ring crosses it twice.
-}
-
-TEST(GroundTextureTest, LasersOfDifferentGainAgreeOnAsphaltAndPaint) {
-  // The last ring's asphalt is as bright as the first one's paint.
-  const auto intensity = [](int ring, bool paint) {
-    return 10 + 12 * ring + (paint ? 84 + 9 * ring : 0);
-  };
-  const PlacedScan scan = PaintedRoad(intensity);
-  GroundTexture texture;
-  texture.Adapt(scan);
-  for (int ring = 0; ring < scan.rings; ++ring) {
-    EXPECT_EQ(texture.Brightness(ring, intensity(ring, false)), GroundTexture::kUsualBrightness);
-    EXPECT_GT(texture.Brightness(ring, intensity(ring, true)), 200);
-  }
-  ExpectOnlyTheLineMarked(scan, Layer::kFused, static_cast<uint8_t>(CellClass::kMarking));
-}
-
-TEST(GroundTextureTest, WithoutIntensityAnEchoAmidSilenceIsPaint) {
-  ExpectOnlyTheLineMarked(PaintedRoad([](int, bool paint) { return paint ? 0 : -1; }),
-                          Layer::kMarking, kEvenOdds + 1);
 }
 
 }  // namespace

@@ -1,0 +1,22 @@
+sightline_library(sightline_frontend
+  SOURCES
+    clusters/breakpoint_clusterer.cc
+    clusters/raster_clusterer.cc
+    clusters/region_grower.cc
+    deskewer.cc
+    front_end.cc
+    ground/curb_detector.cc
+    ground/ground_classifier.cc
+    ground/ground_surface.cc
+    ground/surface_line.cc
+    ground/terrain_classifier.cc
+    sampling.cc
+    scan_check.cc
+    visibility/ground_painter.cc
+    visibility/ground_texture.cc
+    visibility/range_image_visibility.cc
+    visibility/ray_caster.cc
+    visibility/scan_history.cc
+    volumes/compressor.cc
+    volumes/density_filter.cc
+  PUBLIC sightline_core)

@@ -1,0 +1,37 @@
+#ifndef SIGHTLINE_ENGINE_FRONTEND_CLUSTERS_REGION_GROWER_H_
+#define SIGHTLINE_ENGINE_FRONTEND_CLUSTERS_REGION_GROWER_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/core/disjoint_sets.h"
+#include "engine/frontend/clusters/cluster_stage.h"
+#include "engine/frontend/clusters/clustering_options.h"
+
+namespace sightline {
+
+// Grows regions of raised returns in the range image (Steinhauser et al. 2008, II-C).
+//
+// A return joins the first one near enough along its ring and along its column, looking past
+// missing returns and past what was seen through a gap. All regions grow at once, in one pass, and
+// merge where they meet, so nothing recurses. The returns of a volume stay together.
+class RegionGrower final : public ClusterStage {
+ public:
+  explicit RegionGrower(const RegionOptions& options) : options_(options) {}
+
+  void Group(const DeskewedScan& scan, const VolumeTable& table, Clusters* clusters) override;
+
+ private:
+  // Joins `cell` with the returns of one beam, given by its first slice, that are within `reach_m`.
+  // Tells whether there was one.
+  bool JoinWithBeam(const DeskewedScan& scan, int cell, int beam, float reach_m, bool across_seam);
+  void GrowFrom(const DeskewedScan& scan, int column, int ring, int cell);
+
+  RegionOptions options_;
+  std::vector<int32_t> volume_of_cell_;  // kNoIndex for all but raised returns that are no noise.
+  DisjointSets regions_;                 // Of volumes.
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_FRONTEND_CLUSTERS_REGION_GROWER_H_

@@ -1,0 +1,105 @@
+#ifndef SIGHTLINE_ENGINE_FRONTEND_FRONT_END_H_
+#define SIGHTLINE_ENGINE_FRONTEND_FRONT_END_H_
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "engine/core/frame/sensor_frame.h"
+#include "engine/core/pose_buffer.h"
+#include "engine/core/scan.h"
+#include "engine/core/stage_timer.h"
+#include "engine/frontend/clusters/cluster_stage.h"
+#include "engine/frontend/deskewer.h"
+#include "engine/frontend/ground/curb_detector.h"
+#include "engine/frontend/ground/ground_stage.h"
+#include "engine/frontend/visibility/range_image_visibility.h"
+#include "engine/frontend/volumes/compressor.h"
+#include "engine/frontend/volumes/density_filter.h"
+
+namespace sightline {
+
+// The stages of a front end that carry nothing from one scan to the next. A profile chooses them.
+struct FrontEndStages {
+  std::unique_ptr<GroundStage> ground;
+  std::optional<CurbDetector> curbs;
+  Compressor compressor;
+  DensityFilter density;
+  std::unique_ptr<ClusterStage> clusterer;
+  RayCaster ray_caster;
+  // Raised points higher than this are labelled kOverhead.
+  float overhead_from_m = std::numeric_limits<float>::infinity();
+};
+
+// The memory in which one scan is processed. Front ends can take turns with one.
+struct FrontEndWorkspace {
+  explicit FrontEndWorkspace(FrontEndStages chosen) : stages(std::move(chosen)) {}
+
+  FrontEndStages stages;
+  DeskewedScan scan;
+  VolumeTable volumes;
+  std::optional<RangeImageVisibility> visibility;
+  SensorFrame frame;
+};
+
+// What the world model has concluded of one cluster, for the labels of its points.
+struct PointMotion {
+  MotionClass motion_class = MotionClass::kStationary;
+  bool moving = false;
+};
+
+// Turns the scans of one sensor into SensorFrames. Nothing outside this folder knows of range
+// images, rings, columns or the seam of a sweep.
+class FrontEnd {
+ public:
+  struct State {
+    ScanHistory::State history;
+    GroundTexture::State texture;
+  };
+
+  // `sample_surfaces` fills SensorFrame::surface_samples.
+  FrontEnd(uint8_t sensor, Deskewer deskewer, bool sample_surfaces)
+      : sensor_(sensor), sample_surfaces_(sample_surfaces), deskewer_(std::move(deskewer)) {}
+
+  State Save() const { return {history_.state(), texture_.state()}; }
+  void Restore(State state);
+  // Forgets the earlier scans.
+  void Clear() { Restore({}); }
+
+  // As in Deskewer.
+  void SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor) {
+    deskewer_.SetMount(vehicle_from_sensor, poses_of_sensor);
+  }
+
+  // `scan` must have passed CheckScan. The frame lives in `work`.
+  const SensorFrame& Process(const Scan& scan, const PoseBuffer& poses, FrontEndWorkspace* work,
+                             StageTimer* timer);
+  // Takes a scan only as far as its clusters, and remembers nothing of it. The frame's Visibility
+  // knows only the present volumes: it cannot inspect or cast rays.
+  const SensorFrame& Preview(const Scan& scan, const PoseBuffer& poses, FrontEndWorkspace* work);
+
+  // One label for each input point of `scan`, which `work` must hold. `motions` are by cluster.
+  static void LabelPoints(const Scan& scan, const FrontEndWorkspace& work, const Clusters& clusters,
+                          std::span<const PointMotion> motions,
+                          std::vector<ClassifiedPoint>* points);
+
+ private:
+  void Deskew(const Scan& scan, const PoseBuffer& poses, FrontEndWorkspace* work);
+
+  void Sample(FrontEndWorkspace* work) const;
+  const SensorFrame& FinishFrame(FrontEndWorkspace* work) const;
+
+  uint8_t sensor_;
+  bool sample_surfaces_;
+  Deskewer deskewer_;
+  ScanHistory history_;
+  GroundTexture texture_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_FRONTEND_FRONT_END_H_

@@ -1,0 +1,25 @@
+#ifndef SIGHTLINE_ENGINE_FRONTEND_SAMPLING_H_
+#define SIGHTLINE_ENGINE_FRONTEND_SAMPLING_H_
+
+#include <vector>
+
+#include "engine/core/frame/sensor_frame.h"
+#include "engine/core/scan.h"
+#include "engine/frontend/deskewed_scan.h"
+#include "engine/frontend/volumes/volume_table.h"
+
+namespace sightline {
+
+// Subsets of a scan's returns, for the stages that need points but must not know rings or columns.
+
+// First returns out to 80 m, about 0.2 m apart along each ring, for registration.
+void SampleSurfaces(const DeskewedScan& scan, const VolumeTable& table,
+                    std::vector<SurfaceSample>* samples);
+
+// Returns that are probably on the ground near the vehicle, in the sensor's frame, for estimating
+// the mount. Those on the vehicle's own lane are repeated, so that they weigh more.
+void SampleNearGround(const Scan& scan, std::vector<Vec3>* samples);
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_FRONTEND_SAMPLING_H_

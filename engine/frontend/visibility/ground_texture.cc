@@ -1,0 +1,80 @@
+#include "engine/frontend/visibility/ground_texture.h"
+
+#include <numeric>
+
+namespace sightline {
+namespace {
+
+int Percentile(const std::array<uint16_t, 256>& histogram, float count) {
+  int value = 0;
+  for (int sum = histogram[0]; sum < count && value < 255;) sum += histogram[++value];
+  return value;
+}
+
+}  // namespace
+
+void GroundTexture::Adapt(const DeskewedScan& scan) {
+  constexpr int kSampledColumns = 256;
+  constexpr int kMinReturns = 10;
+  // A road without paint has little contrast, and expanding that would make paint of its noise.
+  constexpr float kMinSpread = 80;
+  constexpr float kAdaptation = 0.3F;
+  if (rings_.size() != scan.rings) rings_.assign(scan.rings, {});
+  histograms_.assign(scan.rings, {});
+  uint8_t darkest = 255;
+  uint8_t brightest = 0;
+  const int stride = std::max(scan.columns() / kSampledColumns, 1);
+  for (int column = 0; column < scan.columns(); column += stride) {
+    for (int ring = 0, cell = column * scan.cells_per_column(); ring < scan.rings; ++ring, ++cell) {
+      if (scan.point_class[cell] != PointClass::kGround) continue;
+      ++histograms_[ring][scan.intensity[cell]];
+      darkest = std::min(darkest, scan.intensity[cell]);
+      brightest = std::max(brightest, scan.intensity[cell]);
+    }
+  }
+  has_intensity_ = darkest != brightest;
+  for (int ring = 0; ring < scan.rings; ++ring) {
+    const int count = std::accumulate(histograms_[ring].begin(), histograms_[ring].end(), 0);
+    if (count < kMinReturns) continue;
+    const float median = Percentile(histograms_[ring], 0.5F * count);
+    const float spread = Percentile(histograms_[ring], 0.99F * count) - median;
+    Expansion& expansion = rings_[ring];
+    const float share = expansion.gain == 0 ? 1 : kAdaptation;
+    expansion.median += share * (median - expansion.median);
+    expansion.gain +=
+        share * ((255 - kUsualBrightness) / std::max(spread, kMinSpread) - expansion.gain);
+  }
+}
+
+bool GroundTexture::IsRidge(const DeskewedScan& scan, int column, int ring, int brightness) const {
+  constexpr float kBesideM = 0.55F;  // Just wider than a stop line.
+  constexpr float kLevelM = 0.05F;
+  constexpr int kMinContrast = 70;
+  const int cell = column * scan.cells_per_column() + ring;
+  const float range_m = scan.range_m[cell];
+  const auto is_dark_road = [&](int other, int other_ring) {
+    if (!has_intensity_) return scan.range_m[other] == 0;
+    return scan.point_class[other] == PointClass::kGround &&
+           std::abs(scan.height_m[other] - scan.height_m[cell]) < kLevelM &&
+           Brightness(other_ring, scan.intensity[other]) < brightness - kMinContrast;
+  };
+
+  const int aside = std::min(
+      1 + static_cast<int>(kBesideM / (range_m * scan.sweep.resolution_rad())), scan.columns() / 8);
+  const auto in_column = [&](int offset) {
+    return Wrap(column + offset, scan.columns()) * scan.cells_per_column() + ring;
+  };
+  if (is_dark_road(in_column(-aside), ring) && is_dark_road(in_column(aside), ring)) return true;
+
+  // On level ground, neighbouring rings are range^2 * step / height apart.
+  const float sensor_height_m = std::max(scan.sweep.columns[column].z - scan.z[cell], 0.1F);
+  const float ring_gap_m = Square(range_m) * scan.ring_step_rad / sensor_height_m;
+  const int rings_aside = 1 + static_cast<int>(std::min(kBesideM / ring_gap_m, 255.0F));
+  // Farther apart than this, rings cannot tell a line from a patch.
+  constexpr float kMaxRingGapM = 1.2F;
+  return ring_gap_m < kMaxRingGapM && ring >= rings_aside && ring + rings_aside < scan.rings &&
+         is_dark_road(cell - rings_aside, ring - rings_aside) &&
+         is_dark_road(cell + rings_aside, ring + rings_aside);
+}
+
+}  // namespace sightline

@@ -1,5 +1,0 @@
-sightline_library(sightline_odometry
-  SOURCES landmark_matcher.cc landmarks.cc map_aligner.cc mount_estimator.cc odometry.cc
-          surface_map.cc
-  PUBLIC sightline_core
-  PRIVATE Eigen3::Eigen)

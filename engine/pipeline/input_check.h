@@ -1,0 +1,22 @@
+#ifndef SIGHTLINE_ENGINE_PIPELINE_INPUT_CHECK_H_
+#define SIGHTLINE_ENGINE_PIPELINE_INPUT_CHECK_H_
+
+#include "absl/status/status.h"
+#include "engine/core/pose_buffer.h"
+#include "engine/core/scan.h"
+#include "engine/engine_options.h"
+#include "engine/result.h"
+
+// What the engine checks before it takes a scan.
+
+namespace sightline {
+
+// Whether the scan is well formed, and the poses cover it and are those of a vehicle.
+absl::Status CheckInput(const Scan& scan, const PoseBuffer& poses, const EngineOptions& options);
+
+// Why the vehicle cannot have come from `before` to `now`, or kNone if it can.
+ResetCause FindBreak(const TimedPose& before, const TimedPose& now, const EngineOptions& options);
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_PIPELINE_INPUT_CHECK_H_

@@ -1,0 +1,37 @@
+#include "engine/pipeline/option_values.h"
+
+#include <string>
+#include <type_traits>
+#include <variant>
+
+#include "engine/core/check.h"
+
+namespace sightline {
+
+OptionValues WorkspaceOptionValues(EngineOptions options) {
+  OptionValues values = {{"profile", static_cast<int>(options.profile)},
+                         {"vehicle.height_m", options.vehicle.height_m}};
+  for (const Option& option : options.List()) {
+    SIGHTLINE_CHECK(!std::holds_alternative<std::string*>(option.field));  // The engine has none.
+    std::visit(
+        [&]<typename Value>(const Value* field) {
+          if constexpr (std::is_arithmetic_v<Value>) values.emplace_back(option.key, *field);
+        },
+        option.field);
+  }
+  return values;
+}
+
+OptionValues AllOptionValues(const EngineOptions& options) {
+  OptionValues values = WorkspaceOptionValues(options);
+  values.insert(values.end(), {{"vehicle.front_m", options.vehicle.front_m},
+                               {"vehicle.rear_m", options.vehicle.rear_m},
+                               {"vehicle.width_m", options.vehicle.width_m},
+                               {"estimate_mount", options.estimate_mount},
+                               {"pose_source", static_cast<int>(options.pose_source)}});
+  for (const double entry : ToMatrix(options.vehicle_from_sensor))
+    values.emplace_back("mount", entry);
+  return values;
+}
+
+}  // namespace sightline

@@ -1,0 +1,88 @@
+#include "engine/pipeline/world_model.h"
+
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "engine/core/check.h"
+#include "engine/core/parallel.h"
+#include "engine/motion/motion_classifier.h"
+
+namespace sightline {
+
+WorldModel::WorldModel(const EngineOptions& options, WorldStages stages)
+    : motion_options_(options.motion),
+      consistency_(options.motion),
+      tracker_(options.tracker, std::move(stages.tracking), std::move(stages.candidates)),
+      mapper_(options.grid, options.vehicle, stages.layers),
+      corridors_(options.corridors, options.vehicle, options.grid.cell_size_m,
+                 std::move(stages.course)) {}
+
+void WorldModel::Update(const SensorFrame& frame, std::span<const TrackedBox> boxes,
+                        Observation* observation, StageTimer* timer, Result* result) {
+  const auto cast_rays = [&] { mapper_.Observe(frame, observation); };
+  const auto find_motion = [&] { LabelClusters(frame, boxes, &result->travelable_area); };
+  const auto update_grid = [&] { mapper_.Update(frame, clusters(), boxes, observation); };
+  const auto read_corridors = [&] {
+    corridors_.Extract(mapper_.grid(), frame.world_from_vehicle, &result->corridors);
+  };
+
+  result->grid.blocks.clear();  // Otherwise the last result would make every block be copied.
+  SideBySide([&] { timer->Run(Stage::kGrid, cast_rays); },
+             [&] { timer->Run(Stage::kMotion, find_motion); });
+  timer->Run(Stage::kGrid, update_grid);
+  SideBySide([&] { timer->Run(Stage::kCorridors, read_corridors); },
+             [&] { FollowObjects(frame, boxes, timer, &result->objects); });
+  mapper_.grid().TakeSnapshot(&result->grid);
+}
+
+void WorldModel::LabelClusters(const SensorFrame& frame, std::span<const TrackedBox> boxes,
+                               std::vector<Vec2>* travelable_area) {
+  Association& association = tracker_.association();
+  const std::span<const uint8_t> in_track = association.Gate(frame, boxes);
+  const std::span<const CellState> states = consistency_.Update(frame, in_track);
+  const ClaimedClusters& claimed = association.Regroup(frame, states);
+  ClassifyMotion(motion_options_, frame.volumes, states, claimed, &motions_);
+  association.SelectCandidates({frame, states, claimed, motions_}, travelable_area);
+}
+
+void WorldModel::FollowObjects(const SensorFrame& frame, std::span<const TrackedBox> boxes,
+                               StageTimer* timer, std::vector<Object>* objects) {
+  std::span<const Hypothesis> hypotheses;
+  timer->Run(Stage::kHypotheses,
+             [&] { hypotheses = hypotheses_.Build(frame, clusters(), boxes, tracker_.method()); });
+  timer->Run(Stage::kTracking, [&] { tracker_.Update(frame, clusters().clusters, hypotheses); });
+  tracker_.Publish(frame.time, objects);
+}
+
+bool WorldModel::IsMoving(int cluster) const {
+  const ObjectMotion object = tracker_.MotionOfCluster(cluster);
+  const bool movable = clusters().labels[cluster].motion.motion_class == MotionClass::kMovable;
+  return object == ObjectMotion::kMoving || (movable && object != ObjectMotion::kStopped);
+}
+
+void WorldModel::Clear() {
+  consistency_.Clear();
+  tracker_.Clear();
+  mapper_.Clear();
+}
+
+bool WorldModel::CanRestore(const State& state) const {
+  return ConsistencyGrid::IsValid(state.motion) && Tracker::IsValid(state.tracker) &&
+         mapper_.grid().Fits(state.grid.grid) && ValidatePaths(state.paths).ok();
+}
+
+WorldModel::State WorldModel::Save() const {
+  return {consistency_.Save(), tracker_.Save(), mapper_.Save(), corridors_.paths()};
+}
+
+void WorldModel::Restore(State state) {
+  consistency_.Restore(state.motion);
+  tracker_.Restore(std::move(state.tracker));
+  mapper_.Restore(state.grid);
+  const absl::Status paths = SetPaths(std::move(state.paths));
+  SIGHTLINE_CHECK(paths.ok());
+}
+
+}  // namespace sightline

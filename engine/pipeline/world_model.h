@@ -1,0 +1,83 @@
+#ifndef SIGHTLINE_ENGINE_PIPELINE_WORLD_MODEL_H_
+#define SIGHTLINE_ENGINE_PIPELINE_WORLD_MODEL_H_
+
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "engine/core/frame/sensor_frame.h"
+#include "engine/core/stage_timer.h"
+#include "engine/engine_options.h"
+#include "engine/motion/consistency_grid.h"
+#include "engine/movable/shapes/hypothesis_builder.h"
+#include "engine/movable/tracker.h"
+#include "engine/result.h"
+#include "engine/stationary/corridors/corridor_extractor.h"
+#include "engine/stationary/grid/grid_mapper.h"
+
+namespace sightline {
+
+// The stages of the world model that a profile chooses.
+struct WorldStages {
+  std::unique_ptr<CandidateStage> candidates;
+  std::unique_ptr<TrackingMethod> tracking;
+  LayerSet layers;
+  std::unique_ptr<CourseEstimator> course;
+};
+
+// One vehicle's picture of its surroundings: a grid for what is stationary, and tracks for what
+// moves. Every cluster goes to one or the other. It knows sensors only through SensorFrame and
+// Visibility.
+class WorldModel {
+ public:
+  struct State {
+    ConsistencyGrid::State motion;
+    Tracker::State tracker;
+    GridMapper::State grid;
+    std::vector<Path> paths;
+  };
+
+  WorldModel(const EngineOptions& options, WorldStages stages);
+
+  bool CanRestore(const State& state) const;
+  State Save() const;
+  // CanRestore must hold.
+  void Restore(State state);
+  // Forgets the world. The paths stay, and no id or revision is used again.
+  void Clear();
+
+  absl::Status SetPaths(std::vector<Path> paths) { return corridors_.SetPaths(std::move(paths)); }
+  // The confirmed tracks.
+  void GetTrackedBoxes(std::vector<TrackedBox>* boxes) const { tracker_.GetBoxes(boxes); }
+
+  // Takes in one frame, and writes the result's objects, corridors, grid and travelable area.
+  // `boxes` are from GetTrackedBoxes, before this frame. `observation` is scratch memory, and is
+  // empty before and after.
+  void Update(const SensorFrame& frame, std::span<const TrackedBox> boxes, Observation* observation,
+              StageTimer* timer, Result* result);
+
+  // Of the last frame.
+  const LabelledClusters& clusters() const { return tracker_.association().labelled(); }
+  // Whether the cluster is part of a moving object, or is movable and no part of a stopped one.
+  bool IsMoving(int cluster) const;
+  int track_count() const { return tracker_.size(); }
+
+ private:
+  void LabelClusters(const SensorFrame& frame, std::span<const TrackedBox> boxes,
+                     std::vector<Vec2>* travelable_area);
+  void FollowObjects(const SensorFrame& frame, std::span<const TrackedBox> boxes, StageTimer* timer,
+                     std::vector<Object>* objects);
+
+  MotionOptions motion_options_;
+  ConsistencyGrid consistency_;
+  Tracker tracker_;
+  GridMapper mapper_;
+  CorridorExtractor corridors_;
+  HypothesisBuilder hypotheses_;
+  std::vector<ClusterMotion> motions_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_PIPELINE_WORLD_MODEL_H_

@@ -1,0 +1,32 @@
+#include "engine/stationary/corridors/corridor_extractor.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace sightline {
+
+absl::Status CorridorExtractor::SetPaths(std::vector<Path> paths) {
+  absl::Status status = ValidatePaths(paths);
+  if (status.ok()) paths_ = std::move(paths);
+  return status;
+}
+
+void CorridorExtractor::Extract(const BlockGrid& grid, const Pose& world_from_vehicle,
+                                std::vector<Corridor>* corridors) {
+  const PathPose vehicle = {world_from_vehicle.position.xy(),
+                            Direction(Heading(world_from_vehicle))};
+  corridors->resize(std::max<size_t>(paths_.size(), 1));
+  if (paths_.empty()) {
+    corridors->front().path_id.clear();
+    const std::span<const Vec2> course = course_->Estimate(grid, vehicle, length_m_);
+    interval_map_.Extract(grid, course, vehicle, &corridors->front());
+  }
+  for (int i = 0; i < paths_.size(); ++i) {
+    (*corridors)[i].path_id = paths_[i].id;
+    interval_map_.Extract(grid, paths_[i].points, vehicle, &(*corridors)[i]);
+  }
+}
+
+}  // namespace sightline

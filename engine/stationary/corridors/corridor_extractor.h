@@ -1,0 +1,40 @@
+#ifndef SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_CORRIDOR_EXTRACTOR_H_
+#define SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_CORRIDOR_EXTRACTOR_H_
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "engine/core/pose.h"
+#include "engine/stationary/corridors/course_estimator.h"
+#include "engine/stationary/corridors/interval_map.h"
+
+namespace sightline {
+
+// One corridor for each of the client's paths, or without any, one along the estimated course.
+class CorridorExtractor {
+ public:
+  CorridorExtractor(const CorridorOptions& options, const VehicleShape& vehicle, double cell_size_m,
+                    std::unique_ptr<CourseEstimator> course)
+      : length_m_(options.length_m),
+        course_(std::move(course)),
+        interval_map_(options, vehicle, cell_size_m) {}
+
+  // Fails, and keeps the former paths, if ValidatePaths does.
+  absl::Status SetPaths(std::vector<Path> paths);
+  const std::vector<Path>& paths() const { return paths_; }
+
+  void Extract(const BlockGrid& grid, const Pose& world_from_vehicle,
+               std::vector<Corridor>* corridors);
+
+ private:
+  double length_m_;
+  std::vector<Path> paths_;
+  std::unique_ptr<CourseEstimator> course_;
+  IntervalMap interval_map_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_CORRIDOR_EXTRACTOR_H_

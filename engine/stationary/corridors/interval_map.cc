@@ -1,0 +1,170 @@
+#include "engine/stationary/corridors/interval_map.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace sightline {
+namespace {
+
+// How far an obstacle stays from the path.
+float Clearance(const StationaryObstacle& obstacle) {
+  return std::max({obstacle.right_offset_m, -obstacle.left_offset_m, 0.0F});
+}
+
+void Absorb(const StationaryObstacle& piece, StationaryObstacle* obstacle) {
+  if (Clearance(piece) < Clearance(*obstacle)) obstacle->nearest_point = piece.nearest_point;
+  obstacle->last_station_m = std::max(obstacle->last_station_m, piece.last_station_m);
+  obstacle->right_offset_m = std::min(obstacle->right_offset_m, piece.right_offset_m);
+  obstacle->left_offset_m = std::max(obstacle->left_offset_m, piece.left_offset_m);
+  obstacle->height_m = std::max(obstacle->height_m, piece.height_m);
+  obstacle->on_path |= piece.on_path;
+}
+
+struct EdgeCount {
+  int cells = 0;
+  int not_free = 0;
+  int obstacles = 0;
+  int critical = 0;
+  int hidden = 0;
+};
+
+EdgeCount CountAlong(const BlockGrid& grid, Vec2 from_world, Vec2 to_world) {
+  const Vec2 from = grid.window().ToGrid(from_world);
+  const Vec2 run = grid.window().ToGrid(to_world) - from;
+  const int steps = 1 + static_cast<int>(Norm(run) / kSampleSpacing);
+  EdgeCount count = {.cells = steps + 1};
+  for (int step = 0; step <= steps; ++step) {
+    const Vec2 point = from + static_cast<double>(step) / steps * run;
+    const auto cell_class = static_cast<CellClass>(grid.At(Layer::kFused, point.x, point.y));
+    count.not_free += cell_class == CellClass::kUnknown || cell_class == CellClass::kCurb ? 1 : 0;
+    count.obstacles += cell_class == CellClass::kObstacle ? 1 : 0;
+    count.critical += cell_class == CellClass::kCritical ? 1 : 0;
+    count.hidden += cell_class == CellClass::kHidden ? 1 : 0;
+  }
+  return count;
+}
+
+}  // namespace
+
+IntervalMap::IntervalMap(const CorridorOptions& options, const VehicleShape& vehicle,
+                         double cell_size_m)
+    : options_(options), vehicle_(vehicle), section_(options, vehicle, cell_size_m) {}
+
+void IntervalMap::Extract(const BlockGrid& grid, std::span<const Vec2> points,
+                          const PathPose& vehicle, Corridor* corridor) {
+  path_.Start(points, vehicle);
+  const double length_m = std::min(options_.length_m, path_.remaining_m());
+  corridor->element_length_m = options_.element_length_m;
+  corridor->elements.resize(static_cast<size_t>(length_m / options_.element_length_m + 1e-6) + 1);
+  pieces_.clear();
+  for (int index = 0; index < corridor->elements.size(); ++index) {
+    section_.Read(grid, path_, index * options_.element_length_m, &corridor->elements[index]);
+    AddPieces(corridor->elements[index]);
+  }
+  JoinPieces(corridor);
+  BridgeCurbs(&RoadElement::left, corridor);
+  BridgeCurbs(&RoadElement::right, corridor);
+  Sweep(grid, length_m, corridor);
+}
+
+void IntervalMap::AddPieces(const RoadElement& element) {
+  const float half_length_m = options_.element_length_m / 2;
+  for (const Interval& interval : element.intervals) {
+    if (interval.label != CellClass::kObstacle) continue;
+    const float nearest_m = std::clamp(0.0F, interval.right_offset_m, interval.left_offset_m);
+    pieces_.push_back(
+        {.first_station_m = element.station_m - half_length_m,
+         .last_station_m = element.station_m + half_length_m,
+         .right_offset_m = interval.right_offset_m,
+         .left_offset_m = interval.left_offset_m,
+         .height_m = section_.HeightOf(interval),
+         .nearest_point = element.anchor + nearest_m * LeftOf(Direction(element.heading_rad)),
+         .on_path = std::abs(nearest_m) < vehicle_.width_m / 2});
+  }
+}
+
+void IntervalMap::JoinPieces(Corridor* corridor) {
+  constexpr float kTouchM = 0.15F;
+  sets_.Reset(static_cast<int>(pieces_.size()));
+  for (int i = 0; i < pieces_.size(); ++i) {
+    const StationaryObstacle& piece = pieces_[i];
+    for (int j = i - 1; j >= 0 && pieces_[j].last_station_m > piece.first_station_m - kTouchM;
+         --j) {
+      if (pieces_[j].left_offset_m > piece.right_offset_m - kTouchM &&
+          pieces_[j].right_offset_m < piece.left_offset_m + kTouchM) {
+        sets_.Join(i, j);
+      }
+    }
+  }
+  corridor->obstacles.clear();
+  obstacle_of_piece_.resize(pieces_.size());
+  for (int i = 0; i < pieces_.size(); ++i) {
+    const int root = sets_.Root(i);
+    if (root == i) {
+      obstacle_of_piece_[i] = static_cast<int>(corridor->obstacles.size());
+      corridor->obstacles.push_back(pieces_[i]);
+    } else {
+      Absorb(pieces_[i], &corridor->obstacles[obstacle_of_piece_[root]]);
+    }
+  }
+}
+
+// If a bound lies farther out than two curbs just before and after it, it has passed through a gap
+// in the curb onto the pavement. It is pulled back to their line.
+void IntervalMap::BridgeCurbs(Bound RoadElement::*side, Corridor* corridor) const {
+  constexpr float kInLineM = 0.5F;
+  std::vector<RoadElement>& elements = corridor->elements;
+  const int max_gap = static_cast<int>(options_.max_curb_gap_m / options_.element_length_m);
+  for (int first = 0; first < elements.size(); ++first) {
+    const Bound from = elements[first].*side;
+    if (from.cause != BoundCause::kCurb) continue;
+    for (int last = first + 1; last < elements.size() && last - first - 1 <= max_gap; ++last) {
+      const Bound to = elements[last].*side;
+      if (to.cause != BoundCause::kCurb || std::abs(to.offset_m - from.offset_m) > kInLineM)
+        continue;
+      for (int between = first + 1; between < last; ++between) {
+        const float offset_m =
+            from.offset_m + (to.offset_m - from.offset_m) * (between - first) / (last - first);
+        Bound& bound = elements[between].*side;
+        if (std::abs(bound.offset_m) > std::abs(offset_m)) bound = {offset_m, BoundCause::kCurb};
+      }
+      break;
+    }
+  }
+}
+
+void IntervalMap::Sweep(const BlockGrid& grid, double length_m, Corridor* corridor) const {
+  // The vehicle's sides enter new cells only in bends, and slowly, so they are checked less often
+  // than its front.
+  constexpr int kStepsPerSideCheck = 4;
+  const double step_m = kSampleSpacing * grid.window().cell_size_m;
+  corridor->blocked_at_m.reset();
+  corridor->critical_at_m.reset();
+  corridor->free_until_m = 0;
+  bool known = true;
+  for (int step = 0; step * step_m <= length_m; ++step) {
+    const PathPose pose = path_.At(step * step_m);
+    const Vec2 front = pose.position + vehicle_.front_m * pose.direction;
+    const Vec2 rear = pose.position - vehicle_.rear_m * pose.direction;
+    const Vec2 left = vehicle_.width_m / 2 * LeftOf(pose.direction);
+    EdgeCount count = CountAlong(grid, front - left, front + left);
+    if (step > 0 && step % kStepsPerSideCheck == 0) {
+      count.obstacles += CountAlong(grid, rear + left, front + left).obstacles +
+                         CountAlong(grid, rear - left, front - left).obstacles;
+    }
+    if (count.obstacles > 0) {
+      corridor->blocked_at_m = std::max(step - 1, 0) * step_m;
+      return;
+    }
+    // Critical surface counts only if it covers half of the front edge. Ruts cover less than that,
+    // and a bump across the road more.
+    if (!corridor->critical_at_m && 2 * count.critical > count.cells) {
+      corridor->critical_at_m = step * step_m;
+    }
+    // A lone cell that every beam has missed does not end the known road.
+    known = known && count.hidden == 0 && 4 * count.not_free <= count.cells;
+    if (known) corridor->free_until_m = step * step_m;
+  }
+}
+
+}  // namespace sightline

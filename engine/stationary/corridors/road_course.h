@@ -1,0 +1,67 @@
+#ifndef SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_ROAD_COURSE_H_
+#define SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_ROAD_COURSE_H_
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "engine/stationary/corridors/course_estimator.h"
+
+namespace sightline {
+
+// Estimates where the road goes, as a chain of arcs.
+//
+// The features are the cells of markings, curbs and obstacles. They mostly run parallel to the
+// road. So if their lateral offsets from the right arc are put into a histogram, each line falls
+// into a sharp peak. The first arc is the one that makes this histogram sharpest. Each further arc
+// is the one along which the features ahead fit the histogram so far best. Any kind of feature thus
+// carries the course across a gap in the others.
+class RoadCourse final : public CourseEstimator {
+ public:
+  // The course keeps the vehicle's present offset from the features.
+  std::span<const Vec2> Estimate(const BlockGrid& grid, const PathPose& vehicle,
+                                 double length_m) override;
+
+ private:
+  static constexpr int kKinds = 3;  // Markings, curbs, obstacles.
+  static constexpr int kBins = 128;
+  static constexpr float kBinM = 0.2F;
+  using Histogram = std::array<float, kKinds * kBins>;
+
+  // Points in the frame of a pose.
+  struct Features {
+    void MakeRoom(int features);
+
+    int count = 0;
+    std::vector<float> x, y, weight;
+    std::vector<int> first_bin;  // Of its kind's part of a Histogram.
+  };
+
+  // An arc from a pose, which first turns by `turn_rad`.
+  struct Arc {
+    float turn_rad = 0;
+    float curvature = 0;
+  };
+
+  void Collect(const BlockGrid& grid, const PathPose& vehicle, double length_m);
+  // Fills nearby_ with the features from `from_m` to `to_m` ahead of a pose in the vehicle's frame.
+  void Select(const PathPose& pose, float from_m, float to_m, float fade_m);
+  // Leaves at most about `budget` nearby features, with the same weight in all.
+  void Thin(int budget);
+  // Finds each nearby feature's place across the arc, between two bins of `bin_m`.
+  void Project(Arc arc, float bin_m);
+  void Accumulate(Arc arc, float bin_m, Histogram* histogram);
+  Arc FitFirstArc(const PathPose& pose);
+  Arc FitNextArc(float curvature);
+
+  Features all_;
+  Features nearby_;
+  std::vector<int> bins_;  // In a Histogram, the lower of the two.
+  std::vector<float> upper_shares_;
+  Histogram seen_ = {};
+  std::vector<Vec2> course_;
+};
+
+}  // namespace sightline
+
+#endif  // SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_ROAD_COURSE_H_

@@ -1,0 +1,198 @@
+#include "engine/stationary/grid/layers.h"
+
+#include <algorithm>
+#include <cstdint>
+
+#include "engine/core/fast_math.h"
+#include "engine/core/simd.h"
+
+// Each loop is written on bytes and without branches, so that it vectorises.
+
+namespace sightline {
+namespace {
+
+// A layer's weights for a hit and a miss, and its limits above and below even odds, in steps of
+// kLogOddsUnit. The limits bound how many scans a cell needs to change its class.
+struct LogOddsRule {
+  uint8_t Hit(uint8_t odds) const { return std::min<uint8_t>(odds + hit, kEvenOdds + most); }
+  uint8_t Miss(uint8_t odds) const { return std::max<uint8_t>(odds - miss, kEvenOdds - least); }
+
+  uint8_t hit;
+  uint8_t miss;
+  uint8_t most;
+  uint8_t least;
+};
+
+// Six scans whose beams pass below its top take a certain obstacle to free. Something thin that
+// hangs, such as a bar, takes seventeen.
+constexpr LogOddsRule kOccupancy = {.hit = 10, .miss = 10, .most = 50, .least = 30};
+constexpr LogOddsRule kThinOccupancy = {.hit = 10, .miss = 3, .most = 50, .least = 30};
+// A ceiling is hit only where a ring happens to meet it.
+constexpr LogOddsRule kOverhang = {.hit = 20, .miss = 10, .most = 60, .least = 0};
+// A ring that runs along a curb does not show it, so a miss has a low weight.
+constexpr LogOddsRule kCurb = {.hit = 18, .miss = 4, .most = 90, .least = 10};
+// The same holds for a column that runs along a rut.
+constexpr LogOddsRule kCritical = {.hit = 12, .miss = 6, .most = 90, .least = 10};
+constexpr LogOddsRule kDrop = {.hit = 10, .miss = 6, .most = 60, .least = 0};
+constexpr LogOddsRule kMarking = {.hit = 12, .miss = 5, .most = 60, .least = 15};
+
+constexpr uint8_t kHangingHeight = 0.6 / kHeightUnitM;
+constexpr uint8_t kThinHeight = 0.25 / kHeightUnitM;
+
+uint8_t Inverted(uint8_t height) { return 255 - height; }
+
+// The lower of two bounds, of which `stored` is 0 and `seen` 255 if there is none.
+uint8_t LowerBound(uint8_t stored, uint8_t seen) {
+  return std::min<uint8_t>(stored - 1, seen - 1) + 1;
+}
+
+// The value where there is evidence of something, and 0 elsewhere.
+uint8_t IfLikely(uint8_t odds, uint8_t value) { return Pick<uint8_t>(odds > kEvenOdds, value, 0); }
+
+// An observed block with its lowest beams unpacked into bytes.
+struct Unpacked {
+  explicit Unpacked(const ObservedBlock& block) : planes(block) {
+    ForBatch(kBlockCells, [&](int i) {
+      flags[i] = block.flags[i] | block.lowest_beam[i] >> 8;
+      lowest_beam[i] = Inverted(block.lowest_beam[i]);
+    });
+  }
+
+  const ObservedBlock& planes;
+  alignas(64) LayerCells flags;
+  LayerCells lowest_beam;
+};
+
+void UpdateOccupancy(const Unpacked& __restrict seen, GridBlock& __restrict block) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const uint8_t flags = seen.flags[i];
+    const uint8_t hit_top = seen.planes.hit_top[i];
+    const uint8_t before = block[Layer::kOccupancy][i];
+    const uint8_t bottom = block[Layer::kObstacleBottom][i];
+    const uint8_t top = block[Layer::kObstacleTop][i];
+
+    // A beam clears a remembered obstacle only if it passes below its top. A bar or a chain can lie
+    // between two rings, so beams that pass under it say little.
+    const uint8_t below_top = Pick<uint8_t>(seen.lowest_beam[i] < top, 1, 0);
+    const auto missed = Pick<uint8_t>(top != 0, below_top, flags & ObservedBlock::kOpen);
+    const auto thickness = Pick<uint8_t>(bottom > kHangingHeight, top - bottom, 255);
+    const uint8_t after_miss =
+        Pick(thickness < kThinHeight, kThinOccupancy.Miss(before), kOccupancy.Miss(before));
+    uint8_t odds = Pick(missed != 0, after_miss, before);
+    // Obstacle cells under a tracked object are its own, from before it was known to move. They
+    // become unknown.
+    odds =
+        std::min(odds, Pick<uint8_t>((flags & ObservedBlock::kUnderObject) != 0, kEvenOdds, 255));
+    // A solid hit outweighs any history of free space: a planner must see it now.
+    const auto boosted =
+        Pick<uint8_t>((flags & ObservedBlock::kSolidHit) != 0,
+                      std::max<uint8_t>(before, kEvenOdds) + kOccupancy.hit, before);
+    odds = Pick(hit_top != 0, kOccupancy.Hit(boosted), odds);
+
+    block[Layer::kOccupancy][i] = odds;
+    block[Layer::kObstacleBottom][i] =
+        IfLikely(odds, LowerBound(bottom, Inverted(seen.planes.hit_bottom_inverted[i])));
+    block[Layer::kObstacleTop][i] = IfLikely(odds, std::max(top, hit_top));
+  }
+}
+
+void UpdateOverhang(const Unpacked& __restrict seen, GridBlock& __restrict block) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const uint8_t highest = seen.planes.highest_beam[i];
+    const uint8_t hit_top = seen.planes.overhang_top[i];
+    const uint8_t before = block[Layer::kOverhang][i];
+    const uint8_t bottom = block[Layer::kOverhangBottom][i];
+    const uint8_t top = block[Layer::kOverhangTop][i];
+    const uint8_t clear = block[Layer::kClearHeight][i];
+    const uint8_t odds = Pick(hit_top != 0, kOverhang.Hit(before),
+                              Pick(highest > bottom, kOverhang.Miss(before), before));
+    block[Layer::kOverhang][i] = odds;
+    block[Layer::kOverhangBottom][i] =
+        IfLikely(odds, LowerBound(bottom, Inverted(seen.planes.overhang_bottom_inverted[i])));
+    block[Layer::kOverhangTop][i] = IfLikely(odds, std::max(top, hit_top));
+    block[Layer::kClearHeight][i] =
+        Pick<uint8_t>(seen.planes.hit_top[i] != 0, 0, std::max(clear, highest));
+  }
+}
+
+// For a feature of the ground: a return from the cell that does not show it is a miss.
+void UpdateFeature(const Unpacked& __restrict seen, uint8_t flag, LogOddsRule rule,
+                   LayerCells& __restrict layer) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const uint8_t before = layer[i];
+    const uint8_t odds = seen.planes.brightness[i] != 0 ? rule.Miss(before) : before;
+    layer[i] = (seen.flags[i] & flag) != 0 ? rule.Hit(before) : odds;
+  }
+}
+
+// A low pass with weight 3/4 on the past (Matthaei et al. 2014, equation 1).
+void UpdateReflectance(const Unpacked& __restrict seen, LayerCells& __restrict layer) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const uint8_t measured = seen.planes.brightness[i];
+    const uint8_t before = layer[i] != 0 ? layer[i] : measured;
+    const uint8_t filtered = (3 * before + measured + 2) / 4;
+    layer[i] = measured != 0 ? filtered : before;
+  }
+}
+
+void UpdateGroundAge(const Unpacked& __restrict seen, uint8_t elapsed,
+                     LayerCells& __restrict layer) {
+  const uint8_t saturates_from = kNeverSeen - 1 - elapsed;
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const uint8_t aged = std::max<uint8_t>(std::min(layer[i], saturates_from) + elapsed, layer[i]);
+    const uint8_t ground = (seen.flags[i] & ObservedBlock::kGroundSeen) | seen.planes.brightness[i];
+    layer[i] = ground != 0 ? 0 : aged;
+  }
+}
+
+// Ground that has been in plain view stays known when an obstacle comes between.
+void UpdateRoughness(const Unpacked& __restrict seen, LayerCells& __restrict layer) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const auto hidden =
+        Pick<uint8_t>((seen.flags[i] & ObservedBlock::kHidden) != 0, kOnlySeenHidden, 0);
+    const uint8_t in_plain_view =
+        (seen.flags[i] & ObservedBlock::kOpen) | seen.planes.brightness[i];
+    const auto first_sight = Pick<uint8_t>(in_plain_view != 0, kEvenOdds, hidden);
+    layer[i] = Pick(layer[i] > kOnlySeenHidden, layer[i], std::max(layer[i], first_sight));
+  }
+  UpdateFeature(seen, ObservedBlock::kCritical, kCritical, layer);
+}
+
+void UpdateCommonLayers(const Unpacked& seen, TimeNs time, GridBlock* block) {
+  UpdateOccupancy(seen, *block);
+  UpdateOverhang(seen, *block);
+  UpdateFeature(seen, ObservedBlock::kDrop, kDrop, (*block)[Layer::kDrop]);
+  UpdateFeature(seen, ObservedBlock::kMarking, kMarking, (*block)[Layer::kMarking]);
+  UpdateReflectance(seen, (*block)[Layer::kReflectance]);
+  // Counting whole units of the clock, not of the interval, keeps fast sensors from losing time.
+  const TimeNs elapsed = block->revision == 0 ? 0 : time / kAgeUnitNs - block->time / kAgeUnitNs;
+  UpdateGroundAge(seen, std::clamp<TimeNs>(elapsed, 0, kNeverSeen - 1),
+                  (*block)[Layer::kGroundAge]);
+  block->time = time;
+}
+
+}  // namespace
+
+void UpdateRoadLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block) {
+  Vectorised([&] {
+    const Unpacked seen(observed);
+    UpdateFeature(seen, ObservedBlock::kCurb, kCurb, (*block)[Layer::kCurb]);
+    UpdateCommonLayers(seen, time, block);
+  });
+}
+
+void UpdateTerrainLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block) {
+  Vectorised([&] {
+    const Unpacked seen(observed);
+    UpdateRoughness(seen, (*block)[Layer::kRoughness]);
+    UpdateCommonLayers(seen, time, block);
+  });
+}
+
+}  // namespace sightline

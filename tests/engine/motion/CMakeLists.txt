@@ -1,0 +1,3 @@
+sightline_test(motion_test
+  SOURCES consistency_grid_test.cc
+  LIBRARIES sightline_frontend sightline_motion)
