@@ -5,3 +5,6 @@ sightline_test(scenarios_test
 sightline_test(expressway_test
   SOURCES expressway_test.cc
   LIBRARIES sightline_evaluation sightline_test_support)
+
+# Its Drive() would be ambiguous beside that of hazards_test.cc.
+set_source_files_properties(offroad_test.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
