@@ -1,6 +1,6 @@
 """tidy.py BUILD_DIR FILE...: runs clang-tidy on each source that changed since it last passed.
 
-Most of clang-tidy's time goes to system headers, so sources that the build compiles as one batch
+Most of clang-tidy's time goes to parsing headers, so sources that the build compiles as one batch
 (cmake/Batches.cmake) are checked together. They are joined into one file rather than included,
 because some checks look only at the main file.
 """
@@ -19,7 +19,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Iterator, NamedTuple
 
-CLANG_TIDY = "clang-tidy-16"
+# Earlier versions also run each check on the system headers, which takes four times as long.
+CLANG_TIDY = "clang-tidy-22"
 ROOT = Path(__file__).resolve().parent.parent
 PASSED = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "sightline" / "tidy"
 INCLUDE = re.compile(r'^#include "(.+)"', re.MULTILINE)
