@@ -15,9 +15,10 @@ class RecordingFlags {
  public:
   // Each adds arguments that point into this object.
   void DescribeSensor(Usage* usage);
-  void DescribeMount(Usage* usage);
+  void DescribeMount(Usage* usage);  // With the vehicle's outline.
   void DescribeTopic(Usage* usage);
-  void DescribePoses(Usage* usage);
+  void DescribePoses(Usage* usage);  // With their convention.
+  void DescribePoseConvention(Usage* usage);
 
   absl::StatusOr<RecordingOptions> ToOptions() const;
 
@@ -26,6 +27,9 @@ class RecordingFlags {
   std::string calibration_file_;
   std::string pose_file_;
   std::string mount_;
+  std::string vehicle_;
+  std::string pose_convention_;
+  double pose_scale_ = 1;
 };
 
 }  // namespace sightline::cli

@@ -24,6 +24,8 @@ sightline_library(sightline_recordings
     packets/sensor_setup.cc
     packets/sensor_survey.cc
     packets/udp_extractor.cc
+    poses/pose_columns.cc
+    poses/pose_convention.cc
     poses/pose_file.cc
     poses/pose_lines.cc
     queued_recording.cc

@@ -23,6 +23,8 @@ struct Kind {
   const char* description;
   bool (*matches)(const fs::path&);
   absl::StatusOr<std::unique_ptr<Recording>> (*open)(const fs::path&, const RecordingOptions&);
+  // The reader applies the pose convention itself, before it moves the poses to another frame.
+  bool converts_poses = false;
 };
 
 constexpr std::array kKinds = {
@@ -33,7 +35,8 @@ constexpr std::array kKinds = {
     Kind{"a Sightline recording (a folder with its manifest.txt)", internal::IsPacketFolder,
          internal::OpenPacketFolder},
     Kind{"a pcap or pcapng capture", internal::IsCapture, internal::OpenCapture},
-    Kind{"a ROS 1 bag, a ROS 2 bag or an MCAP file", internal::IsBag, internal::OpenBagRecording},
+    Kind{"a ROS 1 bag, a ROS 2 bag or an MCAP file", internal::IsBag, internal::OpenBagRecording,
+         /*converts_poses=*/true},
     Kind{"a PCD or KITTI .bin file, or a folder of them", internal::IsCloudFiles,
          internal::OpenCloudFiles},
 };
@@ -67,7 +70,7 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenRecording(const fs::path& path,
   if (const Kind* kind = KindOf(whole_path)) {
     absl::StatusOr<std::unique_ptr<Recording>> recording = kind->open(whole_path, options);
     if (!recording.ok()) return recording;
-    return internal::ApplyOverrides(*std::move(recording), options);
+    return internal::ApplyOverrides(*std::move(recording), options, kind->converts_poses);
   }
 
   std::string cause;

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "clients/recordings/poses/pose_convention.h"
 #include "clients/recordings/recording.h"
 
 namespace sightline {
@@ -34,6 +35,10 @@ struct RecordingOptions {
   TimeNs pose_time_offset = 0;
   // Replaces the recording's mount.
   std::optional<Pose> vehicle_from_sensor;
+  // Replaces the vehicle's outline.
+  std::optional<VehicleShape> vehicle;
+  // Of the pose file, or else of the recording's own poses.
+  PoseConvention pose_convention;
 };
 
 // Detects the kind of recording from its content. An error names the file and the cause.

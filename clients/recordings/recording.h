@@ -49,6 +49,9 @@ struct RecordingInfo {
   bool has_poses = true;
   // The poses are the sensor's own, and vehicle_from_pose_source is not used.
   bool poses_of_sensor = false;
+  // Counts only if the mount is not known. Then `vehicle_from_sensor` is the sensor's pose on a
+  // frame that has the vehicle's axes, but whose height over the ground is unknown.
+  bool attitude_known = false;
 };
 
 // A source of what a vehicle sends, in the order in which a vehicle would send it.

@@ -4,8 +4,12 @@
 #include <chrono>
 #include <cstdlib>
 #include <iostream>
+#include <memory>
 #include <optional>
+#include <string>
 #include <utility>
+#include <variant>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "clients/cli/command.h"
@@ -39,6 +43,7 @@ class ForwardCommand final : public Command {
                     EngineOptionArgument(&engine_options_),
                     {"--poses", &pose_path_, "FILE",
                      "A file or FIFO of TUM or CSV lines; - for standard input"}}};
+    flags_.DescribePoseConvention(&usage);
     flags_.DescribeSensor(&usage);
     flags_.DescribeMount(&usage);
     connection_.Describe(&usage);
@@ -51,7 +56,7 @@ class ForwardCommand final : public Command {
     const absl::StatusOr<client::Client> client = connection_.Connect(server_);
     if (!client.ok()) return client.status();
     if (!pose_path_.empty()) {
-      absl::StatusOr<PoseStream> poses = PoseStream::Open(pose_path_);
+      absl::StatusOr<PoseStream> poses = PoseStream::Open(pose_path_, options->pose_convention);
       if (!poses.ok()) return poses.status();
       poses_ = *std::move(poses);
     }
@@ -66,6 +71,7 @@ class ForwardCommand final : public Command {
     RecordingInfo info = {.name = session_,
                           .description = "packets",
                           .vehicle_from_sensor = options->vehicle_from_sensor.value_or(Pose()),
+                          .vehicle = options->vehicle.value_or(VehicleShape()),
                           .mount_known = options->vehicle_from_sensor.has_value(),
                           .has_poses = poses_.has_value(),
                           .poses_of_sensor = poses_ && !options->vehicle_from_sensor};

@@ -6,6 +6,7 @@
 #include <array>
 #include <bit>
 #include <cerrno>
+#include <cstdint>
 #include <filesystem>
 #include <utility>
 
@@ -14,8 +15,10 @@
 
 namespace sightline::cli {
 
-absl::StatusOr<PoseStream> PoseStream::Open(const std::string& path) {
+absl::StatusOr<PoseStream> PoseStream::Open(const std::string& path,
+                                            const PoseConvention& convention) {
   PoseStream stream;
+  stream.parser_ = internal::PoseLineParser(convention);
   stream.name_ = path == "-" ? "standard input" : path;
   std::error_code error;
   // Opening a FIFO for writing too prevents an end of file when its writer closes it.

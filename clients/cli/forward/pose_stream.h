@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_CLIENTS_CLI_FORWARD_POSE_STREAM_H_
 #define SIGHTLINE_CLIENTS_CLI_FORWARD_POSE_STREAM_H_
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,8 @@ namespace sightline::cli {
 class PoseStream {
  public:
   // "-" is standard input. A file is followed as it grows, and a FIFO stays open between writers.
-  static absl::StatusOr<PoseStream> Open(const std::string& path);
+  static absl::StatusOr<PoseStream> Open(const std::string& path,
+                                         const PoseConvention& convention = {});
 
   // Returns the poses that have arrived since the last call, and any warnings. Does not block.
   std::vector<Record> Read();

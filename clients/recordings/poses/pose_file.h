@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "clients/recordings/poses/pose_convention.h"
 #include "clients/recordings/text/table.h"
 
 namespace sightline::internal {
@@ -18,8 +19,10 @@ struct PoseFile {
 };
 
 // Reads the lines that PoseLineParser knows. Those that cannot be read, or go back in time, give
-// one warning. A file without any pose is an error.
-absl::StatusOr<PoseFile> ReadPoseFile(const std::filesystem::path& path, Warnings* warnings);
+// one warning. A file without any pose is an error, and so is one in which over 1000 lines cannot
+// be read before as many can.
+absl::StatusOr<PoseFile> ReadPoseFile(const std::filesystem::path& path,
+                                      const PoseConvention& convention, Warnings* warnings);
 
 }  // namespace sightline::internal
 

@@ -3,10 +3,11 @@
 
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "clients/recordings/poses/pose_columns.h"
+#include "clients/recordings/poses/pose_convention.h"
 #include "engine/core/pose.h"
 
 namespace sightline::internal {
@@ -22,16 +23,23 @@ struct PoseLine {
 //   CSV    below a header with time, x, y, z, and either qw, qx, qy, qz or yaw
 class PoseLineParser {
  public:
+  explicit PoseLineParser(const PoseConvention& convention = {});
+
   // Returns nullopt for a blank line, a comment, a title or the header.
   absl::StatusOr<std::optional<PoseLine>> Parse(absl::string_view whole_line);
 
  private:
-  bool TakeHeader(absl::string_view line);
+  // Returns false if the line is the first row.
+  bool TakeHeading(absl::string_view whole_line, const std::string& line);
+  absl::StatusOr<PoseLine> ParseBareNumbers(absl::string_view line) const;
   absl::StatusOr<PoseLine> ParseCells(absl::string_view line) const;
 
-  std::vector<std::string> columns_;  // Empty without a header.
-  char separator_ = ',';
+  PoseConvention convention_;
+  PoseConverter converter_;  // For all but `w_first` and `degrees`, which depend on the columns.
+  std::optional<PoseColumns> columns_;
+  int heading_lines_ = 0;
   bool in_rows_ = false;
+  bool heading_says_w_first_ = false;
   // A header with unknown names was seen, so the order of the numbers cannot be assumed.
   bool unknown_header_ = false;
 };

@@ -1,7 +1,10 @@
 #include "clients/recordings/ros/bag_recording.h"
 
 #include <algorithm>
+#include <optional>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -19,11 +22,13 @@ namespace fs = std::filesystem;
 
 class BagRecording final : public QueuedRecording {
  public:
-  BagRecording(RecordingInfo info, std::unique_ptr<Bag> bag, TopicSurvey scans, PosePlan poses)
+  BagRecording(RecordingInfo info, std::unique_ptr<Bag> bag, TopicSurvey scans, PosePlan poses,
+               const PoseConvention& convention)
       : QueuedRecording(std::move(info)),
         bag_(std::move(bag)),
         scans_(std::move(scans)),
-        poses_(std::move(poses)) {
+        poses_(std::move(poses)),
+        pose_converter_(convention) {
     if (!poses_.warning.empty()) Warn(poses_.warning);
   }
 
@@ -69,7 +74,9 @@ class BagRecording final : public QueuedRecording {
     for (const Transform& transform : *transforms) {
       if (!poses_.child.empty() && transform.child != poses_.child) continue;
       if (std::exchange(last_pose_time_, transform.stamp) == transform.stamp) continue;
-      Queue(TimedPose{transform.stamp, transform.parent_from_child * poses_.child_from_sent});
+      const absl::StatusOr<Pose> pose = pose_converter_.Convert(transform.parent_from_child);
+      if (!pose.ok()) return FileError(poses_.topic, pose.status().message());
+      Queue(TimedPose{transform.stamp, *pose * poses_.child_from_sent});
     }
     return absl::OkStatus();
   }
@@ -77,6 +84,7 @@ class BagRecording final : public QueuedRecording {
   std::unique_ptr<Bag> bag_;
   TopicSurvey scans_;
   PosePlan poses_;
+  PoseConverter pose_converter_;
   CloudConverter converter_;
   std::optional<TimeNs> last_pose_time_;
 };
@@ -133,9 +141,11 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenBagRecording(const fs::path& path
   }
   absl::StatusOr<PosePlan> poses = PlanPoses(*survey, scans, options, &info);
   if (!poses.ok()) return FileError(path, poses.status().message());
+  if (info.has_poses && options.pose_convention.degrees) return DegreesDoNotApply();
   absl::StatusOr<std::unique_ptr<Bag>> bag = OpenBag(path);
   if (!bag.ok()) return bag.status();
-  return std::make_unique<BagRecording>(std::move(info), *std::move(bag), scans, *std::move(poses));
+  return std::make_unique<BagRecording>(std::move(info), *std::move(bag), scans, *std::move(poses),
+                                        options.pose_convention);
 }
 
 }  // namespace sightline::internal

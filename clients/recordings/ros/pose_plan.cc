@@ -1,5 +1,7 @@
 #include "clients/recordings/ros/pose_plan.h"
 
+#include <optional>
+
 #include "absl/strings/str_cat.h"
 
 namespace sightline::internal {
@@ -41,6 +43,11 @@ absl::StatusOr<PosePlan> PlanPoses(const BagSurvey& survey, const TopicSurvey& s
   const std::optional<Pose> ground_from_scans = frames.Rigid(kGroundFrame, scans.frame);
   info->mount_known = ground_from_scans.has_value();
   if (ground_from_scans) info->vehicle_from_sensor = *ground_from_scans * scans.frame_from_sensor;
+  if (const std::optional<Pose> base_from_scans = frames.Rigid(kBodyFrame, scans.frame);
+      base_from_scans && !ground_from_scans) {
+    info->attitude_known = true;
+    info->vehicle_from_sensor = *base_from_scans * scans.frame_from_sensor;
+  }
   info->has_poses = false;
   if (!options.pose_file.empty() || options.no_poses) return PosePlan();
 

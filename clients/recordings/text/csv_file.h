@@ -25,6 +25,7 @@ class CsvRow {
   CsvRow(const std::vector<std::string>& header, std::vector<std::string> cells);
 
   bool Has(absl::string_view column) const;
+  absl::string_view Cell(absl::string_view column) const;
   double Number(absl::string_view column);
   int64_t Integer(absl::string_view column, int64_t lowest, int64_t highest);
   // The cell's index among `words`, in any case.
@@ -37,7 +38,6 @@ class CsvRow {
   const std::string& failure() const { return failure_; }
 
  private:
-  absl::string_view Cell(absl::string_view column) const;
   void Refuse(absl::string_view column, absl::string_view expected);
 
   const std::vector<std::string>& header_;

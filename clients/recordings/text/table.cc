@@ -36,17 +36,9 @@ absl::StatusOr<Table<Value>> ReadTable(const std::filesystem::path& path, Warnin
 }
 
 absl::StatusOr<TimeNs> ParseTime(absl::string_view text) {
-  if (absl::StrContains(text, ':')) {
-    const std::string date =
-        absl::StrReplaceAll(text, {{"T", " "}, {"Z", ""}, {"/", "-"}, {",", "."}, {";", " "}});
-    absl::Time time;
-    if (absl::ParseTime("%Y-%m-%d %H:%M:%E*S", date, &time, nullptr) &&
-        std::abs(absl::ToDoubleSeconds(time - absl::UnixEpoch())) < kMaxSeconds) {
-      return absl::ToUnixNanos(time);
-    }
-  } else if (const auto seconds = ParseNumbers(text, 1, 1);
-             seconds.ok() && std::abs(seconds->front()) < kMaxSeconds) {
-    return FromSeconds(seconds->front());
+  if (const std::optional<TimeNs> date = ParseDate(text)) return *date;
+  if (const auto number = ParseNumbers(text, 1, 1); number.ok()) {
+    if (const std::optional<TimeNs> time = FromClockReading(number->front())) return *time;
   }
   return absl::InvalidArgumentError(absl::StrFormat(
       "\"%.40s\" is neither a number of seconds nor a time such as 2011-09-26 13:04:32.335", text));
@@ -58,6 +50,20 @@ std::optional<TimeNs> FromClockReading(double reading) {
   for (const double units_per_second : {1.0, 1e3, 1e6, 1e9}) {
     const double seconds = reading / units_per_second;
     if (std::abs(seconds) < kMaxSeconds) return FromSeconds(seconds);
+  }
+  return std::nullopt;
+}
+
+std::optional<TimeNs> ParseDate(absl::string_view text) {
+  if (!absl::StrContains(text, ':')) return std::nullopt;
+  const std::string date = absl::StrReplaceAll(
+      text, {{"UTC", ""}, {"T", " "}, {"Z", ""}, {"/", "-"}, {",", "."}, {";", " "}});
+  for (const char* format : {"%E4Y-%m-%d %H:%M:%E*S", "%E4Y-%m-%d %H:%M:%E*S %Ez"}) {
+    absl::Time time;
+    if (absl::ParseTime(format, date, &time, nullptr) &&
+        std::abs(absl::ToDoubleSeconds(time - absl::UnixEpoch())) < kMaxSeconds) {
+      return absl::ToUnixNanos(time);
+    }
   }
   return std::nullopt;
 }

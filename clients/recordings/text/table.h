@@ -39,6 +39,10 @@ absl::StatusOr<Pose> ToPose(const PoseMatrix& matrix);
 // magnitude. Returns nullopt if it is out of range.
 std::optional<TimeNs> FromClockReading(double reading);
 
+// A date with the year first, such as "2011-09-26 13:04:32.335". It is in UTC unless it ends with
+// an offset.
+std::optional<TimeNs> ParseDate(absl::string_view text);
+
 // Tells a row from a title. `line` is not empty.
 bool StartsLikeANumber(absl::string_view line);
 

@@ -10,5 +10,5 @@ sightline_library(sightline_made_recordings
   PRIVATE BZip2::BZip2 PkgConfig::DECOMPRESSORS SQLite::SQLite3)
 
 sightline_test(readers_test
-  SOURCES readers_test.cc
+  SOURCES poses_test.cc readers_test.cc
   LIBRARIES sightline_made_recordings)
