@@ -1,6 +1,8 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
+sightline_library(sightline_stop_signal SOURCES stop_signal.cc PUBLIC absl::status)
+
 sightline_library(sightline_cli
   SOURCES
     commands/convert_command.cc
@@ -17,6 +19,7 @@ sightline_library(sightline_cli
     forward/pose_stream.cc
     forward/udp_listener.cc
     forward/uplink.cc
+    given_files.cc
     recording_flags.cc
     replay/pacer.cc
     replay/play.cc
@@ -24,9 +27,8 @@ sightline_library(sightline_cli
     replay/progress.cc
     replay/run_summary.cc
     requests.cc
-    stop_signal.cc
     text.cc
-  PUBLIC sightline_client sightline_core
+  PUBLIC sightline_client sightline_core sightline_stop_signal
   PRIVATE sightline_evaluation_files sightline_evaluation_report sightline_grpc sightline_net
           sightline_recordings sightline_results sightline_service sightline_simulator
           sightline_converter sightline_viewer nlohmann_json::nlohmann_json)
@@ -36,7 +38,7 @@ target_compile_options(sightline_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 sightline_library(sightline_cli_program
   SOURCES program.cc
   PUBLIC absl::status
-  PRIVATE sightline_core CLI11::CLI11)
+  PRIVATE sightline_core sightline_stop_signal CLI11::CLI11)
 target_compile_definitions(sightline_cli_program PRIVATE SIGHTLINE_VERSION="${PROJECT_VERSION}")
 # The parser runs once, and optimising it takes half a minute.
 target_compile_options(sightline_cli_program PRIVATE -O0)

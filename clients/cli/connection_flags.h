@@ -1,7 +1,9 @@
 #ifndef SIGHTLINE_CLIENTS_CLI_CONNECTION_FLAGS_H_
 #define SIGHTLINE_CLIENTS_CLI_CONNECTION_FLAGS_H_
 
+#include <filesystem>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "clients/cli/command.h"
@@ -19,6 +21,10 @@ class ConnectionFlags {
   // The options as given, with the token read. Lost connections are reported on standard error.
   absl::StatusOr<client::ClientOptions> ToOptions() const;
   absl::StatusOr<client::Client> Connect(const std::string& address) const;
+  // The files that the flags name. Those not given are empty.
+  std::vector<std::filesystem::path> files() const {
+    return {options_.tls_ca_file, options_.tls_cert_file, options_.tls_key_file, token_path_};
+  }
 
  private:
   client::ClientOptions options_;

@@ -10,6 +10,7 @@
 #include <iostream>
 #include <type_traits>
 
+#include "clients/cli/stop_signal.h"
 #include "engine/core/nearest_name.h"
 
 namespace sightline::cli {
@@ -17,6 +18,7 @@ namespace {
 
 constexpr int kFailed = 1;
 constexpr int kWrongUsage = 2;
+constexpr int kSignalledBase = 128;  // As a shell reports a program that a signal has ended.
 
 template <typename Value>
 void AddArgument(const Argument& argument, Value* target, CLI::App* parser) {
@@ -90,6 +92,15 @@ void Parse(CLI::App& program, int argc, char** argv) {
   }
 }
 
+int ExitCodeOf(absl::Status outcome) {
+  if (!std::cout.flush()) {
+    outcome.Update(absl::UnavailableError("standard output cannot be written; is its disk full?"));
+  }
+  if (outcome.ok()) return 0;
+  std::cerr << "error: " << outcome.message() << '\n';
+  return absl::IsCancelled(outcome) && StopWasRequested() ? kSignalledBase + StopSignal() : kFailed;
+}
+
 // `set_up` adds the arguments to the parser, and arranges for the command's status to be stored.
 template <typename SetUp>
 int Main(const Usage& usage, int argc, char** argv, SetUp set_up) {
@@ -101,7 +112,7 @@ int Main(const Usage& usage, int argc, char** argv, SetUp set_up) {
     set_up(&program, &outcome);
     Parse(program, argc, argv);
   } catch (const CLI::ParseError& error) {
-    return program.exit(error) == 0 ? 0 : kWrongUsage;
+    return program.exit(error) == 0 ? ExitCodeOf(absl::OkStatus()) : kWrongUsage;
   } catch (const std::exception& exception) {
     outcome = absl::InternalError(exception.what());
   }
@@ -109,9 +120,7 @@ int Main(const Usage& usage, int argc, char** argv, SetUp set_up) {
     std::cerr << program.help();
     return kWrongUsage;
   }
-  if (outcome.ok()) return 0;
-  std::cerr << "error: " << outcome.message() << '\n';
-  return kFailed;
+  return ExitCodeOf(outcome);
 }
 
 }  // namespace

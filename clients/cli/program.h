@@ -1,5 +1,6 @@
 // Parses the command line and runs a Command. Both functions return the exit code: 0 on success, 1
-// if the command failed, and 2 if the command line is wrong.
+// if the command failed or its standard output could not be written, 2 if the command line is
+// wrong, and 128 plus the signal's number if a signal cut the work short.
 
 #ifndef SIGHTLINE_CLIENTS_CLI_PROGRAM_H_
 #define SIGHTLINE_CLIENTS_CLI_PROGRAM_H_

@@ -6,7 +6,7 @@
 namespace sightline::cli {
 namespace {
 
-std::atomic<bool> requested = false;
+std::atomic<int> caught_signal = 0;
 
 void SetHandler(void (*handler)(int)) {
   std::signal(SIGINT, handler);
@@ -16,12 +16,17 @@ void SetHandler(void (*handler)(int)) {
 }  // namespace
 
 void CatchStopSignal() {
-  SetHandler([](int /*signal*/) {
-    requested = true;
+  SetHandler([](int signal) {
+    caught_signal = signal;
     SetHandler(SIG_DFL);
   });
 }
 
-bool StopWasRequested() { return requested; }
+bool StopWasRequested() { return caught_signal != 0; }
+int StopSignal() { return caught_signal; }
+
+absl::Status InterruptedError() {
+  return absl::CancelledError("interrupted, so the results cover only a part");
+}
 
 }  // namespace sightline::cli

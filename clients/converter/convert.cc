@@ -9,6 +9,7 @@
 #include "engine/sensors/cloud_organiser.h"
 #include "engine/sensors/packet_decoder.h"
 #include "engine/sensors/sensor_clock.h"
+#include "engine/sensors/stream/mix_detector.h"
 
 namespace sightline {
 namespace {
@@ -28,9 +29,8 @@ class Converter {
 
   absl::StatusOr<Conversion> Finish() {
     if (absl::Status status = FinishTurn(); !status.ok()) return status;
-    if (writer_.files() == 0) return absl::InvalidArgumentError("the recording holds no points");
-    if (std::error_code ignored; std::filesystem::exists(writer_.next_file(), ignored)) {
-      warn_(writer_.next_file().string() + " and any later files were there before, and are kept");
+    if (writer_.points_written() == 0) {
+      return absl::InvalidArgumentError("the recording holds no points");
     }
     return Conversion{writer_.files(), writer_.points_written()};
   }
@@ -56,6 +56,8 @@ class Converter {
 
   absl::Status WriteDecoded(TimeNs arrival_time) {
     constexpr double kRoundingTurns = 1e-6;
+    mix_.Add(decoded_, arrival_time);
+    if (mix_.mixed() && !std::exchange(warned_of_mix_, true)) warn_(MixDetector::kAdvice);
     const TimeNs time = clock_.TimeOf(decoded_, arrival_time).value_or(arrival_time);
     FollowHead(decoded_.head_turns - decoder_->layout().zero_turns + kRoundingTurns);
     for (const LaserReturn& echo : decoded_.returns) {
@@ -105,6 +107,8 @@ class Converter {
 
   std::unique_ptr<PacketDecoder> decoder_;
   DecodedPacket decoded_;
+  MixDetector mix_;
+  bool warned_of_mix_ = false;
   SensorClock clock_;
   std::optional<double> phase_;  // The head's unwrapped angle, in turns from the sensor's zero.
   double turn_ = -1;
@@ -114,6 +118,10 @@ class Converter {
 };
 
 }  // namespace
+
+std::vector<std::filesystem::path> ConvertedFilesIn(const std::filesystem::path& folder) {
+  return internal::PcdWriter::FilesIn(folder);
+}
 
 absl::StatusOr<Conversion> ConvertToPcd(Recording* recording, const std::filesystem::path& folder,
                                         const std::function<void(const std::string&)>& warn) {

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/recording.h"
@@ -17,6 +18,10 @@ struct Conversion {
   int files = 0;
   int64_t points = 0;
 };
+
+// The files in `folder` that ConvertToPcd replaces or removes. It fails instead if another program
+// wrote one of them.
+std::vector<std::filesystem::path> ConvertedFilesIn(const std::filesystem::path& folder);
 
 // Writes each turn of `recording` to `folder` as a PCD file, as the sensor measured it: without
 // mount, deskewing or range limit. Unlike a Scan, a turn here begins at the sensor's own zero

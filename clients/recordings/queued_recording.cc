@@ -36,8 +36,8 @@ absl::StatusOr<bool> QueuedRecording::Next(Record* record) {
       more_ = false;
     }
     if (!more_.value_or(false) && warnings_ > kMaxWarnings) {
-      Queue(
-          RecordingWarning{absl::StrCat(warnings_ - kMaxWarnings, " more warnings were left out")});
+      const int64_t left_out = warnings_ - kMaxWarnings;
+      Queue(RecordingWarning{absl::StrCat(left_out, " more warnings were left out"), left_out});
     }
   }
   if (queue_.empty()) return more_;

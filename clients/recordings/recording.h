@@ -26,6 +26,7 @@ using PacketBatch = std::vector<Packet>;
 // Something was wrong with the recording, and reading goes on without that part.
 struct RecordingWarning {
   std::string message;
+  int64_t cases = 1;  // More if it stands for warnings that were left out.
 };
 
 using Record = std::variant<PacketBatch, PointCloud, TimedPose, GeodeticPose, RecordingWarning>;

@@ -13,6 +13,7 @@ sightline_library(sightline_results
     map_recorder.cc
     mcap_recorder.cc
     mcap_writer.cc
+    result_folder.cc
     result_writer.cc
     run_summary.cc
   PUBLIC sightline_client sightline_core

@@ -12,6 +12,7 @@
 #include "clients/results/map_recorder.h"
 #include "clients/results/mcap_recorder.h"
 #include "clients/results/proto_geometry.h"
+#include "clients/results/result_folder.h"
 #include "clients/results/run_summary.h"
 #include "engine/core/range_check.h"
 
@@ -50,27 +51,6 @@ class OutputFile {
   absl::Status status_;
 };
 
-// Leaves nothing of an earlier run that this one might not overwrite.
-absl::Status PrepareFolder(const fs::path& folder) {
-  std::error_code error;
-  if (fs::is_directory(folder / "velodyne", error)) {
-    return absl::InvalidArgumentError(
-        folder.string() + ": is a KITTI sequence, whose labels and poses would be overwritten");
-  }
-  fs::create_directories(folder / "labels", error);
-  std::vector<fs::path> stale = {folder / "summary.json", folder / "map.png"};
-  if (error) return CannotWrite(folder, error);
-  for (fs::directory_iterator entry(folder / "labels", error), end; !error && entry != end;
-       entry.increment(error)) {
-    if (entry->path().extension() == ".label") stale.push_back(entry->path());
-  }
-  for (const fs::path& path : stale) {
-    fs::remove(path, error);
-    if (error) return CannotWrite(path, error);
-  }
-  return absl::OkStatus();
-}
-
 }  // namespace
 
 struct ResultWriter::Files {
@@ -93,10 +73,10 @@ struct ResultWriter::Files {
   }
 
   fs::path folder;
-  OutputFile objects{folder / "objects.csv"};
-  OutputFile poses{folder / "poses.txt"};
   OutputFile corridors{folder / "corridors.jsonl"};
   OutputFile areas{folder / "travelable_area.jsonl"};
+  OutputFile objects{folder / "objects.csv"};
+  OutputFile poses{folder / "poses.txt"};
   OutputFile mcap{folder / "results.mcap"};
   internal::McapRecorder mcap_recorder;
   internal::RunSummary summary;
@@ -115,7 +95,7 @@ void ResultWriter::Select(v1::Selection* selection) {
 
 absl::StatusOr<std::unique_ptr<ResultWriter>> ResultWriter::Create(const fs::path& folder,
                                                                    bool mcap_points) {
-  absl::Status status = PrepareFolder(folder);
+  absl::Status status = PrepareResultFolder(folder);
   if (!status.ok()) return status;
   auto files = std::make_unique<Files>(folder, mcap_points);
   status = FirstError({files->objects.Append(std::string(internal::kObjectsHeader)),
@@ -145,10 +125,11 @@ absl::Status ResultWriter::Write(const v1::ScanResult& result) {
   return status;
 }
 
-absl::Status ResultWriter::Finish() {
-  return FirstError({files_->mcap.Append(files_->mcap_recorder.Finish()),
-                     OutputFile(files_->folder / "summary.json").Append(files_->summary.ToJson()),
-                     DrawMap(files_->map.Finish()).WritePng(files_->folder / "map.png")});
+absl::Status ResultWriter::Finish(const RunOutcome& outcome) {
+  return FirstError(
+      {files_->mcap.Append(files_->mcap_recorder.Finish()),
+       OutputFile(files_->folder / "summary.json").Append(files_->summary.ToJson(outcome)),
+       DrawMap(files_->map.Finish()).WritePng(files_->folder / "map.png")});
 }
 
 }  // namespace sightline

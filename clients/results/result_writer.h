@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
+#include "clients/results/run_outcome.h"
 
 namespace sightline {
 
@@ -21,7 +22,8 @@ class ResultWriter {
   // Selects the topics that the files need.
   static void Select(v1::Selection* selection);
 
-  // Creates the folder if need be, and replaces the results of an earlier run in it.
+  // Creates the folder if need be, and replaces the results of an earlier run in it. Fails as
+  // CheckResultsMayReplace does.
   static absl::StatusOr<std::unique_ptr<ResultWriter>> Create(const std::filesystem::path& folder,
                                                               bool mcap_points = false);
   ~ResultWriter();
@@ -30,7 +32,7 @@ class ResultWriter {
   absl::Status Write(const v1::ScanResult& result);
 
   // Writes summary.json, map.png and the index of results.mcap.
-  absl::Status Finish();
+  absl::Status Finish(const RunOutcome& outcome = {});
 
  private:
   struct Files;

@@ -32,12 +32,14 @@ void RunSummary::Add(const v1::ScanResult& result) {
   }
 }
 
-std::string RunSummary::ToJson() const {
+std::string RunSummary::ToJson(const RunOutcome& outcome) const {
   nlohmann::ordered_json summary;
   summary["scans"] = scans_;
   summary["scans_dropped"] = scans_ == 0 ? 0 : last_scan_ + 1 - scans_;
   summary["scans_degraded"] = degraded_scans_;
   summary["epochs"] = epochs_;
+  summary["warnings"] = outcome.warnings;
+  summary["interrupted"] = outcome.interrupted;
   summary["engine_ms_median"] = QuantileMs(engine_ms_, 0.5);
   summary["engine_ms_p99"] = QuantileMs(engine_ms_, 0.99);
   summary["engine_ms_max"] = QuantileMs(engine_ms_, 1);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "clients/results/run_outcome.h"
 #include "sightline/v1/results.pb.h"
 
 namespace sightline::internal {
@@ -14,7 +15,7 @@ namespace sightline::internal {
 class RunSummary {
  public:
   void Add(const v1::ScanResult& result);
-  std::string ToJson() const;
+  std::string ToJson(const RunOutcome& outcome) const;
 
  private:
   uint64_t scans_ = 0;

@@ -11,7 +11,8 @@ from pathlib import Path
 SKIPPED = 77
 
 # Those that cannot give a scan, and what the error must say.
-REFUSED = {"ros1-turtlesim-tf": "its topics are", "os1-128-fusa-partial": "no scan"}
+REFUSED = {"ros1-turtlesim-tf": "its topics are", "os1-128-fusa-partial": "no scan",
+           "ros1-swri": "every scan of the recording is empty"}
 
 
 def main():

@@ -4,7 +4,9 @@
 
 #include "absl/strings/str_format.h"
 #include "clients/cli/command.h"
+#include "clients/cli/given_files.h"
 #include "clients/cli/recording_flags.h"
+#include "clients/cli/stoppable_recording.h"
 #include "clients/converter/convert.h"
 
 namespace sightline::cli {
@@ -37,13 +39,18 @@ class ConvertCommand final : public Command {
     absl::StatusOr<RecordingOptions> options = flags_.ToOptions();
     if (!options.ok()) return options.status();
     options->no_poses = true;
+    absl::Status status =
+        CheckGivenFilesAreKept({path_, options->calibration_file}, out_, ConvertedFilesIn(out_));
+    if (!status.ok()) return status;
     const absl::StatusOr<std::unique_ptr<Recording>> recording = OpenRecording(path_, *options);
     if (!recording.ok()) return recording.status();
 
+    CatchStopSignal();
+    StoppableRecording stoppable(recording->get());
     constexpr int kMaxPrintedWarnings = 10;
     int warnings = 0;
     const absl::StatusOr<Conversion> conversion =
-        ConvertToPcd(recording->get(), out_, [&](const std::string& message) {
+        ConvertToPcd(&stoppable, out_, [&](const std::string& message) {
           if (++warnings <= kMaxPrintedWarnings) std::cerr << "warning: " << message << '\n';
         });
     if (warnings > kMaxPrintedWarnings)
@@ -52,7 +59,7 @@ class ConvertCommand final : public Command {
     std::cout << absl::StrFormat("Recording: %s\nWrote %d points in %d file%s to %s\n",
                                  (*recording)->info().description, conversion->points,
                                  conversion->files, conversion->files == 1 ? "" : "s", out_);
-    return absl::OkStatus();
+    return stoppable.stopped() ? InterruptedError() : absl::OkStatus();
   }
 
  private:

@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "clients/cli/command.h"
+#include "clients/cli/given_files.h"
 #include "clients/evaluation/files/result_folder.h"
 #include "clients/evaluation/files/truth_folder.h"
 #include "clients/evaluation/report/report.h"
@@ -24,6 +25,10 @@ class EvaluateCommand final : public Command {
   }
 
   absl::Status Run() override {
+    const std::filesystem::path folder = out_.empty() ? results_ : out_;
+    const std::filesystem::path report = folder / "report.html";
+    absl::Status status = CheckGivenFilesAreKept({truth_, results_}, folder, {report});
+    if (!status.ok()) return status;
     const absl::StatusOr<eval::Truth> truth = eval::ReadTruth(truth_);
     if (!truth.ok()) return truth.status();
     const absl::StatusOr<eval::Reported> reported = eval::ReadResultFolder(results_);
@@ -36,8 +41,7 @@ class EvaluateCommand final : public Command {
     }
     std::cout << (json_ ? ToJson(*evaluation) : ToText(*evaluation));
 
-    const auto report = std::filesystem::path(out_.empty() ? results_ : out_) / "report.html";
-    absl::Status status = WriteFile(report, ToHtml(*evaluation, results_ + " against " + truth_));
+    status = WriteFile(report, ToHtml(*evaluation, results_ + " against " + truth_));
     if (status.ok()) std::cerr << "Wrote " << report.string() << '\n';
     return status;
   }

@@ -135,7 +135,7 @@ class ForwardCommand final : public Command {
               << uplink.dropped_packets() << '\n'
               << std::flush;
     // The uplink is blocked in a call to an unresponsive server. Only exiting can end it.
-    if (!ended) std::_Exit(EXIT_SUCCESS);
+    if (!ended) std::_Exit(std::cout ? EXIT_SUCCESS : EXIT_FAILURE);
     return uplink.TakeOutcome();
   }
 

@@ -42,6 +42,9 @@ class ReplayCommand final : public Command {
     if (!options.ok()) return options.status();
     options->no_poses = options_.no_poses;
     options->pose_time_offset = FromSeconds(options_.pose_time_offset_s);
+    options_.inputs = options_.connection.files();
+    options_.inputs.insert(options_.inputs.end(),
+                           {path_, options->pose_file, options->calibration_file});
     return Play([&] { return OpenRecording(path_, *options); }, options_);
   }
 

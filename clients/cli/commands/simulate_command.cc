@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "clients/cli/command.h"
+#include "clients/cli/stoppable_recording.h"
 #include "clients/evaluation/files/truth_folder.h"
 #include "clients/evaluation/simulated_truth.h"
 #include "clients/recordings/packets/packet_folder.h"
@@ -63,12 +64,29 @@ class SimulateCommand final : public Command {
         std::find(kSensorNames.begin(), kSensorNames.end(), sensor_) - kSensorNames.begin());
     sim::SimulatedDrive drive(*scene);
     const std::filesystem::path folder = out_;
-    absl::Status status = WritePacketFolder(&drive, folder);
-    if (status.ok()) status = WriteTruthFolder(eval::TruthOf(drive), folder / eval::kTruthFolder);
+    absl::Status status = eval::CheckTruthMayReplace(folder / eval::kTruthFolder);
     if (!status.ok()) return status;
-    std::cout << absl::StrFormat("Wrote %g s of %s with %d road users to %s\n", scene->duration_s,
+
+    CatchStopSignal();
+    StoppableRecording stoppable(&drive);
+    status = WritePacketFolder(&stoppable, folder);
+    if (!status.ok()) return status;
+    eval::Truth truth = eval::TruthOf(drive);
+    const double written_s =
+        stoppable.stopped()
+            ? std::max(0.0, sim::SimulatedDrive::SceneSeconds(stoppable.last_packet_time()))
+            : scene->duration_s;
+    if (stoppable.stopped()) {
+      // Keeps the scan in progress, because a replay may answer it.
+      const auto in_progress =
+          std::ranges::lower_bound(truth.scans, written_s, {}, &eval::TrueScan::time_s);
+      if (in_progress != truth.scans.end()) truth.scans.erase(in_progress + 1, truth.scans.end());
+    }
+    status = WriteTruthFolder(truth, folder / eval::kTruthFolder);
+    if (!status.ok()) return status;
+    std::cout << absl::StrFormat("Wrote %g s of %s with %d road users to %s\n", written_s,
                                  scenario_, scene->actors.size(), out_);
-    return absl::OkStatus();
+    return stoppable.stopped() ? InterruptedError() : absl::OkStatus();
   }
 
   std::string scenario_;

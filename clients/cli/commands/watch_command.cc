@@ -35,13 +35,15 @@ class WatchCommand final : public Command {
     request.mutable_results()->add_topics(v1::TOPIC_CORRIDORS);
     const std::unique_ptr<client::Subscription> subscription = client->Subscribe(request);
 
-    while (true) {
+    // A failed write ends the command, and the program reports it.
+    while (std::cout) {
       const absl::StatusOr<v1::SubscribeResponse> response = subscription->Next();
       if (!response.ok()) return response.status();
       if (response->has_result()) Print(response->result());
       if (response->has_state()) Print(response->state());
       if (response->state() == v1::SESSION_STATE_ENDED && !follow_) return absl::OkStatus();
     }
+    return absl::OkStatus();
   }
 
  private:

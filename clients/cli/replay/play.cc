@@ -4,14 +4,24 @@
 
 #include <iostream>
 
+#include "clients/cli/given_files.h"
 #include "clients/cli/replay/playback.h"
 #include "clients/cli/stop_signal.h"
 #include "clients/cpp/connection.h"
+#include "clients/results/result_folder.h"
 #include "clients/viewer/viewer.h"
 #include "service/server.h"
 
 namespace sightline::cli {
 namespace {
+
+absl::Status CheckOutLosesNothing(const PlayOptions& options) {
+  if (options.out.empty()) return absl::OkStatus();
+  absl::Status status =
+      CheckGivenFilesAreKept(options.inputs, options.out, ResultFilesIn(options.out));
+  status.Update(CheckResultsMayReplace(options.out));
+  return status;
+}
 
 absl::Status PlayWithViewer(const RecordingSource& source, std::unique_ptr<Recording> recording,
                             PlayOptions options, const client::Client& client,
@@ -22,11 +32,11 @@ absl::Status PlayWithViewer(const RecordingSource& source, std::unique_ptr<Recor
        .client = client_options,
        .session = options.session.empty() ? recording->info().name : options.session});
   if (!viewer.ok()) return viewer.status();
+  CatchStopSignal();
   const bool loops = options.loop || isatty(STDOUT_FILENO) == 1;
   std::cout << "Viewer at " << (*viewer)->url() << '\n'
             << (loops ? "It plays until you press Ctrl-C.\n" : "") << std::flush;
 
-  CatchStopSignal();
   while (true) {
     absl::Status status = PlayOnce(recording.get(), options, client, options.server);
     if (!status.ok() || !loops || StopWasRequested()) return status;
@@ -41,6 +51,7 @@ absl::Status PlayWithViewer(const RecordingSource& source, std::unique_ptr<Recor
 }  // namespace
 
 absl::Status Play(const RecordingSource& source, PlayOptions options) {
+  if (absl::Status status = CheckOutLosesNothing(options); !status.ok()) return status;
   absl::StatusOr<std::unique_ptr<Recording>> recording = source();
   if (!recording.ok()) return recording.status();
 

@@ -4,6 +4,7 @@
 #ifndef SIGHTLINE_CLIENTS_CLI_REPLAY_PLAY_H_
 #define SIGHTLINE_CLIENTS_CLI_REPLAY_PLAY_H_
 
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <string>
@@ -22,8 +23,9 @@ struct PlayOptions {
 
   std::string session;  // Empty for the recording's name.
   std::string profile = "urban";
-  bool realtime = false;  // Keeps the recording's pace, in a live session.
-  std::string out;        // The directory for result files; empty for none.
+  bool realtime = false;                      // Keeps the recording's pace, in a live session.
+  std::string out;                            // The directory for result files; empty for none.
+  std::vector<std::filesystem::path> inputs;  // Files and folders that `out` must not replace.
   bool mcap_points = false;
   bool view = false;  // Serves the viewer, and keeps the recording's pace.
   std::string view_address = "127.0.0.1:0";

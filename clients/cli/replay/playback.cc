@@ -1,9 +1,12 @@
 #include "clients/cli/replay/playback.h"
 
 #include <iostream>
+#include <map>
 #include <thread>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "clients/cli/replay/pacer.h"
 #include "clients/cli/replay/progress.h"
 #include "clients/cli/replay/run_summary.h"
@@ -18,6 +21,11 @@ namespace {
 // Further warnings are only counted, in the summary.
 constexpr int kWarningsShownPerCause = 5;
 
+// As in summary.json and the metrics, such as "lost_packets".
+std::string KeyOf(v1::WarningCause cause) {
+  return absl::AsciiStrToLower(absl::StripPrefix(v1::WarningCause_Name(cause), "WARNING_CAUSE_"));
+}
+
 // The state of PlayOnce.
 class Playback {
  public:
@@ -30,6 +38,8 @@ class Playback {
     const auto session = client.OpenSession(
         *open, [this](const v1::IngestResponse& response) { return Handle(response); });
     if (!session.ok()) return session.status();
+    // Until here nothing is written, so Ctrl-C may simply end the program.
+    if (!options_.view) CatchStopSignal();
     if (!options_.repeat) {
       std::cerr << "Playing " << recording_->info().description << " as session " << open->name()
                 << " on " << address << '\n';
@@ -38,12 +48,9 @@ class Playback {
     absl::Status status = SendAll(**session);
     status.Update((*session)->Finish());
     progress_.Clear();
-    if (options_.repeat || (summary_.scans() == 0 && StopWasRequested())) return status;
-    if (summary_.scans() == 0) {
-      status.Update(absl::FailedPreconditionError("no scan of the recording could be processed"));
-    } else {
-      status.Update(FinishAndSummarise());
-    }
+    if (options_.repeat) return status;
+    if (summary_.scans() > 0) status.Update(FinishAndSummarise());
+    status.Update(Verdict());
     return status;
   }
 
@@ -69,6 +76,17 @@ class Playback {
     return open;
   }
 
+  absl::Status Verdict() const {
+    // Ctrl-C is the usual way to end the viewer.
+    if (interrupted_) return options_.view ? absl::OkStatus() : InterruptedError();
+    if (summary_.scans() == 0) {
+      return absl::FailedPreconditionError("no scan of the recording could be processed");
+    }
+    return any_returns_ ? absl::OkStatus()
+                        : absl::FailedPreconditionError(
+                              "nothing could be read: every scan of the recording is empty");
+  }
+
   absl::Status SendAll(client::VehicleSession& session) {
     Pacer pacer(Pacer::Clock::now());
     Record record;
@@ -77,7 +95,7 @@ class Playback {
       if (!more.ok() || !*more) return more.status();
       if (const auto* warning = std::get_if<RecordingWarning>(&record)) {
         if (!options_.repeat) progress_.Warn(warning->message);
-        ++recording_warnings_;
+        recording_warnings_ += warning->cases;
         continue;
       }
       v1::IngestRequest request;
@@ -86,6 +104,7 @@ class Playback {
       if (options_.realtime || options_.view) std::this_thread::sleep_until(pacer.DueTime(record));
       if (absl::Status status = session.Send(std::move(request)); !status.ok()) return status;
     }
+    interrupted_ = true;
     return absl::OkStatus();
   }
 
@@ -95,8 +114,13 @@ class Playback {
     if (response.has_warning() && summary_.Add(response.warning()) < kWarningsShownPerCause) {
       progress_.Warn(response.warning().message());
     }
+    if (response.has_warning()) {
+      const v1::Warning& warning = response.warning();
+      warning_counts_[KeyOf(warning.cause())] = warning.count();
+    }
     if (!response.has_result()) return absl::OkStatus();
     summary_.Add(response.result());
+    any_returns_ = any_returns_ || !response.result().header().quality().empty();
     progress_.Update(response.result().header().scan() + 1);
     if (options_.print_last_scan) last_scan_ = DescribeScan(response.result());
     return options_.out.empty() ? absl::OkStatus() : Write(response.result());
@@ -116,7 +140,10 @@ class Playback {
   absl::Status FinishAndSummarise() {
     if (!options_.out.empty()) {
       if (writer_ == nullptr) return absl::AbortedError("no file was written");
-      if (absl::Status status = writer_->Finish(); !status.ok()) return status;
+      if (recording_warnings_ > 0) warning_counts_["recording"] = recording_warnings_;
+      absl::Status status =
+          writer_->Finish({.warnings = warning_counts_, .interrupted = interrupted_});
+      if (!status.ok()) return status;
     }
     const std::chrono::duration<double> elapsed = Pacer::Clock::now() - start_;
     if (!last_scan_.empty()) std::cout << last_scan_ << '\n';
@@ -134,8 +161,11 @@ class Playback {
   const PlayOptions& options_;
   const Pacer::Clock::time_point start_ = Pacer::Clock::now();
   Progress progress_;
-  int recording_warnings_ = 0;
+  int64_t recording_warnings_ = 0;
+  bool interrupted_ = false;
 
+  bool any_returns_ = false;
+  std::map<std::string, uint64_t> warning_counts_;
   RunSummary summary_;
   std::string last_scan_;
   std::unique_ptr<ResultWriter> writer_;

@@ -105,6 +105,16 @@ absl::Status WriteTruthFolder(const Truth& truth, const fs::path& folder) {
   return status;
 }
 
+absl::Status CheckTruthMayReplace(const fs::path& folder) {
+  if (Manifest::ExistsIn(folder, kFormat)) return absl::OkStatus();
+  for (const char* name : {Manifest::kFileName, "scans.csv", "actors.csv", "lanes.csv"}) {
+    if (std::error_code error; fs::exists(folder / name, error)) {
+      return FileError(folder / name, "would be overwritten, and is not of a simulated truth");
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<Truth> ReadTruth(const fs::path& folder) {
   for (const fs::path& candidate : {folder, folder / kTruthFolder}) {
     if (Manifest::ExistsIn(candidate, kFormat)) return ReadTruthFolder(candidate);

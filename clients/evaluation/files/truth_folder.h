@@ -17,6 +17,9 @@ inline constexpr char kTruthFolder[] = "truth";
 // docs/evaluation.md gives the format.
 absl::Status WriteTruthFolder(const Truth& truth, const std::filesystem::path& folder);
 
+// Fails if WriteTruthFolder would replace a file that is not of an earlier truth.
+absl::Status CheckTruthMayReplace(const std::filesystem::path& folder);
+
 // Reads such a folder, the recording that holds it, or a KITTI raw drive with tracking labels.
 absl::StatusOr<Truth> ReadTruth(const std::filesystem::path& folder);
 

@@ -120,6 +120,11 @@ absl::Status CheckNothingIsLost(const fs::path& folder) {
 }
 
 absl::Status WriteRecords(Recording* recording, const fs::path& folder) {
+  // Nothing of an earlier recording may stay, and nothing is written through a link.
+  for (const char* name : {kPacketsFile, kPosesFile}) {
+    std::error_code error;
+    fs::remove(folder / name, error);
+  }
   absl::StatusOr<PcapWriter> packets = PcapWriter::Create(folder / kPacketsFile);
   if (!packets.ok()) return packets.status();
   std::string poses = PoseHeader() + "\n";

@@ -80,12 +80,14 @@ class BagFiles final : public Bag {
   absl::StatusOr<bool> OpenNext(BagMessage* message) {
     fs::path path = std::move(files_.front());
     files_.pop_front();
+    // Its name is removed once it is open, so however the program ends, the space is freed.
+    std::unique_ptr<UnpackedFile> temporary;
     if (FormatOf(path) == Format::kZstd) {
       absl::StatusOr<std::unique_ptr<UnpackedFile>> unpacked = UnpackedFile::Create(path);
       if (!unpacked.ok()) return unpacked.status();
-      unpacked_ = *std::move(unpacked);
-      if (FormatOf(unpacked_->path()) == Format::kUnknown) return FileError(path, "holds no bag");
-      path = unpacked_->path();
+      temporary = *std::move(unpacked);
+      if (FormatOf(temporary->path()) == Format::kUnknown) return FileError(path, "holds no bag");
+      path = temporary->path();
     }
     absl::StatusOr<std::unique_ptr<Bag>> bag = OpenPlainFile(path);
     if (!bag.ok()) return bag.status();
@@ -105,7 +107,6 @@ class BagFiles final : public Bag {
   }
 
   std::deque<fs::path> files_;  // Not opened yet.
-  std::unique_ptr<UnpackedFile> unpacked_;
   std::unique_ptr<Bag> bag_;
   std::string message_;
 };

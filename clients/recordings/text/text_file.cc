@@ -139,6 +139,7 @@ absl::Status WriteFile(const std::filesystem::path& path, absl::string_view byte
   std::error_code error;
   if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), error);
   if (error) return FileError(path.parent_path(), "cannot be created: " + error.message());
+  if (std::filesystem::is_regular_file(path, error)) std::filesystem::remove(path, error);
   std::ofstream file(path, std::ios::binary);
   return file.write(bytes.data(), bytes.size()).flush() ? absl::OkStatus() : WriteError(path);
 }

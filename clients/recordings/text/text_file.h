@@ -39,7 +39,7 @@ std::vector<std::filesystem::path> ListFiles(const std::filesystem::path& folder
 // In lower case, with its dot.
 std::string ExtensionOf(const std::filesystem::path& path);
 
-// Creates the folders on the way, and replaces the file.
+// Creates the folders on the way, and replaces the file. The other end of a link stays as it is.
 absl::Status WriteFile(const std::filesystem::path& path, absl::string_view bytes);
 
 // As UTF-8, without a byte-order mark and with "\n" at the ends of lines. Reads UTF-8, UTF-16 and

@@ -84,9 +84,7 @@ TEST_F(ConvertTest, WritesACloudWithoutItsInvalidPoints) {
   records.emplace_back(PointCloud{.end_time = kNsPerSecond / 10,
                                   .points = {{0, 5, 0, 1}, {NAN, 0, 0, 0}, {0, -5, 1, 0}},
                                   .rings = {7, 7, 9}});
-  folder.Write("000001.pcd", "from before");
   EXPECT_EQ(Convert().value().files, 1);
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("000001.pcd")));
   const std::vector<Row> rows = Read(0);
   ASSERT_EQ(rows.size(), 2);
   EXPECT_NEAR(rows[0].intensity, 255, 0);
@@ -94,7 +92,25 @@ TEST_F(ConvertTest, WritesACloudWithoutItsInvalidPoints) {
   EXPECT_NEAR(rows[1].time_s, 0.05, 0.002);
 }
 
+TEST_F(ConvertTest, ReplacesAllOfAnEarlierRunButNoOtherCloud) {
+  const PointCloud cloud = {.points = {{0, 5, 0, 1}}};
+  records.assign(3, cloud);
+  ASSERT_EQ(Convert().value().files, 3);
+  folder.Write("map.pcd", "the user's");
+  records.assign(1, cloud);
+  ASSERT_EQ(Convert().value().files, 1);
+  EXPECT_THAT(ConvertedFilesIn(folder.path()), ElementsAre(folder.path() / "000000.pcd"));
+  EXPECT_EQ(folder.Read("map.pcd"), "the user's");
+
+  folder.Write("000007.pcd", "# .PCD v0.7");
+  records.assign(1, cloud);
+  EXPECT_THAT(Convert().status().ToString(), HasSubstr("000007.pcd: would be replaced"));
+  EXPECT_EQ(ConvertedFilesIn(folder.path()).size(), 2);
+}
+
 TEST_F(ConvertTest, FailsWithoutPoints) {
+  EXPECT_THAT(Convert().status().ToString(), HasSubstr("no points"));
+  records.emplace_back(PointCloud());
   EXPECT_THAT(Convert().status().ToString(), HasSubstr("no points"));
 }
 

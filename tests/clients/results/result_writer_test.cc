@@ -94,6 +94,7 @@ TEST_F(ResultWriterTest, WritesObjectsInTheSensorsFrame) {
 }
 
 TEST_F(ResultWriterTest, WritesALabelForEachPointAndRemovesStaleOnes) {
+  Write({MakeResult(0, 0)});
   folder.Write("labels/000009.label", "old");
   v1::ScanResult result = MakeResult(0, 0);
   for (const auto& [point_class, moving] : {std::pair{v1::POINT_CLASS_DISCARDED, 0},
