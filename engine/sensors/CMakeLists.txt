@@ -19,6 +19,8 @@ sightline_library(sightline_sensors
     packet_decoder.cc
     sensor_clock.cc
     sensor_identity.cc
+    stream/mix_detector.cc
+    stream/step_detector.cc
     turn_builder.cc
     turn_collector.cc
     velodyne/hdl64e_decoder.cc

@@ -1,6 +1,7 @@
 #include "engine/sensors/geodetic_frame.h"
 
 #include <GeographicLib/LocalCartesian.hpp>
+#include <cmath>
 #include <vector>
 
 #include "engine/core/range_check.h"
@@ -20,8 +21,17 @@ absl::Status Validate(const GeodeticPose& pose) {
 
 }  // namespace
 
+bool GeodeticFrame::HasFix(const GeodeticPose& pose) {
+  constexpr double kZeroDeg = 1e-9;  // Leaves room for rounding in a conversion.
+  return !(std::abs(pose.latitude_deg) < kZeroDeg && std::abs(pose.longitude_deg) < kZeroDeg);
+}
+
 absl::StatusOr<TimedPose> GeodeticFrame::ToLocal(const GeodeticPose& pose) {
   if (absl::Status status = Validate(pose); !status.ok()) return status;
+  if (!HasFix(pose)) {
+    return absl::UnavailableError(
+        "its latitude and longitude are 0, which a GNSS driver sends while it has no fix");
+  }
   if (!origin_) origin_ = pose;
 
   const GeographicLib::LocalCartesian world(origin_->latitude_deg, origin_->longitude_deg,

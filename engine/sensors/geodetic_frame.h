@@ -13,8 +13,12 @@ namespace sightline {
 // pose.
 class GeodeticFrame {
  public:
+  // False for latitude and longitude 0, which is what GNSS drivers send while they have no fix.
+  // That place is in the open sea.
+  static bool HasFix(const GeodeticPose& pose);
+
   // The attitude is rotated from east-north-up at the pose to east-north-up at the origin. Fails,
-  // and changes nothing, if a field is out of range or NaN.
+  // and changes nothing, if a field is out of range or NaN, or if the pose has no fix.
   absl::StatusOr<TimedPose> ToLocal(const GeodeticPose& pose);
 
   // The first valid pose, once there has been one.

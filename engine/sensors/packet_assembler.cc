@@ -81,8 +81,16 @@ absl::Status PacketAssembler::Detect(std::span<const uint8_t> payload, TimeNs ar
 absl::Status PacketAssembler::Assemble(std::span<const uint8_t> payload, TimeNs arrival_time) {
   absl::Status status = decoder_->Decode(payload, &packet_);
   if (!status.ok() || packet_.firings == 0) return status;
-  if (const std::optional<TimeNs> time = clock_.TimeOf(packet_, arrival_time))
-    collector_->Add(packet_, *time);
+  mix_.Add(packet_, arrival_time);
+  const std::optional<TimeNs> time = clock_.TimeOf(packet_, arrival_time);
+  // Mixed stamps say nothing about either clock.
+  if (const std::optional<ClockEvent> event = clock_.TakeEvent(); event && !mix_.mixed()) {
+    clock_event_ = event;
+    if (event->kind == ClockEvent::Kind::kVehicleClockStepped) collector_->Flush();
+  }
+  if (!time) return status;
+  if (clock_.frozen()) packet_.stamp.reset();
+  collector_->Add(packet_, *time, {.time_unsure = clock_.unsure(), .sensors_mixed = mix_.mixed()});
   return status;
 }
 

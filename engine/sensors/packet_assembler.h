@@ -7,12 +7,15 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "engine/core/pose.h"
 #include "engine/core/scan.h"
 #include "engine/sensors/packet_decoder.h"
 #include "engine/sensors/sensor_clock.h"
+#include "engine/sensors/stream/mix_detector.h"
+#include "engine/sensors/stream/stream_faults.h"
 #include "engine/sensors/turn_collector.h"
 
 namespace sightline {
@@ -47,9 +50,17 @@ class PacketAssembler {
   void Flush();
 
   // Swaps the oldest finished scan into `scan`, whose memory is then reused. False if none waits.
-  bool TakeScan(Scan* scan) { return collector_ && collector_->TakeScan(scan); }
+  bool TakeScan(Scan* scan, StreamFaults* faults = nullptr) {
+    return collector_ && collector_->TakeScan(scan, faults);
+  }
   // Returns a used scan's memory for reuse. With this, a stream needs memory for only two scans.
   void Recycle(Scan scan);
+
+  // What the last packet showed about the clocks, if anything. At a step of the vehicle's clock,
+  // the scans that wait for TakeScan are the last on the former time line.
+  std::optional<ClockEvent> TakeClockEvent() { return std::exchange(clock_event_, std::nullopt); }
+  // Whether the latest packets seem to come from several sensors.
+  bool sensors_mixed() const { return mix_.mixed(); }
 
   // The model that was given or detected. Empty until it is known.
   const std::string& model() const { return model_; }
@@ -72,7 +83,9 @@ class PacketAssembler {
   absl::Status model_status_;
   std::unique_ptr<PacketDecoder> decoder_;
   DecodedPacket packet_;
+  MixDetector mix_;
   SensorClock clock_;
+  std::optional<ClockEvent> clock_event_;
   std::optional<internal::TurnCollector> collector_;
 };
 

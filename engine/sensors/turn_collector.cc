@@ -50,12 +50,15 @@ TurnCollector::TurnCollector(const SensorLayout& layout, double cut_azimuth_rad)
       cut_azimuth_rad_(cut_azimuth_rad),
       intensity_scale_(IntensityScale(layout)) {}
 
-void TurnCollector::Add(const DecodedPacket& packet, TimeNs time) {
+void TurnCollector::Add(const DecodedPacket& packet, TimeNs time, StreamFaults faults) {
   if (streaming_ && time - time_ > kMaxGapNs) Flush();
+  faults_.time_unsure = faults_.time_unsure || faults.time_unsure;
+  faults_.sensors_mixed = faults_.sensors_mixed || faults.sensors_mixed;
   if (streaming_ && head_phase_ + AdvanceTo(packet, time) < oldest_turn_) {
     stale_turns_ += packet.sweep_turns;
     if (stale_turns_ <= kMaxStaleTurns) return;
     Flush();
+    faults_ = faults;
   }
   stale_turns_ = 0;
   if (!streaming_) StartStream(packet, time);
@@ -183,21 +186,26 @@ void TurnCollector::FinishOldestTurn() {
     finished_.erase(finished_.begin());
     lost += static_cast<int>(std::lround(1 / sweep_turns_));
   }
-  Scan& scan = finished_.emplace_back(turn.Finish(finished_until_, &period_s_));
+  finished_.push_back({turn.Finish(finished_until_, &period_s_), std::exchange(faults_, {})});
+  Scan& scan = finished_.back().scan;
   scan.lost_packets = lost;
   finished_until_ = scan.end_time();
 }
 
 void TurnCollector::Flush() {
   if (!std::exchange(streaming_, false)) return;
+  const StreamFaults faults = faults_;
   FinishOldestTurn();
+  faults_ = faults;
   FinishOldestTurn();
   lost_packets_ = {};
+  faults_ = {};
 }
 
-bool TurnCollector::TakeScan(Scan* scan) {
+bool TurnCollector::TakeScan(Scan* scan, StreamFaults* faults) {
   if (finished_.empty()) return false;
-  Recycle(std::exchange(*scan, std::move(finished_.front())));
+  Recycle(std::exchange(*scan, std::move(finished_.front().scan)));
+  if (faults != nullptr) *faults = finished_.front().faults;
   finished_.erase(finished_.begin());
   return true;
 }

@@ -8,6 +8,7 @@
 #include "engine/core/scan.h"
 #include "engine/sensors/blind_sectors.h"
 #include "engine/sensors/packet_decoder.h"
+#include "engine/sensors/stream/stream_faults.h"
 #include "engine/sensors/turn_builder.h"
 
 namespace sightline::internal {
@@ -26,14 +27,20 @@ class TurnCollector {
 
   TurnCollector(const SensorLayout& layout, double cut_azimuth_rad);
 
-  // `time` is that of the first firing, on the vehicle's clock.
-  void Add(const DecodedPacket& packet, TimeNs time);
+  // `time` is that of the first firing, on the vehicle's clock. `faults` are this packet's, and
+  // pass to the scans that it is part of.
+  void Add(const DecodedPacket& packet, TimeNs time, StreamFaults faults = {});
   // Finishes the open turns. The next packet starts a new stream.
   void Flush();
-  bool TakeScan(Scan* scan);
+  bool TakeScan(Scan* scan, StreamFaults* faults = nullptr);
   void Recycle(Scan scan);
 
  private:
+  struct FinishedScan {
+    Scan scan;
+    StreamFaults faults;
+  };
+
   void StartStream(const DecodedPacket& packet, TimeNs time);
   // How far the head has turned from the newest packet to this one. Negative for a late packet.
   double AdvanceTo(const DecodedPacket& packet, TimeNs time) const;
@@ -74,7 +81,8 @@ class TurnCollector {
   int64_t oldest_turn_ = 0;
   std::array<TurnBuilder, 2> turns_;      // Turn n is at n mod 2.
   std::array<int, 2> lost_packets_ = {};  // Of the oldest turn and the next.
-  std::vector<Scan> finished_;            // Oldest first.
+  StreamFaults faults_;                   // Since the last turn was finished.
+  std::vector<FinishedScan> finished_;    // Oldest first.
   Scan spare_;                            // Memory for the next turn.
 };
 

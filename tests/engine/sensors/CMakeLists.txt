@@ -10,5 +10,6 @@ sightline_test(sensors_test
     packet_assembler_test.cc
     real_capture_test.cc
     rough_stream_test.cc
+    stream_faults_test.cc
     velodyne_calibration_test.cc
   LIBRARIES sightline_sensor_checks nlohmann_json::nlohmann_json)

@@ -7,13 +7,14 @@ namespace {
 
 TEST(GeodeticFrameTest, IsEastNorthUpAtTheFirstPose) {
   GeodeticFrame frame;
-  const TimedPose first = *frame.ToLocal({.time = 5, .height_m = 10, .yaw_rad = 1});
+  const TimedPose first =
+      *frame.ToLocal({.time = 5, .longitude_deg = 8, .height_m = 10, .yaw_rad = 1});
   EXPECT_EQ(first.time, 5);
   EXPECT_NEAR(Norm(first.world_from_vehicle.position), 0, 1e-9);
   EXPECT_NEAR(Heading(first.world_from_vehicle), 1, 1e-12);
 
   // At the equator a degree is 111,319 m to the east and 110,574 m to the north.
-  const Vec3 next = frame.ToLocal({0, 0.001, 0.002, 13})->world_from_vehicle.position;
+  const Vec3 next = frame.ToLocal({0, 0.001, 8.002, 13})->world_from_vehicle.position;
   EXPECT_NEAR(next.x, 222.639, 0.002);
   EXPECT_NEAR(next.y, 110.574, 0.002);
   EXPECT_NEAR(next.z, 3, 0.01);
@@ -32,6 +33,15 @@ TEST(GeodeticFrameTest, TakesNoInvalidPoseForItsOrigin) {
   EXPECT_THAT(frame.ToLocal({0, 91}).status().ToString(), ::testing::HasSubstr("latitude_deg"));
   EXPECT_THAT(frame.ToLocal({.yaw_rad = NAN}).status().ToString(), ::testing::HasSubstr("yaw_rad"));
   EXPECT_FALSE(frame.origin().has_value());
+}
+
+TEST(GeodeticFrameTest, RefusesTheZerosOfAReceiverWithoutAFix) {
+  GeodeticFrame frame;
+  EXPECT_THAT(frame.ToLocal({.height_m = -17}).status().ToString(), ::testing::HasSubstr("no fix"));
+  const Pose first = frame.ToLocal({0, 49, 8})->world_from_vehicle;
+  EXPECT_NEAR(Norm(first.position), 0, 1e-6);
+  EXPECT_NEAR(Rotate(first.orientation, {0, 0, 1}).z, 1, 1e-12);
+  EXPECT_FALSE(frame.ToLocal({}).ok());
 }
 
 }  // namespace
