@@ -1,7 +1,12 @@
 #include "engine/sensors/sensor_identity.h"
 
+#include <cmath>
 #include <cstdlib>
+#include <memory>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "engine/sensors/hesai/hesai_model.h"
 #include "engine/sensors/little_endian.h"
 #include "engine/sensors/packet_decoder.h"
@@ -18,25 +23,48 @@ bool IsVelodyne(std::span<const uint8_t> payload) {
          payload[VelodynePacket::kBlockBytes] == 0xFF;
 }
 
-// Ouster packets have no signature. But they hold 16 columns of a few possible sizes, and the
-// measurement ids of valid columns count up from a multiple of 16.
-bool IsOuster(std::span<const uint8_t> payload) {
-  constexpr size_t kColumns = 16;
+// Whether the payload can be so many columns of an Ouster, whose measurement ids count up from a
+// multiple of their number. Invalid columns may be all zeros.
+bool HoldsOusterColumns(std::span<const uint8_t> payload, size_t columns, size_t header_bytes,
+                        size_t column_overhead_bytes) {
   constexpr size_t kMaxMeasurementId = 4095;
-  const auto holds_columns = [payload](size_t header_bytes, size_t column_overhead_bytes) {
-    constexpr size_t kPixelBytesMultiple = 64;
-    if (payload.size() <= 2 * header_bytes + kColumns * column_overhead_bytes) return false;
-    const size_t pixel_bytes = payload.size() - 2 * header_bytes - kColumns * column_overhead_bytes;
-    if (pixel_bytes % (kColumns * kPixelBytesMultiple) != 0) return false;
-    const size_t column_bytes = column_overhead_bytes + pixel_bytes / kColumns;
-    for (size_t column = 0; column < kColumns; ++column) {
-      const size_t id =
-          ReadLittleEndian<uint16_t>(payload, header_bytes + column * column_bytes + 8);
-      if (id != 0 && (id > kMaxMeasurementId || id % kColumns != column)) return false;
-    }
-    return true;
+  constexpr size_t kPixelBytesMultiple = 64;
+  if (payload.size() <= 2 * header_bytes + columns * column_overhead_bytes) return false;
+  const size_t pixel_bytes = payload.size() - 2 * header_bytes - columns * column_overhead_bytes;
+  if (pixel_bytes % (columns * kPixelBytesMultiple) != 0) return false;
+  const size_t column_bytes = column_overhead_bytes + pixel_bytes / columns;
+  for (size_t column = 0; column < columns; ++column) {
+    const size_t id = ReadLittleEndian<uint16_t>(payload, header_bytes + column * column_bytes + 8);
+    if (id != 0 && (id > kMaxMeasurementId || id % columns != column)) return false;
+  }
+  return true;
+}
+
+// Ouster packets have no signature but their layout. The legacy one always has 16 columns.
+bool IsOuster(std::span<const uint8_t> payload) {
+  constexpr size_t kMaxColumns = 64;
+  for (size_t columns = 1; columns <= kMaxColumns; columns *= 2) {
+    if (HoldsOusterColumns(payload, columns, 32, 12) && payload[0] == 1 &&
+        (columns == 16 || payload[1] == 0))
+      return true;
+  }
+  return HoldsOusterColumns(payload, 16, 0, 20);
+}
+
+// Hesai's newer headers give the protocol's version and the number of lasers.
+std::string DescribeHesai(std::span<const uint8_t> payload) {
+  const int major = payload[2];
+  const int minor = payload[3];
+  const int lasers = payload[6];
+  const char* name = major == 6 && lasers == 16    ? " XT16"
+                     : major == 3 && lasers == 128 ? " QT128"
+                                                   : "";
+  const auto append = [](std::string* out, const internal::HesaiModel& model) {
+    out->append(model.name);
   };
-  return (holds_columns(32, 12) && payload[0] == 1) || holds_columns(0, 20);
+  return absl::StrFormat(
+      "a Hesai%s with %d lasers (protocol %d.%d), which is not supported; the Hesai models are %s",
+      name, lasers, major, minor, absl::StrJoin(internal::HesaiModels(), ", ", append));
 }
 
 // Identifies the model from block markers and product id. Empty if the packet interval is needed.
@@ -82,6 +110,30 @@ std::optional<SensorMake> MakeOfPacket(std::span<const uint8_t> payload) {
   if (internal::HesaiModelOf(payload) != nullptr) return SensorMake::kHesai;
   if (IsOuster(payload)) return SensorMake::kOuster;
   return std::nullopt;
+}
+
+std::string DescribeUnsupportedPacket(std::span<const uint8_t> payload) {
+  constexpr size_t kMinBytes = 256;
+  constexpr int kMaxHesaiProtocol = 9;
+  if (payload.size() < kMinBytes || MakeOfPacket(payload)) return "";
+  std::string sensor;
+  if (payload[0] == 0xEE && payload[1] == 0xFF && payload[2] >= 1 &&
+      payload[2] <= kMaxHesaiProtocol) {
+    sensor = DescribeHesai(payload);
+  } else if (payload[0] == 0x55 && payload[1] == 0xAA &&
+             (payload[2] == 0x05 || payload[2] == 0x5A)) {
+    sensor = "a RoboSense, which is not supported";
+  }
+  return sensor.empty()
+             ? ""
+             : absl::StrCat("packets of ", sensor, ". Give the point clouds of its driver instead");
+}
+
+std::optional<TimeNs> StampOfPacket(std::span<const uint8_t> payload) {
+  if (IsVelodyne(payload))
+    return TimeNs{1000} * ReadLittleEndian<uint32_t>(payload, VelodynePacket::kTailOffset);
+  const internal::HesaiModel* model = internal::HesaiModelOf(payload);
+  return model != nullptr ? std::optional(model->StampOf(payload)) : std::nullopt;
 }
 
 std::string_view DetectModel(std::span<const std::string> payloads) {

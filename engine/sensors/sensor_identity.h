@@ -10,12 +10,21 @@
 #include <string>
 #include <string_view>
 
+#include "engine/core/time.h"
+
 namespace sightline {
 
 enum class SensorMake : uint8_t { kVelodyne, kOuster, kHesai };
 
 // Returns nullopt for position packets, IMU packets and other traffic. Reads only a few bytes.
 std::optional<SensorMake> MakeOfPacket(std::span<const uint8_t> payload);
+
+// For the data packet of a LiDAR that we know but cannot decode, says what it is and what to do, as
+// in "packets of a Hesai XT16 ...". Otherwise empty.
+std::string DescribeUnsupportedPacket(std::span<const uint8_t> payload);
+
+// The sensor's own timestamp in a Velodyne or Hesai data packet, from the start of the hour.
+std::optional<TimeNs> StampOfPacket(std::span<const uint8_t> payload);
 
 // Returns the model's name for CreatePacketDecoder, or an empty string if the payloads do not
 // identify it. They must be consecutive packets of one sensor. One is enough, except that an

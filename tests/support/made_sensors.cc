@@ -15,36 +15,40 @@ constexpr double kTurnUs = 100'000;
 constexpr int kOusterColumns = 512;
 constexpr int kIntensity = 40;
 
-const std::array<MadeSensor, 16> kSensors = {{
+constexpr double kOusterFiringUs = kTurnUs / kOusterColumns;
+
+const std::array<MadeSensor, 24> kSensors = {{
     {"HDL-64E", SensorMake::kVelodyne, 64, 48, 6},
     {"HDL-32E", SensorMake::kVelodyne, 32, 46.08, 12},
     {"VLP-16", SensorMake::kVelodyne, 16, 55.296, 24},
     {"Puck Hi-Res", SensorMake::kVelodyne, 16, 55.296, 24},
     {"VLP-32C", SensorMake::kVelodyne, 32, 55.296, 12},
     {"VLS-128", SensorMake::kVelodyne, 128, 53.3, 3},
-    {"Ouster", SensorMake::kOuster, 16, kTurnUs / kOusterColumns, 16, "LEGACY", {1, 1}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 16, "LEGACY", {1, 1}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 16, "RNG19_RFL8_SIG16_NIR16", {1, 1}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 16, "RNG19_RFL8_SIG16_NIR16_DUAL", {2, 2}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 16, "RNG15_RFL8_NIR8", {1, 1}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 16, "FUSA_RNG15_RFL8_NIR8_DUAL", {2, 2}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 8, "RNG15_RFL8_NIR8_DUAL", {2, 2}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 1, "RNG15_RFL8_WIN8", {1, 1}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 64, "RNG15_RFL8_NIR8_ZONE16", {1, 1}},
     {"Ouster",
      SensorMake::kOuster,
      16,
-     kTurnUs / kOusterColumns,
-     16,
-     "RNG19_RFL8_SIG16_NIR16",
+     kOusterFiringUs,
+     32,
+     "RNG19_RFL8_SIG16_NIR16_ZONE16",
      {1, 1}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 4, "RNG19_RFL8_SIG16_ZONE16_DUAL", {2, 2}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 2, "RNG19_RFL8_SIG16_NIR16_RGB16", {1, 1}},
     {"Ouster",
      SensorMake::kOuster,
      16,
-     kTurnUs / kOusterColumns,
-     16,
-     "RNG19_RFL8_SIG16_NIR16_DUAL",
+     kOusterFiringUs,
+     8,
+     "RNG19_RFL8_SIG16_NIR16_RGB16_DUAL",
      {2, 2}},
-    {"Ouster", SensorMake::kOuster, 16, kTurnUs / kOusterColumns, 16, "RNG15_RFL8_NIR8", {1, 1}},
-    {"Ouster",
-     SensorMake::kOuster,
-     16,
-     kTurnUs / kOusterColumns,
-     16,
-     "FUSA_RNG15_RFL8_NIR8_DUAL",
-     {2, 2}},
+    {"Ouster", SensorMake::kOuster, 16, kOusterFiringUs, 16, "FIVE_WORD_PIXEL", {2, 2}},
     {"Pandar40P", SensorMake::kHesai, 40, 55.56, 10},
     {"Pandar64", SensorMake::kHesai, 64, 55.56, 6},
     {"XT32", SensorMake::kHesai, 32, 50, 8},
@@ -87,13 +91,16 @@ std::string VelodynePacket(const MadeSensor& sensor, double time_us, int slices,
 std::string OusterPixel(std::string_view profile) {
   constexpr int64_t kFlag = 1 << 20;  // Above the range, where it must be masked off.
   std::string pixel;
-  if (profile == "RNG19_RFL8_SIG16_NIR16_DUAL") {
+  const bool has_five_words = profile == "FIVE_WORD_PIXEL" || profile.ends_with("RGB16_DUAL");
+  if (has_five_words || (profile.starts_with("RNG19") && profile.ends_with("DUAL"))) {
     for (const int range_mm : {20'000, 10'000})
       Append(range_mm | kFlag | kIntensity << 24, 4, &pixel);
-    pixel.resize(16);
+    pixel.resize(has_five_words ? 20 : 16);
+  } else if (profile.ends_with("RGB16")) {
+    Append(10'000 | kFlag | kIntensity << 24, 16, &pixel);
   } else if (profile.find("RNG15") != std::string_view::npos) {
     if (profile.ends_with("DUAL")) Append(20'000 / 8 | kIntensity << 16, 4, &pixel);
-    Append(10'000 / 8 | 0x8000 | kIntensity << 16, 4, &pixel);
+    Append(10'000 / 8 | 0x8000 | kIntensity << 16, profile.ends_with("ZONE16") ? 8 : 4, &pixel);
   } else {
     Append(10'000 | kFlag | int64_t{kIntensity} << 32, 12, &pixel);
   }
@@ -105,9 +112,9 @@ std::string OusterPacket(const MadeSensor& sensor, int index, int64_t stamp_us) 
   const std::string pixel = OusterPixel(sensor.profile);
   std::string packet;
   Append(1, legacy ? 0 : 32, &packet);
-  for (int column = 0; column < 16; ++column) {
+  for (int column = 0; column < sensor.firings; ++column) {
     Append(1000 * stamp_us + std::lround(1000 * column * sensor.firing_us), 8, &packet);
-    Append((16 * index + column + kOusterColumns / 2) % kOusterColumns, 2, &packet);
+    Append((sensor.firings * index + column + kOusterColumns / 2) % kOusterColumns, 2, &packet);
     Append(1, legacy ? 6 : 2, &packet);
     for (int ring = 0; ring < sensor.rings; ++ring) packet += pixel;
     Append(-1, legacy ? 4 : 0, &packet);
@@ -181,8 +188,9 @@ std::string MadeSensor::Calibration() const {
   }
   if (make != SensorMake::kOuster) return make == SensorMake::kHesai ? csv : yaml;
   return absl::StrFormat(R"({"lidar_mode": "512x10", "data_format": {"udp_profile_lidar": "%s"},)"
-                         R"( "beam_altitude_angles": [%s], "beam_azimuth_angles": [%s]})",
-                         profile, absl::StrJoin(elevations_deg, ","),
+                         R"( "columns_per_packet": %d, "beam_altitude_angles": [%s],)"
+                         R"( "beam_azimuth_angles": [%s]})",
+                         profile, firings, absl::StrJoin(elevations_deg, ","),
                          absl::StrJoin(std::vector<int>(rings, 0), ","));
 }
 

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <span>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "engine/core/geometry.h"
@@ -46,8 +49,8 @@ class HesaiDecoder final : public PacketDecoder {
     const int firings = model_.blocks / slices;
     spin_.SetHeadMotion(AzimuthOf(payload, 0), AzimuthOf(payload, model_.blocks - slices), firings,
                         model_.firing_period_ns, decoded);
-    decoded->stamp =
-        StampOf(payload) - (model_.stamps_first_firing ? 0 : firings - 1) * model_.firing_period_ns;
+    decoded->stamp = model_.StampOf(payload) -
+                     (model_.stamps_first_firing ? 0 : firings - 1) * model_.firing_period_ns;
     decoded->firings = firings;
     decoded->slices = slices;
     decoded->returns.clear();
@@ -77,18 +80,6 @@ class HesaiDecoder final : public PacketDecoder {
         return status;
     }
     return absl::OkStatus();
-  }
-
-  // The packet's timestamp, from the start of the hour. The date field is either year, month, day,
-  // hour, minute and second, or a zero followed by five big-endian bytes of Unix seconds.
-  TimeNs StampOf(std::span<const uint8_t> payload) const {
-    const std::span<const uint8_t> date = payload.subspan(model_.date_at, 6);
-    int64_t seconds = 0;
-    for (const uint8_t byte : date) seconds = seconds << 8 | byte;
-    const bool is_unix = date[0] == 0 && date[1] == 0;
-    seconds = is_unix ? seconds % 3600 : 60 * date[4] + date[5];
-    return seconds * kNsPerSecond +
-           TimeNs{1000} * ReadLittleEndian<uint32_t>(payload, model_.microseconds_at);
   }
 
   // As in Hesai's own software by default, all channels of a firing take the block's azimuth.

@@ -1,5 +1,7 @@
 #include "engine/sensors/hesai/hesai_model.h"
 
+#include "engine/sensors/little_endian.h"
+
 namespace sightline::internal {
 namespace {
 
@@ -31,6 +33,7 @@ double Qt64DelayUs(int channel) { return 25.71 + 2.31 + 2.129 * channel; }
 constexpr std::array<HesaiModel, 5> kHesaiModels = {{
     {.name = "Pandar40P",
      .bytes = 1262,
+     .other_bytes = 1262 + 4,
      .start = {0xFF, 0xEE},
      .first_azimuth_at = 2,
      .block_marker_bytes = 2,
@@ -45,6 +48,7 @@ constexpr std::array<HesaiModel, 5> kHesaiModels = {{
      .first_elevation_deg = 15},
     {.name = "Pandar64",
      .bytes = 1194,
+     .other_bytes = 1194 + 4,
      .start = {0xEE, 0xFF},
      .first_azimuth_at = 8,
      .blocks = 6,
@@ -58,6 +62,7 @@ constexpr std::array<HesaiModel, 5> kHesaiModels = {{
      .first_elevation_deg = 15},
     {.name = "XT32",
      .bytes = 1080,
+     .other_bytes = 1080 - 4,
      .start = {0xEE, 0xFF},
      .first_azimuth_at = 12,
      .blocks = 8,
@@ -71,6 +76,7 @@ constexpr std::array<HesaiModel, 5> kHesaiModels = {{
      .first_elevation_deg = 15},
     {.name = "XT32M2X",
      .bytes = 820,
+     .other_bytes = 820 - 4,
      .start = {0xEE, 0xFF},
      .first_azimuth_at = 12,
      .blocks = 6,
@@ -85,6 +91,7 @@ constexpr std::array<HesaiModel, 5> kHesaiModels = {{
      .first_elevation_deg = 19.5},
     {.name = "QT64",
      .bytes = 1072,
+     .other_bytes = 1072 - 4,
      .start = {0xEE, 0xFF},
      .first_azimuth_at = 12,
      .blocks = 4,
@@ -101,13 +108,23 @@ constexpr std::array<HesaiModel, 5> kHesaiModels = {{
 
 }  // namespace
 
+// The date field is either year, month, day, hour, minute and second, or a zero followed by five
+// big-endian bytes of Unix seconds.
+TimeNs HesaiModel::StampOf(std::span<const uint8_t> payload) const {
+  const std::span<const uint8_t> date = payload.subspan(date_at, 6);
+  int64_t seconds = 0;
+  for (const uint8_t byte : date) seconds = seconds << 8 | byte;
+  const bool is_unix = date[0] == 0 && date[1] == 0;
+  seconds = is_unix ? seconds % 3600 : 60 * date[4] + date[5];
+  return seconds * kNsPerSecond +
+         TimeNs{1000} * ReadLittleEndian<uint32_t>(payload, microseconds_at);
+}
+
 std::span<const HesaiModel> HesaiModels() { return kHesaiModels; }
 
 const HesaiModel* HesaiModelOf(std::span<const uint8_t> payload) {
-  constexpr int kSequenceNumberBytes = 4;  // The Pandar models can be set to append one.
   for (const HesaiModel& model : kHesaiModels) {
-    if (payload.size() != model.bytes && payload.size() != model.bytes + kSequenceNumberBytes)
-      continue;
+    if (payload.size() != model.bytes && payload.size() != model.other_bytes) continue;
     if (payload[0] == model.start[0] && payload[1] == model.start[1]) return &model;
   }
   return nullptr;

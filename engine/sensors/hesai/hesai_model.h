@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "engine/core/time.h"
+
 namespace sightline::internal {
 
 // The packet layout and firing times of one Hesai model. Names that end in "at" are byte offsets.
@@ -17,8 +19,14 @@ struct HesaiModel {
   }
   int UnitAt(int block, int channel) const { return AzimuthAt(block) + 2 + channel * unit_bytes; }
 
+  // The timestamp of a data packet, from the start of the hour.
+  TimeNs StampOf(std::span<const uint8_t> payload) const;
+
   const char* name;
   int bytes;
+  // The size with a sequence number at the end if `bytes` has none, or else without. It is a
+  // setting.
+  int other_bytes;
   std::array<uint8_t, 2> start;
   int first_azimuth_at;
   int block_marker_bytes = 0;

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "engine/sensors/beam.h"
@@ -59,7 +62,7 @@ class OusterDecoder final : public PacketDecoder {
     constexpr uint64_t kFortyBits = (uint64_t{1} << 40) - 1;
     if (profile_.is_legacy || metadata_.serial_number == 0) return true;
     return metadata_.serial_number ==
-           (ReadLittleEndian<uint64_t>(payload, profile_.serial_number_at) & kFortyBits);
+           (ReadLittleEndian<uint64_t>(payload, metadata_.has_fusa_header ? 11 : 7) & kFortyBits);
   }
 
   absl::Status Decode(Bytes payload, DecodedPacket* decoded) override {

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
@@ -100,6 +101,15 @@ void ReadFormat(MetadataReader* reader, OusterMetadata* metadata) {
                                    known_names));
   }
 
+  // Before firmware 3.2, the profile's name gave the header.
+  const std::string header =
+      reader->Text("header_type", profile.starts_with("FUSA_") ? "FUSA" : "STANDARD");
+  metadata->has_fusa_header = header == "FUSA";
+  if (!metadata->has_fusa_header && header != "STANDARD") {
+    reader->Refuse(
+        absl::StrFormat("header_type is \"%.40s\", but must be STANDARD or FUSA", header));
+  }
+
   const std::pair<std::string, std::string> mode =
       absl::StrSplit(reader->Text("lidar_mode", "1024x10"), 'x');
   int columns = 0;
@@ -112,7 +122,7 @@ void ReadFormat(MetadataReader* reader, OusterMetadata* metadata) {
   metadata->columns_per_turn =
       reader->Number("columns_per_frame", columns, Scan::kMinColumns, Scan::kMaxColumns);
   metadata->turns_per_second = reader->Number("fps", rate_hz, 1, 50);
-  metadata->columns_per_packet = reader->Number("columns_per_packet", 16, 1, 16);
+  metadata->columns_per_packet = reader->Number("columns_per_packet", 16, 1, 64);
   const double last_column = metadata->columns_per_turn - 1;
   const std::vector<double> window =
       reader->Numbers("column_window", {0, last_column}, 0, last_column);

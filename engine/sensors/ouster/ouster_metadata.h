@@ -16,6 +16,7 @@ namespace sightline::internal {
 // The parts of an Ouster sensor's JSON metadata that the decoder needs.
 struct OusterMetadata {
   const OusterProfile* profile = nullptr;
+  bool has_fusa_header = false;  // The packet header for functional safety.
   int columns_per_packet = 0;
   int columns_per_turn = 0;
   double turns_per_second = 0;

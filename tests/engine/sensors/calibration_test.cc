@@ -2,6 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include <string>
+#include <vector>
+
 #include "engine/sensors/hesai/hesai_calibration.h"
 #include "engine/sensors/ouster/ouster_metadata.h"
 #include "engine/sensors/packet_assembler.h"
@@ -126,6 +129,29 @@ TEST(SensorIdentityTest, RejectsTheCalibrationOfAnotherModelOrUnit) {
   EXPECT_TRUE(fits("RNG15_RFL8_NIR8", ouster));
   EXPECT_FALSE(fits("LEGACY", ouster));
   EXPECT_FALSE(fits("RNG15_RFL8_NIR8", R"({"prod_sn": "5",)" + ouster.substr(1)));
+}
+
+TEST(OusterMetadataTest, TheHeaderTypeSaysWhereTheSerialNumberIs) {
+  const MadeSensor& sensor = MadeSensorNamed("RNG15_RFL8_NIR8");
+  std::string packet = sensor.Packet(0, 1);
+  packet[11] = 5;
+  const auto fits = [&](const std::string& header_type) {
+    return CalibrationFits("Ouster",
+                           R"({"prod_sn": "5", "header_type": ")" + header_type + "\"," +
+                               sensor.Calibration().substr(1),
+                           BytesOf(packet));
+  };
+  EXPECT_TRUE(fits("FUSA"));
+  EXPECT_FALSE(fits("STANDARD"));
+}
+
+TEST(HesaiModelTest, TheSequenceNumberMayBeLeftOut) {
+  for (const char* model : {"Pandar64", "XT32", "XT32M2X", "QT64"}) {
+    std::string packet = MadeSensorNamed(model).Packet(0, 1);
+    packet.resize(packet.size() - 4);
+    EXPECT_EQ(DetectModel({&packet, 1}), model);
+    EXPECT_TRUE(CalibrationFits(model, MadeSensorNamed(model).Calibration(), BytesOf(packet)));
+  }
 }
 
 }  // namespace

@@ -24,7 +24,7 @@ class EveryModelTest : public ::testing::TestWithParam<int> {
   // The turn from 0.05 s to 0.15 s, with the model left to be detected.
   Scan AssembleTurn(int slices) const {
     const auto assembler = PacketAssembler::Create("", sensor.Calibration()).value();
-    for (int index = PacketsIn(0.4, slices); index < PacketsIn(1.6, slices); ++index) {
+    for (int index = PacketsIn(0.4, slices); index < PacketsIn(1.6, slices) + 2; ++index) {
       const absl::Status status = assembler->Add(BytesOf(sensor.Packet(index, slices)),
                                                  1000 * (index + 1) * sensor.PacketUs(slices));
       EXPECT_TRUE(status.ok()) << status;
