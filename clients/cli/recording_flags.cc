@@ -58,6 +58,12 @@ void RecordingFlags::DescribeTopic(Usage* usage) {
       {"--topic", &options_.topic, "NAME", "Among a bag's topics of scans, this one"});
 }
 
+void RecordingFlags::DescribeRate(Usage* usage) {
+  usage->arguments.push_back(
+      {"--rate", &rate_, "HZ",
+       "The scans a second, for a folder of files; by default from their times, or 10"});
+}
+
 void RecordingFlags::DescribePoses(Usage* usage) {
   usage->arguments.insert(
       usage->arguments.end(),
@@ -89,6 +95,14 @@ absl::StatusOr<RecordingOptions> RecordingFlags::ToOptions() const {
     const absl::StatusOr<VehicleShape> vehicle = ParseVehicleFlag(vehicle_);
     if (!vehicle.ok()) return vehicle.status();
     options.vehicle = *vehicle;
+  }
+  if (!rate_.empty()) {
+    const absl::StatusOr<std::vector<double>> rate_hz = ParseNumbers(rate_, 1, 1);
+    if (!rate_hz.ok() || rate_hz->front() < 0.1 || rate_hz->front() > 100) {
+      return absl::InvalidArgumentError(
+          "--rate must be a number from 0.1 to 100, in scans a second");
+    }
+    options.scan_period = FromSeconds(1 / rate_hz->front());
   }
   const absl::StatusOr<PoseConvention> convention =
       PoseConvention::Parse(pose_convention_, pose_scale_);

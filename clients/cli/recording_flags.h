@@ -17,6 +17,7 @@ class RecordingFlags {
   void DescribeSensor(Usage* usage);
   void DescribeMount(Usage* usage);  // With the vehicle's outline.
   void DescribeTopic(Usage* usage);
+  void DescribeRate(Usage* usage);
   void DescribePoses(Usage* usage);  // With their convention.
   void DescribePoseConvention(Usage* usage);
 
@@ -28,6 +29,7 @@ class RecordingFlags {
   std::string pose_file_;
   std::string mount_;
   std::string vehicle_;
+  std::string rate_;
   std::string pose_convention_;
   double pose_scale_ = 1;
 };

@@ -3,15 +3,25 @@ find_package(SQLite3 REQUIRED)
 find_package(yaml-cpp REQUIRED)
 pkg_check_modules(DECOMPRESSORS REQUIRED IMPORTED_TARGET GLOBAL liblz4 liblzf libzstd)
 pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET re2)
 
 sightline_library(sightline_recordings
   SOURCES
+    clouds/bin_file.cc
     clouds/cloud_converter.cc
     clouds/cloud_files.cc
-    clouds/pcd_file.cc
+    clouds/cloud_origin.cc
+    clouds/cloud_recording.cc
+    clouds/name_times.cc
     clouds/pcd_header.cc
+    clouds/ply_header.cc
+    clouds/point_file.cc
+    clouds/point_rings.cc
     clouds/point_table.cc
+    clouds/point_times.cc
+    clouds/scan_beat.cc
     clouds/turn_fit.cc
+    clouds/turn_joiner.cc
     kitti/kitti_calibration.cc
     kitti/kitti_drive.cc
     kitti/kitti_sequence.cc
@@ -21,6 +31,7 @@ sightline_library(sightline_recordings
     packets/manifest.cc
     packets/packet_folder.cc
     packets/pcap_file.cc
+    packets/pcapng_file.cc
     packets/sensor_setup.cc
     packets/sensor_survey.cc
     packets/udp_extractor.cc
@@ -30,12 +41,15 @@ sightline_library(sightline_recordings
     poses/pose_lines.cc
     queued_recording.cc
     ros/bag.cc
+    ros/bag_parts.cc
     ros/bag_recording.cc
     ros/bag_survey.cc
+    ros/chunked_bag.cc
     ros/decompress.cc
     ros/frame_tree.cc
     ros/mcap_file.cc
     ros/messages.cc
+    ros/pose_chain.cc
     ros/pose_plan.cc
     ros/record_file.cc
     ros/ros1_bag.cc
@@ -46,6 +60,7 @@ sightline_library(sightline_recordings
     text/key_file.cc
     text/table.cc
     text/text_file.cc
+    unread_formats.cc
   PUBLIC sightline_core
   PRIVATE sightline_sensors absl::time BZip2::BZip2 PkgConfig::DECOMPRESSORS PkgConfig::PCAP
-          SQLite::SQLite3 yaml-cpp)
+          PkgConfig::RE2 SQLite::SQLite3 yaml-cpp)

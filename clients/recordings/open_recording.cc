@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "clients/recordings/clouds/cloud_files.h"
 #include "clients/recordings/kitti/kitti_drive.h"
 #include "clients/recordings/kitti/kitti_sequence.h"
@@ -13,6 +14,7 @@
 #include "clients/recordings/ros/bag.h"
 #include "clients/recordings/ros/bag_recording.h"
 #include "clients/recordings/text/text_file.h"
+#include "clients/recordings/unread_formats.h"
 
 namespace sightline {
 namespace {
@@ -25,20 +27,22 @@ struct Kind {
   absl::StatusOr<std::unique_ptr<Recording>> (*open)(const fs::path&, const RecordingOptions&);
   // The reader applies the pose convention itself, before it moves the poses to another frame.
   bool converts_poses = false;
+  bool takes_rate = false;
 };
 
 constexpr std::array kKinds = {
     Kind{"a KITTI raw drive (a folder with velodyne_points/ and oxts/)", internal::IsKittiDrive,
          internal::OpenKittiDrive},
     Kind{"a KITTI odometry or SemanticKITTI sequence (a folder with velodyne/)",
-         internal::IsKittiSequence, internal::OpenKittiSequence},
+         internal::IsKittiSequence, internal::OpenKittiSequence, /*converts_poses=*/false,
+         /*takes_rate=*/true},
     Kind{"a Sightline recording (a folder with its manifest.txt)", internal::IsPacketFolder,
          internal::OpenPacketFolder},
     Kind{"a pcap or pcapng capture", internal::IsCapture, internal::OpenCapture},
     Kind{"a ROS 1 bag, a ROS 2 bag or an MCAP file", internal::IsBag, internal::OpenBagRecording,
          /*converts_poses=*/true},
-    Kind{"a PCD or KITTI .bin file, or a folder of them", internal::IsCloudFiles,
-         internal::OpenCloudFiles},
+    Kind{"a PCD, PLY or .bin file, or a folder of them", internal::IsCloudFiles,
+         internal::OpenCloudFiles, /*converts_poses=*/false, /*takes_rate=*/true},
 };
 
 const Kind* KindOf(const fs::path& path) {
@@ -68,15 +72,19 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenRecording(const fs::path& path,
   const fs::path whole_path = fs::canonical(path, error);
   if (error) return absl::NotFoundError(path.string() + ": " + error.message());
   if (const Kind* kind = KindOf(whole_path)) {
+    if (options.scan_period && !kind->takes_rate) {
+      return FileError(path,
+                       "has times of its own; --rate is for folders of scans, so leave it out");
+    }
     absl::StatusOr<std::unique_ptr<Recording>> recording = kind->open(whole_path, options);
     if (!recording.ok()) return recording;
     return internal::ApplyOverrides(*std::move(recording), options, kind->converts_poses);
   }
 
-  std::string cause;
-  for (const Kind& kind : kKinds) {
-    cause += cause.empty() ? "is neither " : " nor ";
-    cause += kind.description;
+  std::string cause = internal::DescribeUnreadFormat(whole_path);
+  if (cause.empty()) {
+    const auto append = [](std::string* out, const Kind& kind) { out->append(kind.description); };
+    cause = "is neither " + absl::StrJoin(kKinds, " nor ", append);
   }
   const fs::path nearby = NearbyRecording(whole_path);
   if (!nearby.empty()) cause += "; did you mean " + nearby.string() + "?";

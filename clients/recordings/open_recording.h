@@ -39,6 +39,8 @@ struct RecordingOptions {
   std::optional<VehicleShape> vehicle;
   // Of the pose file, or else of the recording's own poses.
   PoseConvention pose_convention;
+  // For files of scans: the time between two, in place of their own times.
+  std::optional<TimeNs> scan_period;
 };
 
 // Detects the kind of recording from its content. An error names the file and the cause.

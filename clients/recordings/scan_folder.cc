@@ -2,9 +2,13 @@
 
 #include <bit>
 #include <map>
+#include <string_view>
 #include <utility>
+#include <variant>
 
 #include "absl/strings/numbers.h"
+#include "clients/recordings/clouds/bin_file.h"
+#include "clients/recordings/clouds/cloud_converter.h"
 #include "clients/recordings/queued_recording.h"
 #include "clients/recordings/text/text_file.h"
 #include "engine/core/check.h"
@@ -14,23 +18,6 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little && sizeof(CloudPoint) == 16,
               "Scan files are copied straight into CloudPoints.");
-
-// Keeps the whole points of a file that is cut off.
-absl::Status ReadPoints(const std::filesystem::path& path, std::vector<CloudPoint>* points) {
-  size_t bytes = 0;
-  absl::Status status = ReadBinaryFileInto(path, [&](size_t size) {
-    bytes = size;
-    points->resize(size / sizeof(CloudPoint) + 1);
-    return reinterpret_cast<char*>(points->data());
-  });
-  points->resize(status.ok() ? bytes / sizeof(CloudPoint) : 0);
-  if (!status.ok()) return status;
-  if (points->empty()) return FileError(path, "holds no points");
-  if (bytes % sizeof(CloudPoint) != 0) {
-    return FileError(path, absl::StrFormat("is cut off within point %d", points->size() + 1));
-  }
-  return absl::OkStatus();
-}
 
 class Player final : public Recording {
  public:
@@ -54,6 +41,8 @@ class Player final : public Recording {
       *record = playlist_.poses[next_pose_++].read();
     } else if (scans_left) {
       *record = NextOfScan();
+    } else if (!has_read_points_) {
+      return FileError(playlist_.files.front().path.parent_path(), "none of its scans can be read");
     } else {
       return false;
     }
@@ -61,12 +50,46 @@ class Player final : public Recording {
   }
 
  private:
-  // The next scan, or first the warning about it.
+  // Keeps the whole points of a file that is cut off. KITTI's own layout needs no conversion.
+  absl::Status ReadPoints(const std::filesystem::path& path, std::vector<CloudPoint>* points) {
+    size_t size = 0;
+    absl::Status status = ReadBinaryFileInto(path, [&](size_t file_size) {
+      size = file_size;
+      points->resize(size / sizeof(CloudPoint) + 1);
+      return reinterpret_cast<char*>(points->data());
+    });
+    if (!status.ok()) size = 0;
+    const std::string_view bytes(reinterpret_cast<const char*>(points->data()), size);
+    bin_reader_.Inspect(path, bytes, &playlist_.warnings);
+    if (status.ok() && !bin_reader_.has_kitti_layout()) return ConvertPoints(path, bytes, points);
+    points->resize(size / sizeof(CloudPoint));
+    if (!status.ok()) return status;
+    if (points->empty()) return FileError(path, "holds no points");
+    if (size % sizeof(CloudPoint) != 0) {
+      return FileError(path, absl::StrFormat("is cut off within point %d", points->size() + 1));
+    }
+    return absl::OkStatus();
+  }
+
+  // `bytes` may lie in `points`.
+  absl::Status ConvertPoints(const std::filesystem::path& path, std::string_view bytes,
+                             std::vector<CloudPoint>* points) {
+    const absl::StatusOr<PointTable> table = bin_reader_.View(path, bytes, &playlist_.warnings);
+    WarningsByCause ignored;
+    absl::StatusOr<TimedCloud> timed =
+        table.ok() ? converter_.Convert(*table, {}, {}, &ignored) : table.status();
+    *points = timed.ok() ? std::move(timed->cloud.points) : std::vector<CloudPoint>();
+    return timed.status();
+  }
+
+  // The next scan, or first the warnings about it.
   Record NextOfScan() {
     if (!std::exchange(warned_, false)) {
       const absl::Status status = ReadPoints(playlist_.files[next_scan_].path, &cloud_.points);
-      warned_ = !status.ok();
-      if (warned_) return RecordingWarning{static_cast<std::string>(status.message())};
+      if (!status.ok()) playlist_.warnings.emplace_back(status.message());
+      has_read_points_ = has_read_points_ || !cloud_.points.empty();
+      warned_ = next_warning_ < playlist_.warnings.size();
+      if (warned_) return RecordingWarning{playlist_.warnings[next_warning_++]};
     }
     cloud_.start_time = playlist_.start_times[next_scan_];
     cloud_.end_time = playlist_.end_times[next_scan_];
@@ -78,6 +101,9 @@ class Player final : public Recording {
   size_t next_warning_ = 0;
   size_t next_pose_ = 0;
   size_t next_scan_ = 0;
+  BinReader bin_reader_;
+  CloudConverter converter_;
+  bool has_read_points_ = false;
   PointCloud cloud_;
   bool warned_ = false;  // About the scan in `cloud_`.
 };

@@ -29,6 +29,6 @@ sightline_library(sightline_reader_checks
   SOURCES reader_checks.cc
   PRIVATE sightline_made_recordings)
 
-foreach(reader cloud_message mcap pcap pcapng pcd pose_file ros1_bag sqlite_bag)
+foreach(reader bin cloud_message mcap pcap pcapng pcd ply pose_file ros1_bag sqlite_bag)
   sightline_fuzzer(${reader} sightline_reader_checks)
 endforeach()

@@ -2,6 +2,8 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
+#include <string>
 
 #include "tests/clients/recordings/made_files.h"
 #include "tests/clients/recordings/played.h"
@@ -26,6 +28,10 @@ void Check(const Played& played) {
 
 void CheckRecording(std::string_view magic, std::span<const uint8_t> bytes) {
   Check(PlayAll(Folder().Write("input", std::string(magic).append(bytes.begin(), bytes.end()))));
+}
+
+void CheckBinFile(std::span<const uint8_t> bytes) {
+  Check(PlayAll(Folder().Write("scan.bin", std::string(bytes.begin(), bytes.end()))));
 }
 
 void CheckPoseFile(std::span<const uint8_t> bytes) {

@@ -11,6 +11,7 @@ namespace sightline::test {
 
 // The file is `magic`, which picks the reader, and then `bytes`.
 void CheckRecording(std::string_view magic, std::span<const uint8_t> bytes);
+void CheckBinFile(std::span<const uint8_t> bytes);
 void CheckPoseFile(std::span<const uint8_t> bytes);
 
 }  // namespace sightline::test

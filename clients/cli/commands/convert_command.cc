@@ -1,6 +1,9 @@
 // `sightline convert`: writes each turn of a recording as a PCD file.
 
+#include <filesystem>
 #include <iostream>
+#include <memory>
+#include <string>
 
 #include "absl/strings/str_format.h"
 #include "clients/cli/command.h"
@@ -26,6 +29,7 @@ class ConvertCommand final : public Command {
           .help = "Write 000000.pcd and so on here",
           .required_unless = "--help"}}};
     flags_.DescribeTopic(&usage);
+    flags_.DescribeRate(&usage);
     flags_.DescribeSensor(&usage);
     return usage;
   }

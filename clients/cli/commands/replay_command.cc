@@ -1,5 +1,8 @@
 // `sightline replay`: sends a recording through a server, as its vehicle would.
 
+#include <memory>
+#include <string>
+
 #include "clients/cli/command.h"
 #include "clients/cli/recording_flags.h"
 #include "clients/cli/replay/play.h"
@@ -31,6 +34,7 @@ class ReplayCommand final : public Command {
     DescribeViewing(&options_, &usage);
     flags_.DescribePoses(&usage);
     flags_.DescribeTopic(&usage);
+    flags_.DescribeRate(&usage);
     flags_.DescribeSensor(&usage);
     flags_.DescribeMount(&usage);
     options_.connection.Describe(&usage);

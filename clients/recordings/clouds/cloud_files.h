@@ -1,4 +1,4 @@
-// Reads a PCD or KITTI .bin file, or a folder with one for each scan, as a Recording. It has no
+// Reads a PCD, PLY or .bin file, or a folder with one for each scan, as a Recording. It has no
 // poses and no mount.
 
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_CLOUD_FILES_H_

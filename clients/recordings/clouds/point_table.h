@@ -3,11 +3,13 @@
 
 #include <cstdint>
 #include <initializer_list>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/status.h"
+#include "engine/core/pose.h"
 
 namespace sightline::internal {
 
@@ -56,6 +58,10 @@ struct PointTable {
   size_t row_padding_bytes = 0;
   bool big_endian = false;
   std::string_view data;
+  // The source says that some points have no echo, and are not numbers.
+  bool has_gaps = false;
+  // Where the source says that the sensor stood, unless that is the origin.
+  std::optional<Pose> viewpoint;
 };
 
 }  // namespace sightline::internal

@@ -7,6 +7,7 @@
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_TURN_FIT_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_CLOUDS_TURN_FIT_H_
 
+#include <cmath>
 #include <optional>
 #include <span>
 
@@ -24,6 +25,11 @@ struct Turn {
 // `times_s` holds each point's time since the start of the turn. The points may be in any order,
 // and may cover only part of the turn. Returns nullopt if they do not fit a spinning sensor.
 std::optional<Turn> FitTurn(std::span<const CloudPoint> points, std::span<const double> times_s);
+
+// For a complete turn, the span of the point times is more accurate than the fitted period.
+inline double TurnDuration(double span_s, double period_s) {
+  return std::abs(span_s / period_s - 1) < 0.02 ? span_s : period_s;
+}
 
 }  // namespace sightline::internal
 

@@ -1,6 +1,9 @@
 #include "clients/recordings/kitti/kitti_sequence.h"
 
+#include <optional>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "clients/recordings/kitti/kitti_calibration.h"
@@ -31,14 +34,19 @@ absl::StatusOr<Pose> FindCameraFromSensor(const fs::path& folder, const Recordin
 }
 
 absl::StatusOr<std::vector<TimeNs>> ReadScanTimes(const fs::path& path, const ScanFolder& scans,
+                                                  std::optional<TimeNs> period,
                                                   Warnings* warnings) {
-  const absl::StatusOr<Table<TimeNs>> table = ReadTimeTable(path, warnings);
-  if (table.ok()) return FillTimes(scans.RowPerScan(*table, path, warnings), kKittiScanPeriodNs);
-  if (!absl::IsNotFound(table.status())) return table.status();
-  warnings->push_back(absl::StrCat(table.status().message(), "; scans are taken to come at 10 Hz"));
+  if (!period) {
+    const absl::StatusOr<Table<TimeNs>> table = ReadTimeTable(path, warnings);
+    if (table.ok()) return FillTimes(scans.RowPerScan(*table, path, warnings), kKittiScanPeriodNs);
+    if (!absl::IsNotFound(table.status())) return table.status();
+    warnings->push_back(absl::StrCat(
+        table.status().message(), "; scans are taken to come at 10 Hz, unless you give --rate HZ"));
+  }
   std::vector<TimeNs> times;
   for (const ScanFolder::File& file : scans.files()) {
-    times.push_back((file.number - scans.files().front().number) * kKittiScanPeriodNs);
+    times.push_back((file.number - scans.files().front().number) *
+                    period.value_or(kKittiScanPeriodNs));
   }
   return times;
 }
@@ -76,7 +84,8 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenKittiSequence(const fs::path& fol
                                 .vehicle_from_pose_source = mount},
                        .files = scans->files()};
 
-  const auto times = ReadScanTimes(folder / "times.txt", *scans, &playlist.warnings);
+  const auto times =
+      ReadScanTimes(folder / "times.txt", *scans, options.scan_period, &playlist.warnings);
   if (!times.ok()) return times.status();
   playlist.start_times = playlist.end_times = *times;
   if (!options.pose_file.empty()) return Play(std::move(playlist));

@@ -8,9 +8,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <cstring>
 #include <numeric>
 #include <optional>
+#include <string_view>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
@@ -18,13 +20,13 @@
 
 namespace sightline::internal {
 
+namespace {
+
 struct LinkLayer {
   int type;
   size_t header_bytes;
   std::optional<size_t> ether_type_offset;  // Without one, the IP version tells what follows.
 };
-
-namespace {
 
 constexpr std::array kLinkLayers = {LinkLayer{DLT_EN10MB, 14, 12},
                                     LinkLayer{DLT_LINUX_SLL, 16, 14},
@@ -79,35 +81,48 @@ absl::StatusOr<PcapReader> PcapReader::Open(const std::filesystem::path& path) {
   std::array<char, PCAP_ERRBUF_SIZE> error = {};
   PcapReader reader;
   reader.path_ = path;
+  if (ReadFileStart(path, kPcapngMagic.size()) == kPcapngMagic) {
+    reader.pcapng_.emplace(path);
+    return reader;
+  }
   reader.capture_.reset(pcap_open_offline_with_tstamp_precision(
       path.c_str(), PCAP_TSTAMP_PRECISION_NANO, error.data()));
   if (reader.capture_ == nullptr) return PcapError(path, error.data());
-  const int type = pcap_datalink(reader.capture_.get());
-  reader.link_ = std::ranges::find(kLinkLayers, type, &LinkLayer::type);
-  if (reader.link_ == kLinkLayers.end()) {
-    return FileError(path,
-                     absl::StrCat("holds frames of ", pcap_datalink_val_to_description_or_dlt(type),
-                                  ", which are not read; capture on an Ethernet interface"));
-  }
   return reader;
 }
 
 absl::StatusOr<bool> PcapReader::Next(Datagram* datagram) {
-  while (true) {
-    pcap_pkthdr* header = nullptr;
-    const uint8_t* bytes = nullptr;
-    const int outcome = pcap_next_ex(capture_.get(), &header, &bytes);
-    if (outcome == PCAP_ERROR_BREAK) return false;
-    if (outcome != 1) {
-      if (std::feof(pcap_file(capture_.get())) != 0) return CutOffError(path_);
-      return PcapError(path_, pcap_geterr(capture_.get()));
+  CapturedFrame frame;
+  absl::StatusOr<bool> more;
+  while ((more = NextFrame(&frame)).value_or(false)) {
+    const auto* link = std::ranges::find(kLinkLayers, frame.link_type, &LinkLayer::type);
+    if (link == kLinkLayers.end()) {
+      unread_link_type_ = frame.link_type;
+      continue;
     }
-    // pcapng's 64-bit seconds are cut to 32 bits, so that the time cannot overflow.
-    const TimeNs time =
-        static_cast<uint32_t>(header->ts.tv_sec) * kNsPerSecond + header->ts.tv_usec;
-    const std::string_view frame(reinterpret_cast<const char*>(bytes), header->caplen);
-    if (extractor_.Add(IpPacketOf(frame, *link_), time, datagram)) return true;
+    has_read_link_ = true;
+    if (extractor_.Add(IpPacketOf(frame.bytes, *link), frame.time, datagram)) return true;
   }
+  if (has_read_link_ || !unread_link_type_) return more;
+  return FileError(path_, absl::StrCat("holds frames of ",
+                                       pcap_datalink_val_to_description_or_dlt(*unread_link_type_),
+                                       ", which are not read; capture on an Ethernet interface"));
+}
+
+absl::StatusOr<bool> PcapReader::NextFrame(CapturedFrame* frame) {
+  if (pcapng_) return pcapng_->Next(frame);
+  pcap_pkthdr* header = nullptr;
+  const uint8_t* bytes = nullptr;
+  const int outcome = pcap_next_ex(capture_.get(), &header, &bytes);
+  if (outcome == PCAP_ERROR_BREAK) return false;
+  if (outcome != 1) {
+    if (std::feof(pcap_file(capture_.get())) != 0) return CutOffError(path_);
+    return PcapError(path_, pcap_geterr(capture_.get()));
+  }
+  *frame = {pcap_datalink(capture_.get()),
+            static_cast<uint32_t>(header->ts.tv_sec) * kNsPerSecond + header->ts.tv_usec,
+            {reinterpret_cast<const char*>(bytes), header->caplen}};
+  return true;
 }
 
 absl::StatusOr<PcapWriter> PcapWriter::Create(const std::filesystem::path& path) {

@@ -1,21 +1,22 @@
-// Reads and writes capture files of UDP over IPv4, through libpcap.
+// Reads and writes capture files of UDP over IPv4. Classic pcap goes through libpcap.
 
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PCAP_FILE_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_PACKETS_PCAP_FILE_H_
 
+#include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "clients/recordings/packets/pcapng_file.h"
 #include "clients/recordings/packets/udp_extractor.h"
 
 struct pcap;
 struct pcap_dumper;
 
 namespace sightline::internal {
-
-struct LinkLayer;
 
 struct PcapCloser {
   void operator()(pcap* capture) const;
@@ -34,9 +35,14 @@ class PcapReader {
   int64_t incomplete_datagrams() const { return extractor_.incomplete(); }
 
  private:
+  absl::StatusOr<bool> NextFrame(CapturedFrame* frame);
+
   std::filesystem::path path_;
+  // One of these two is open.
   std::unique_ptr<pcap, PcapCloser> capture_;
-  const LinkLayer* link_ = nullptr;
+  std::optional<PcapngFile> pcapng_;
+  bool has_read_link_ = false;
+  std::optional<int> unread_link_type_;
   UdpExtractor extractor_;
 };
 

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
+#include <span>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "clients/recordings/text/text_file.h"
+#include "engine/sensors/packet_decoder.h"
 #include "engine/sensors/sensor_identity.h"
 
 namespace sightline::internal {
@@ -22,11 +25,30 @@ bool MayBeCalibration(const fs::path& path) {
          fs::file_size(path, error) <= kMaxBytes;
 }
 
+fs::path FolderBeside(const fs::path& recording) {
+  std::error_code error;
+  return fs::is_directory(recording, error) ? recording : recording.parent_path();
+}
+
+// Why the file that is named like the recording was not taken. Empty if there is none.
+std::string DescribeMisfit(const fs::path& recording, const std::string& model,
+                           const std::string& payload) {
+  for (const fs::path& path : ListFiles(FolderBeside(recording))) {
+    if (path.stem() != recording.stem() || !MayBeCalibration(path)) continue;
+    const auto decoder = CreatePacketDecoder(model, ReadTextFile(path).value_or(""));
+    DecodedPacket packet;
+    const absl::Status status =
+        decoder.ok() ? (*decoder)->Decode(BytesOf(payload), &packet) : decoder.status();
+    return absl::StrCat(path.filename().string(), " does not fit the packets (",
+                        status.ok() ? "it is another unit's" : status.message(), "), and ");
+  }
+  return "";
+}
+
 // Returns an empty path if no file fits. If several do, the one named like the recording is taken.
 absl::StatusOr<fs::path> FindCalibration(const fs::path& recording, const std::string& model,
                                          const std::string& payload) {
-  std::error_code error;
-  const fs::path folder = fs::is_directory(recording, error) ? recording : recording.parent_path();
+  const fs::path folder = FolderBeside(recording);
   const std::span bytes(reinterpret_cast<const uint8_t*>(payload.data()), payload.size());
   std::vector<std::string> fitting;
   for (const fs::path& path : ListFiles(folder)) {
@@ -69,7 +91,8 @@ absl::Status SetUpSensor(const PacketSample& sample, const CalibrationSources& s
     absl::StrAppend(&info->description, ")");
     const std::string missing = MissingCalibrationMessage(model);
     if (missing.empty()) return absl::OkStatus();
-    return absl::NotFoundError(missing + "; give it with --calibration");
+    return absl::NotFoundError(DescribeMisfit(sources.recording, model, sample.payloads().front()) +
+                               missing + "; give it with --calibration");
   }
   const absl::StatusOr<std::string> text = ReadTextFile(*file);
   if (!text.ok()) return text.status();

@@ -1,9 +1,13 @@
 #include "clients/recordings/packets/sensor_survey.h"
 
+#include <cmath>
+#include <cstdint>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "engine/core/check.h"
+#include "engine/sensors/packet_decoder.h"
 #include "engine/sensors/sensor_identity.h"
 
 namespace sightline::internal {
@@ -29,6 +33,8 @@ std::string NameOf(const UdpFlow& flow) {
 void PacketSample::Add(const std::string& payload) {
   constexpr size_t kMaxPayloads = 16;
   if (payloads_.size() < kMaxPayloads && IsLidarPacket(payload)) payloads_.push_back(payload);
+  if (payloads_.empty() && unsupported_.empty())
+    unsupported_ = DescribeUnsupportedPacket(BytesOf(payload));
 }
 
 bool PacketSample::IsData(const std::string& payload) const {
@@ -40,11 +46,24 @@ void SensorSurvey::Add(const Datagram& datagram) {
   constexpr size_t kMaxSensors = 64;
   constexpr TimeNs kDurationNs = kNsPerSecond / 4;  // More than a turn of the slowest head.
   const auto& [flow, packet] = datagram;
-  if (!IsLidarPacket(packet.payload)) return;
+  if (!IsLidarPacket(packet.payload)) return AddOther(datagram);
   if (samples_.size() < kMaxSensors || samples_.contains(flow)) samples_[flow].Add(packet.payload);
   if (!Suits(flow)) return;
   if (!first_time_) first_time_ = packet.arrival_time;
   done_ = done_ || std::abs(packet.arrival_time - *first_time_) > kDurationNs;
+}
+
+void SensorSurvey::AddOther(const Datagram& datagram) {
+  constexpr TimeNs kPatienceNs = 5 * kNsPerSecond;
+  const auto& [flow, packet] = datagram;
+  if (first_time_ || !Suits(flow)) return;
+  if (!unsupported_.empty()) {
+    done_ = done_ || packet.arrival_time - unsupported_since_ > kPatienceNs;
+  } else if (const std::string what = DescribeUnsupportedPacket(BytesOf(packet.payload));
+             !what.empty()) {
+    unsupported_ = absl::StrCat(NameOf(flow), " sends ", what);
+    unsupported_since_ = packet.arrival_time;
+  }
 }
 
 bool SensorSurvey::Suits(const UdpFlow& flow) const {
@@ -53,6 +72,7 @@ bool SensorSurvey::Suits(const UdpFlow& flow) const {
 }
 
 absl::StatusOr<FoundSensor> SensorSurvey::Choose() const {
+  if (!first_time_ && !unsupported_.empty()) return absl::UnimplementedError(unsupported_);
   if (samples_.empty()) {
     return absl::NotFoundError("no UDP packets of a Velodyne, Ouster or Hesai sensor were found");
   }

@@ -21,11 +21,14 @@ class PacketSample {
   void Add(const std::string& payload);
 
   const std::vector<std::string>& payloads() const { return payloads_; }
+  // If packets of a sensor that we cannot decode were left out, says which and what to do.
+  const std::string& unsupported() const { return unsupported_; }
   // Whether `payload` is a data packet, or a damaged one of this sensor. The sample is not empty.
   bool IsData(const std::string& payload) const;
 
  private:
   std::vector<std::string> payloads_;
+  std::string unsupported_;
 };
 
 struct FoundSensor {
@@ -46,17 +49,21 @@ class SensorSurvey {
   void Add(const Datagram& datagram);
 
   // Whether the chosen sensor has sent for 0.25 s, in which any other would have been seen too.
+  // Also if for 5 s only a sensor that we cannot decode has sent.
   bool done() const { return done_; }
 
   // Fails, with a list of the sensors, unless exactly one suits the choice.
   absl::StatusOr<FoundSensor> Choose() const;
 
  private:
+  void AddOther(const Datagram& datagram);
   bool Suits(const UdpFlow& flow) const;
 
   std::string choice_;
   std::map<UdpFlow, PacketSample> samples_;
   std::optional<TimeNs> first_time_;  // Of a packet that suits the choice.
+  std::string unsupported_;           // Names such a sensor that suits the choice.
+  TimeNs unsupported_since_ = 0;
   bool done_ = false;
 };
 

@@ -166,7 +166,8 @@ bool MentionsWFirst(absl::string_view line) {
     return std::ranges::any_of(
         orders, [&text](const char* order) { return absl::StrContains(text, order); });
   };
-  return mentions({" wxyz ", " w x y z ", " qw qx qy qz ", " w first ", " scalar first "}) &&
+  return mentions({" wxyz ", " w x y z ", " qw qx qy qz ", " rw rx ry rz ", " ow ox oy oz ",
+                   " w i j k ", " q0 q1 q2 q3 ", " w first ", " scalar first "}) &&
          !mentions({" xyzw ", " qx qy qz qw ", " not "});
 }
 

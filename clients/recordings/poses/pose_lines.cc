@@ -51,7 +51,10 @@ PoseLineParser::PoseLineParser(const PoseConvention& convention)
     : convention_(convention), converter_(WithoutWFirst(convention)) {}
 
 absl::StatusOr<std::optional<PoseLine>> PoseLineParser::Parse(absl::string_view whole_line) {
+  constexpr size_t kMaxLineBytes = 16 << 10;
   const std::string line = CleanLine(whole_line);
+  if (line.size() > kMaxLineBytes)
+    return absl::InvalidArgumentError("has over 16 KiB, the limit for a pose");
   in_rows_ = in_rows_ || !TakeHeading(whole_line, line);
   if (!in_rows_ || line.empty()) return std::nullopt;
   if (!columns_ && unknown_header_) {
@@ -92,9 +95,10 @@ absl::StatusOr<PoseLine> PoseLineParser::ParseBareNumbers(absl::string_view line
   if (!numbers.ok()) return numbers.status();
   const std::vector<double>& n = *numbers;
   if (n.size() != kTumCount && n.size() != PoseMatrix().size()) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "holds ", n.size(),
-        " numbers, but a pose has 8 (TUM) or 12 (KITTI); other columns need a header"));
+    return absl::InvalidArgumentError(
+        absl::StrCat("holds ", n.size(),
+                     " numbers, but a pose has 8 (TUM) or 12 (KITTI); other columns need a header "
+                     "that names time, x, y, z, and a quaternion or yaw"));
   }
   if (convention_.degrees) return DegreesDoNotApply();
   if (n.size() == kTumCount) {

@@ -27,8 +27,8 @@ struct BagMessage {
   std::string_view data;
 };
 
-// A container of ROS messages. Readers need no index, so that a bag whose recorder died is read
-// too.
+// A container of ROS messages, oldest first. Readers need no index, so that a bag whose recorder
+// died is read too.
 class Bag {
  public:
   virtual ~Bag() = default;
@@ -38,15 +38,24 @@ class Bag {
   virtual absl::StatusOr<bool> Next(BagMessage* message) = 0;
 };
 
-// A ROS 1 bag, an MCAP or SQLite file, the folder of a ROS 2 bag or its metadata.yaml, or one
-// PointCloud2 in CDR.
+// A ROS 1 bag, an MCAP or SQLite file, a folder of the parts of one bag, a ROS 2 bag's
+// metadata.yaml, or one PointCloud2 in CDR.
 bool IsBag(const std::filesystem::path& path);
 absl::StatusOr<std::unique_ptr<Bag>> OpenBag(const std::filesystem::path& path);
 
+class UnpackBudget;
+
+// One file of a bag.
+struct BagFile {
+  std::filesystem::path path;      // Needed only while it is opened.
+  std::filesystem::path name;      // For errors: the compressed file, if `path` is a copy.
+  UnpackBudget* budget = nullptr;  // Outlives the reader.
+};
+
 // The reader of each format. The caller has checked the file's magic bytes.
-std::unique_ptr<Bag> OpenRos1Bag(const std::filesystem::path& path);
-std::unique_ptr<Bag> OpenMcapFile(const std::filesystem::path& path);
-absl::StatusOr<std::unique_ptr<Bag>> OpenSqliteBag(const std::filesystem::path& path);
+std::unique_ptr<Bag> OpenRos1Bag(const BagFile& file);
+std::unique_ptr<Bag> OpenMcapFile(const BagFile& file);
+absl::StatusOr<std::unique_ptr<Bag>> OpenSqliteBag(const BagFile& file);
 
 inline constexpr std::string_view kRos1BagMagic = "#ROSBAG V2.0\n";
 inline constexpr std::string_view kMcapMagic = "\x89MCAP0\r\n";

@@ -1,6 +1,7 @@
 #include "clients/recordings/ros/bag_recording.h"
 
 #include <algorithm>
+#include <deque>
 #include <optional>
 #include <string>
 #include <utility>
@@ -8,9 +9,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "clients/recordings/clouds/cloud_converter.h"
+#include "clients/recordings/clouds/cloud_origin.h"
+#include "clients/recordings/clouds/cloud_recording.h"
 #include "clients/recordings/packets/sensor_setup.h"
-#include "clients/recordings/queued_recording.h"
 #include "clients/recordings/ros/pose_plan.h"
 #include "clients/recordings/text/text_file.h"
 #include "engine/sensors/sensor_identity.h"
@@ -20,43 +21,119 @@ namespace {
 
 namespace fs = std::filesystem;
 
-class BagRecording final : public QueuedRecording {
+class BagRecording final : public CloudRecording {
  public:
-  BagRecording(RecordingInfo info, std::unique_ptr<Bag> bag, TopicSurvey scans, PosePlan poses,
-               const PoseConvention& convention)
-      : QueuedRecording(std::move(info)),
+  BagRecording(RecordingInfo info, std::unique_ptr<Bag> bag, const TopicSurvey& scans,
+               PosePlan plan, const PoseConvention& convention)
+      : CloudRecording(std::move(info), {scans.name, UsualInterval(scans.stamps)}),
         bag_(std::move(bag)),
-        scans_(std::move(scans)),
-        poses_(std::move(poses)),
-        pose_converter_(convention) {
-    if (!poses_.warning.empty()) Warn(poses_.warning);
+        scans_(scans),
+        plan_(std::move(plan)),
+        chain_(plan_.chain, convention) {
+    for (const std::string& warning : plan_.warnings) Warn(warning);
   }
 
  private:
+  // A cloud in the world frame, which waits for its pose.
+  struct WorldCloud {
+    CloudMessage message;  // Its table is a view of a message that is gone.
+    std::string data;
+  };
+
   absl::StatusOr<bool> Advance() override {
     BagMessage message;
     absl::StatusOr<bool> more = bag_->Next(&message);
-    if (!more.value_or(false) && !absl::IsDataLoss(more.status())) return more;
-    const absl::Status status = more.ok() ? Play(message) : more.status();
+    const bool at_end = !more.value_or(false) && !absl::IsDataLoss(more.status());
+    if (!at_end) Report(more.ok() ? Play(message) : more.status());
+    for (const auto& [time, world_from_sensor] : chain_.TakeNew(at_end)) {
+      if (plan_.clouds_in_world) sensor_poses_.Add({time, world_from_sensor});
+      if (info().has_poses) Queue(TimedPose{time, world_from_sensor * plan_.sensor_from_sent});
+    }
+    PlayWorldClouds(at_end);
+    if (!at_end) return true;
+    FlushClouds();
+    return more;
+  }
+
+  void Report(const absl::Status& status) {
     if (!status.ok()) Warn(status.message());
-    return true;
   }
 
   absl::Status Play(const BagMessage& message) {
     if (message.topic->name == scans_.name) {
       return scans_.kind == MessageKind::kCloud ? PlayCloud(message) : PlayPackets(message);
     }
-    return info().has_poses && message.topic->name == poses_.topic ? PlayPoses(message)
-                                                                   : absl::OkStatus();
+    const bool is_tf = KindOf(*message.topic) == MessageKind::kTransforms &&
+                       !message.topic->name.ends_with("_static");
+    const std::string topic = is_tf ? "" : message.topic->name;
+    const auto needs_it = [&](const ChainLink& part) {
+      return part.topic == topic && (!is_tf || !part.link.child.empty());
+    };
+    return std::ranges::any_of(plan_.chain, needs_it) ? PlayPoses(message, topic)
+                                                      : absl::OkStatus();
   }
 
   absl::Status PlayCloud(const BagMessage& message) {
     const absl::StatusOr<CloudMessage> parsed = ParseCloud(message);
     if (!parsed.ok()) return parsed.status();
-    absl::StatusOr<PointCloud> cloud = converter_.Convert(parsed->table, {parsed->stamp});
-    if (!cloud.ok()) return FileError(scans_.name, cloud.status().message());
-    Queue(*std::move(cloud));
+    if (parsed->frame != scans_.frame && parsed->table.size() > 0 && !scans_.points.empty()) {
+      WarnOnce("frames",
+               absl::StrCat("holds the clouds of several sensors, in the frames ", scans_.frame,
+                            " and ", parsed->frame, "; only those in ", scans_.frame,
+                            " are played. Record each sensor on a topic of its own"));
+    } else if (plan_.clouds_in_world) {
+      world_clouds_.push_back({*parsed, std::string(parsed->table.data)});
+    } else {
+      return QueueMessage(*parsed, plan_.cloud_from_sensor);
+    }
     return absl::OkStatus();
+  }
+
+  absl::Status QueueMessage(const CloudMessage& message,
+                            const std::optional<Pose>& cloud_from_sensor) {
+    absl::StatusOr<TimedCloud> cloud = Convert(message.table, {message.stamp}, cloud_from_sensor);
+    if (!cloud.ok()) return FileError(scans_.name, cloud.status().message());
+    QueueCloud(*std::move(cloud));
+    return absl::OkStatus();
+  }
+
+  void PlayWorldClouds(bool at_end) {
+    constexpr size_t kMaxWaiting = 30;
+    constexpr TimeNs kMarginNs = kNsPerSecond / 10;
+    for (; !world_clouds_.empty(); world_clouds_.pop_front()) {
+      CloudMessage& message = world_clouds_.front().message;
+      if (!at_end && world_clouds_.size() <= kMaxWaiting && !sensor_poses_.Reaches(message.stamp))
+        return;
+      message.table.data = world_clouds_.front().data;
+      if (!sensor_poses_.Covers(message.stamp, kMarginNs)) {
+        WarnOnce("no pose",
+                 absl::StrCat("a cloud in the world frame ", scans_.frame,
+                              " has no pose at its time that could move it back to the sensor; "
+                              "such clouds are left out. Choose a topic in the sensor's frame"));
+        continue;
+      }
+      const Pose pose = sensor_poses_.At(message.stamp);
+      Report(QueueMessage(message,
+                          HasBeenMoved(message.table, pose) ? std::optional(pose) : std::nullopt));
+    }
+  }
+
+  // Some publishers only name their clouds after the world. The points show that once the sensor
+  // is away from its origin.
+  bool HasBeenMoved(const PointTable& table, const Pose& world_from_sensor) {
+    constexpr double kRetryDistanceM = 1;
+    if (!have_been_moved_ &&
+        Norm(world_from_sensor.position - last_tried_position_) > kRetryDistanceM) {
+      last_tried_position_ = world_from_sensor.position;
+      have_been_moved_ = WasSeenFrom(ReadPositions(table).value_or(std::vector<CloudPoint>()),
+                                     world_from_sensor.position);
+      if (!have_been_moved_.value_or(true)) {
+        WarnOnce("misnamed", absl::StrCat("the clouds name the world frame ", scans_.frame,
+                                          ", but their points lie around the sensor, and are taken "
+                                          "so; let the driver name the sensor's frame"));
+      }
+    }
+    return have_been_moved_.value_or(true);
   }
 
   absl::Status PlayPackets(const BagMessage& message) {
@@ -68,25 +145,29 @@ class BagRecording final : public QueuedRecording {
     return absl::OkStatus();
   }
 
-  absl::Status PlayPoses(const BagMessage& message) {
+  // `topic` is as PoseChain takes it.
+  absl::Status PlayPoses(const BagMessage& message, const std::string& topic) {
     const absl::StatusOr<std::vector<Transform>> transforms = ParseTransforms(message);
     if (!transforms.ok()) return transforms.status();
     for (const Transform& transform : *transforms) {
-      if (!poses_.child.empty() && transform.child != poses_.child) continue;
-      if (std::exchange(last_pose_time_, transform.stamp) == transform.stamp) continue;
-      const absl::StatusOr<Pose> pose = pose_converter_.Convert(transform.parent_from_child);
-      if (!pose.ok()) return FileError(poses_.topic, pose.status().message());
-      Queue(TimedPose{transform.stamp, *pose * poses_.child_from_sent});
+      const absl::Status status = chain_.Add(topic, transform);
+      if (!status.ok())
+        WarnOnce(absl::StatusCodeToString(status.code()),
+                 absl::StrCat(message.topic->name, ": ", status.message()));
     }
     return absl::OkStatus();
   }
 
   std::unique_ptr<Bag> bag_;
   TopicSurvey scans_;
-  PosePlan poses_;
-  PoseConverter pose_converter_;
-  CloudConverter converter_;
-  std::optional<TimeNs> last_pose_time_;
+  PosePlan plan_;
+  PoseChain chain_;
+
+  // For clouds in the world frame.
+  std::deque<WorldCloud> world_clouds_;
+  PoseTrail sensor_poses_;
+  std::optional<bool> have_been_moved_;
+  Vec3 last_tried_position_;
 };
 
 bool HoldsScans(const TopicSurvey& topic) { return topic.HoldsScans(); }
@@ -113,7 +194,12 @@ absl::StatusOr<const TopicSurvey*> ChooseScans(const BagSurvey& survey,
 }
 
 absl::Status NoScans(const fs::path& path, const BagSurvey& survey) {
-  if (!survey.first_error.ok()) return survey.first_error;
+  for (const auto& [name, topic] : survey.topics) {
+    const std::string& unread =
+        topic.unread_scans.empty() ? topic.sample.unsupported() : topic.unread_scans;
+    if (!unread.empty()) return FileError(path, absl::StrCat(name, " holds ", unread));
+  }
+  if (!survey.error.ok()) return survey.error;
   const auto name = [](std::string* out, const auto& topic) { out->append(topic.first); };
   return FileError(
       path, absl::StrCat(

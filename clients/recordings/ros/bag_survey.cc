@@ -1,9 +1,13 @@
 #include "clients/recordings/ros/bag_survey.h"
 
+#include <algorithm>
+#include <memory>
 #include <optional>
+#include <string_view>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "clients/recordings/clouds/cloud_converter.h"
 
 namespace sightline::internal {
 namespace {
@@ -12,15 +16,24 @@ bool IsNamed(const TopicSurvey& topic, const std::string& name) {
   return topic.name == name || topic.name == "/" + name;
 }
 
+void AddCloudToSurvey(const CloudMessage& cloud, TopicSurvey* topic) {
+  if (topic->points.empty()) {
+    topic->frame = cloud.frame;
+    topic->points = ReadPositions(cloud.table).value_or(std::vector<CloudPoint>());
+  }
+  if (cloud.frame == topic->frame) topic->stamps.push_back(cloud.stamp);
+}
+
 // Damaged messages are passed over here, and reported when they are played.
 const TopicSurvey& AddToSurvey(const BagMessage& message, BagSurvey* survey) {
   TopicSurvey& topic = survey->topics[message.topic->name];
   if (topic.messages++ == 0) {
     topic.name = message.topic->name;
     topic.kind = KindOf(*message.topic);
+    topic.unread_scans = DescribeUnreadScans(*message.topic);
   }
   if (topic.kind == MessageKind::kCloud) {
-    if (const auto cloud = ParseCloud(message); cloud.ok()) topic.frame = cloud->frame;
+    if (const auto cloud = ParseCloud(message); cloud.ok()) AddCloudToSurvey(*cloud, &topic);
   } else if (topic.kind == MessageKind::kPackets) {
     const auto parsed = ParsePackets(message);
     if (!parsed.ok()) return topic;
@@ -30,13 +43,36 @@ const TopicSurvey& AddToSurvey(const BagMessage& message, BagSurvey* survey) {
   } else if (topic.kind == MessageKind::kPose || topic.kind == MessageKind::kTransforms) {
     for (const Transform& transform : ParseTransforms(message).value_or(std::vector<Transform>())) {
       topic.frame = transform.child;
-      if (topic.kind == MessageKind::kTransforms) survey->frames.Add(transform);
+      topic.parent = transform.parent;
+      if (topic.kind == MessageKind::kTransforms)
+        survey->frames.Add(transform, /*is_static=*/!topic.IsTf());
     }
   } else if (topic.kind == MessageKind::kText) {
     const std::string_view text = ParseText(message);
     if (text.find("beam_altitude_angles") != std::string_view::npos) topic.ouster_metadata = text;
   }
   return topic;
+}
+
+bool MayBeStanding(const BagSurvey& survey, const std::string& frame) {
+  std::optional<FrameLink> constant;
+  return survey.frames.WorldOf(frame, /*trusts_constant=*/false, &constant).empty() && constant &&
+         !constant->is_static;
+}
+
+void FollowTfWhileStanding(Bag& bag, const std::string& frame, TimeNs first_scan_time,
+                           BagSurvey* survey) {
+  constexpr TimeNs kDurationNs = 120 * kNsPerSecond;
+  if (std::ranges::any_of(survey->topics,
+                          [](const auto& topic) { return topic.second.HoldsPoses(); }))
+    return;
+  BagMessage message = {.receive_time = first_scan_time};
+  while (message.receive_time - first_scan_time < kDurationNs && MayBeStanding(*survey, frame)) {
+    const absl::StatusOr<bool> more = bag.Next(&message);
+    if (absl::IsDataLoss(more.status())) continue;
+    if (!more.value_or(false)) break;
+    if (KindOf(*message.topic) == MessageKind::kTransforms) AddToSurvey(message, survey);
+  }
 }
 
 }  // namespace
@@ -48,21 +84,26 @@ absl::StatusOr<BagSurvey> BagSurvey::Take(const std::filesystem::path& path,
   if (!bag.ok()) return bag.status();
   BagSurvey survey;
   std::optional<TimeNs> first_scan_time;
+  std::string scan_frame;
   bool awaits_poses = !options.pose_topic.empty();
   BagMessage message;
   while (awaits_poses || !first_scan_time ||
          message.receive_time - *first_scan_time < kDurationNs) {
     const absl::StatusOr<bool> more = (*bag)->Next(&message);
-    survey.first_error.Update(more.status());
+    survey.error.Update(more.status());
     if (absl::IsDataLoss(more.status())) continue;
-    if (!more.value_or(false)) break;
+    if (absl::IsResourceExhausted(more.status())) survey.error = more.status();
+    if (!more.value_or(false)) return survey;
     const TopicSurvey& topic = AddToSurvey(message, &survey);
     if (IsNamed(topic, options.pose_topic) && topic.messages > 1) awaits_poses = false;
     if (!first_scan_time && topic.HoldsScans() &&
         (options.topic.empty() || IsNamed(topic, options.topic))) {
       first_scan_time = message.receive_time;
+      scan_frame = topic.frame;
     }
   }
+  if (!options.no_poses && options.pose_file.empty() && options.pose_topic.empty())
+    FollowTfWhileStanding(**bag, scan_frame, *first_scan_time, &survey);
   return survey;
 }
 

@@ -3,6 +3,7 @@
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_SURVEY_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_ROS_BAG_SURVEY_H_
 
+#include <cstdint>
 #include <filesystem>
 #include <map>
 #include <string>
@@ -18,17 +19,28 @@ namespace sightline::internal {
 // What the first messages of one topic hold.
 struct TopicSurvey {
   bool HoldsScans() const { return kind == MessageKind::kCloud || !sample.payloads().empty(); }
+  bool HoldsPoses() const {
+    // A topic with one pose is probably a navigation goal or an initial guess.
+    return kind == MessageKind::kPose && messages > 1;
+  }
+  bool IsTf() const { return kind == MessageKind::kTransforms && !name.ends_with("_static"); }
 
   std::string name;
   MessageKind kind = MessageKind::kOther;
   int64_t messages = 0;
-  std::string frame;  // The frame of the scans, or the frame whose poses the topic gives.
+  std::string frame;   // The frame of the scans, or the frame whose poses the topic gives.
+  std::string parent;  // The frame in which it gives them.
   Pose frame_from_sensor;
+  std::vector<CloudPoint> points;  // Of the first cloud that has any.
+  std::vector<TimeNs> stamps;      // Of the clouds in `frame`.
+  std::string unread_scans;        // As from DescribeUnreadScans.
   PacketSample sample;
   std::string ouster_metadata;
 };
 
-// What a bag holds up to 5 s after its first scan.
+// What a bag holds up to 5 s after its first scan. If its only poses are a link of tf that has not
+// changed by then, tf is followed for up to 2 minutes, to tell a standing vehicle from a fixed
+// link.
 struct BagSurvey {
   static absl::StatusOr<BagSurvey> Take(const std::filesystem::path& path,
                                         const RecordingOptions& options);
@@ -43,7 +55,7 @@ struct BagSurvey {
 
   std::map<std::string, TopicSurvey> topics;
   FrameTree frames;
-  absl::Status first_error;
+  absl::Status error;  // The first, or that of a limit which ended the survey.
 };
 
 }  // namespace sightline::internal

@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <memory>
 
+#include "absl/strings/str_format.h"
+
 namespace sightline::internal {
 namespace {
 
@@ -76,8 +78,19 @@ bool DecompressZstd(std::string_view packed, const Take& take) {
 
 }  // namespace
 
+absl::Status UnpackBudget::Spend(uint64_t bytes) {
+  if (bytes <= left_bytes_) {
+    left_bytes_ -= bytes;
+    return absl::OkStatus();
+  }
+  return absl::ResourceExhaustedError(
+      absl::StrFormat("unpacks to more than %d MiB plus %d times its size, the limit for a bag; if "
+                      "it is sound, decompress it first",
+                      kFreeBytes >> 20, kMaxRatio));
+}
+
 absl::Status DecompressInPieces(std::string_view method, std::string_view packed,
-                                const Take& take) {
+                                UnpackBudget* budget, const Take& take) {
   const std::string name(method.substr(0, 40));
   const auto decompress = name == "bz2"    ? DecompressBz2
                           : name == "lz4"  ? DecompressLz4
@@ -85,18 +98,23 @@ absl::Status DecompressInPieces(std::string_view method, std::string_view packed
                                            : nullptr;
   if (decompress == nullptr)
     return absl::UnimplementedError("the compression \"" + name + "\" is unknown");
-  if (decompress(packed, take)) return absl::OkStatus();
+  absl::Status spent;
+  const auto take_within_budget = [&](std::string_view piece) {
+    spent = budget->Spend(piece.size());
+    return spent.ok() && take(piece);
+  };
+  if (decompress(packed, take_within_budget) || !spent.ok()) return spent;
   return absl::DataLossError("the " + name + " data is damaged, or larger than stated");
 }
 
 absl::Status Decompress(std::string_view method, std::string_view packed, uint64_t max_bytes,
-                        std::string* bytes) {
+                        UnpackBudget* budget, std::string* bytes) {
   if (method.empty() || method == "none") {
     *bytes = packed;
-    return absl::OkStatus();
+    return budget->Spend(packed.size());
   }
   bytes->clear();
-  return DecompressInPieces(method, packed, [&](std::string_view piece) {
+  return DecompressInPieces(method, packed, budget, [&](std::string_view piece) {
     return bytes->append(piece).size() <= std::min(max_bytes, kMaxRecordBytes);
   });
 }

@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/sensors/packet_decoder.h"
+#include "engine/sensors/sensor_identity.h"
 
 namespace sightline::internal {
 namespace {
@@ -58,11 +62,25 @@ std::string_view ReadPayload(ByteReader& reader, const Topic& topic) {
   if (TypeName(topic) == "VelodyneScan") return reader.Bytes(kVelodyneBytes);
   if (TypeName(topic) == "NebulaPackets") return reader.LengthPrefixed();
   // Hesai's buffer is followed by its used size. In some drivers it is an array without a length,
-  // and then starts with the packet's EE FF.
-  const bool is_array = reader.rest().starts_with("\xEE\xFF");
+  // and then starts with the packet's marker, which is too large for a length.
+  const bool is_array =
+      reader.rest().starts_with("\xEE\xFF") || reader.rest().starts_with("\xFF\xEE");
   const std::string_view buffer =
       is_array ? reader.Bytes(kPandarBufferBytes) : reader.LengthPrefixed();
   return buffer.substr(0, reader.Read<uint32_t>());
+}
+
+// For packets that all have the time at which their message was received. That is when the last one
+// came, and the sensor's own stamps tell how much earlier the others did.
+void SpreadBackwards(PacketBatch* packets) {
+  constexpr TimeNs kHourNs = 3600 * kNsPerSecond;
+  const std::optional<TimeNs> last = StampOfPacket(BytesOf(packets->back().payload));
+  for (Packet& packet : *packets) {
+    const std::optional<TimeNs> stamp = StampOfPacket(BytesOf(packet.payload));
+    if (!last || !stamp) continue;
+    const TimeNs age = ((*last - *stamp) % kHourNs + kHourNs) % kHourNs;
+    if (age < kNsPerSecond) packet.arrival_time -= age;
+  }
 }
 
 Pose ReadPose(ByteReader& reader) {
@@ -92,6 +110,22 @@ MessageKind KindOf(const Topic& topic) {
   return entry == kKinds.end() ? kOther : entry->second;
 }
 
+std::string DescribeUnreadScans(const Topic& topic) {
+  using Entry = std::pair<std::string_view, const char*>;
+  constexpr auto kUnread =
+      std::to_array<Entry>({{"RobosenseScan", "RoboSense packets"},
+                            {"RslidarPacket", "RoboSense packets"},
+                            {"rslidarScan", "RoboSense packets"},
+                            {"CustomMsg", "Livox's own clouds"},
+                            {"LaserScan", "scans of one plane"},
+                            {"PointCloud", "clouds of the old type PointCloud"},
+                            {"CompressedPointCloud2", "compressed clouds"}});
+  const auto* entry = std::ranges::find(kUnread, TypeName(topic), &Entry::first);
+  return entry == kUnread.end()
+             ? ""
+             : absl::StrCat(entry->second, ", which are not read; record PointCloud2 instead");
+}
+
 absl::StatusOr<CloudMessage> ParseCloud(const BagMessage& message) {
   ByteReader reader(message.data, message.topic->encoding);
   CloudMessage cloud;
@@ -102,6 +136,8 @@ absl::StatusOr<CloudMessage> ParseCloud(const BagMessage& message) {
   const size_t row_bytes = reader.Read<uint32_t>();
   table.data = reader.LengthPrefixed();
   if (!reader.ok()) return Damaged(message);
+  const bool is_dense = reader.Read<uint8_t>() != 0;
+  table.has_gaps = !is_dense;
   for (PointField& field : table.fields) field.stride_bytes = point_bytes;
   // Publishers often get the row's size wrong, so it counts only where the data agrees.
   if (row_bytes > table.width * point_bytes && row_bytes * table.height == table.data.size()) {
@@ -132,6 +168,11 @@ absl::StatusOr<PacketsMessage> ParsePackets(const BagMessage& message) {
       const TimeNs stamp = ReadStamp(reader, message.receive_time);
       parsed.packets.push_back({stamp, std::string(ReadPayload(reader, *message.topic))});
     }
+    const auto lacks_stamp = [&](const Packet& packet) {
+      return packet.arrival_time == message.receive_time;
+    };
+    if (!parsed.packets.empty() && std::ranges::all_of(parsed.packets, lacks_stamp))
+      SpreadBackwards(&parsed.packets);
   }
   // Hesai's own frame has azimuth 0 along y.
   if (type == "PandarScan" || type == "UdpFrame") {

@@ -19,6 +19,8 @@ namespace sightline::internal {
 enum class MessageKind : uint8_t { kOther, kCloud, kPackets, kPose, kTransforms, kText };
 
 MessageKind KindOf(const Topic& topic);
+// For a type of scans that we do not read, says what they are and what to do. Otherwise empty.
+std::string DescribeUnreadScans(const Topic& topic);
 
 struct CloudMessage {
   TimeNs stamp = 0;

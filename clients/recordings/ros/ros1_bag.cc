@@ -1,16 +1,28 @@
 // A ROS 1 bag is a list of records, each a header of "name=value" fields and then data. Chunks
 // hold further records. See https://wiki.ros.org/Bags/Format/2.0.
 
-#include <map>
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
-#include "clients/recordings/ros/bag.h"
+#include "clients/recordings/ros/chunked_bag.h"
 #include "clients/recordings/ros/decompress.h"
 #include "clients/recordings/ros/record_file.h"
 
 namespace sightline::internal {
 namespace {
 
-enum class Ros1Op : uint8_t { kMessage = 2, kChunk = 5, kConnection = 7 };
+enum class Ros1Op : uint8_t {
+  kMessage = 2,
+  kIndex = 4,
+  kChunk = 5,
+  kChunkInfo = 6,
+  kConnection = 7
+};
 
 // Empty if there is no such field.
 std::string_view Field(std::string_view header, std::string_view name) {
@@ -28,65 +40,123 @@ Value NumberField(std::string_view header, std::string_view name) {
   return ByteReader(Field(header, name)).Read<Value>();
 }
 
-class Ros1Bag final : public Bag {
- public:
-  explicit Ros1Bag(const std::filesystem::path& path) : file_(path, kRos1BagMagic.size()) {}
+TimeNs Ros1Time(std::string_view bytes) {
+  ByteReader reader(bytes);
+  const TimeNs whole_seconds = reader.Read<uint32_t>() * kNsPerSecond;
+  return whole_seconds + reader.Read<uint32_t>();
+}
 
-  absl::StatusOr<bool> Next(BagMessage* message) override {
-    while (!chunk_rest_.empty() || !file_.AtEnd()) {
-      std::string_view header;
-      std::string_view data;
-      if (absl::Status status = NextRecord(&header, &data); !status.ok()) return status;
-      const auto op = NumberField<Ros1Op>(header, "op");
-      const auto connection = NumberField<uint32_t>(header, "conn");
-      if (op == Ros1Op::kConnection) {
-        topics_[connection] = {std::string(Field(header, "topic")),
-                               std::string(Field(data, "type"))};
-      } else if (op == Ros1Op::kMessage && topics_.contains(connection)) {
-        ByteReader time(Field(header, "time"));
-        const TimeNs whole_seconds = time.Read<uint32_t>() * kNsPerSecond;
-        *message = {&topics_[connection], whole_seconds + time.Read<uint32_t>(), data};
-        return true;
-      }
-    }
-    return false;
-  }
+class Ros1Bag final : public ChunkedBag {
+ public:
+  explicit Ros1Bag(const BagFile& file) : file_(file.path, file.name), budget_(file.budget) {}
 
  private:
-  // Reads the next record of the current chunk, or else of the file. A chunk record is
-  // decompressed.
-  absl::Status NextRecord(std::string_view* header, std::string_view* data) {
-    if (!chunk_rest_.empty()) {
-      ByteReader reader(chunk_rest_);
-      *header = reader.LengthPrefixed();
-      *data = reader.LengthPrefixed();
-      chunk_rest_ = reader.ok() ? reader.rest() : "";
-      return reader.ok() ? absl::OkStatus() : file_.Damage("a record is longer than its chunk");
+  absl::Status ListChunks(std::vector<Chunk>* chunks) override {
+    if (file_.Seek(kRos1BagMagic.size()).ok() && ReadHeader().ok()) {
+      const auto index_at = NumberField<uint64_t>(header_, "index_pos");
+      const auto count = NumberField<uint32_t>(header_, "chunk_count");
+      if (index_at > 0 && count > 0 && ListFrom(index_at, /*in_index=*/true, chunks).ok() &&
+          chunks->size() == count)
+        return absl::OkStatus();
     }
-    absl::Status status = file_.ReadLengthPrefixed(&header_);
-    if (status.ok()) status = file_.ReadLengthPrefixed(&data_);
-    *header = header_;
-    *data = data_;
-    if (!status.ok() || NumberField<Ros1Op>(header_, "op") != Ros1Op::kChunk) return status;
+    chunks->clear();
+    return ListFrom(kRos1BagMagic.size(), /*in_index=*/false, chunks);
+  }
+
+  absl::Status ListFrom(uint64_t offset, bool in_index, std::vector<Chunk>* chunks) {
+    absl::Status status = file_.Seek(offset);
+    while (status.ok() && !file_.AtEnd()) {
+      offset = file_.offset();
+      if (status = ReadHeader(); !status.ok()) break;
+      const uint64_t end = file_.offset() + data_bytes_;
+      const auto op = NumberField<Ros1Op>(header_, "op");
+      if (end > file_.size()) return file_.Seek(end);
+      if (op == Ros1Op::kConnection) {
+        status = file_.Read(data_bytes_, &data_);
+        AddConnection(header_, data_);
+      } else if (op == Ros1Op::kChunkInfo && in_index) {
+        chunks->push_back(
+            {NumberField<uint64_t>(header_, "chunk_pos"), Ros1Time(Field(header_, "start_time"))});
+      } else if (op == Ros1Op::kMessage) {
+        chunks->push_back({offset, Ros1Time(Field(header_, "time"))});
+      } else if (op == Ros1Op::kChunk && data_bytes_ > 0) {
+        chunks->push_back({offset, Field(header_, "compression") == "none" ? FirstTimeBefore(end)
+                                                                           : std::nullopt});
+      } else if (op == Ros1Op::kIndex && !chunks->empty() &&
+                 file_.Read(std::min<uint32_t>(data_bytes_, 8), &data_).ok()) {
+        std::optional<TimeNs>& start = chunks->back().start_time;
+        start = std::min(start.value_or(Ros1Time(data_)), Ros1Time(data_));
+      }
+      status.Update(file_.Seek(end));
+    }
+    return status;
+  }
+
+  // Of the first message among the records from here to `end`.
+  std::optional<TimeNs> FirstTimeBefore(uint64_t end) {
+    while (file_.offset() < end && ReadHeader().ok()) {
+      if (NumberField<Ros1Op>(header_, "op") == Ros1Op::kMessage)
+        return Ros1Time(Field(header_, "time"));
+      if (!file_.Skip(data_bytes_).ok()) break;
+    }
+    return 0;  // It holds only connections.
+  }
+
+  absl::Status ReadChunk(uint64_t offset, std::string* bytes,
+                         std::vector<Entry>* entries) override {
+    absl::Status status = file_.Seek(offset);
+    if (status.ok()) status = ReadHeader();
+    if (status.ok()) status = file_.Read(data_bytes_, &data_);
+    if (!status.ok()) return status;
     status = Decompress(Field(header_, "compression"), data_,
-                        NumberField<uint32_t>(header_, "size"), &chunk_);
-    if (!status.ok()) return file_.Damage(status.message());
-    chunk_rest_ = chunk_;
+                        NumberField<uint32_t>(header_, "size"), budget_, bytes);
+    if (!status.ok()) return file_.Damage(status);
+    if (NumberField<Ros1Op>(header_, "op") != Ros1Op::kChunk) {
+      AddRecord(header_, *bytes, entries);
+      return absl::OkStatus();
+    }
+    for (ByteReader reader(*bytes); !reader.rest().empty();) {
+      const std::string_view header = reader.LengthPrefixed();
+      const std::string_view data = reader.LengthPrefixed();
+      if (!reader.ok()) return file_.Damage("a record is longer than its chunk");
+      if (header.empty()) return file_.Damage("a chunk holds zeros in place of records");
+      AddRecord(header, data, entries);
+    }
     return absl::OkStatus();
   }
 
+  void AddRecord(std::string_view header, std::string_view data, std::vector<Entry>* entries) {
+    const auto op = NumberField<Ros1Op>(header, "op");
+    if (op == Ros1Op::kConnection) AddConnection(header, data);
+    if (op == Ros1Op::kMessage)
+      entries->push_back(
+          {Ros1Time(Field(header, "time")), NumberField<uint32_t>(header, "conn"), data});
+  }
+
+  void AddConnection(std::string_view header, std::string_view data) {
+    SetTopic(NumberField<uint32_t>(header, "conn"),
+             {std::string(Field(header, "topic")), std::string(Field(data, "type"))});
+  }
+
+  // Reads a record up to its data.
+  absl::Status ReadHeader() {
+    absl::Status status = file_.ReadLengthPrefixed(&header_);
+    if (status.ok() && header_.empty())
+      return file_.Damage("zeros stand in place of the remaining records");
+    if (status.ok()) status = file_.Read(sizeof(data_bytes_), &data_);
+    data_bytes_ = ByteReader(data_).Read<uint32_t>();
+    return status;
+  }
+
   RecordFile file_;
-  std::map<uint32_t, Topic> topics_;  // By connection.
+  UnpackBudget* budget_;
   std::string header_;
+  uint32_t data_bytes_ = 0;
   std::string data_;
-  std::string chunk_;
-  std::string_view chunk_rest_;
 };
 
 }  // namespace
 
-std::unique_ptr<Bag> OpenRos1Bag(const std::filesystem::path& path) {
-  return std::make_unique<Ros1Bag>(path);
-}
+std::unique_ptr<Bag> OpenRos1Bag(const BagFile& file) { return std::make_unique<Ros1Bag>(file); }
 
 }  // namespace sightline::internal

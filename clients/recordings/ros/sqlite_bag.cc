@@ -2,7 +2,13 @@
 
 #include <sqlite3.h>
 
+#include <algorithm>
+#include <cstdint>
+#include <filesystem>
 #include <map>
+#include <memory>
+#include <string>
+#include <string_view>
 
 #include "absl/strings/str_replace.h"
 #include "clients/recordings/ros/bag.h"
@@ -31,18 +37,35 @@ std::string UriOf(const std::filesystem::path& path) {
          (has_log ? "" : "?immutable=1");
 }
 
+// The header gives the size of a page and their number, both big-endian.
+bool IsCutOffDatabase(const std::filesystem::path& path) {
+  const std::string header = ReadFileStart(path, 32);
+  const auto number = [&header](size_t at, size_t bytes) {
+    uint64_t value = 0;
+    for (const char byte : header.substr(std::min(at, header.size()), bytes))
+      value = value << 8 | static_cast<uint8_t>(byte);
+    return value;
+  };
+  const uint64_t page_bytes = number(16, 2) == 1 ? 65536 : number(16, 2);
+  std::error_code error;
+  return std::filesystem::file_size(path, error) < page_bytes * number(28, 4);
+}
+
 class SqliteBag final : public Bag {
  public:
-  absl::Status Open(const std::filesystem::path& path) {
-    path_ = path;
+  absl::Status Open(const BagFile& file) {
+    name_ = file.name;
+    is_cut_off_ = IsCutOffDatabase(file.path);
     sqlite3* database = nullptr;
-    const int code = sqlite3_open_v2(UriOf(path).c_str(), &database,
+    const int code = sqlite3_open_v2(UriOf(file.path).c_str(), &database,
                                      SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
     database_.reset(database);
     if (code != SQLITE_OK) return Error();
     // Views are disabled, because one in a hostile file could produce rows without end.
     sqlite3_db_config(database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
     sqlite3_limit(database, SQLITE_LIMIT_LENGTH, kMaxRecordBytes);
+    // Without this, SQLite refuses a file that has fewer pages than it states. It is not written.
+    if (is_cut_off_) sqlite3_db_config(database, SQLITE_DBCONFIG_WRITABLE_SCHEMA, 1, nullptr);
 
     const Query topics = Prepare("SELECT id, name, type FROM topics");
     if (topics == nullptr) return Error();
@@ -50,7 +73,10 @@ class SqliteBag final : public Bag {
       topics_[sqlite3_column_int64(topics.get(), 0)] = {
           std::string(Cell(topics, 1)), std::string(Cell(topics, 2)), Encoding::kCdr};
     }
-    messages_ = Prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY timestamp");
+    // The index may lie in the part that is lost, and sorting would fail before the first row.
+    messages_ =
+        Prepare(is_cut_off_ ? "SELECT topic_id, timestamp, data FROM messages NOT INDEXED"
+                            : "SELECT topic_id, timestamp, data FROM messages ORDER BY timestamp");
     return messages_ == nullptr ? Error() : absl::OkStatus();
   }
 
@@ -74,9 +100,12 @@ class SqliteBag final : public Bag {
     return Query(query);
   }
 
-  absl::Status Error() const { return FileError(path_, sqlite3_errmsg(database_.get())); }
+  absl::Status Error() const {
+    return is_cut_off_ ? CutOffError(name_) : FileError(name_, sqlite3_errmsg(database_.get()));
+  }
 
-  std::filesystem::path path_;
+  std::filesystem::path name_;
+  bool is_cut_off_ = false;
   std::unique_ptr<sqlite3, Closer> database_;
   Query messages_;
   std::map<int64_t, Topic> topics_;
@@ -84,9 +113,9 @@ class SqliteBag final : public Bag {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Bag>> OpenSqliteBag(const std::filesystem::path& path) {
+absl::StatusOr<std::unique_ptr<Bag>> OpenSqliteBag(const BagFile& file) {
   auto bag = std::make_unique<SqliteBag>();
-  if (absl::Status status = bag->Open(path); !status.ok()) return status;
+  if (absl::Status status = bag->Open(file); !status.ok()) return status;
   return bag;
 }
 

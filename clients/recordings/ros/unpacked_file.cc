@@ -4,54 +4,87 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include <cstdio>
 #include <cstdlib>
-#include <fstream>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
 
-#include "clients/recordings/ros/decompress.h"
+#include "absl/strings/str_cat.h"
 #include "clients/recordings/text/text_file.h"
 
 namespace sightline::internal {
 
 absl::StatusOr<std::unique_ptr<UnpackedFile>> UnpackedFile::Create(
-    const std::filesystem::path& packed) {
-  std::error_code error;
-  std::string name = std::filesystem::temp_directory_path(error) / "sightline-bag-XXXXXX";
-  const int created = mkstemp(name.data());
-  if (created < 0) return WriteError(name);
-  close(created);
+    const std::filesystem::path& packed, UnpackBudget* budget,
+    absl::FunctionRef<bool(std::string_view)> is_wanted) {
   auto file = std::make_unique<UnpackedFile>();
-  file->path_ = name;
-  // Where the file system allows, the file has no name while it grows, so a kill leaves nothing.
-  const std::unique_ptr<FILE, int (*)(FILE*)> unnamed(
-      fdopen(open(file->path_.parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600), "w"),
-      fclose);
-  const std::string growing =
-      unnamed ? "/proc/self/fd/" + std::to_string(fileno(unnamed.get())) : name;
-  if (unnamed) unlink(name.c_str());
+  absl::Status status = file->Open();
+  if (status.ok()) status = file->Fill(packed, budget, is_wanted);
+  if (status.ok()) status = file->Name();
+  if (!status.ok()) return status;
+  return file;
+}
 
+UnpackedFile::~UnpackedFile() {
+  if (descriptor_ >= 0) close(descriptor_);
+  if (has_name_) unlink(path_.c_str());
+}
+
+// Where the file system allows it, the file has no name while it is filled.
+absl::Status UnpackedFile::Open() {
+  std::error_code error;
+  const std::filesystem::path folder = std::filesystem::temp_directory_path(error);
+  if (error)
+    return absl::UnavailableError("$TMPDIR is no folder to unpack a bag in: " + error.message());
+  std::string name = folder / "sightline-bag-XXXXXX";
+  descriptor_ = mkostemp(name.data(), O_CLOEXEC);
+  if (descriptor_ < 0) return WriteError(name);
+  path_ = name;
+  const int nameless = access("/proc/self/fd", F_OK) == 0
+                           ? open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600)
+                           : -1;
+  has_name_ = nameless < 0;
+  if (has_name_) return absl::OkStatus();
+  close(std::exchange(descriptor_, nameless));
+  unlink(path_.c_str());
+  return absl::OkStatus();
+}
+
+absl::Status UnpackedFile::Fill(const std::filesystem::path& packed, UnpackBudget* budget,
+                                absl::FunctionRef<bool(std::string_view)> is_wanted) {
+  std::error_code error;
   const size_t size = std::filesystem::file_size(packed, error);
   const int source = open(packed.c_str(), O_RDONLY | O_CLOEXEC);
   void* bytes = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, source, 0);
   close(source);
   if (bytes == MAP_FAILED) return FileError(packed, "cannot be read");
-  std::ofstream target(growing, std::ios::binary);
+  bool has_begun = false;
+  absl::Status refusal;
   const absl::Status status = DecompressInPieces(
-      "zstd", {static_cast<const char*>(bytes), size},
-      [&](std::string_view piece) { return target.write(piece.data(), piece.size()).good(); });
+      "zstd", {static_cast<const char*>(bytes), size}, budget, [&](std::string_view piece) {
+        if (!piece.empty() && !std::exchange(has_begun, true) && !is_wanted(piece))
+          refusal = FileError(packed, "holds no bag");
+        while (refusal.ok() && !piece.empty()) {
+          const ssize_t written = write(descriptor_, piece.data(), piece.size());
+          if (written <= 0) refusal = WriteError(path_);
+          if (written > 0) piece.remove_prefix(written);
+        }
+        return refusal.ok();
+      });
   munmap(bytes, size);
-  if (!target.flush()) return WriteError(name);
-  if (!status.ok()) return FileError(packed, status.message());
-  if (unnamed &&
-      linkat(AT_FDCWD, growing.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) != 0) {
-    return WriteError(name);
-  }
-  return file;
+  is_whole_ = status.ok();
+  if (!refusal.ok()) return refusal;
+  if (has_begun && !absl::IsResourceExhausted(status)) return absl::OkStatus();
+  return FileError(packed, status.ok() ? "holds no bag" : status.message());
 }
 
-UnpackedFile::~UnpackedFile() {
-  std::error_code error;
-  std::filesystem::remove(path_, error);
+absl::Status UnpackedFile::Name() {
+  const std::string nameless = absl::StrCat("/proc/self/fd/", descriptor_);
+  has_name_ = has_name_ ||
+              linkat(AT_FDCWD, nameless.c_str(), AT_FDCWD, path_.c_str(), AT_SYMLINK_FOLLOW) == 0;
+  return has_name_ ? absl::OkStatus() : WriteError(path_);
 }
 
 }  // namespace sightline::internal

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <optional>
 #include <system_error>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -21,8 +22,24 @@
 namespace sightline {
 namespace {
 
-// No scan or text file comes near this, so a larger file is a mistake and is not loaded.
-constexpr uintmax_t kMaxFileBytes = 256 << 20;
+// Lines and words take many times their size once they are parsed.
+absl::Status CheckLines(const std::filesystem::path& path, absl::string_view bytes) {
+  constexpr int kMaxLines = 5'000'000;
+  constexpr size_t kMaxLineBytes = 4 << 20;
+  const char line_end = absl::StrContains(bytes, '\n') ? '\n' : '\r';
+  int lines = 0;
+  for (const absl::string_view line : absl::StrSplit(bytes, line_end)) {
+    if (++lines > kMaxLines) {
+      return FileError(path,
+                       absl::StrCat("has over ", kMaxLines, " lines, the limit for a text file"));
+    }
+    if (line.size() > kMaxLineBytes) {
+      return FileError(path, absl::StrCat("line ", lines, " has over ", kMaxLineBytes >> 20,
+                                          " MiB, the limit for a line of text"));
+    }
+  }
+  return absl::OkStatus();
+}
 
 // Our formats start with ASCII, so zero bytes show a wide encoding even without a byte-order mark.
 const char* DetectEncoding(absl::string_view bytes) {
@@ -95,7 +112,11 @@ absl::Status ReadBinaryFileInto(const std::filesystem::path& path,
     return absl::NotFoundError(path.string() + ": the file is missing");
   }
   if (error) return FileError(path, error.message());
-  if (size > kMaxFileBytes) return FileError(path, absl::StrCat(size, " bytes are too many"));
+  if (size > kMaxFileBytes) {
+    return FileError(
+        path, absl::StrCat(size, " bytes are too many; the limit for a scan or a text file is ",
+                           kMaxFileBytes >> 20, " MiB"));
+  }
 
   char* const room = make_room(size);
   if (!std::ifstream(path, std::ios::binary).read(room, size)) {
@@ -147,15 +168,19 @@ absl::Status WriteFile(const std::filesystem::path& path, absl::string_view byte
 absl::StatusOr<std::string> ReadTextFile(const std::filesystem::path& path) {
   const absl::StatusOr<std::string> bytes = ReadBinaryFile(path);
   if (!bytes.ok()) return bytes.status();
+  if (absl::Status status = CheckLines(path, *bytes); !status.ok()) return status;
   std::optional<std::string> text = ToUtf8(*bytes, DetectEncoding(*bytes));
   if (!text) text = ToUtf8(*bytes, "ISO-8859-1");
   if (!text || absl::StrContains(*text, '\0')) return FileError(path, "is not a text file");
-  return absl::StrReplaceAll(*text, {{"\uFEFF", ""},
-                                     {"\x1A", ""},  // The end-of-file mark of DOS.
-                                     {"\r\n", "\n"},
-                                     {"\r", "\n"},
-                                     {"\u00A0", " "},
-                                     {"\u2212", "-"}});
+  *text = absl::StrReplaceAll(*text, {{"\uFEFF", ""},
+                                      {"\x1A", ""},  // The end-of-file mark of DOS.
+                                      {"\r\n", "\n"},
+                                      {"\r", "\n"},
+                                      {"\u00A0", " "},
+                                      {"\u2212", "-"}});
+  // Mixed line ends have only now become lines.
+  if (absl::Status status = CheckLines(path, *text); !status.ok()) return status;
+  return *std::move(text);
 }
 
 std::string CleanLine(absl::string_view whole_line) {
@@ -187,15 +212,18 @@ std::vector<absl::string_view> SplitNumbers(absl::string_view text) {
 
 absl::StatusOr<std::vector<double>> ParseNumbers(absl::string_view text, int min_count,
                                                  int max_count, NotFinite not_finite) {
+  constexpr size_t kMaxSurplus = 100;  // More words than that are only counted.
+  const std::vector<absl::string_view> words = SplitNumbers(text);
   std::vector<double> numbers;
-  for (const absl::string_view word : SplitNumbers(text)) {
+  for (const absl::string_view word : words) {
+    if (numbers.size() > max_count + kMaxSurplus) break;
     double& number = numbers.emplace_back();
     if (!absl::SimpleAtod(absl::StrReplaceAll(word, {{",", "."}}), &number) ||
         (not_finite == NotFinite::kRefused && !std::isfinite(number))) {
       return absl::InvalidArgumentError(absl::StrFormat("\"%.40s\" is not a finite number", word));
     }
   }
-  const int count = static_cast<int>(numbers.size());
+  const int count = static_cast<int>(words.size());
   if (count < min_count || count > max_count) {
     return absl::InvalidArgumentError(absl::StrFormat("holds %d numbers, but must hold %d", count,
                                                       std::clamp(count, min_count, max_count)));

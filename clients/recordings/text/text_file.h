@@ -15,6 +15,9 @@
 
 namespace sightline {
 
+// No scan or text file comes near this, so a larger file is a mistake and is not loaded.
+inline constexpr uintmax_t kMaxFileBytes = 256 << 20;
+
 // An error that names the file.
 absl::Status FileError(const std::filesystem::path& path, absl::string_view cause);
 
@@ -43,7 +46,8 @@ std::string ExtensionOf(const std::filesystem::path& path);
 absl::Status WriteFile(const std::filesystem::path& path, absl::string_view bytes);
 
 // As UTF-8, without a byte-order mark and with "\n" at the ends of lines. Reads UTF-8, UTF-16 and
-// UTF-32, and takes anything else for Latin-1.
+// UTF-32, and takes anything else for Latin-1. Refuses over 5 million lines, and lines of over 4
+// MiB.
 absl::StatusOr<std::string> ReadTextFile(const std::filesystem::path& path);
 
 struct TextLine {

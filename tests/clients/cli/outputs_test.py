@@ -182,6 +182,9 @@ class Outputs(CommandTest):
         self.assertEqual((warnings["empty_scan"], warnings["recording"]), (1, 1))
 
         os.truncate(scans / "000000.bin", 0)
+        self.assertIn("none of the 3 scans can be read",
+                      self.run_command("replay", scans, exit_code=1).stderr)
+        (scans / "000000.bin").write_bytes(bytes(16))
         self.assertIn("every scan of the recording is empty",
                       self.run_command("replay", scans, exit_code=1).stderr)
 

@@ -29,10 +29,10 @@ struct MessageWriter {
   MessageWriter& Text(const std::string& text) {
     return Put<uint32_t>(text.size() + cdr).Raw(cdr ? text + '\0' : text);
   }
-  MessageWriter& Header(uint32_t second, const std::string& frame) {
-    return (cdr ? *this : Put(0)).Put(second, 0).Text(frame);
+  MessageWriter& Header(uint32_t second, const std::string& frame, uint32_t nanosecond = 0) {
+    return (cdr ? *this : Put(0)).Put(second, nanosecond).Text(frame);
   }
-  MessageWriter& Place(Vec3 p) { return Put(p.x, p.y, p.z, 0.0, 0.0, 0.0, 1.0); }
+  MessageWriter& Place(Vec3 p, Quaternion q = {}) { return Put(p.x, p.y, p.z, q.x, q.y, q.z, q.w); }
   std::string Done() const { return cdr ? Pack(0x100) + bytes : bytes; }
 
   bool cdr;
@@ -126,6 +126,41 @@ MadeMessage MessageMaker::Tf(const std::string& topic, uint32_t second, const st
           MessageWriter{cdr}.Put(1).Header(second, parent).Text(child).Place(position).Done()};
 }
 
+MadeMessage MessageMaker::Scan(TimeNs time, const std::string& frame, const MadeScan& scan) const {
+  const uint32_t width = scan.points.size() / scan.height;
+  const uint32_t point_bytes = 4 * scan.fields.size();
+  MessageWriter writer = {cdr};
+  writer.Header(time / kNsPerSecond, frame, time % kNsPerSecond)
+      .Put(scan.height, width, point_bytes / 4);
+  for (uint32_t i = 0; i < scan.fields.size(); ++i)
+    writer.Text(scan.fields[i]).Put(4 * i, uint8_t{7}, 1);
+  writer.Put(false, point_bytes, width * point_bytes).Raw(Sized(scan.Bytes())).Put(true);
+  return {"/points", "sensor_msgs/PointCloud2", writer.Done(), time};
+}
+
+MadeMessage MessageMaker::Link(const std::string& topic, TimeNs time, const std::string& parent,
+                               const std::string& child, const Pose& pose) const {
+  const bool is_tf = topic.starts_with("/tf");
+  MessageWriter writer = {cdr};
+  if (is_tf) writer.Put(1);
+  writer.Header(time / kNsPerSecond, parent, time % kNsPerSecond)
+      .Text(child)
+      .Place(pose.position, pose.orientation);
+  return {topic, is_tf ? "tf2_msgs/TFMessage" : "nav_msgs/Odometry", writer.Done(), time};
+}
+
+MadeMessage MessageMaker::HesaiScan(const std::vector<std::string>& packets, bool as_arrays) const {
+  MessageWriter writer = {cdr};
+  writer.Header(1, "lidar").Put<uint32_t>(packets.size());
+  for (const std::string& packet : packets) {
+    writer.Put(0, 0)
+        .Raw(as_arrays ? packet + std::string(1500 - packet.size(), '\0') : Sized(packet))
+        .Put<uint32_t>(packet.size());
+  }
+  return {"/packets", as_arrays ? "pandar_msgs/PandarScan" : "hesai_ros_driver/UdpFrame",
+          writer.Done()};
+}
+
 std::string Compress(const std::string& method, const std::string& bytes) {
   if (method == "none") return bytes;
   std::string packed(2 * bytes.size() + 1000, '\0');
@@ -141,35 +176,54 @@ std::string Compress(const std::string& method, const std::string& bytes) {
   return packed.substr(0, size);
 }
 
-std::string Ros1Bag(const std::vector<MadeMessage>& messages, const std::string& method) {
-  std::string file = "#ROSBAG V2.0\n";
+std::string Ros1Bag(const std::vector<MadeMessage>& messages, const std::string& method,
+                    Index index) {
+  const auto head = [&](uint64_t index_at) {
+    return "#ROSBAG V2.0\n" +
+           Sized(Sized("op=\3") + Sized("index_pos=" + Pack(index_at)) +
+                 Sized("chunk_count=" + Pack<uint32_t>(messages.size()))) +
+           Sized("");
+  };
+  std::string file = head(0);
+  std::string tail;
   for (int i = 0; i < messages.size(); ++i) {
-    const auto& [topic, type, data] = messages[i];
+    const auto& [topic, type, data, receive_time] = messages[i];
+    const TimeNs time = receive_time.value_or(kNsPerSecond + i);
     const std::string connection = Sized("conn=" + Pack(i));
     std::string chunk = Sized(Sized("op=\7") + connection + Sized("topic=" + topic));
     chunk += Sized(Sized("type=" + type));
-    chunk += Sized(Sized("op=\2") + connection + Sized("time=" + Pack(1, i))) + Sized(data);
+    const std::string stamp = Pack<uint32_t, uint32_t>(time / kNsPerSecond, time % kNsPerSecond);
+    tail += chunk +
+            Sized(Sized("op=\6") + Sized("chunk_pos=" + Pack(file.size())) +
+                  Sized("start_time=" + stamp)) +
+            Sized("");
+    chunk += Sized(Sized("op=\2") + connection + Sized("time=" + stamp)) + Sized(data);
     file += Sized(Sized("op=\5") + Sized("compression=" + method) +
                   Sized("size=" + Pack<uint32_t>(chunk.size())));
     file += Sized(Compress(method, chunk));
   }
-  return file;
+  return index == Index::kNone ? file : head(file.size()) + file.substr(head(0).size()) + tail;
 }
 
-std::string Mcap(const std::vector<MadeMessage>& messages, const std::string& method) {
+std::string Mcap(const std::vector<MadeMessage>& messages, const std::string& method, Index index) {
+  std::string summary;
   const std::string magic = "\x89MCAP0\r\n";
   std::string file = magic + McapRecord(1, Sized("ros2") + Sized(""));
   for (int64_t i = 0; i < messages.size(); ++i) {
-    const auto& [topic, type, data] = messages[i];
+    const auto& [topic, type, data, receive_time] = messages[i];
+    const TimeNs time = receive_time.value_or(i);
     const auto id = static_cast<uint16_t>(i + 1);
     std::string chunk = McapRecord(3, Pack(id) + Sized(type) + Sized("ros2msg") + Sized(""));
     chunk += McapRecord(4, Pack(id, id) + Sized(topic) + Sized("cdr") + Pack(0));
-    chunk += McapRecord(5, Pack(id, 0, i, i) + data);
+    summary += chunk + McapRecord(8, Pack(time, time, file.size()));
+    chunk += McapRecord(5, Pack(id, 0, time, time) + data);
     const std::string packed = Compress(method, chunk);
-    file += McapRecord(6, Pack(i, i, chunk.size(), 0) + Sized(method == "none" ? "" : method) +
-                              Pack(packed.size()) + packed);
+    file += McapRecord(6, Pack(time, time, chunk.size(), 0) +
+                              Sized(method == "none" ? "" : method) + Pack(packed.size()) + packed);
   }
-  return file + McapRecord(15, Pack(0)) + McapRecord(2, std::string(20, '\0')) + magic;
+  file += McapRecord(15, Pack(0));
+  if (index == Index::kNone) return file + McapRecord(2, std::string(20, '\0')) + magic;
+  return file + summary + McapRecord(2, Pack(file.size(), uint64_t{0}, 0)) + magic;
 }
 
 std::string SqliteBag(const std::vector<MadeMessage>& messages) {

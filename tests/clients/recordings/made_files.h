@@ -2,10 +2,12 @@
 #define SIGHTLINE_TESTS_CLIENTS_RECORDINGS_MADE_FILES_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "engine/core/pose.h"
+#include "tests/clients/recordings/made_scans.h"
 
 // Small recordings of every format, written without the code that reads them.
 
@@ -35,6 +37,7 @@ struct MadeMessage {
   std::string topic;
   std::string type;
   std::string data;
+  std::optional<TimeNs> receive_time;  // By default, messages come a nanosecond apart.
 };
 
 // Writes messages for ROS 1, or in CDR for ROS 2.
@@ -47,6 +50,14 @@ struct MessageMaker {
   MadeMessage Tf(const std::string& topic, uint32_t second, const std::string& parent,
                  const std::string& child, Vec3 position) const;
 
+  // These are received at their stamps. A link is odometry unless its topic is tf's.
+  MadeMessage Scan(TimeNs time, const std::string& frame, const MadeScan& scan) const;
+  MadeMessage Link(const std::string& topic, TimeNs time, const std::string& parent,
+                   const std::string& child, const Pose& pose) const;
+
+  // Hesai's packets, without stamps. `as_arrays` pads each to 1500 bytes, and gives no length.
+  MadeMessage HesaiScan(const std::vector<std::string>& packets, bool as_arrays) const;
+
   bool cdr = true;
 };
 
@@ -54,8 +65,11 @@ struct MessageMaker {
 std::string Compress(const std::string& method, const std::string& bytes);
 
 // Each message gets a chunk of its own.
-std::string Ros1Bag(const std::vector<MadeMessage>& messages, const std::string& method = "none");
-std::string Mcap(const std::vector<MadeMessage>& messages, const std::string& method = "none");
+enum class Index : bool { kNone, kAtEnd };
+std::string Ros1Bag(const std::vector<MadeMessage>& messages, const std::string& method = "none",
+                    Index index = Index::kNone);
+std::string Mcap(const std::vector<MadeMessage>& messages, const std::string& method = "none",
+                 Index index = Index::kNone);
 std::string SqliteBag(const std::vector<MadeMessage>& messages);
 
 // The points of MessageMaker::Cloud.

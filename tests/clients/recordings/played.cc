@@ -1,5 +1,9 @@
 #include "tests/clients/recordings/played.h"
 
+#include <algorithm>
+#include <memory>
+#include <variant>
+
 namespace sightline::test {
 
 Played PlayAll(const std::filesystem::path& path, const RecordingOptions& options) {
@@ -13,14 +17,21 @@ Played PlayAll(const std::filesystem::path& path, const RecordingOptions& option
       played.packets.insert(played.packets.end(), batch->begin(), batch->end());
     } else if (const auto* cloud = std::get_if<PointCloud>(&record)) {
       played.clouds.push_back(*cloud);
+      played.order += 'c';
     } else if (const auto* pose = std::get_if<TimedPose>(&record)) {
       played.poses.push_back(*pose);
+      played.order += 'p';
     } else if (const auto* warning = std::get_if<RecordingWarning>(&record)) {
       played.warnings += warning->message + "\n";
     }
   }
   if (!more.ok()) played.error = more.status().ToString();
   return played;
+}
+
+bool WarnsOnlyOf(const Played& played, const std::string& text) {
+  return played.error.empty() && std::ranges::count(played.warnings, '\n') == 1 &&
+         played.warnings.find(text) != std::string::npos;
 }
 
 std::string BrokenPromise(const Played& played) {

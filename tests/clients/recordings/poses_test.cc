@@ -115,6 +115,7 @@ TEST_F(PosesTest, AFileOfOtherLinesIsGivenUp) {
   std::string text;
   for (int i = 0; i < 2000; ++i) text += "0\n";
   EXPECT_THAT(Play(text).error, HasSubstr("gave up after 1001 lines"));
+  EXPECT_THAT(Play(std::string(20'000, '0')).error, HasSubstr("over 16 KiB"));
 }
 
 TEST_F(PosesTest, ABagsPosesAreConvertedBeforeTfMovesThem) {

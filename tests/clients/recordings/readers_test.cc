@@ -1,7 +1,10 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <cstdint>
 #include <random>
+#include <string>
+#include <vector>
 
 #include "tests/clients/recordings/made_files.h"
 #include "tests/clients/recordings/played.h"
@@ -208,9 +211,14 @@ TEST_F(ReadersTest, PoseFilesOfEveryFormGiveTheSamePoses) {
 TEST_F(ReadersTest, DamageAnywhereKeepsThePromises) {
   std::mt19937 random(1);
   for (const std::string& file :
-       {Pcap(Frames(2)), Pcapng(Frames(2)), Ros1Bag(Drive(kRos1)), Ros1Bag(Drive(kRos1), "bz2"),
-        Mcap(Drive(kRos2)), Mcap(Drive(kRos2), "lz4"), SqliteBag(Drive(kRos2)),
-        kRos2.Cloud("", 1).data, Pcd("ascii"), Pcd("binary"), Pcd("binary_compressed")}) {
+       {Pcap(Frames(2)), Pcapng(Frames(2)), Ros1Bag(Drive(kRos1)),
+        Ros1Bag(Drive(kRos1), "bz2", Index::kAtEnd), Mcap(Drive(kRos2)),
+        Mcap(Drive(kRos2), "lz4", Index::kAtEnd), SqliteBag(Drive(kRos2)), kRos2.Cloud("", 1).data,
+        Pcd("ascii"), Pcd("binary"), Pcd("binary_compressed"),
+        "ply\nformat binary_little_endian 1.0\nelement vertex 1\nproperty float x\nproperty float "
+        "y\nproperty float z\nend_header\n" +
+            Pack(1.F, 2.F, 3.F),
+        MadeScan::From().Part(0, 200).Pcd("VIEWPOINT 1 2 3 1 0 0 0")}) {
     for (int round = 0; round < 200; ++round) {
       std::string damaged = file;
       for (int i = 0; i < 3; ++i) damaged[random() % file.size()] = static_cast<char>(random());
