@@ -61,7 +61,7 @@ double TraitVariance(const std::vector<Vec2>& columns) {
   return sum / columns.size();
 }
 
-// Returns nullopt if the numbers are too few, or their columns all alike.
+// Returns nullopt if the numbers are too few, or show nothing.
 std::optional<size_t> InferWidth(const std::vector<double>& numbers) {
   constexpr size_t kMinNumbers = 600;
   constexpr double kMinVariance = 0.003;
@@ -78,7 +78,11 @@ std::optional<size_t> InferWidth(const std::vector<double>& numbers) {
     std::vector<Vec2> columns = ColumnTraits(traits, width);
     if (TraitVariance(columns) > TraitVariance(best)) best = std::move(columns);
   }
-  if (TraitVariance(best) < kMinVariance) return std::nullopt;
+  if (TraitVariance(best) < kMinVariance) {
+    // Indoors, x, y and z are much alike. An intensity would stand out, as it is never negative.
+    const bool all_have_signs = ColumnTraits(traits, 1).front().x > kMaxTraitDifference;
+    return all_have_signs ? std::optional(kMinBinWidth) : std::nullopt;
+  }
   // A multiple of the width fits as well. It shows by a second x and y within the row.
   for (size_t width = kMinBinWidth; width < best.size(); ++width) {
     if (best.size() % width == 0 && Norm(best[width] - best[0]) < kMaxTraitDifference &&

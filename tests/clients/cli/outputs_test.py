@@ -146,7 +146,8 @@ class Outputs(CommandTest):
         frame = [b"\x28\xb5\x2f\xfd\x00\x38"]
         for start in range(0, len(plain), block):
             piece = plain[start:start + block]
-            frame += [(len(piece) << 3 | (start + block >= len(plain))).to_bytes(3, "little"), piece]
+            header = len(piece) << 3 | (start + block >= len(plain))
+            frame += [header.to_bytes(3, "little"), piece]
         packed.write_bytes(b"".join(frame))
 
         temporary, out = self.folder / "temporary", self.folder / "out"

@@ -59,6 +59,14 @@ TEST_F(CloudFilesTest, TheWidthOfABinFileComesFromItsPointsInAnyOrder) {
   }
 }
 
+TEST_F(CloudFilesTest, ABinFileWhoseColumnsAreAllAlikeHoldsOnlyPositions) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution<float> in_room_m(-3, 3);
+  std::string bytes;
+  for (int i = 0; i < 3 * 4000; ++i) bytes += Pack(in_room_m(random));
+  EXPECT_EQ(Play("0.bin", bytes).clouds.at(0).points.size(), 4000);
+}
+
 TEST_F(CloudFilesTest, BinFilesOfNuScenesOfDoublesAndOfNoPoints) {
   const Played nuscenes = Play("a.pcd.bin", scan.WithFields(5).Bytes());
   EXPECT_EQ(nuscenes.warnings, "");
