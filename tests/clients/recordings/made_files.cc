@@ -193,8 +193,8 @@ std::string Ros1Bag(const std::vector<MadeMessage>& messages, const std::string&
     std::string chunk = Sized(Sized("op=\7") + connection + Sized("topic=" + topic));
     chunk += Sized(Sized("type=" + type));
     const std::string stamp = Pack<uint32_t, uint32_t>(time / kNsPerSecond, time % kNsPerSecond);
-    tail += chunk +
-            Sized(Sized("op=\6") + Sized("chunk_pos=" + Pack(file.size())) +
+    tail += chunk;
+    tail += Sized(Sized("op=\6") + Sized("chunk_pos=" + Pack(file.size())) +
                   Sized("start_time=" + stamp)) +
             Sized("");
     chunk += Sized(Sized("op=\2") + connection + Sized("time=" + stamp)) + Sized(data);
