@@ -20,6 +20,7 @@ sightline_library(sightline_engine
     engine_options.cc
     pipeline/engine_state.cc
     pipeline/input_check.cc
+    pipeline/mount_keeper.cc
     pipeline/option_values.cc
     pipeline/pipeline.cc
     pipeline/profiles.cc

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "engine/core/stage_timer.h"
-#include "engine/pipeline/input_check.h"
 #include "engine/pipeline/pipeline.h"
 
 namespace sightline {
@@ -24,7 +23,7 @@ absl::Status Engine::SetPaths(std::vector<Path> paths) {
 }
 
 absl::Status Engine::Process(const Scan& scan, const PoseBuffer& poses, Result* result) {
-  if (absl::Status status = CheckInput(scan, poses, pipeline_->options()); !status.ok()) {
+  if (absl::Status status = pipeline_->CheckInput(scan, poses); !status.ok()) {
     return status;
   }
   result->total_ns = WallTimeOf([&] { pipeline_->Process(scan, poses, result); });

@@ -23,6 +23,7 @@ OptionList EngineOptions::List() {
       InGroup("expressway", expressway.List()),
       InGroup("terrain", terrain.List()),
       InGroup("regions", regions.List()),
+      InGroup("pose_check", pose_check.List()),
   });
 }
 
@@ -30,7 +31,8 @@ absl::Status EngineOptions::Validate() const {
   if (const absl::Status mount = ValidatePose(vehicle_from_sensor); !mount.ok()) {
     return absl::InvalidArgumentError(absl::StrCat("the sensor's mount: ", mount.message()));
   }
-  const Vec3& mount = vehicle_from_sensor.position;
+  Vec3 mount = vehicle_from_sensor.position;
+  if (estimate_mount && attitude_known) mount.z = 0;  // It is not used.
   return FirstError({
       CheckRanges("mount", {{"x", mount.x, -30, 30}, {"y", mount.y, -6, 6}, {"z", mount.z, 0, 30}}),
       vehicle.Validate(),

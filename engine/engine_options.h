@@ -6,6 +6,7 @@
 #include "absl/status/status.h"
 #include "engine/core/pose.h"
 #include "engine/core/vehicle.h"
+#include "engine/ego/pose_check_options.h"
 #include "engine/frontend/clusters/clustering_options.h"
 #include "engine/frontend/ground/ground_options.h"
 #include "engine/frontend/placement_options.h"
@@ -31,7 +32,8 @@ struct EngineOptions {
   Profile profile = Profile::kUrban;
   VehicleShape vehicle;
   Pose vehicle_from_sensor = {.position = {0, 0, 1.73}};
-  // Replaces that mount by the height and tilt that the ground shows in the first scans.
+  // Replaces that mount by the height and tilt that the ground shows in the first scans, and the
+  // heading that the direction of travel shows.
   bool estimate_mount = false;
   PoseSource pose_source = PoseSource::kVehicle;
   // A scan may reach this far beyond the poses.
@@ -53,6 +55,10 @@ struct EngineOptions {
   ExpresswayOptions expressway;
   TerrainOptions terrain;
   RegionOptions regions;
+  PoseCheckOptions pose_check;
+
+  // With estimate_mount: only the height is estimated, and the rest of vehicle_from_sensor is kept.
+  bool attitude_known = false;
 
   // All that can be tuned. The vehicle, its mount and its pose source are facts, and are left out.
   OptionList List();

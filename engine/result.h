@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/core/input_warning.h"
 #include "engine/core/point_class.h"
 #include "engine/core/pose.h"
 #include "engine/core/stage.h"
@@ -46,6 +47,15 @@ struct Result {
   ScanCounts counts;
   std::array<TimeNs, kStageCount> stage_ns = {};
   TimeNs total_ns = 0;  // Wall time of Engine::Process.
+
+  // The poses contradict the scans. There are no objects and no free space, and the grid holds only
+  // what this scan hit.
+  bool pose_distrusted = false;
+  // They did so earlier, and pose_check.fall_back_on_odometry has replaced them for good.
+  bool fell_back_on_odometry = false;
+  // The mount is estimated, and forward is the direction of travel and not the sensor's x axis.
+  bool heading_from_travel = false;
+  std::vector<InputWarning> warnings;  // What was first noticed in this scan.
 };
 
 }  // namespace sightline

@@ -15,7 +15,7 @@ PAGE = ROOT / "docs" / "configuration.md"
 MARKER = "<!-- tools/option_docs.py writes what follows. -->\n"
 VALUE_TYPES = ("double", "int", "bool", "std::string")
 # A session says this of its vehicle, so it is no option.
-NOT_OPTIONS = ("engine.estimate_mount",)
+NOT_OPTIONS = ("engine.estimate_mount", "engine.attitude_known")
 
 
 class Field(NamedTuple):

@@ -1,6 +1,8 @@
 #include "clients/cli/requests.h"
 
+#include <string>
 #include <variant>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
@@ -86,7 +88,9 @@ absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info, const s
   v1::Sensor* sensor = open.add_sensors();
   sensor->set_model(info.sensor_model);
   sensor->set_calibration(info.calibration);
-  if (info.mount_known) Write(info.vehicle_from_sensor, sensor->mutable_vehicle_from_sensor());
+  if (info.mount_known || info.attitude_known)
+    Write(info.vehicle_from_sensor, sensor->mutable_vehicle_from_sensor());
+  sensor->set_estimate_height(info.attitude_known && !info.mount_known);
   open.set_no_poses(!info.has_poses);
   open.set_poses_of_sensor(info.poses_of_sensor);
   Write(info.vehicle_from_pose_source, open.mutable_vehicle_from_pose_source());

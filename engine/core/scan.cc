@@ -24,6 +24,7 @@ void Scan::Reshape(int new_columns, int new_rings, int new_slices) {
   cell_of_input.clear();
   invalid_points = 0;
   lost_packets = 0;
+  rings_set_aside = false;
 }
 
 void Scan::EmptyColumns(int first, int end) {

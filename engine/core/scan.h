@@ -57,6 +57,7 @@ struct Scan {
 
   int invalid_points = 0;  // Not finite, or absurdly distant.
   int lost_packets = 0;
+  bool rings_set_aside = false;  // The cloud's ring numbers contradicted its points.
 };
 
 }  // namespace sightline

@@ -3,7 +3,9 @@
 #include <Eigen/LU>
 #include <Eigen/SVD>
 #include <algorithm>
+#include <cmath>
 #include <random>
+#include <utility>
 
 #include "engine/core/fast_math.h"
 
@@ -35,6 +37,43 @@ Pose LandmarkMatcher::Match(std::span<const Landmark> previous, std::span<const 
     first = last;
   }
   return {{motion.shift.x, motion.shift.y, 0}, FromRollPitchYaw(0, 0, AngleOf(motion.turn))};
+}
+
+LandmarkMatcher::Fit LandmarkMatcher::Rate(std::span<const Landmark> previous,
+                                           std::span<const Landmark> present,
+                                           const PlanarMotion& motion) {
+  FindPairsUnder(previous, present, motion, kInlierM);
+  return {motion, Support({})};
+}
+
+LandmarkMatcher::Fit LandmarkMatcher::Refine(std::span<const Landmark> previous,
+                                             std::span<const Landmark> present,
+                                             const PlanarMotion& guess) {
+  FindPairsUnder(previous, present, guess, 3 * kInlierM);
+  return Polish({}, guess);
+}
+
+LandmarkMatcher::Fit LandmarkMatcher::Search(std::span<const Landmark> previous,
+                                             std::span<const Landmark> present,
+                                             const PlanarMotion& guess, double reach_m) {
+  FindPairsUnder(previous, present, guess, reach_m);
+  // Under a poor guess most pairs are wrong, so they are found again under the consensus.
+  return Refine(previous, present, Polish(FindConsensus(), guess).motion);
+}
+
+void LandmarkMatcher::FindPairsUnder(std::span<const Landmark> previous,
+                                     std::span<const Landmark> present, const PlanarMotion& guess,
+                                     double reach_m) {
+  const Motion motion = {Direction(guess.turn_rad), guess.shift};
+  moved_.assign(present.begin(), present.end());
+  for (Landmark& landmark : moved_) landmark.position = motion.Apply(landmark.position);
+  FindPairs(previous, moved_, {}, reach_m);
+}
+
+LandmarkMatcher::Fit LandmarkMatcher::Polish(Motion correction, const PlanarMotion& guess) const {
+  constexpr int kRounds = 3;
+  for (int round = 0; round < kRounds; ++round) correction = FitInliers(correction);
+  return {PlanarMotion{correction.shift, AngleOf(correction.turn)} * guess, Support(correction)};
 }
 
 bool LandmarkMatcher::Fits(const Motion& motion, const Pair& pair) {

@@ -6,6 +6,7 @@
 
 #include "engine/core/pose.h"
 #include "engine/ego/landmarks.h"
+#include "engine/ego/planar_motion.h"
 
 namespace sightline {
 
@@ -17,6 +18,21 @@ class LandmarkMatcher {
   // It is the identity unless another motion fits clearly better.
   Pose Match(std::span<const Landmark> previous, std::span<const Landmark> present, Vec2 origin,
              double reach_m);
+
+  struct Fit {
+    PlanarMotion motion;
+    double support = 0;  // The summed weight of the landmarks that fit it.
+  };
+
+  // These take each scan's landmarks in its own frame, and a motion from the previous frame to the
+  // present one. Rate gives that motion's support. Refine improves it, if it is within 0.3 m.
+  // Search looks `reach_m` around it, and costs ten times as much.
+  Fit Rate(std::span<const Landmark> previous, std::span<const Landmark> present,
+           const PlanarMotion& motion);
+  Fit Refine(std::span<const Landmark> previous, std::span<const Landmark> present,
+             const PlanarMotion& guess);
+  Fit Search(std::span<const Landmark> previous, std::span<const Landmark> present,
+             const PlanarMotion& guess, double reach_m);
 
   // The clusters of the last match that could be road users, were found again, and did not fit.
   std::span<const int> moving_clusters() const { return moving_clusters_; }
@@ -39,12 +55,16 @@ class LandmarkMatcher {
   static bool Fits(const Motion& motion, const Pair& pair);
   void FindPairs(std::span<const Landmark> previous, std::span<const Landmark> present, Vec2 origin,
                  double reach_m);
+  void FindPairsUnder(std::span<const Landmark> previous, std::span<const Landmark> present,
+                      const PlanarMotion& guess, double reach_m);
+  Fit Polish(Motion correction, const PlanarMotion& guess) const;
   double Support(const Motion& motion) const;
   Motion FindConsensus() const;
   Motion FitInliers(const Motion& motion) const;
 
   std::vector<Pair> pairs_;  // Those of one landmark are adjacent.
   std::vector<int> moving_clusters_;
+  std::vector<Landmark> moved_;
 };
 
 }  // namespace sightline

@@ -2,47 +2,50 @@
 #define SIGHTLINE_ENGINE_EGO_MOUNT_ESTIMATOR_H_
 
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
 #include "engine/core/pose.h"
+#include "engine/ego/ground_search.h"
 
 namespace sightline {
 
-// Estimates the sensor's height and tilt from the ground. A plane is fitted to each of the first
-// scans by RANSAC and least squares, and the median of these gives the mount. The vehicle frame is
-// put on the ground under the sensor, facing the sensor's way.
+// Estimates the mount of a sensor. The vehicle frame is put on the ground under the sensor.
+//
+// Height and tilt are the median of the ground planes of the first scans. Forward is the sensor's x
+// axis, unless the vehicle keeps travelling in a clearly different direction. Then that direction
+// is forward.
 class MountEstimator {
  public:
-  // A plane in the sensor's frame: a point p is Dot(up, p) + height_m over it.
-  struct Plane {
-    double HeightOf(const Vec3& point) const { return Dot(up, point) + height_m; }
-
-    Vec3 up;
-    double height_m = 0;
+  struct State {
+    std::vector<GroundPlane> planes;           // The ground, in each scan that showed it.
+    Vec2 travel_m;                             // The recent way, in the frame of TiltAndHeight.
+    std::optional<double> travel_heading_rad;  // Its direction, once that is taken as forward.
   };
-  using State = std::vector<Plane>;  // The ground, in each scan that showed it.
 
-  static bool IsValid(const State& state) { return state.size() <= kScans; }
-  const State& state() const { return planes_; }
-  void Restore(State state) { planes_ = std::move(state); }
+  static bool IsValid(const State& state) { return state.planes.size() <= kScans; }
+  const State& state() const { return state_; }
+  void Restore(State state) { state_ = std::move(state); }
 
-  bool needs_scans() const { return planes_.size() < kScans; }
-  // `samples` are one scan's returns that may be on the ground, in the sensor's frame. Call it only
-  // while needs_scans().
-  void Add(std::span<const Vec3> samples);
+  bool needs_scans() const { return state_.planes.size() < kScans; }
+  int scans() const { return static_cast<int>(state_.planes.size()); }
+  // Call it only while needs_scans().
+  void AddGround(const GroundPlane& plane);
+  // `shift_m` is the way since the last scan, in the frame of TiltAndHeight.
+  void AddTravel(Vec2 shift_m);
 
-  // Nothing until a scan has shown the ground.
-  std::optional<Pose> vehicle_from_sensor() const;
+  // The mount with the sensor's x axis as forward. Nothing until a scan has shown the ground.
+  std::optional<Pose> TiltAndHeight() const;
+  // The turn from that frame to the vehicle's.
+  Pose VehicleFromUnturned() const {
+    return {{}, FromRollPitchYaw(0, 0, -state_.travel_heading_rad.value_or(0))};
+  }
+  bool heading_from_travel() const { return state_.travel_heading_rad.has_value(); }
 
  private:
   static constexpr int kScans = 10;
 
-  static std::optional<Plane> FindPlane(std::span<const Vec3> samples);
-  static Plane Refine(std::span<const Vec3> samples, const Plane& plane);
-
-  State planes_;
+  State state_;
 };
 
 }  // namespace sightline

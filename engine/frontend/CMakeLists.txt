@@ -10,6 +10,7 @@ sightline_library(sightline_frontend
     ground/ground_surface.cc
     ground/surface_line.cc
     ground/terrain_classifier.cc
+    leveller.cc
     sampling.cc
     scan_check.cc
     visibility/ground_painter.cc

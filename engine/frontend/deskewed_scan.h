@@ -33,6 +33,7 @@ struct DeskewedScan {
   double ground_z() const { return world_from_vehicle.position.z - origin().z; }
 
   uint8_t sensor = 0;
+  int body_returns = 0;  // Discarded as lying within the vehicle's outline.
   int rings = 0;
   int slices = 0;
   TimeNs time = 0;  // The scan's end, which the two poses are for.

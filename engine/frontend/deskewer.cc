@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 
 #include "engine/core/parallel.h"
 #include "engine/core/simd.h"
+#include "engine/frontend/sampling.h"
 
 namespace sightline {
 namespace {
@@ -117,6 +120,30 @@ void Deskewer::SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor) {
 }
 
 void Deskewer::Deskew(const Scan& scan, const PoseBuffer& poses, DeskewedScan* deskewed) {
+  const Quaternion& attitude = vehicle_from_sensor_.orientation;
+  levelled_last_ = Leveller::IsNeeded(attitude);
+  if (!levelled_last_) return DeskewUpright(scan, std::nullopt, poses, deskewed);
+  const Quaternion level_from_sensor =
+      leveller_.Level(scan, attitude, TwistOver(scan, poses), &level_scan_);
+  DeskewUpright(level_scan_, Inverse({{}, level_from_sensor}), poses, deskewed);
+}
+
+SensorTwist Deskewer::TwistOver(const Scan& scan, const PoseBuffer& poses) const {
+  const double duration_s = ToSeconds(scan.end_time() - scan.start_time());
+  if (duration_s == 0 || !options_.compensate_motion) return {};
+  const Pose posed_from_level =
+      posed_from_sensor_ * Inverse({{}, vehicle_from_sensor_.orientation});
+  const Pose motion = Inverse(poses.At(scan.start_time()) * posed_from_level) *
+                      poses.At(scan.end_time()) * posed_from_level;
+  if (Norm(motion.position) > MaxTravel(duration_s)) return {};  // The pose has jumped.
+  return {1 / duration_s * motion.position, Heading(motion) / duration_s};
+}
+
+void Deskewer::DeskewUpright(const Scan& scan, const std::optional<Pose>& sensor_from_scan,
+                             const PoseBuffer& poses, DeskewedScan* deskewed) {
+  const auto of_scan = [&](const Pose& from_sensor) {
+    return sensor_from_scan ? from_sensor * *sensor_from_scan : from_sensor;
+  };
   deskewed->rings = scan.rings;
   deskewed->slices = scan.slices;
   deskewed->time = scan.end_time();
@@ -127,11 +154,13 @@ void Deskewer::Deskew(const Scan& scan, const PoseBuffer& poses, DeskewedScan* d
     attribute->resize(scan.cells());
   }
   deskewed->intensity.resize(scan.cells());
-  const bool upright = Rotate(deskewed->world_from_sensor.orientation, {0, 0, 1}).z >= 0;
+  const bool upright = Rotate(of_scan(deskewed->world_from_sensor).orientation, {0, 0, 1}).z >= 0;
   deskewed->sweep.step_rad = (upright ? 1 : -1) * scan.azimuth_step_rad();
 
   const TimeNs start = options_.compensate_motion ? scan.start_time() : scan.end_time();
-  const SensorTrajectory trajectory(poses, posed_from_sensor_, start, *deskewed);
+  const SensorTrajectory trajectory(poses, of_scan(posed_from_sensor_), start, *deskewed);
+  const Pose vehicle_from_scan = of_scan(vehicle_from_sensor_);
+  std::atomic<int> body_returns = 0;
   ForEachRangeInParallel(scan.columns, [&](int first, int end) {
     const int first_cell = scan.CellAt(first, 0);
     const int end_cell = scan.CellAt(end, 0);
@@ -139,15 +168,16 @@ void Deskewer::Deskew(const Scan& scan, const PoseBuffer& poses, DeskewedScan* d
                 &deskewed->intensity[first_cell]);
     Vectorised([&] {
       TransformColumns(scan, trajectory, first, end, deskewed);
-      DiscardOwnBody(scan, first_cell, end_cell, deskewed);
+      body_returns += DiscardOwnBody(scan, vehicle_from_scan, first_cell, end_cell, deskewed);
     });
   });
-  EstimateRingStep(scan, deskewed);
+  deskewed->body_returns = body_returns;
+  deskewed->ring_step_rad = MedianRingStep(scan, &ring_steps_rad_);
 }
 
-void Deskewer::DiscardOwnBody(const Scan& scan, int first_cell, int end_cell,
-                              DeskewedScan* deskewed) const {
-  const FloatMatrix m = ToFloats(vehicle_from_sensor_);
+int Deskewer::DiscardOwnBody(const Scan& scan, const Pose& vehicle_from_scan, int first_cell,
+                             int end_cell, DeskewedScan* deskewed) const {
+  const FloatMatrix m = ToFloats(vehicle_from_scan);
   const float centre_m = (vehicle_.front_m - vehicle_.rear_m) / 2;
   const float half_length_m = (vehicle_.front_m + vehicle_.rear_m) / 2;
   const float half_width_m = vehicle_.width_m / 2;
@@ -158,6 +188,7 @@ void Deskewer::DiscardOwnBody(const Scan& scan, int first_cell, int end_cell,
   const float* __restrict z = scan.z.data();
   const uint8_t* __restrict intensity = scan.intensity.data();
   float* __restrict range_m = deskewed->range_m.data();
+  int discarded = 0;
   for (int cell = first_cell; cell < end_cell; ++cell) {
     const float along = m[0] * x[cell] + m[1] * y[cell] + m[2] * z[cell] + m[3];
     const float across = m[4] * x[cell] + m[5] * y[cell] + m[6] * z[cell] + m[7];
@@ -166,28 +197,10 @@ void Deskewer::DiscardOwnBody(const Scan& scan, int first_cell, int end_cell,
         std::max(std::abs(along - centre_m) - half_length_m, std::abs(across) - half_width_m),
         up - roof_m);
     const float limit_m = intensity[cell] <= kWeakIntensity ? 2 * margin_m : margin_m;
+    discarded += (outside_m < limit_m) & (range_m[cell] > 0);
     range_m[cell] = outside_m < limit_m ? 0 : range_m[cell];
   }
-}
-
-// The median angle between the returns of neighbouring rings, over a few columns.
-void Deskewer::EstimateRingStep(const Scan& scan, DeskewedScan* deskewed) {
-  constexpr int kSampledColumns = 16;
-  constexpr float kMinStepRad = Radians(0.1);
-  const auto elevation = [&scan](int cell) {
-    return FastAtan2(scan.z[cell], Hypot(scan.x[cell], scan.y[cell]));
-  };
-  ring_steps_rad_.assign(1, kMinStepRad);
-  for (int column = 0; column < scan.columns; column += scan.columns / kSampledColumns) {
-    for (int ring = 1; ring < scan.rings; ++ring) {
-      const int cell = scan.CellAt(column, ring);
-      if (!scan.HasReturn(cell) || !scan.HasReturn(cell - 1)) continue;
-      ring_steps_rad_.push_back(std::abs(elevation(cell) - elevation(cell - 1)));
-    }
-  }
-  const auto median = ring_steps_rad_.begin() + ring_steps_rad_.size() / 2;
-  std::nth_element(ring_steps_rad_.begin(), median, ring_steps_rad_.end());
-  deskewed->ring_step_rad = std::max(*median, kMinStepRad);
+  return discarded;
 }
 
 }  // namespace sightline

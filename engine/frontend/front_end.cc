@@ -92,6 +92,7 @@ const SensorFrame& FrontEnd::FinishFrame(FrontEndWorkspace* work) const {
   frame.volumes = work->volumes.volumes;
   frame.returns = scan.cells() - CountCells(scan, PointClass::kDiscarded);
   frame.ground_returns = frame.returns - CountCells(scan, PointClass::kRaised);
+  frame.body_returns = scan.body_returns;
   frame.visibility =
       &work->visibility.emplace(scan, work->volumes, history_, texture_, work->stages.ray_caster);
   return frame;
@@ -104,12 +105,13 @@ void FrontEnd::Restore(State state) {
 
 void FrontEnd::LabelPoints(const Scan& scan, const FrontEndWorkspace& work,
                            const Clusters& clusters, std::span<const PointMotion> motions,
-                           std::vector<ClassifiedPoint>* points) {
+                           std::vector<ClassifiedPoint>* points) const {
   SIGHTLINE_CHECK(motions.size() == clusters.size());
   const DeskewedScan& image = work.scan;
-  points->assign(scan.cell_of_input.size(), {});
+  const std::span<const int32_t> cells = deskewer_.CellsOfInput(scan);
+  points->assign(cells.size(), {});
   for (int input = 0; input < points->size(); ++input) {
-    const int cell = scan.cell_of_input[input];
+    const int cell = cells[input];
     if (cell == Scan::kNoCell) continue;
     SIGHTLINE_DCHECK(cell < image.cells());
     ClassifiedPoint& point = (*points)[input];

@@ -61,9 +61,7 @@ class FrontEnd {
     GroundTexture::State texture;
   };
 
-  // `sample_surfaces` fills SensorFrame::surface_samples.
-  FrontEnd(uint8_t sensor, Deskewer deskewer, bool sample_surfaces)
-      : sensor_(sensor), sample_surfaces_(sample_surfaces), deskewer_(std::move(deskewer)) {}
+  FrontEnd(uint8_t sensor, Deskewer deskewer) : sensor_(sensor), deskewer_(std::move(deskewer)) {}
 
   State Save() const { return {history_.state(), texture_.state()}; }
   void Restore(State state);
@@ -75,6 +73,9 @@ class FrontEnd {
     deskewer_.SetMount(vehicle_from_sensor, poses_of_sensor);
   }
 
+  // Whether to fill SensorFrame::surface_samples.
+  void set_sample_surfaces(bool sample) { sample_surfaces_ = sample; }
+
   // `scan` must have passed CheckScan. The frame lives in `work`.
   const SensorFrame& Process(const Scan& scan, const PoseBuffer& poses, FrontEndWorkspace* work,
                              StageTimer* timer);
@@ -83,9 +84,9 @@ class FrontEnd {
   const SensorFrame& Preview(const Scan& scan, const PoseBuffer& poses, FrontEndWorkspace* work);
 
   // One label for each input point of `scan`, which `work` must hold. `motions` are by cluster.
-  static void LabelPoints(const Scan& scan, const FrontEndWorkspace& work, const Clusters& clusters,
-                          std::span<const PointMotion> motions,
-                          std::vector<ClassifiedPoint>* points);
+  void LabelPoints(const Scan& scan, const FrontEndWorkspace& work, const Clusters& clusters,
+                   std::span<const PointMotion> motions,
+                   std::vector<ClassifiedPoint>* points) const;
 
  private:
   void Deskew(const Scan& scan, const PoseBuffer& poses, FrontEndWorkspace* work);
@@ -94,7 +95,7 @@ class FrontEnd {
   const SensorFrame& FinishFrame(FrontEndWorkspace* work) const;
 
   uint8_t sensor_;
-  bool sample_surfaces_;
+  bool sample_surfaces_ = false;
   Deskewer deskewer_;
   ScanHistory history_;
   GroundTexture texture_;

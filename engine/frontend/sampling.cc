@@ -6,7 +6,49 @@
 #include <optional>
 #include <vector>
 
+#include "engine/core/fast_math.h"
+
 namespace sightline {
+
+float MedianRingStep(const Scan& scan, std::vector<float>* scratch) {
+  constexpr int kSampledColumns = 16;
+  constexpr float kMinStepRad = Radians(0.1);
+  const auto elevation = [&scan](int cell) {
+    return FastAtan2(scan.z[cell], Hypot(scan.x[cell], scan.y[cell]));
+  };
+  std::vector<float>& steps_rad = *scratch;
+  steps_rad.assign(1, kMinStepRad);
+  for (int column = 0; column < scan.columns; column += scan.columns / kSampledColumns) {
+    for (int ring = 1; ring < scan.rings; ++ring) {
+      const int cell = scan.CellAt(column, ring);
+      if (!scan.HasReturn(cell) || !scan.HasReturn(cell - 1)) continue;
+      steps_rad.push_back(std::abs(elevation(cell) - elevation(cell - 1)));
+    }
+  }
+  const auto median = steps_rad.begin() + steps_rad.size() / 2;
+  std::nth_element(steps_rad.begin(), median, steps_rad.end());
+  return std::max(*median, kMinStepRad);
+}
+
+void SampleEvenly(const Scan& scan, std::vector<Vec3>* samples) {
+  constexpr double kReachM = 20;
+  constexpr double kVoxelM = 0.5;
+  constexpr int kSide = 2 * kReachM / kVoxelM;
+  constexpr size_t kWanted = 1000;
+  std::vector<bool> taken(kSide * kSide * kSide);
+  samples->clear();
+  for (int cell = 0; cell < scan.cells(); ++cell) {
+    const Vec3 point = {scan.x[cell], scan.y[cell], scan.z[cell]};
+    if (!scan.HasReturn(cell) || Dot(point, point) >= Square(kReachM - kVoxelM)) continue;
+    const auto index = [](double metres) { return static_cast<int>((metres + kReachM) / kVoxelM); };
+    const int voxel = (index(point.x) * kSide + index(point.y)) * kSide + index(point.z);
+    if (!taken[voxel]) samples->push_back(point);
+    taken[voxel] = true;
+  }
+  const size_t kept = std::min(samples->size(), kWanted);
+  for (size_t i = 0; i < kept; ++i) (*samples)[i] = (*samples)[i * samples->size() / kept];
+  samples->resize(kept);
+}
 
 void SampleSurfaces(const DeskewedScan& scan, const VolumeTable& table,
                     std::vector<SurfaceSample>* samples) {

@@ -12,6 +12,12 @@ namespace sightline {
 
 // Subsets of a scan's returns, for the stages that need points but must not know rings or columns.
 
+// The median angle between the returns of neighbouring rings, over a few columns.
+float MedianRingStep(const Scan& scan, std::vector<float>* scratch);
+
+// About a thousand returns within 20 m, no two in one half-metre voxel, in the sensor's frame.
+void SampleEvenly(const Scan& scan, std::vector<Vec3>* samples);
+
 // First returns out to 80 m, about 0.2 m apart along each ring, for registration.
 void SampleSurfaces(const DeskewedScan& scan, const VolumeTable& table,
                     std::vector<SurfaceSample>* samples);

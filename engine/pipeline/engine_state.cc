@@ -43,7 +43,14 @@ SIGHTLINE_FIELDS(ScanHistory::Image, time, origin, sweep, rings, ring_step_rad, 
 SIGHTLINE_FIELDS(GroundTexture::Expansion, median, gain)
 SIGHTLINE_FIELDS(FrontEnd::State, history, texture)
 
-SIGHTLINE_FIELDS(MountEstimator::Plane, up, height_m)
+SIGHTLINE_FIELDS(GroundPlane, up, height_m)
+SIGHTLINE_FIELDS(MountEstimator::State, planes, travel_m, travel_heading_rad)
+SIGHTLINE_FIELDS(MountKeeper::State, estimate, warned_of_ground, warned_of_heading,
+                 warned_of_outline)
+SIGHTLINE_FIELDS(PlanarMotion, shift, turn_rad)
+SIGHTLINE_FIELDS(CheckedPose, time, given, observed)
+SIGHTLINE_FIELDS(PoseCheck::State, history, landmarks, last_jump, distrusted_since,
+                 last_contradiction, reported, diagnosed)
 SIGHTLINE_FIELDS(Landmark, position, height_m, weight, is_corner, may_be_road_user, cluster)
 SIGHTLINE_FIELDS(SurfaceMap::Voxel, key, last_scan, count, sum, products, normal, variance_m2, form)
 SIGHTLINE_FIELDS(SurfaceMap::SavedVoxel, slot, voxel)
@@ -62,7 +69,8 @@ SIGHTLINE_FIELDS(GridMapper::State, revision, grid)
 SIGHTLINE_FIELDS(Path, id, points)
 SIGHTLINE_FIELDS(WorldModel::State, motion, tracker, grid, paths)
 
-SIGHTLINE_FIELDS(EngineState, options, last_scan, mount, odometry, front_end, world)
+SIGHTLINE_FIELDS(EngineState, options, last_scan, last_world_from_sensor, mount, pose_check,
+                 odometry, front_end, world)
 
 #undef SIGHTLINE_FIELDS
 

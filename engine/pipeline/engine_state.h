@@ -6,9 +6,10 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
-#include "engine/ego/mount_estimator.h"
 #include "engine/ego/odometry.h"
+#include "engine/ego/pose_check.h"
 #include "engine/frontend/front_end.h"
+#include "engine/pipeline/mount_keeper.h"
 #include "engine/pipeline/option_values.h"
 #include "engine/pipeline/world_model.h"
 
@@ -17,10 +18,12 @@ namespace sightline {
 // All that an engine carries from one scan to the next, as plain values. It holds no pointer and no
 // scratch memory.
 struct EngineState {
-  OptionValues options;                // Of the engine that it is from.
-  std::optional<TimedPose> last_scan;  // For noticing a break.
-  MountEstimator::State mount;
-  std::optional<Odometry::State> odometry;
+  OptionValues options;                        // Of the engine that it is from.
+  std::optional<TimedPose> last_scan;          // For noticing a break.
+  std::optional<Pose> last_world_from_sensor;  // Absent if its pose was unreliable.
+  MountKeeper::State mount;
+  PoseCheck::State pose_check;
+  std::optional<Odometry::State> odometry;  // Also with given poses, once it has replaced them.
   FrontEnd::State front_end;
   WorldModel::State world;
 };

@@ -1,9 +1,9 @@
 #include "engine/pipeline/input_check.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/str_format.h"
-#include "engine/frontend/scan_check.h"
 
 namespace sightline {
 namespace {
@@ -20,9 +20,8 @@ bool IsJump(const Pose& before, const Pose& after, double elapsed_s) {
 
 }  // namespace
 
-absl::Status CheckInput(const Scan& scan, const PoseBuffer& poses, const EngineOptions& options) {
-  if (absl::Status status = CheckScan(scan); !status.ok()) return status;
-  if (options.pose_source == PoseSource::kOdometry) return absl::OkStatus();
+absl::Status CheckPosesCover(const Scan& scan, const PoseBuffer& poses,
+                             const EngineOptions& options) {
   if (poses.empty()) return absl::FailedPreconditionError("no pose has arrived");
   const double uncovered_s =
       ToSeconds(std::max(poses.DistanceTo(scan.start_time()), poses.DistanceTo(scan.end_time())));

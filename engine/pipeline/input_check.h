@@ -11,8 +11,9 @@
 
 namespace sightline {
 
-// Whether the scan is well formed, and the poses cover it and are those of a vehicle.
-absl::Status CheckInput(const Scan& scan, const PoseBuffer& poses, const EngineOptions& options);
+// Whether the poses cover the scan, and are those of a vehicle.
+absl::Status CheckPosesCover(const Scan& scan, const PoseBuffer& poses,
+                             const EngineOptions& options);
 
 // Why the vehicle cannot have come from `before` to `now`, or kNone if it can.
 ResetCause FindBreak(const TimedPose& before, const TimedPose& now, const EngineOptions& options);

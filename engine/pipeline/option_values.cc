@@ -28,6 +28,7 @@ OptionValues AllOptionValues(const EngineOptions& options) {
                                {"vehicle.rear_m", options.vehicle.rear_m},
                                {"vehicle.width_m", options.vehicle.width_m},
                                {"estimate_mount", options.estimate_mount},
+                               {"attitude_known", options.attitude_known},
                                {"pose_source", static_cast<int>(options.pose_source)}});
   for (const double entry : ToMatrix(options.vehicle_from_sensor))
     values.emplace_back("mount", entry);

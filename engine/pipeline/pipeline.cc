@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "engine/frontend/sampling.h"
+#include "engine/frontend/scan_check.h"
 #include "engine/pipeline/input_check.h"
 #include "engine/pipeline/profiles.h"
 
@@ -13,52 +13,66 @@ namespace sightline {
 
 Pipeline::Pipeline(const EngineOptions& options)
     : options_(options),
+      mount_(options),
+      pose_check_(options.pose_check),
       front_end_(/*sensor=*/0,
-                 Deskewer(options.placement, options.vehicle, options.vehicle_from_sensor),
-                 /*sample_surfaces=*/options.pose_source == PoseSource::kOdometry),
+                 Deskewer(options.placement, options.vehicle, options.vehicle_from_sensor)),
       world_(options, StagesOf(options).world(options)),
       workspaces_(WorkspacePool::For(options)) {
   if (options.pose_source == PoseSource::kOdometry) odometry_.emplace();
+}
+
+absl::Status Pipeline::CheckInput(const Scan& scan, const PoseBuffer& given_poses) const {
+  if (absl::Status status = CheckScan(scan); !status.ok() || odometry_) return status;
+  return CheckPosesCover(scan, given_poses, options_);
 }
 
 void Pipeline::Process(const Scan& scan, const PoseBuffer& given_poses, Result* result) {
   // If the last scan ended in an exception, its workspace is half used and must be replaced.
   if (!std::exchange(holds_scan_, false)) work_ = workspaces_->Take();
   StageTimer timer;
+  const PoseBuffer* poses = nullptr;
+  result->warnings.clear();
 
   result->reset = ResetAtBreak(scan, given_poses);
   world_.GetTrackedBoxes(&boxes_);
-  timer.Run(Stage::kOdometry, [&] {
-    const Pose mount = UpdateMount(scan);
-    if (odometry_) EstimateEgoMotion(scan, mount);
-  });
-  const PoseBuffer& poses = odometry_ ? odometry_->poses() : given_poses;
-  const SensorFrame& frame = front_end_.Process(scan, poses, &work_->front_end, &timer);
-  world_.Update(frame, boxes_, &work_->observation, &timer, result);
-  if (odometry_)
-    timer.Run(Stage::kOdometry, [&] { odometry_->Remember(frame, world_.clusters()); });
-  Summarise(scan, poses, frame, result);
+  timer.Run(Stage::kOdometry, [&] { UpdateMount(scan, given_poses, result); });
+  timer.Run(Stage::kOdometry, [&] { poses = &FindPoses(scan, given_poses); });
+  const SensorFrame& frame = front_end_.Process(scan, *poses, &work_->front_end, &timer);
+  timer.Run(Stage::kOdometry, [&] { CheckPoses(frame, given_poses, result); });
+  if (result->pose_distrusted) {
+    world_.ShowObstaclesOnly(frame, &work_->observation, result);
+  } else {
+    world_.Update(frame, boxes_, &work_->observation, &timer, result);
+  }
+  timer.Run(Stage::kOdometry, [&] { LearnFromFrame(frame, result); });
+  Summarise(scan, given_poses, frame, result);
 
   result->stage_ns = timer.totals_ns();
   holds_scan_ = true;
 }
 
-// Odometry needs the scan's clusters, and the final clusters need odometry's result. So the front
-// end first previews the scan with the predicted motion. The tracks tell odometry what to ignore.
-void Pipeline::EstimateEgoMotion(const Scan& scan, const Pose& vehicle_from_sensor) {
-  odometry_->Predict(scan.start_time(), scan.end_time(), vehicle_from_sensor);
-  const SensorFrame& preview = front_end_.Preview(scan, odometry_->poses(), &work_->front_end);
-  odometry_->Correct(preview, boxes_);
-  if (odometry_->just_started() && scan.start_time() != scan.end_time()) ForgetWorld();
-}
-
 ResetCause Pipeline::ResetAtBreak(const Scan& scan, const PoseBuffer& given_poses) {
+  const bool falls_back =
+      !odometry_ && options_.pose_check.fall_back_on_odometry && pose_check_.condemned();
+  if (falls_back) odometry_.emplace();
   const TimedPose now = {scan.end_time(), odometry_ ? Pose() : given_poses.At(scan.end_time())};
-  const ResetCause cause = last_scan_ ? FindBreak(*last_scan_, now, options_) : ResetCause::kNone;
+  ResetCause cause = last_scan_ ? FindBreak(*last_scan_, now, options_) : ResetCause::kNone;
+  const bool was_unreliable = last_scan_ && pose_check_.IsUnreliable(last_scan_->time);
   last_scan_ = now;
-  if (cause == ResetCause::kNone) return cause;
-  ForgetWorld();
-  if (odometry_) odometry_->Clear();
+  if (falls_back) {
+    cause = ResetCause::kPoseJumped;
+    pose_check_.Clear();
+  } else if (cause == ResetCause::kPoseJumped && checks_poses()) {
+    if (!pose_check_.NoteJump(now.time)) cause = ResetCause::kNone;
+  } else if (cause != ResetCause::kNone) {
+    pose_check_.Clear();
+  }
+  if (cause != ResetCause::kNone || was_unreliable) {
+    ForgetWorld();
+    last_world_from_sensor_.reset();
+  }
+  if (cause != ResetCause::kNone && odometry_) odometry_->Clear();
   return cause;
 }
 
@@ -67,26 +81,75 @@ void Pipeline::ForgetWorld() {
   world_.Clear();
 }
 
-Pose Pipeline::UpdateMount(const Scan& scan) {
-  if (options_.estimate_mount && mount_.needs_scans()) {
-    SampleNearGround(scan, &ground_samples_);
-    mount_.Add(ground_samples_);
-  }
-  const Pose mount =
-      mount_.vehicle_from_sensor().value_or(Normalised(options_.vehicle_from_sensor));
-  front_end_.SetMount(mount, options_.pose_source != PoseSource::kVehicle);
-  return mount;
+void Pipeline::UpdateMount(const Scan& scan, const PoseBuffer& given_poses, Result* result) {
+  const bool attitude_given = !odometry_ && poses_of_sensor();
+  mount_.AddScan(
+      scan,
+      attitude_given ? std::optional(given_poses.At(scan.end_time()).orientation) : std::nullopt,
+      &result->warnings);
+  front_end_.SetMount(mount_.vehicle_from_sensor(), poses_of_sensor());
+  front_end_.set_sample_surfaces(odometry_.has_value());
 }
 
-void Pipeline::Summarise(const Scan& scan, const PoseBuffer& poses, const SensorFrame& frame,
+Pose Pipeline::PosedFromVehicle() const {
+  return poses_of_sensor() ? Inverse(mount_.unturned_from_sensor()) : Pose();
+}
+
+const PoseBuffer& Pipeline::FindPoses(const Scan& scan, const PoseBuffer& given_poses) {
+  if (odometry_) return EstimateEgoMotion(scan, mount_.vehicle_from_sensor());
+  const Pose vehicle = given_poses.At(scan.end_time()) * PosedFromVehicle();
+  if (!checks_poses() || IsUpright(vehicle)) return given_poses;
+  // Under a pose that lays the vehicle on its side no ground would be found. An upright one stands
+  // in, so that obstacles are still seen and the fault can be diagnosed.
+  const Pose upright = {vehicle.position, FromRollPitchYaw(0, 0, Heading(vehicle))};
+  upright_pose_.Clear();
+  if (!upright_pose_.Add({scan.end_time(), upright * Inverse(PosedFromVehicle())}).ok())
+    return given_poses;
+  return upright_pose_;
+}
+
+// Odometry needs the scan's clusters, and the final clusters need odometry's result. So the front
+// end first previews the scan with the predicted motion. The tracks tell odometry what to ignore.
+const PoseBuffer& Pipeline::EstimateEgoMotion(const Scan& scan,
+                                              const Pose& first_world_from_sensor) {
+  odometry_->Predict(scan.start_time(), scan.end_time(), first_world_from_sensor);
+  const SensorFrame& preview = front_end_.Preview(scan, odometry_->poses(), &work_->front_end);
+  odometry_->Correct(preview, boxes_);
+  if (odometry_->just_started() && scan.start_time() != scan.end_time()) ForgetWorld();
+  return odometry_->poses();
+}
+
+void Pipeline::CheckPoses(const SensorFrame& frame, const PoseBuffer& given_poses, Result* result) {
+  result->pose_distrusted = false;
+  if (!checks_poses()) return;
+  const Pose unturned = frame.world_from_sensor * Inverse(mount_.unturned_from_sensor());
+  if (pose_check_.Check(frame, {given_poses, PosedFromVehicle(), unturned}, &result->warnings)) {
+    result->reset = ResetCause::kPoseJumped;
+  }
+  result->pose_distrusted = pose_check_.IsUnreliable(frame.time);
+}
+
+void Pipeline::LearnFromFrame(const SensorFrame& frame, Result* result) {
+  if (odometry_) odometry_->Remember(frame, world_.clusters());
+  mount_.CheckOutline(frame, &result->warnings);
+  // The vehicle's own poses do not tell which way the sensor faces.
+  if (result->pose_distrusted || !poses_of_sensor()) return;
+  if (last_world_from_sensor_)
+    mount_.AddTravel(*last_world_from_sensor_, frame.world_from_sensor, &result->warnings);
+  last_world_from_sensor_ = frame.world_from_sensor;
+}
+
+void Pipeline::Summarise(const Scan& scan, const PoseBuffer& given_poses, const SensorFrame& frame,
                          Result* result) const {
   result->time = frame.time;
   result->world_from_vehicle = frame.world_from_vehicle;
   result->world_from_sensor = frame.world_from_sensor;
-  result->pose_extrapolated = !odometry_ && (poses.DistanceTo(scan.start_time()) > 0 ||
-                                             poses.DistanceTo(scan.end_time()) > 0);
+  result->pose_extrapolated = !odometry_ && (given_poses.DistanceTo(scan.start_time()) > 0 ||
+                                             given_poses.DistanceTo(scan.end_time()) > 0);
   result->pose_unsure = odometry_ && odometry_->unsure();
-  result->mount_assumed = options_.estimate_mount && !mount_.vehicle_from_sensor();
+  result->fell_back_on_odometry = odometry_ && options_.pose_source != PoseSource::kOdometry;
+  result->mount_assumed = mount_.assumed();
+  result->heading_from_travel = mount_.heading_from_travel();
   result->counts = {.returns = frame.returns,
                     .ground_points = frame.ground_returns,
                     .volumes = static_cast<int>(frame.volumes.size()),
@@ -102,7 +165,7 @@ void Pipeline::ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* po
   for (int cluster = 0; cluster < motions.size(); ++cluster) {
     motions[cluster] = {labelled.labels[cluster].motion.motion_class, world_.IsMoving(cluster)};
   }
-  FrontEnd::LabelPoints(scan, work_->front_end, labelled.clusters, motions, points);
+  front_end_.LabelPoints(scan, work_->front_end, labelled.clusters, motions, points);
 }
 
 void Pipeline::ReleaseScan() {
@@ -112,7 +175,9 @@ void Pipeline::ReleaseScan() {
 EngineState Pipeline::Save() const {
   return {.options = AllOptionValues(options_),
           .last_scan = last_scan_,
-          .mount = mount_.state(),
+          .last_world_from_sensor = last_world_from_sensor_,
+          .mount = mount_.Save(),
+          .pose_check = pose_check_.state(),
           .odometry = odometry_ ? std::optional(odometry_->Save()) : std::nullopt,
           .front_end = front_end_.Save(),
           .world = world_.Save()};
@@ -127,15 +192,22 @@ absl::Status Pipeline::Restore(EngineState state) {
         absl::StrCat("the engine state was saved with another value of ",
                      differing == own.end() ? "an unknown option" : differing->first));
   }
-  if (state.odometry.has_value() != odometry_.has_value() ||
-      !MountEstimator::IsValid(state.mount) || !ScanHistory::IsValid(state.front_end.history) ||
+  const bool needs_odometry = options_.pose_source == PoseSource::kOdometry;
+  const bool odometry_fits = state.odometry
+                                 ? needs_odometry || options_.pose_check.fall_back_on_odometry
+                                 : !needs_odometry;
+  if (!odometry_fits || !MountEstimator::IsValid(state.mount.estimate) ||
+      !PoseCheck::IsValid(state.pose_check) || !ScanHistory::IsValid(state.front_end.history) ||
       !world_.CanRestore(state.world)) {
     return absl::DataLossError("the engine state is damaged: its parts do not fit together");
   }
   ReleaseScan();
   last_scan_ = state.last_scan;
   mount_.Restore(std::move(state.mount));
-  if (odometry_) odometry_->Restore(*std::move(state.odometry));
+  last_world_from_sensor_ = state.last_world_from_sensor;
+  pose_check_.Restore(std::move(state.pose_check));
+  odometry_.reset();
+  if (state.odometry) odometry_.emplace().Restore(*std::move(state.odometry));
   front_end_.Restore(std::move(state.front_end));
   world_.Restore(std::move(state.world));
   return absl::OkStatus();

@@ -6,10 +6,11 @@
 #include <utility>
 #include <vector>
 
-#include "engine/ego/mount_estimator.h"
 #include "engine/ego/odometry.h"
+#include "engine/ego/pose_check.h"
 #include "engine/frontend/front_end.h"
 #include "engine/pipeline/engine_state.h"
+#include "engine/pipeline/mount_keeper.h"
 #include "engine/pipeline/workspace.h"
 #include "engine/pipeline/world_model.h"
 
@@ -21,9 +22,9 @@ class Pipeline {
  public:
   explicit Pipeline(const EngineOptions& options);
 
-  const EngineOptions& options() const { return options_; }
   absl::Status SetPaths(std::vector<Path> paths) { return world_.SetPaths(std::move(paths)); }
 
+  absl::Status CheckInput(const Scan& scan, const PoseBuffer& given_poses) const;
   // The input must have passed CheckInput.
   void Process(const Scan& scan, const PoseBuffer& given_poses, Result* result);
   void ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const;
@@ -33,18 +34,31 @@ class Pipeline {
   absl::Status Restore(EngineState state);
 
  private:
-  // Starts afresh if time or pose has jumped since the last scan.
+  bool poses_of_sensor() const { return odometry_ || options_.pose_source == PoseSource::kSensor; }
+  // Without the mount, the vehicle's attitude is unknown, and so are its landmarks.
+  bool checks_poses() const {
+    return !odometry_ && options_.pose_check.enabled && !mount_.assumed();
+  }
+  Pose PosedFromVehicle() const;
+
+  // Starts afresh if time or pose has jumped since the last scan, or its pose was unreliable.
   ResetCause ResetAtBreak(const Scan& scan, const PoseBuffer& given_poses);
   void ForgetWorld();
-  // Returns the mount, given or estimated, and tells the front end.
-  Pose UpdateMount(const Scan& scan);
-  void EstimateEgoMotion(const Scan& scan, const Pose& vehicle_from_sensor);
-  void Summarise(const Scan& scan, const PoseBuffer& poses, const SensorFrame& frame,
+  void UpdateMount(const Scan& scan, const PoseBuffer& given_poses, Result* result);
+  // The poses to deskew the scan with.
+  const PoseBuffer& FindPoses(const Scan& scan, const PoseBuffer& given_poses);
+  const PoseBuffer& EstimateEgoMotion(const Scan& scan, const Pose& first_world_from_sensor);
+  // Sets the result's pose_distrusted, and perhaps its reset.
+  void CheckPoses(const SensorFrame& frame, const PoseBuffer& given_poses, Result* result);
+  void LearnFromFrame(const SensorFrame& frame, Result* result);
+  void Summarise(const Scan& scan, const PoseBuffer& given_poses, const SensorFrame& frame,
                  Result* result) const;
 
   EngineOptions options_;
   std::optional<TimedPose> last_scan_;
-  MountEstimator mount_;
+  std::optional<Pose> last_world_from_sensor_;
+  MountKeeper mount_;
+  PoseCheck pose_check_;
   std::optional<Odometry> odometry_;
   FrontEnd front_end_;
   WorldModel world_;
@@ -54,7 +68,7 @@ class Pipeline {
   std::unique_ptr<Workspace> work_;
   bool holds_scan_ = false;  // work_ holds the last scan, fully processed.
   std::vector<TrackedBox> boxes_;
-  std::vector<Vec3> ground_samples_;
+  PoseBuffer upright_pose_{1};
 };
 
 }  // namespace sightline

@@ -37,6 +37,23 @@ void WorldModel::Update(const SensorFrame& frame, std::span<const TrackedBox> bo
   mapper_.grid().TakeSnapshot(&result->grid);
 }
 
+void WorldModel::ShowObstaclesOnly(const SensorFrame& frame, Observation* observation,
+                                   Result* result) {
+  Clear();
+  Association& association = tracker_.association();
+  association.Gate(frame, {});
+  const std::vector<CellState> no_evidence(frame.volumes.size(), CellState::kEmpty);
+  const ClaimedClusters& claimed = association.Regroup(frame, no_evidence);
+  motions_.assign(claimed.clusters.size(), {});
+  association.SelectCandidates({frame, no_evidence, claimed, motions_}, &result->travelable_area);
+  tracker_.Update(frame, clusters().clusters, {});
+  result->objects.clear();
+  mapper_.ObserveNothing(frame, observation);
+  mapper_.Update(frame, clusters(), {}, observation);
+  corridors_.Extract(mapper_.grid(), frame.world_from_vehicle, &result->corridors);
+  mapper_.grid().TakeSnapshot(&result->grid);
+}
+
 void WorldModel::LabelClusters(const SensorFrame& frame, std::span<const TrackedBox> boxes,
                                std::vector<Vec2>* travelable_area) {
   Association& association = tracker_.association();

@@ -57,6 +57,10 @@ class WorldModel {
   void Update(const SensorFrame& frame, std::span<const TrackedBox> boxes, Observation* observation,
               StageTimer* timer, Result* result);
 
+  // In place of Update, for a frame whose pose cannot be trusted. It forgets the world, and shows
+  // every cluster of this frame as an obstacle, with no object and no free space.
+  void ShowObstaclesOnly(const SensorFrame& frame, Observation* observation, Result* result);
+
   // Of the last frame.
   const LabelledClusters& clusters() const { return tracker_.association().labelled(); }
   // Whether the cluster is part of a moving object, or is movable and no part of a stopped one.

@@ -1,7 +1,8 @@
 #include "service/session/from_proto.h"
 
 #include <algorithm>
-#include <bit>
+#include <cstdint>
+#include <iterator>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
@@ -79,7 +80,8 @@ absl::Status ReadSensors(const v1::OpenSession& open, const Limits& limits, Sess
   const v1::Sensor& sensor = open.sensors(0);
   setup->sensor_model = sensor.model();
   setup->calibration = sensor.calibration();
-  setup->engine.estimate_mount = !sensor.has_vehicle_from_sensor();
+  setup->engine.estimate_mount = !sensor.has_vehicle_from_sensor() || sensor.estimate_height();
+  setup->engine.attitude_known = sensor.has_vehicle_from_sensor();
   return FirstError(
       {sensor.model().empty() ? absl::OkStatus() : ValidateName("model", sensor.model(), limits),
        sensor.has_vehicle_from_sensor()

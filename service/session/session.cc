@@ -1,5 +1,6 @@
 #include "service/session/session.h"
 
+#include <optional>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -13,6 +14,11 @@ absl::StatusOr<std::unique_ptr<PacketAssembler>> MakeAssembler(const SessionSetu
   return PacketAssembler::Create(
       setup.sensor_model, setup.calibration,
       PacketAssemblerOptions::ForMount(setup.engine.vehicle_from_sensor));
+}
+
+v1::WarningCause CauseOf(InputFault fault) {
+  if (fault == InputFault::kPoses) return v1::WARNING_CAUSE_POSES_DISAGREE;
+  return fault == InputFault::kMount ? v1::WARNING_CAUSE_MOUNT : v1::WARNING_CAUSE_OUTLINE;
 }
 
 const char* Describe(ResetCause cause) {
@@ -130,6 +136,11 @@ void Session::Process(const Intake::DueScan& due) {
   Publish(header, *due.scan);
   report_.CountProcessedScan(result_, wait, Clock::now() - due.arrival);
   WarnAboutResult(header);
+  if (due.scan->rings_set_aside && !std::exchange(warned_of_rings_, true)) {
+    report_.Warn(v1::WARNING_CAUSE_RINGS_SET_ASIDE,
+                 "the cloud's ring numbers do not fit the elevations of its points, so rings are "
+                 "found from the points");
+  }
   // Grid blocks are copy-on-write, so holding them would make the engine copy each in the next
   // scan.
   result_.grid.blocks.clear();
@@ -146,6 +157,8 @@ v1::Header Session::MakeHeader(const Intake::DueScan& due) const {
   Write(result_.world_from_sensor, header.mutable_world_from_sensor());
 
   header.set_mount_assumed(result_.mount_assumed);
+  header.set_heading_from_travel(result_.heading_from_travel);
+  header.set_fell_back_on_odometry(result_.fell_back_on_odometry);
 
   v1::InputQuality& quality = *header.mutable_quality();
   quality.set_pose_extrapolated(result_.pose_extrapolated);
@@ -153,7 +166,10 @@ v1::Header Session::MakeHeader(const Intake::DueScan& due) const {
   quality.set_empty(result_.counts.returns == 0);
   quality.set_lost_packets(due.scan->lost_packets);
   quality.set_invalid_points(due.scan->invalid_points);
-  quality.set_degraded(quality.pose_extrapolated() || quality.pose_unsure() || quality.empty() ||
+  quality.set_pose_distrusted(result_.pose_distrusted);
+  quality.set_mount_assumed(result_.mount_assumed);
+  quality.set_degraded(quality.pose_distrusted() || quality.mount_assumed() ||
+                       quality.pose_extrapolated() || quality.pose_unsure() || quality.empty() ||
                        quality.lost_packets() > 0 || quality.invalid_points() > 0);
 
   if (const std::optional<GeodeticPose>& origin = intake_.poses().world_origin()) {
@@ -195,6 +211,8 @@ void Session::WarnAboutResult(const v1::Header& header) {
     warn(v1::WARNING_CAUSE_INVALID_POINTS, "has ", quality.invalid_points(),
          " points that are not finite or absurdly distant");
   }
+  for (const InputWarning& warning : result_.warnings)
+    warn(CauseOf(warning.fault), "shows that ", warning.message);
   if (result_.reset != ResetCause::kNone) {
     warn(v1::WARNING_CAUSE_RESET, "begins a new epoch: ", Describe(result_.reset));
   }

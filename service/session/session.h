@@ -2,6 +2,7 @@
 #define SIGHTLINE_SERVICE_SESSION_SESSION_H_
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "engine/engine.h"
@@ -63,6 +64,7 @@ class Session {
   std::unique_ptr<Engine> engine_;
 
   v1::EpochCause epoch_cause_ = v1::EPOCH_CAUSE_SESSION_OPENED;
+  bool warned_of_rings_ = false;
   Result result_;
   std::vector<ClassifiedPoint> points_;
 };

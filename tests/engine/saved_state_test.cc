@@ -139,7 +139,7 @@ TEST_F(RefusedStateTest, WhosePartsDoNotFit) {
       [](EngineState& s) {
         s.world.paths = {{"empty", {}}};
       },
-      [](EngineState& s) { s.mount.resize(99); },
+      [](EngineState& s) { s.mount.estimate.planes.resize(99); },
       [](EngineState& s) { s.odometry.emplace(); }};
   for (const auto spoil : faults) {
     EngineState state = DecodeState(state_).value();

@@ -55,10 +55,16 @@ std::string RunSummary::DescribeMount() const {
   const Pose mount = Inverse(internal::PoseOf(last_header_.world_from_vehicle())) *
                      internal::PoseOf(last_header_.world_from_sensor());
   const Vec3 up = Rotate(Inverse(mount).orientation, {0, 0, 1});
-  return absl::StrFormat("Mount     %s %.2f m over the ground, roll %.1f deg, pitch %.1f deg\n",
+  std::string heading = "; forward is the sensor's x axis";
+  if (const double yaw_deg = Degrees(Heading(mount)); last_header_.heading_from_travel()) {
+    heading = absl::StrFormat(", yaw %.0f deg; forward is the direction of travel", yaw_deg);
+  } else if (std::abs(yaw_deg) >= 0.5) {
+    heading = absl::StrFormat(", yaw %.0f deg as given", yaw_deg);
+  }
+  return absl::StrFormat("Mount     %s %.2f m over the ground, roll %.1f deg, pitch %.1f deg%s\n",
                          last_header_.mount_assumed() ? "no ground found, so assumed" : "estimated",
                          mount.position.z, Degrees(std::atan2(up.y, up.z)),
-                         Degrees(-std::asin(up.x)));
+                         Degrees(-std::asin(up.x)), heading);
 }
 
 }  // namespace sightline::cli

@@ -45,6 +45,7 @@ struct SensorFrame {
   std::vector<SurfaceSample> surface_samples;
   int returns = 0;
   int ground_returns = 0;
+  int body_returns = 0;  // Not among `returns`: they lay within the vehicle's outline.
 
   const Visibility* visibility = nullptr;
 };

@@ -21,7 +21,7 @@ GroundSurface::Cell GroundSurface::SectorStatistics::MeanOf(int bin) const {
   // If a cell has more returns on a wall than candidates, and the candidates are no lower than the
   // wall's foot, then they are part of the wall too.
   const bool of_wall = (walls_[bin].returns > sums.count) & (z > walls_[bin].foot_z - 0.05F);
-  return {z, sums.range_m * share, sums.count * !of_wall};
+  return {z, sums.range_m * share, sums.count * !of_wall, walls_[bin].returns};
 }
 
 GroundSurface::GroundSurface(float max_step_m, float max_slope)
@@ -145,24 +145,31 @@ void GroundSurface::FilterByMedian(int bin) {
   }
 }
 
-GroundSurface::Front GroundSurface::Accept(Cell cell, Front front) const {
-  // The tolerance grows at max_slope_ over the first kSteepForM of unseen ground, as for a bank,
-  // and beyond that only by kBend a metre, as for a road.
+// The tolerance grows at max_slope_ over the first kSteepForM of unseen ground, as for a bank, and
+// beyond that only by kBend a metre, as for a road.
+float GroundSurface::AllowedRise(float unseen_m) const {
   constexpr float kSteepForM = 1.0F;
   constexpr float kBend = 0.06F;
+  return max_step_m_ + max_slope_ * std::min(unseen_m, kSteepForM) + kBend * unseen_m;
+}
+
+GroundSurface::Front GroundSurface::Accept(Cell cell, Front front) const {
   // No obstacle lies below the ground, so a fall gets a wider tolerance than a rise.
   constexpr float kFallFactor = 1.6F;
   constexpr float kSlopeBaselineM = 2.5F;
   const float rise_m = cell.z - (front.z + front.slope * (cell.range_m - front.range_m));
   const float unseen_m = std::max(front.unseen_m, 0.0F);
-  const float allowed_m =
-      max_step_m_ + max_slope_ * std::min(unseen_m, kSteepForM) + kBend * unseen_m;
+  const float allowed_m = AllowedRise(unseen_m);
   const bool fits =
       (cell.count != 0) & (rise_m <= allowed_m) & (rise_m >= -kFallFactor * allowed_m);
   const float slope = front.slope + rise_m / (unseen_m + kSlopeBaselineM);
   const float limited = std::min(std::max(slope, -2 * max_slope_), 2 * max_slope_);
-  return {fits ? cell.z : front.z, fits ? cell.range_m : front.range_m,
-          fits ? limited : front.slope, fits ? 0 : front.unseen_m};
+  const bool leaps = fits & (rise_m > 2 * max_step_m_) & (front.in_shadow != 0);
+  const bool obstacle = (cell.wall_returns != 0) | ((cell.count != 0) & (rise_m > allowed_m));
+  const float in_shadow = fits ? 0 : front.in_shadow;
+  return {fits ? cell.z : front.z,      fits ? cell.range_m : front.range_m,
+          fits ? limited : front.slope, leaps ? 1 : front.has_leapt,
+          obstacle ? 1 : in_shadow,     fits ? 0 : front.unseen_m};
 }
 
 void GroundSurface::Grow(int bin) {
@@ -174,7 +181,7 @@ void GroundSurface::Grow(int bin) {
     const float advance_m = middle_m - front.range_m;
     front = Accept(cells[sector], {front.z + front.slope * advance_m, middle_m,
                                    front.slope * kLevelsOutM / (kLevelsOutM + advance_m),
-                                   front.unseen_m + advance_m});
+                                   front.has_leapt, front.in_shadow, front.unseen_m + advance_m});
   });
 }
 
@@ -185,9 +192,16 @@ void GroundSurface::SpreadSideways(int bin, int step) {
   for (int sector = step > 0 ? 1 : kSectors - 2; sector >= 0 && sector < kSectors; sector += step) {
     const Front& neighbour = fronts_[sector - step];
     Front& front = fronts_[sector];
-    if (neighbour.unseen_m + width_m >= front.unseen_m) continue;
-    front = {neighbour.z + neighbour.slope * (middle_m - neighbour.range_m), middle_m,
-             neighbour.slope, neighbour.unseen_m + width_m};
+    const Front beside = {neighbour.z + neighbour.slope * (middle_m - neighbour.range_m),
+                          middle_m,
+                          neighbour.slope,
+                          neighbour.has_leapt,
+                          front.in_shadow,
+                          neighbour.unseen_m + width_m};
+    const bool on_top = front.has_leapt > beside.has_leapt &&
+                        front.z - beside.z > AllowedRise(std::max(beside.unseen_m, 0.0F));
+    if (beside.unseen_m >= front.unseen_m && !on_top) continue;
+    front = beside;
     if (const Cell& cell = cells_[bin * kSectors + sector]; cell.count != 0)
       front = Accept(cell, front);
   }

@@ -19,6 +19,9 @@ namespace sightline {
 // ground's height from the last accepted cell and its slope. A cell is accepted if it lies within a
 // tolerance of the prediction, which widens with the distance since ground was last seen. A sector
 // that is in a shadow takes over the front of a neighbour that has seen ground more recently.
+//
+// A front that has risen by more than a step across a shadow may have landed on a car's bonnet. It
+// is dropped again if it stands well above a neighbour that has not.
 class GroundSurface {
  public:
   static constexpr int kSectors = 240;
@@ -37,6 +40,7 @@ class GroundSurface {
     float z = 0;
     float range_m = 0;
     float count = 0;
+    float wall_returns = 0;
   };
 
   // The candidates and walls of one sector, by bin.
@@ -102,7 +106,11 @@ class GroundSurface {
     float z = 0;
     float range_m = 0;
     float slope = 0;
-    float unseen_m = 0;  // The distance from the nearest accepted cell.
+    // 1 if it has risen by more than two steps across the shadow of an obstacle, so that it may be
+    // on top of something.
+    float has_leapt = 0;
+    float in_shadow = 0;  // 1 if its sector has held an obstacle since the last accepted cell.
+    float unseen_m = 0;   // The distance from the nearest accepted cell.
   };
 
   int bins() const { return static_cast<int>(bin_start_m_.size()) - 1; }
@@ -111,6 +119,8 @@ class GroundSurface {
   void FilterByMedian(int bin);
   void Grow(int bin);
   void SpreadSideways(int bin, int step);
+  // How far the ground may be above a front's prediction.
+  float AllowedRise(float unseen_m) const;
   // If the cell fits the front's prediction, the front updated with it. Otherwise the front
   // unchanged.
   Front Accept(Cell cell, Front front) const;

@@ -21,9 +21,13 @@ void GridMapper::Restore(const State& state) {
   grid_.Restore(state.grid);
 }
 
-void GridMapper::Observe(const SensorFrame& frame, Observation* observation) {
+void GridMapper::ObserveNothing(const SensorFrame& frame, Observation* observation) {
   observation->Resize(grid_.window().slots());
   grid_.CentreOn(frame.origin().xy());
+}
+
+void GridMapper::Observe(const SensorFrame& frame, Observation* observation) {
+  ObserveNothing(frame, observation);
   frame.visibility->CastRays(grid_.window(), revision_, observation);
 }
 

@@ -48,6 +48,8 @@ class GridMapper {
   // The first has the sensor cast its rays. It needs no motion classes, and so can run while they
   // are found.
   void Observe(const SensorFrame& frame, Observation* observation);
+  // In place of Observe: nothing is found to be free.
+  void ObserveNothing(const SensorFrame& frame, Observation* observation);
   // Adds the stationary volumes, and updates the grid. `boxes` are those that the labels refer to.
   void Update(const SensorFrame& frame, const LabelledClusters& labelled,
               std::span<const TrackedBox> boxes, Observation* observation);

@@ -2,24 +2,20 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <vector>
+
 #include "clients/simulator/props.h"
 #include "clients/simulator/scenarios.h"
+#include "gmock/gmock.h"
+#include "tests/engine/ego/avenue.h"
 #include "tests/support/probes.h"
 #include "tests/support/run_scene.h"
 
 namespace sightline::test {
 namespace {
-
-sim::Scene Avenue(const sim::Course& course, double speed_mps, double duration_s) {
-  sim::Scene scene = {.duration_s = duration_s, .ego = {.motion = {course, {{0, speed_mps}}, 50}}};
-  for (int i = 0; i < 24; ++i) {
-    const double side = i % 2 == 0 ? 1 : -1;
-    const sim::Course::PlanarPose house = course.At(11.0 * i + i * i % 5, side * (15 + i % 3));
-    scene.solids.push_back(sim::Block({house.position, house.heading_rad, 12, 8}, 0, 7));
-    scene.solids.push_back(sim::Pole(course.At(11.0 * i + i % 4, -side * 8.5).position));
-  }
-  return scene;
-}
 
 struct Drift {
   double percent = 0;
@@ -161,6 +157,38 @@ TEST(MountTest, WithoutGroundTheMountIsOnlyAssumed) {
                      {.engine = {.estimate_mount = true}}),
             absl::OkStatus());
   EXPECT_EQ(assumed, 2);
+}
+
+// The warnings over three scans of the avenue, whose points `change` has moved or removed.
+std::vector<std::string> MountWarnings(
+    const std::function<void(float* x, float* y, float* z)>& change) {
+  const auto engine = Engine::Create({.estimate_mount = true}).value();
+  std::vector<std::string> warnings;
+  Result result;
+  const absl::Status status = ForEachScan(Avenue(kStraight, 0, 0.3), [&](const SceneStep& step) {
+    Scan scan = step.scan;
+    for (int cell = 0; cell < scan.cells(); ++cell)
+      change(&scan.x[cell], &scan.y[cell], &scan.z[cell]);
+    absl::Status processed = engine->Process(scan, step.poses, &result);
+    for (const InputWarning& warning : result.warnings) warnings.push_back(warning.message);
+    EXPECT_TRUE(result.mount_assumed);
+    return processed;
+  });
+  EXPECT_EQ(status, absl::OkStatus());
+  return warnings;
+}
+
+TEST(MountTest, OneWarningSaysWhyItCannotBeEstimated) {
+  const auto hide_ground = [](float* x, float* y, float* z) {
+    if (*z < -1) *x = *y = *z = 0;
+  };
+  EXPECT_THAT(MountWarnings(hide_ground),
+              testing::ElementsAre(testing::HasSubstr("no ground is in view")));
+  const auto move_to_ground = [](float* /*x*/, float* /*y*/, float* z) {
+    *z += sim::Scene().sensor.height_m;
+  };
+  EXPECT_THAT(MountWarnings(move_to_ground),
+              testing::ElementsAre(testing::HasSubstr("origin lies on the ground")));
 }
 
 }  // namespace

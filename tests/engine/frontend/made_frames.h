@@ -22,8 +22,7 @@ inline RayCaster MadeRayCaster(double reach_m) {
 // A front end with the urban stages, for the scans of MakeScan.
 struct MadeFrontEnd {
   explicit MadeFrontEnd(const PlacementOptions& placement = {}, uint8_t sensor = 0)
-      : front_end(sensor, Deskewer(placement, {}, {.position = {0, 0, kSensorHeightM}}),
-                  /*sample_surfaces=*/false) {}
+      : front_end(sensor, Deskewer(placement, {}, {.position = {0, 0, kSensorHeightM}})) {}
 
   const SensorFrame& Process(const Scan& scan, const PoseBuffer& poses) {
     StageTimer timer;
