@@ -32,6 +32,7 @@ sightline_library(sightline_service
     session/ingest_call.cc
     session/intake.cc
     session/pose_intake.cc
+    session/pose_lag.cc
     session/scan_queue.cc
     session/session.cc
     session/session_driver.cc

@@ -70,6 +70,11 @@ inline Argument EngineOptionArgument(std::vector<std::string>* options) {
           "An engine option for this session, such as grid.size_m=100"};
 }
 
+inline Argument PoseTimeOffsetArgument(double* offset_s) {
+  return {"--pose-time-offset", offset_s, "SECONDS",
+          "Add this to the poses' times, if their clock is not the sensor's"};
+}
+
 inline Argument ThreadsArgument(int* threads) {
   return {"--threads", threads, "N", "Threads for the engine; 0 for one per core"};
 }

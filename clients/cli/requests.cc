@@ -1,5 +1,6 @@
 #include "clients/cli/requests.h"
 
+#include <cmath>
 #include <string>
 #include <variant>
 #include <vector>
@@ -102,6 +103,11 @@ absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info, const s
     if (absl::Status status = AddEngineOption(option, &open); !status.ok()) return status;
   }
   return open;
+}
+
+absl::StatusOr<TimeNs> ToPoseTimeOffset(double offset_s) {
+  if (std::abs(offset_s) < 4e9) return FromSeconds(offset_s);
+  return absl::InvalidArgumentError("--pose-time-offset must be within 4e9 seconds");
 }
 
 void ToRequest(const Record& record, v1::IngestRequest* request) {

@@ -12,6 +12,9 @@ namespace sightline::cli {
 absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info, const std::string& profile,
                                               const std::vector<std::string>& engine_options = {});
 
+// Checks the value of --pose-time-offset.
+absl::StatusOr<TimeNs> ToPoseTimeOffset(double offset_s);
+
 // Overwrites `request`. `record` must not be a RecordingWarning.
 void ToRequest(const Record& record, v1::IngestRequest* request);
 

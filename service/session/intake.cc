@@ -22,6 +22,25 @@ std::string DescribeMissingPoses(const WaitingScan& scan, const PoseBuffer& pose
       ToSeconds(scan.end_time - scan.newest_pose_time.value_or(poses.newest_time())));
 }
 
+std::string DescribeClockEvent(const ClockEvent& event) {
+  const double amount_s = ToSeconds(event.amount);
+  if (event.kind == ClockEvent::Kind::kVehicleClockStepped) {
+    return absl::StrFormat(
+        "the vehicle's clock stepped by %+.3f s. The packets' times now follow it, in a new epoch. "
+        "Start sending only once the clock is set, as after `chronyc waitsync`",
+        amount_s);
+  }
+  if (event.kind == ClockEvent::Kind::kSensorClockFroze) {
+    return "the sensor's clock is frozen: its packets repeat one stamp, so their arrival times are "
+           "used. Check the sensor's time source (PTP, GPS), or set it to its internal clock";
+  }
+  return absl::StrFormat(
+      "the packets' arrival times have drifted by %+.3f s from their stamps and do not settle, so "
+      "scans are degraded. Check the sensor's time source and the network's load, and play "
+      "captures at their own speed",
+      amount_s);
+}
+
 }  // namespace
 
 Intake::Intake(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
@@ -101,7 +120,8 @@ std::optional<Intake::DueScan> Intake::TakeScan() {
     if (queue_.NextAction() == ScanQueue::Action::kProcess) {
       WaitingScan waiting = queue_.Pop();
       if (const absl::Status status = Load(&waiting); status.ok()) {
-        due = {waiting.number, waiting.arrival, &scan_};
+        due = {waiting.number, waiting.arrival, &scan_, waiting.faults,
+               std::exchange(clock_step_, 0)};
       } else {
         report_->DropScan(waiting.number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
       }
@@ -140,21 +160,45 @@ void Intake::DecodePackets() {
                     absl::StrCat("a packet was dropped: ", status.message()));
     }
     EnqueueAssembledScans();
+    WarnAboutStream();
   }
 }
 
+void Intake::WarnAboutStream() {
+  if (!std::exchange(sensors_mixed_, assembler_->sensors_mixed()) && sensors_mixed_) {
+    report_->Warn(v1::WARNING_CAUSE_SENSORS_MIXED, MixDetector::kAdvice);
+  }
+  const std::optional<ClockEvent> event = assembler_->TakeClockEvent();
+  if (!event) return;
+  const bool stepped = event->kind == ClockEvent::Kind::kVehicleClockStepped;
+  report_->Warn(stepped ? v1::WARNING_CAUSE_CLOCK_STEPPED : v1::WARNING_CAUSE_SENSOR_CLOCK,
+                DescribeClockEvent(*event));
+  if (stepped) FollowClockStep(event->amount);
+}
+
+void Intake::FollowClockStep(TimeNs step) {
+  // The scans that wait are on the former time line, for which no more poses come.
+  for (; !queue_.empty(); queue_.Pop()) report_->CountDroppedScan(v1::WARNING_CAUSE_NO_POSE);
+  if (step < 0) poses_.Forget();
+  pose_lag_ = {};
+  clock_step_ = step;
+}
+
 void Intake::EnqueueAssembledScans() {
-  for (Scan scan; assembler_->TakeScan(&scan);) {
+  StreamFaults faults;
+  for (Scan scan; assembler_->TakeScan(&scan, &faults);) {
     Enqueue({.number = next_scan_number_++,
              .start_time = scan.start_time(),
              .end_time = scan.end_time(),
              .arrival = batch_arrival_,
-             .assembled = std::exchange(scan, {})});
+             .assembled = std::exchange(scan, {}),
+             .faults = faults});
   }
 }
 
 void Intake::Enqueue(WaitingScan scan) {
   if (!poses_.buffer().empty()) scan.newest_pose_time = poses_.buffer().newest_time();
+  if (live_ && takes_poses_) pose_lag_.AddScan(scan.end_time, scan.newest_pose_time);
   queue_.Push(std::move(scan));
   // A replay never needs this, because it stops reading input instead.
   if (live_ && queue_.IsOverfull()) DropOldestScan();
@@ -163,7 +207,14 @@ void Intake::Enqueue(WaitingScan scan) {
 void Intake::DropOldestScan() {
   const ScanQueue::Action action = queue_.NextAction();
   const WaitingScan scan = queue_.Pop();
-  if (action == ScanQueue::Action::kSkip) {
+  if (action == ScanQueue::Action::kNoPose &&
+      (poses_.LacksFixAt(scan.start_time) || poses_.LacksFixAt(scan.end_time))) {
+    report_->DropScan(scan.number, v1::WARNING_CAUSE_NO_POSE,
+                      "the GNSS receiver had no fix. Wait for one, or use no_poses (--no-poses)");
+  } else if (pose_lag_.late()) {
+    // Also the scans that are skipped when a burst makes all that waited ready at once.
+    report_->DropScan(scan.number, v1::WARNING_CAUSE_NO_POSE, pose_lag_.Describe());
+  } else if (action == ScanQueue::Action::kSkip) {
     report_->DropScan(scan.number, v1::WARNING_CAUSE_SCAN_SKIPPED,
                       "the live session was behind, and a newer scan had come");
   } else {

@@ -9,6 +9,7 @@
 #include "engine/sensors/packet_assembler.h"
 #include "service/session/from_proto.h"
 #include "service/session/pose_intake.h"
+#include "service/session/pose_lag.h"
 #include "service/session/scan_queue.h"
 #include "service/session/session_report.h"
 
@@ -23,6 +24,9 @@ class Intake {
     uint64_t number = 0;
     Clock::time_point arrival;   // When its last packet or its cloud arrived.
     const Scan* scan = nullptr;  // Valid until ReleaseScan or TakeScan.
+    StreamFaults faults;
+    // Not 0 if the vehicle's clock has stepped since the last scan: by this much, the last time.
+    TimeNs clock_step = 0;
   };
 
   // `assembler` is null for a sensor that sends clouds.
@@ -52,6 +56,8 @@ class Intake {
   bool IsDeclared(uint32_t sensor);
   void DecodePackets();
   void EnqueueAssembledScans();
+  void WarnAboutStream();
+  void FollowClockStep(TimeNs step);
   void Enqueue(WaitingScan scan);
   void DropOldestScan();
   absl::Status Load(WaitingScan* waiting);
@@ -62,6 +68,7 @@ class Intake {
   std::string calibration_;  // Kept for a sensor whose model is yet to be detected.
   PacketAssemblerOptions assembler_options_;
   PoseIntake poses_;
+  PoseLag pose_lag_;
   ScanQueue queue_;
   uint64_t next_scan_number_ = 0;
 
@@ -70,6 +77,8 @@ class Intake {
   std::shared_ptr<const v1::PacketBatch> batch_;
   int next_packet_ = 0;
   Clock::time_point batch_arrival_;
+  TimeNs clock_step_ = 0;
+  bool sensors_mixed_ = false;
 
   CloudOrganiser organiser_;
   PointCloud cloud_;

@@ -16,8 +16,14 @@ class PoseIntake {
   PoseIntake(const Pose& vehicle_from_source, TimeNs time_offset)
       : source_from_vehicle_(Inverse(vehicle_from_source)), time_offset_(time_offset) {}
 
-  // A pose that is refused changes nothing.
+  // A pose that is refused is not buffered. Of a run of geodetic poses without a fix, only the
+  // first gives an error.
   absl::Status Add(const v1::TimedPose& pose);
+  // For when the clock has gone back, and new poses would be refused as out of order.
+  void Forget() { buffer_.Clear(); }
+
+  // Whether `time` lies in the latest run of poses without a fix.
+  bool LacksFixAt(TimeNs time) const;
 
   const PoseBuffer& buffer() const { return buffer_; }
   const std::optional<GeodeticPose>& world_origin() const { return geodetic_frame_.origin(); }
@@ -29,6 +35,9 @@ class PoseIntake {
   TimeNs time_offset_;
   GeodeticFrame geodetic_frame_;
   PoseBuffer buffer_;
+  // The latest run of poses without a fix. It has no end while it lasts.
+  std::optional<TimeNs> no_fix_start_;
+  std::optional<TimeNs> no_fix_end_;
 };
 
 }  // namespace sightline::service_internal

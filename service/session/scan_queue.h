@@ -8,6 +8,7 @@
 
 #include "engine/core/pose_buffer.h"
 #include "engine/core/scan.h"
+#include "engine/sensors/stream/stream_faults.h"
 #include "service/ops/clock.h"
 
 namespace sightline::v1 {
@@ -28,6 +29,7 @@ struct WaitingScan {
   // The time of the newest pose when the scan arrived. Its difference from end_time estimates the
   // offset between the two clocks.
   std::optional<TimeNs> newest_pose_time;
+  StreamFaults faults;
 };
 
 // Holds scans until their poses have arrived, and decides which to process and which to drop.
@@ -51,12 +53,14 @@ class ScanQueue {
   // No more poses will come, so no scan waits any longer.
   void StopWaiting() { waiting_ = false; }
 
+  bool empty() const { return scans_.empty(); }
   // Whether the oldest scan's wait is over.
   bool HasDue() const;
   // Whether more scans wait than the mode allows, which also ends the oldest one's wait.
   bool IsOverfull() const;
-  // Both concern the oldest scan. Call them only if HasDue() is true.
+  // What to do with the oldest scan. Call it only if HasDue() is true.
   Action NextAction() const;
+  // Removes the oldest scan.
   WaitingScan Pop();
 
  private:

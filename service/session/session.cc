@@ -21,6 +21,14 @@ v1::WarningCause CauseOf(InputFault fault) {
   return fault == InputFault::kMount ? v1::WARNING_CAUSE_MOUNT : v1::WARNING_CAUSE_OUTLINE;
 }
 
+// A live scan usually ends a little after the newest pose. Within this time, even braking at 1 g
+// adds only a centimetre to the extrapolated position.
+bool IsFarFromPoses(const Scan& scan, const PoseBuffer& poses) {
+  constexpr TimeNs kHarmlessNs = 50'000'000;
+  return poses.DistanceTo(scan.start_time()) >= kHarmlessNs ||
+         poses.DistanceTo(scan.end_time()) >= kHarmlessNs;
+}
+
 const char* Describe(ResetCause cause) {
   switch (cause) {
     case ResetCause::kTimeWentBack:
@@ -59,7 +67,8 @@ Session::Session(const SessionSetup& setup, std::unique_ptr<PacketAssembler> ass
             &backend->metrics),
       report_(setup, &link_, backend),
       intake_(setup, std::move(assembler), &report_),
-      engine_(std::move(engine)) {}
+      engine_(std::move(engine)),
+      engine_options_(setup.engine) {}
 
 absl::Status Session::Accept(const Request& request) {
   const v1::IngestRequest& message = *request.message;
@@ -102,8 +111,11 @@ void Session::Route(const Request& request) {
 
 void Session::SetPaths(const v1::PathSet& message) {
   absl::StatusOr<std::vector<Path>> paths = ReadPaths(message, backend_->options.limits);
-  const absl::Status status = paths.ok() ? engine_->SetPaths(*std::move(paths)) : paths.status();
-  if (status.ok()) return;
+  const absl::Status status = paths.ok() ? engine_->SetPaths(*paths) : paths.status();
+  if (status.ok()) {
+    paths_ = *std::move(paths);
+    return;
+  }
   report_.Warn(v1::WARNING_CAUSE_BAD_PATHS,
                absl::StrCat("the former paths still hold: ", status.message()));
 }
@@ -111,12 +123,22 @@ void Session::SetPaths(const v1::PathSet& message) {
 bool Session::Advance() {
   const std::optional<Intake::DueScan> due = intake_.TakeScan();
   if (due) {
+    if (due->clock_step != 0) RestartEngine(due->clock_step);
     Process(*due);
     engine_->ReleaseScan();
     intake_.ReleaseScan();
   }
   report_.Flush();
   return due.has_value();
+}
+
+// Tracks would be predicted over time that has not passed, and the grid holds misplaced scans.
+void Session::RestartEngine(TimeNs clock_step) {
+  // Both have succeeded before, with the same arguments.
+  engine_ = Engine::Create(engine_options_).value();
+  engine_->SetPaths(paths_).IgnoreError();
+  report_.BeginEpoch();
+  epoch_cause_ = clock_step < 0 ? v1::EPOCH_CAUSE_TIME_WENT_BACK : v1::EPOCH_CAUSE_TIME_JUMPED;
 }
 
 void Session::Process(const Intake::DueScan& due) {
@@ -168,9 +190,14 @@ v1::Header Session::MakeHeader(const Intake::DueScan& due) const {
   quality.set_invalid_points(due.scan->invalid_points);
   quality.set_pose_distrusted(result_.pose_distrusted);
   quality.set_mount_assumed(result_.mount_assumed);
-  quality.set_degraded(quality.pose_distrusted() || quality.mount_assumed() ||
-                       quality.pose_extrapolated() || quality.pose_unsure() || quality.empty() ||
-                       quality.lost_packets() > 0 || quality.invalid_points() > 0);
+  quality.set_time_unsure(due.faults.time_unsure);
+  quality.set_sensors_mixed(due.faults.sensors_mixed);
+  const bool far_extrapolated =
+      quality.pose_extrapolated() && IsFarFromPoses(*due.scan, intake_.poses().buffer());
+  quality.set_degraded(quality.time_unsure() || quality.sensors_mixed() ||
+                       quality.pose_distrusted() || quality.mount_assumed() || far_extrapolated ||
+                       quality.pose_unsure() || quality.empty() || quality.lost_packets() > 0 ||
+                       quality.invalid_points() > 0);
 
   if (const std::optional<GeodeticPose>& origin = intake_.poses().world_origin()) {
     header.mutable_world_origin()->set_latitude_deg(origin->latitude_deg);
@@ -204,7 +231,8 @@ void Session::WarnAboutResult(const v1::Header& header) {
   if (quality.pose_unsure()) {
     warn(v1::WARNING_CAUSE_POSE_UNSURE, "shows too few surfaces to tell how far the vehicle moved");
   }
-  if (quality.lost_packets() > 0) {
+  // Gaps between the packets of different sensors are no loss.
+  if (quality.lost_packets() > 0 && !quality.sensors_mixed()) {
     warn(v1::WARNING_CAUSE_LOST_PACKETS, "lacks ", quality.lost_packets(), " packets");
   }
   if (quality.invalid_points() > 0) {

@@ -50,6 +50,7 @@ class Session {
 
   void Route(const Request& request);
   void SetPaths(const v1::PathSet& message);
+  void RestartEngine(TimeNs clock_step);
   void Process(const Intake::DueScan& due);
   void WarnAboutResult(const v1::Header& header);
   v1::Header MakeHeader(const Intake::DueScan& due) const;
@@ -62,6 +63,9 @@ class Session {
   SessionReport report_;
   Intake intake_;
   std::unique_ptr<Engine> engine_;
+  // What RestartEngine gives to the next engine.
+  EngineOptions engine_options_;
+  std::vector<Path> paths_;
 
   v1::EpochCause epoch_cause_ = v1::EPOCH_CAUSE_SESSION_OPENED;
   bool warned_of_rings_ = false;

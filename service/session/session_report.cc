@@ -99,9 +99,13 @@ void SessionReport::CountProcessedScan(const Result& result, Clock::duration wai
   if (session_.mode() == v1::MODE_LIVE) backend_->metrics.ObserveDelays(wait, latency);
 }
 
-void SessionReport::DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason) {
+void SessionReport::CountDroppedScan(v1::WarningCause cause) {
   session_.set_scans_dropped(session_.scans_dropped() + 1);
   backend_->metrics.CountDroppedScan(cause);
+}
+
+void SessionReport::DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason) {
+  CountDroppedScan(cause);
   Warn(cause, absl::StrCat("scan ", scan, " was dropped: ", reason));
 }
 

@@ -34,6 +34,8 @@ class SessionReport {
   void CountPoses(int poses);
   void CountProcessedScan(const Result& result, Clock::duration wait, Clock::duration latency);
   void DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason);
+  // For a scan whose loss another warning explains.
+  void CountDroppedScan(v1::WarningCause cause);
   void Warn(v1::WarningCause cause, absl::string_view message);
 
   // Publishes the counters to the directory, and acknowledges the requests so far. A live vehicle

@@ -8,8 +8,9 @@ sightline_library(sightline_server_fixture
 sightline_test(service_test
   SOURCES access_test.cc bad_input_test.cc burst_test.cc config_file_test.cc continuity_test.cc
           core_spreader_test.cc feed_test.cc limits_test.cc metrics_test.cc operations_test.cc
-          queues_test.cc scan_queue_test.cc sessions_test.cc tiles_test.cc
-  LIBRARIES sightline_grpc sightline_scratch_folder sightline_server_fixture TBB::tbb)
+          queues_test.cc scan_queue_test.cc sessions_test.cc tiles_test.cc timing_faults_test.cc
+  LIBRARIES sightline_grpc sightline_made_sensors sightline_scratch_folder
+            sightline_server_fixture TBB::tbb)
 
 # Apart, so that the others need not build the command line.
 sightline_test(service_simulation_test

@@ -34,7 +34,7 @@ class ForwardCommand final : public Command {
   Usage Describe() override {
     Usage usage = {"forward",
                    "Send a sensor's UDP packets and the vehicle's poses to a server",
-                   "localiser | sightline forward --listen 0.0.0.0:2368 --poses - --session car7",
+                   "stdbuf -oL localiser | sightline forward --listen 0.0.0.0:2368 --poses -",
                    {{"--listen", &listen_, "HOST:PORT",
                      "Where the packets arrive; 0.0.0.0 for every interface"},
                     {"--server", &server_, "HOST:PORT", "The server to feed"},
@@ -42,7 +42,8 @@ class ForwardCommand final : public Command {
                     ProfileArgument(&profile_),
                     EngineOptionArgument(&engine_options_),
                     {"--poses", &pose_path_, "FILE",
-                     "A file or FIFO of TUM or CSV lines; - for standard input"}}};
+                     "A file or FIFO of TUM or CSV lines; - for standard input"},
+                    PoseTimeOffsetArgument(&pose_time_offset_s_)}};
     flags_.DescribePoseConvention(&usage);
     flags_.DescribeSensor(&usage);
     flags_.DescribeMount(&usage);
@@ -53,6 +54,8 @@ class ForwardCommand final : public Command {
   absl::Status Run() override {
     const absl::StatusOr<RecordingOptions> options = flags_.ToOptions();
     if (!options.ok()) return options.status();
+    const absl::StatusOr<TimeNs> pose_time_offset = ToPoseTimeOffset(pose_time_offset_s_);
+    if (!pose_time_offset.ok()) return pose_time_offset.status();
     const absl::StatusOr<client::Client> client = connection_.Connect(server_);
     if (!client.ok()) return client.status();
     if (!pose_path_.empty()) {
@@ -81,6 +84,7 @@ class ForwardCommand final : public Command {
     absl::StatusOr<v1::OpenSession> open = ToOpenSession(info, profile_, engine_options_);
     if (!open.ok()) return open.status();
     open->set_mode(v1::MODE_LIVE);
+    open->set_pose_time_offset_ns(*pose_time_offset);
 
     Uplink uplink(*client, *open,
                   absl::StrCat(info.description, " as session ", session_, " to ", server_));
@@ -144,6 +148,7 @@ class ForwardCommand final : public Command {
   std::string session_ = "vehicle";
   std::string profile_ = "urban";
   std::string pose_path_;
+  double pose_time_offset_s_ = 0;
   std::vector<std::string> engine_options_;
   RecordingFlags flags_;
   ConnectionFlags connection_;

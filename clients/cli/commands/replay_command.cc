@@ -28,8 +28,7 @@ class ReplayCommand final : public Command {
          {"--realtime", &options_.realtime, "", "Keep the recording's pace, in a live session"},
          {"--no-poses", &options_.no_poses, "",
           "Ignore the recording's poses, and estimate them from the scans"},
-         {"--pose-time-offset", &options_.pose_time_offset_s, "SECONDS",
-          "Add this to the poses' times, if their clock is not the sensor's"}}};
+         PoseTimeOffsetArgument(&options_.pose_time_offset_s)}};
     DescribeOutput(&options_, &usage);
     DescribeViewing(&options_, &usage);
     flags_.DescribePoses(&usage);

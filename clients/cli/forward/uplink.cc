@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iostream>
+#include <map>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -22,10 +23,25 @@ int64_t PacketsIn(const Record& record) {
   return batch == nullptr ? 0 : std::ssize(*batch);
 }
 
-absl::Status ShowWarning(const v1::IngestResponse& response) {
-  if (response.has_warning()) std::cerr << "warning: " + response.warning().message() + "\n";
-  return absl::OkStatus();
-}
+// Prints the server's warnings, but a fault that lasts only now and then.
+class WarningPrinter {
+ public:
+  absl::Status operator()(const v1::IngestResponse& response) {
+    constexpr std::chrono::seconds kQuietPeriod{5};
+    if (!response.has_warning()) return absl::OkStatus();
+    const v1::Warning& warning = response.warning();
+    Clock::time_point& quiet_until = quiet_until_[warning.cause()];
+    if (Clock::now() < quiet_until) return absl::OkStatus();
+    quiet_until = Clock::now() + kQuietPeriod;
+    std::cerr << absl::StrCat(
+        "warning: ", warning.message(),
+        warning.count() > 1 ? absl::StrCat(" (", warning.count(), " cases so far)") : "", "\n");
+    return absl::OkStatus();
+  }
+
+ private:
+  std::map<v1::WarningCause, Clock::time_point> quiet_until_;
+};
 
 }  // namespace
 
@@ -86,7 +102,7 @@ absl::Status Uplink::Run() {
 }
 
 absl::Status Uplink::RunSession() {
-  const auto session = client_.OpenSession(open_, ShowWarning);
+  const auto session = client_.OpenSession(open_, WarningPrinter());
   if (!session.ok()) return session.status();
   std::cerr << absl::StrCat("Forwarding ", description_, "\n");
 

@@ -63,10 +63,9 @@ class Playback {
     if (!options_.session.empty()) open.set_name(options_.session);
 
     if (options_.no_poses) open.set_no_poses(true);
-    if (!(std::abs(options_.pose_time_offset_s) < 4e9)) {
-      return absl::InvalidArgumentError("--pose-time-offset must be within 4e9 seconds");
-    }
-    open.set_pose_time_offset_ns(FromSeconds(options_.pose_time_offset_s));
+    const absl::StatusOr<TimeNs> pose_time_offset = ToPoseTimeOffset(options_.pose_time_offset_s);
+    if (!pose_time_offset.ok()) return pose_time_offset.status();
+    open.set_pose_time_offset_ns(*pose_time_offset);
     open.set_mode(options_.realtime ? v1::MODE_LIVE : v1::MODE_REPLAY);
     for (const v1::Topic topic :
          {v1::TOPIC_OBJECTS, v1::TOPIC_CORRIDORS, v1::TOPIC_TILES, v1::TOPIC_FIGURES}) {

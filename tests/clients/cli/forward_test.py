@@ -1,5 +1,6 @@
 """forward_test.py PROGRAM: runs `sightline forward` between a simulated sensor and a server."""
 
+import contextlib
 import re
 import socket
 import struct
@@ -22,7 +23,7 @@ def read_packets(path):
         offset += 16 + size
 
 
-def drive(recording, port, poses, stop):
+def drive(recording, port, poses, stop, flush):
     """Plays the recording again and again, as sensor and localiser would."""
     header, *rows = (recording / "poses.csv").read_text().splitlines()
     events = [(int(when), cells) for when, cells in (row.split(",", 1) for row in rows)]
@@ -37,10 +38,31 @@ def drive(recording, port, poses, stop):
                 if isinstance(content, bytes):
                     sensor.sendto(content, ("127.0.0.1", port))
                 else:
-                    print(f"{when + shift},{content}", file=poses, flush=True)
+                    print(f"{when + shift},{content}", file=poses, flush=flush)
 
 
 class Forward(CommandTest):
+    @contextlib.contextmanager
+    def forwarding(self, recording, address, flush):
+        """Yields a `forward` process, and feeds it meanwhile."""
+        pipe = subprocess.PIPE
+        forward = self.enterContext(subprocess.Popen(
+            [self.program, "forward", "--listen", "127.0.0.1:0", "--server", address,
+             "--session", "car", "--poses", "-", "--mount", "0,0,1.9,0,0,0",
+             "--calibration", recording / "calibration.yaml"],
+            bufsize=1 << 15, stdin=pipe, stdout=pipe, stderr=pipe, text=True))
+        self.addCleanup(forward.kill)
+        port = int(forward.stdout.readline().split(":")[-1])
+        stop = threading.Event()
+        vehicle = threading.Thread(target=drive, args=(recording, port, forward.stdin, stop, flush))
+        vehicle.start()
+        try:
+            yield forward
+        finally:
+            stop.set()
+            vehicle.join()
+            forward.stdin.flush()
+
     def await_objects(self, address):
         watcher = self.start("watch", "car", "--server", address)
         self.assertTrue(any(re.search(r"#\d+ .*moving", line) for line in watcher.stdout))
@@ -50,28 +72,24 @@ class Forward(CommandTest):
         recording = self.folder / "drive"
         self.run_command("simulate", "left-turn", "--out", recording)
         server, address, _ = self.serve()
-        forward = self.enterContext(subprocess.Popen(
-            [self.program, "forward", "--listen", "127.0.0.1:0", "--server", address,
-             "--session", "car", "--poses", "-", "--mount", "0,0,1.9,0,0,0",
-             "--calibration", recording / "calibration.yaml"],
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True))
-        self.addCleanup(forward.kill)
-        port = int(forward.stdout.readline().split(":")[-1])
-        stop = threading.Event()
-        vehicle = threading.Thread(target=drive, args=(recording, port, forward.stdin, stop))
-        vehicle.start()
-        try:
+        with self.forwarding(recording, address, flush=True) as forward:
             self.await_objects(address)
             server.kill()
             server.wait()
             self.assertIn(address, self.start("serve", "--listen", address).stdout.readline())
             self.await_objects(address)
-        finally:
-            stop.set()
-            vehicle.join()
         forward.terminate()
         self.assertEqual(forward.wait(), 0)
         self.assertRegex(forward.stdout.read(), r"Sent [1-9]\d* packets")
+
+    def test_poses_that_a_buffer_holds_back_are_not_blamed_on_their_clock(self):
+        recording = self.folder / "drive"
+        self.run_command("simulate", "left-turn", "--sensor", "VLP-16", "--out", recording)
+        with self.forwarding(recording, self.serve()[1], flush=False) as forward:
+            warning = next(line for line in forward.stderr if "was dropped" in line
+                           and "was behind" not in line)
+        self.assertIn("stdbuf -oL", warning)
+        self.assertNotIn("offset", warning)
 
     def test_names_what_is_wrong_with_its_flags(self):
         for flags, cause in [(["--listen", "2368"], "HOST:PORT"),
