@@ -31,6 +31,11 @@ TimeNs PoseBuffer::DistanceTo(TimeNs time) const {
   return std::max({TimeNs{0}, oldest_time() - time, time - newest_time()});
 }
 
+TimeNs PoseBuffer::IntervalAt(TimeNs time) const {
+  const int after = FirstAfter(time);
+  return after == 0 || after == size_ ? 0 : at(after).time - at(after - 1).time;
+}
+
 int PoseBuffer::FirstAfter(TimeNs time) const {
   int low = 0;
   for (int high = size_; low < high;) {

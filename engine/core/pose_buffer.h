@@ -29,6 +29,9 @@ class PoseBuffer {
   // How far `time` lies outside the buffered span; 0 within it. Needs a pose in the buffer.
   TimeNs DistanceTo(TimeNs time) const;
 
+  // The time between the two poses around `time`; 0 outside the buffered span.
+  TimeNs IntervalAt(TimeNs time) const;
+
   // Interpolates within the buffered span and extrapolates outside it, however far: callers bound
   // that with DistanceTo. Needs a pose in the buffer.
   Pose At(TimeNs time) const;

@@ -1,6 +1,7 @@
 #include "engine/ego/pose_check.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -142,6 +143,10 @@ PlanarMotion PoseCheck::GivenMotion(int steps, const Claim& claim) const {
 int PoseCheck::FindContradiction(const Claim& claim) {
   constexpr double kDriftMps = 0.45;
   constexpr double kShareOfWay = 0.08;
+  // The heading hardly drifts. It is off mainly where sparse poses are interpolated through the
+  // start of a bend.
+  constexpr double kHeadingLeverM = 20;
+  constexpr double kMaxYawAccelerationRadps2 = 0.6;
   const std::vector<CheckedPose>& history = state_.history;
   PlanarMotion observed;
   for (int steps = 1; steps < state_.landmarks.size() && history.end()[-steps].observed; ++steps) {
@@ -152,8 +157,12 @@ int PoseCheck::FindContradiction(const Claim& claim) {
     const double tolerance_m = options_.tolerance_m +
                                kDriftMps * ToSeconds(history.back().time - start) +
                                kShareOfWay * Norm(observed.shift);
-    if (Disagreement(observed, given) > tolerance_m && IsConfirmed(steps, observed, given))
-      return steps;
+    const double interval_s = ToSeconds(claim.poses.IntervalAt(start));
+    const double tolerance_rad =
+        options_.tolerance_m / kHeadingLeverM + kMaxYawAccelerationRadps2 * Square(interval_s) / 4;
+    const bool exceeded = Disagreement(observed, given) > tolerance_m ||
+                          std::abs(WrapAngle(observed.turn_rad - given.turn_rad)) > tolerance_rad;
+    if (exceeded && IsConfirmed(steps, observed, given)) return steps;
   }
   return 0;
 }

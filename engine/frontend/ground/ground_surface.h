@@ -20,8 +20,8 @@ namespace sightline {
 // tolerance of the prediction, which widens with the distance since ground was last seen. A sector
 // that is in a shadow takes over the front of a neighbour that has seen ground more recently.
 //
-// A front that has risen by more than a step across a shadow may have landed on a car's bonnet. It
-// is dropped again if it stands well above a neighbour that has not.
+// A front that has risen by more than two steps across a shadow may have landed on a car's bonnet.
+// It is dropped again if it stands well above a neighbour that has not.
 class GroundSurface {
  public:
   static constexpr int kSectors = 240;
@@ -106,11 +106,13 @@ class GroundSurface {
     float z = 0;
     float range_m = 0;
     float slope = 0;
-    // 1 if it has risen by more than two steps across the shadow of an obstacle, so that it may be
-    // on top of something.
-    float has_leapt = 0;
-    float in_shadow = 0;  // 1 if its sector has held an obstacle since the last accepted cell.
-    float unseen_m = 0;   // The distance from the nearest accepted cell.
+    float unseen_m = 0;  // The distance from the nearest accepted cell.
+  };
+  // What a front has passed. Each is 0 or 1. They are apart from Front, whose four floats suit
+  // vectors.
+  struct Shadow {
+    float in_shadow = 0;  // Its sector has held an obstacle since the last accepted cell.
+    float has_leapt = 0;  // It has risen far across such a shadow, perhaps onto something.
   };
 
   int bins() const { return static_cast<int>(bin_start_m_.size()) - 1; }
@@ -123,7 +125,7 @@ class GroundSurface {
   float AllowedRise(float unseen_m) const;
   // If the cell fits the front's prediction, the front updated with it. Otherwise the front
   // unchanged.
-  Front Accept(Cell cell, Front front) const;
+  Front Accept(Cell cell, Front front, Shadow* shadow) const;
 
   float max_step_m_;
   float max_slope_;
@@ -133,6 +135,7 @@ class GroundSurface {
   std::vector<Cell> cells_;    // By bin, then by sector.
   std::vector<float> next_z_;  // Of the first filled cell from each one outward.
   std::array<Front, kSectors> fronts_;
+  std::array<Shadow, kSectors> shadows_;
   std::vector<Front> nodes_;  // Each cell's front, laid out like cells_.
 };
 
