@@ -4,7 +4,7 @@
 #include <string_view>
 #include <utility>
 
-#include "engine/core/stage_timer.h"
+#include "engine/core/frame/stage_timer.h"
 #include "engine/pipeline/pipeline.h"
 
 namespace sightline {

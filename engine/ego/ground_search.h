@@ -16,7 +16,7 @@ struct GroundPlane {
   double height_m = 0;
 };
 
-// No sensor is this low. A cloud whose origin is has been moved into another frame.
+// An origin this close to the ground means that the cloud is not in a sensor's frame.
 inline constexpr double kOriginOnGroundM = 0.12;
 
 // Finds the ground roughly, for a sensor that may be tilted by up to 65 degrees or hang upside

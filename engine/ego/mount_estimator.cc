@@ -16,18 +16,20 @@ void MountEstimator::AddGround(const GroundPlane& plane) {
 }
 
 void MountEstimator::AddTravel(Vec2 shift_m) {
-  // The way fades over this distance, so that reversing into a parking space does not turn the
-  // vehicle round.
+  // Travel is summed with a memory of this length, so that a short reverse after driving forward
+  // does not turn the vehicle round.
   constexpr double kMemoryM = 50;
   constexpr double kMinWayM = 2;
+  constexpr double kMinWayBackM = 6;  // More than it takes to back out of a parking space.
   // In a tight bend, a sensor ahead of the rear axle moves at up to this angle to the vehicle.
   constexpr double kMaxSlipRad = Radians(20);
   // So that no single step of the poses can turn the vehicle.
   constexpr double kMaxStepM = 0.5;
   if (Norm(shift_m) > kMaxStepM) shift_m = kMaxStepM / Norm(shift_m) * shift_m;
   state_.travel_m = kMemoryM / (kMemoryM + Norm(shift_m)) * state_.travel_m + shift_m;
-  if (Norm(state_.travel_m) < kMinWayM) return;
   const double heading_rad = AngleOf(state_.travel_m);
+  const bool may_be_reversing = std::abs(heading_rad) > kPi - kMaxSlipRad;
+  if (Norm(state_.travel_m) < (may_be_reversing ? kMinWayBackM : kMinWayM)) return;
   if (std::abs(heading_rad) > (heading_from_travel() ? kMaxSlipRad / 2 : kMaxSlipRad)) {
     state_.travel_heading_rad = heading_rad;
   } else {

@@ -54,6 +54,7 @@ class Odometry {
   // The motion is known from this scan on. The first scan could not be deskewed, so what was built
   // from it is distorted.
   bool just_started() const { return scans_ == 2; }
+  bool has_begun() const { return scans_ > 0; }
 
  private:
   void FillPoses();

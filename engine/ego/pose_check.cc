@@ -20,7 +20,7 @@ constexpr TimeNs kWindowNs = 1'050'000'000;
 constexpr TimeNs kMinIntervalNs = 75'000'000;
 // A jump is spread over the scans that are deskewed with the poses on either side of it.
 constexpr TimeNs kJumpSettlesNs = 250'000'000;
-// Three posts, or fifteen parked cars.
+// The least summed weight of matched landmarks: three posts, or fifteen parked cars.
 constexpr double kMinSupport = 6;
 
 }  // namespace
@@ -28,10 +28,10 @@ constexpr double kMinSupport = 6;
 bool PoseCheck::Check(const SensorFrame& frame, const Claim& claim,
                       std::vector<InputWarning>* warnings) {
   const TimeNs now = frame.time;
+  const bool upright = IsUpright(claim.poses.At(now) * claim.posed_from_vehicle);
+  if (!upright) Distrust(now);
   if (!state_.history.empty() && now - state_.history.back().time < kMinIntervalNs) return false;
   AddScan(frame, claim);
-
-  const bool upright = IsUpright(state_.history.back().given * claim.posed_from_vehicle);
   const int steps = upright ? FindContradiction(claim) : 0;
   if (upright && MayJump(now) && (steps > 0 ? IsSingleStep(steps, claim) : BreaksVelocity(claim))) {
     state_.last_jump = now;
@@ -40,12 +40,13 @@ bool PoseCheck::Check(const SensorFrame& frame, const Claim& claim,
 
   if (!upright || steps > 0 || Jitters()) {
     Distrust(now);
-  } else if (!state_.history.back().observed && state_.history.size() >= 2) {
+    state_.by_scans |= steps > 0;
+  } else if (state_.by_scans && !state_.history.back().observed && state_.history.size() >= 2) {
     // A scan that shows nothing is no evidence that the poses have recovered.
     state_.last_contradiction += now - state_.history.end()[-2].time;
   } else if (now - state_.last_contradiction > kWindowNs) {
     state_.distrusted_since.reset();
-    state_.diagnosed = false;
+    state_.by_scans = state_.diagnosed = false;
   }
   if (state_.distrusted_since) Explain(claim, warnings);
   return false;

@@ -36,6 +36,7 @@ class PoseCheck {
     std::optional<TimeNs> distrusted_since;
     TimeNs last_contradiction = 0;
     uint32_t reported = 0;   // A bit for each PoseFault.
+    bool by_scans = false;   // It is the landmarks that contradicted the poses.
     bool diagnosed = false;  // The present distrust has been explained.
   };
 

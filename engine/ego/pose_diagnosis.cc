@@ -199,6 +199,10 @@ class Diagnostician {
                                                yaw_rad)}};
   }
 
+  double MisfitOfOffset(TimeNs offset) const {
+    return MisfitOfPoses([&](int i) { return poses_.At(history_[i].time - offset); });
+  }
+
   // The offset in seconds, and its misfit. Only the span that the poses cover can be tried.
   std::pair<double, double> BestOffset() const {
     constexpr int kSteps = 100;
@@ -211,8 +215,7 @@ class Diagnostician {
       };
       if (2 * std::count_if(history_.begin(), history_.end(), uncovered) > history_.size())
         continue;
-      const double misfit_m =
-          MisfitOfPoses([&](int i) { return poses_.At(history_[i].time - offset); });
+      const double misfit_m = MisfitOfOffset(offset);
       if (misfit_m < best.second) best = {step * kStepS, misfit_m};
     }
     return best;
@@ -221,6 +224,9 @@ class Diagnostician {
   Finding ClockOffset() const {
     const auto [offset_s, misfit_m] = best_offset_;
     if (!Upright() || misfit_m >= 0.5 * given_misfit_m_) return std::nullopt;
+    // If the scans have shown only steady motion, a larger offset fits as well: its size is open.
+    constexpr double kClearlyWorse = 1.25;
+    if (MisfitOfOffset(FromSeconds(1.5 * offset_s)) < kClearlyWorse * misfit_m) return std::nullopt;
     return {{PoseFault::kClockOffset,
              absl::StrFormat("their clock seems to be %.2f s %s; try --pose-time-offset %.2f",
                              std::abs(offset_s), offset_s > 0 ? "behind" : "ahead", offset_s)}};

@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "engine/core/frame/sensor_frame.h"
+#include "engine/core/frame/stage_timer.h"
 #include "engine/core/pose_buffer.h"
 #include "engine/core/scan.h"
-#include "engine/core/stage_timer.h"
 #include "engine/frontend/clusters/cluster_stage.h"
 #include "engine/frontend/deskewer.h"
 #include "engine/frontend/ground/curb_detector.h"

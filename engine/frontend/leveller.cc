@@ -9,7 +9,7 @@
 namespace sightline {
 namespace {
 
-// Up to this tilt, a return's azimuth differs from its column's by less than a grid cell.
+// At this tilt, a return from the ground lies up to about one grid cell beside its column.
 const double kCosOfSmallTilt = std::cos(Radians(8));
 
 Vec3 UpInSensorFrame(const Quaternion& vehicle_from_sensor) {

@@ -13,11 +13,13 @@
 
 namespace sightline {
 
-// Gives each volume its evidence of motion (Rieken and Maurer 2020, III-G).
+// Gives each volume (a vertical stack of returns) its evidence of motion (Rieken and Maurer 2020,
+// III-G).
 //
-// Each 0.2 m cell around the vehicle runs the state machine of CellState. A cell stores only when
-// it was last hit, and for how long without a break. When it is hit anew, the ArrivalFinder tells
-// whether the thing in it has moved there or has only come into view.
+// Each 0.2 m cell around the vehicle runs the state machine of CellState. It also stores when it
+// was last hit, for how long without a break, and whether a track covered it. It does not store
+// free space: when it is hit anew, the ArrivalFinder tells whether the thing in it has moved there
+// or has only come into view.
 class ConsistencyGrid {
  public:
   // A cell that is not empty. Times are in ticks of 20 ms, which wrap round.
@@ -57,7 +59,8 @@ class ConsistencyGrid {
     uint8_t held_ticks = 0;
     CellState state : 6 = CellState::kEmpty;
     bool by_track : 1 = false;
-    bool listed : 1 = false;  // Within Update: its new hit has been considered for new_hits_.
+    // Set within Update, so that only the cell's first volume is asked about.
+    bool listed : 1 = false;
   };
   struct Coordinates {
     int x;

@@ -50,7 +50,7 @@ SIGHTLINE_FIELDS(MountKeeper::State, estimate, warned_of_ground, warned_of_headi
 SIGHTLINE_FIELDS(PlanarMotion, shift, turn_rad)
 SIGHTLINE_FIELDS(CheckedPose, time, given, observed)
 SIGHTLINE_FIELDS(PoseCheck::State, history, landmarks, last_jump, distrusted_since,
-                 last_contradiction, reported, diagnosed)
+                 last_contradiction, reported, by_scans, diagnosed)
 SIGHTLINE_FIELDS(Landmark, position, height_m, weight, is_corner, may_be_road_user, cluster)
 SIGHTLINE_FIELDS(SurfaceMap::Voxel, key, last_scan, count, sum, products, normal, variance_m2, form)
 SIGHTLINE_FIELDS(SurfaceMap::SavedVoxel, slot, voxel)

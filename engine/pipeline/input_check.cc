@@ -11,7 +11,6 @@ namespace {
 bool IsJump(const Pose& before, const Pose& after, double elapsed_s) {
   constexpr double kMaxYawRateRadps = 3;
   // A localiser's usual corrections stay within this.
-
   constexpr double kCorrectionRad = 0.1;
   return Norm(after.position - before.position) > MaxTravel(elapsed_s) ||
          std::abs(WrapAngle(Heading(after) - Heading(before))) >

@@ -42,8 +42,7 @@ void MountKeeper::AddScan(const Scan& scan, const std::optional<Quaternion>& wor
     if (const auto rough = SearchForGround(samples_, RotateBack(expected, {0, 0, 1}))) {
       origin_on_ground = rough->height_m < kOriginOnGroundM;
       // Indoors the ceiling is often in better view than the floor. It is taken for the ground only
-      // if
-      // there is none on the expected side.
+      // if there is none on the expected side.
       const bool may_be_ceiling =
           Rotate(expected, rough->up).z < 0 && FitGroundUnder(scan, expected);
       if (!options_.attitude_known) attitude = may_be_ceiling ? expected : AttitudeOver(*rough);

@@ -39,7 +39,7 @@ class MountKeeper {
   void CheckOutline(const SensorFrame& frame, std::vector<InputWarning>* warnings);
 
   Pose vehicle_from_sensor() const;
-  // The same without the heading that travel has shown, so that it does not change with that.
+  // The mount's height, roll and pitch, without the yaw that is estimated from travel.
   Pose unturned_from_sensor() const;
   // It was to be estimated, but no scan has shown the ground.
   bool assumed() const { return options_.estimate_mount && estimator_.scans() == 0; }

@@ -35,8 +35,8 @@ void Pipeline::Process(const Scan& scan, const PoseBuffer& given_poses, Result* 
   result->warnings.clear();
 
   result->reset = ResetAtBreak(scan, given_poses);
-  world_.GetTrackedBoxes(&boxes_);
   timer.Run(Stage::kOdometry, [&] { UpdateMount(scan, given_poses, result); });
+  world_.GetTrackedBoxes(&boxes_);
   timer.Run(Stage::kOdometry, [&] { poses = &FindPoses(scan, given_poses); });
   const SensorFrame& frame = front_end_.Process(scan, *poses, &work_->front_end, &timer);
   timer.Run(Stage::kOdometry, [&] { CheckPoses(frame, given_poses, result); });
@@ -82,11 +82,20 @@ void Pipeline::ForgetWorld() {
 }
 
 void Pipeline::UpdateMount(const Scan& scan, const PoseBuffer& given_poses, Result* result) {
+  const Pose before = mount_.unturned_from_sensor();
   const bool attitude_given = !odometry_ && poses_of_sensor();
   mount_.AddScan(
       scan,
       attitude_given ? std::optional(given_poses.At(scan.end_time()).orientation) : std::nullopt,
       &result->warnings);
+  // Odometry took "up" from the mount at its first scan. If that was far off, so is its world.
+  const Pose correction = mount_.unturned_from_sensor() * Inverse(before);
+  if (odometry_ && odometry_->has_begun() && Leveller::IsNeeded(correction.orientation)) {
+    odometry_->Clear();
+    ForgetWorld();
+    last_world_from_sensor_.reset();
+    result->reset = ResetCause::kPoseJumped;
+  }
   front_end_.SetMount(mount_.vehicle_from_sensor(), poses_of_sensor());
   front_end_.set_sample_surfaces(odometry_.has_value());
 }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/core/frame/sensor_frame.h"
-#include "engine/core/stage_timer.h"
+#include "engine/core/frame/stage_timer.h"
 #include "engine/engine_options.h"
 #include "engine/motion/consistency_grid.h"
 #include "engine/movable/shapes/hypothesis_builder.h"
@@ -27,8 +27,9 @@ struct WorldStages {
 };
 
 // One vehicle's picture of its surroundings: a grid for what is stationary, and tracks for what
-// moves. Every cluster goes to one or the other. It knows sensors only through SensorFrame and
-// Visibility.
+// moves. Clusters that are movable, or that a track has claimed, are kept out of the grid.
+// Undecided ones go into it, and may be tracked as well. It knows sensors only through SensorFrame
+// and Visibility.
 class WorldModel {
  public:
   struct State {

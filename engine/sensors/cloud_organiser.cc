@@ -323,7 +323,12 @@ void CloudOrganiser::ChooseNearest(Points points, const Scan& scan) {
     if (other == kNoPoint) continue;
     // Keeps the nearer point without a branch: XOR with `swap` exchanges i and other, or is a
     // no-op.
-    const int swap = squared_range(i) < squared_range(other) ? 0 : i ^ other;
+    int swap = squared_range(i) < squared_range(other) ? 0 : i ^ other;
+    if (squared_range(i) == squared_range(other) &&
+        std::tie(points[i].z, points[i].intensity) <
+            std::tie(points[other].z, points[other].intensity)) [[unlikely]] {
+      swap = 0;  // Ties must not be settled by the order.
+    }
     nearest[tiled[i]] = i ^ swap;
     displaced[other ^ swap] = 1;
   }

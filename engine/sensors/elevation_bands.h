@@ -28,8 +28,7 @@ class ElevationBands {
   void Cut();
 
   // A laser's near and far returns may have fallen into separate bands. So once every point has
-  // been
-  // marked, in radians from 0 to 2 pi, close bands that rarely share an azimuth are merged.
+  // been marked, in radians from 0 to 2 pi, close bands that rarely share an azimuth are merged.
   void Mark(float elevation_rad, float azimuth_rad) {
     const unsigned sector = azimuth_rad * (kSectors / (2 * std::numbers::pi_v<float>));
     sectors_[BandOf(elevation_rad)][sector % kSectors] = true;
@@ -39,8 +38,7 @@ class ElevationBands {
   // From 0 for the lowest. Only for elevations that were added.
   int BandOf(float elevation_rad) const { return band_of_bin_[BinOf(elevation_rad)]; }
   // Whether the bands tell that many lasers apart: nearly all weight is in narrow bands, and in
-  // about
-  // that many.
+  // about that many.
   bool ResolveLasers(int lasers) const;
 
  private:

@@ -1,8 +1,10 @@
 #ifndef SIGHTLINE_SERVICE_SESSION_INTAKE_H_
 #define SIGHTLINE_SERVICE_SESSION_INTAKE_H_
 
+#include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 
 #include "engine/core/point_cloud.h"
 #include "engine/sensors/cloud_organiser.h"
@@ -42,6 +44,10 @@ class Intake {
   void AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud, Clock::time_point arrival);
   void AddPoses(const v1::PoseBatch& batch);
   void EndInput(bool flush_partial_turn);
+  // Whether scans wait for the vehicle's poses. They do not once the engine has stopped using them.
+  void WaitForPoses(bool wait) {
+    queue_.set_poses(wait && takes_poses_ ? &poses_.buffer() : nullptr);
+  }
 
   bool HasDueScan() const { return queue_.HasDue(); }
   // Returns the next scan to process, if any. First drops those that are stale, invalid or without

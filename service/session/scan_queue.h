@@ -5,6 +5,7 @@
 #include <deque>
 #include <memory>
 #include <optional>
+#include <utility>
 
 #include "engine/core/pose_buffer.h"
 #include "engine/core/scan.h"
@@ -48,6 +49,9 @@ class ScanQueue {
   // `poses` must outlast the queue. If it is null, no scan needs any.
   ScanQueue(bool live, TimeNs max_extrapolation_ns, const PoseBuffer* poses)
       : live_(live), max_extrapolation_ns_(max_extrapolation_ns), poses_(poses) {}
+
+  // Null if scans need no poses.
+  void set_poses(const PoseBuffer* poses) { poses_ = poses; }
 
   void Push(WaitingScan scan) { scans_.push_back(std::move(scan)); }
   // No more poses will come, so no scan waits any longer.

@@ -137,6 +137,7 @@ void Session::RestartEngine(TimeNs clock_step) {
   // Both have succeeded before, with the same arguments.
   engine_ = Engine::Create(engine_options_).value();
   engine_->SetPaths(paths_).IgnoreError();
+  intake_.WaitForPoses(true);
   report_.BeginEpoch();
   epoch_cause_ = clock_step < 0 ? v1::EPOCH_CAUSE_TIME_WENT_BACK : v1::EPOCH_CAUSE_TIME_JUMPED;
 }
@@ -154,6 +155,7 @@ void Session::Process(const Intake::DueScan& due) {
     report_.BeginEpoch();
     epoch_cause_ = ToProtoEnum<v1::EpochCause>(result_.reset);
   }
+  if (result_.fell_back_on_odometry) intake_.WaitForPoses(false);
   const v1::Header header = MakeHeader(due);
   Publish(header, *due.scan);
   report_.CountProcessedScan(result_, wait, Clock::now() - due.arrival);

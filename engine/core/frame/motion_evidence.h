@@ -14,7 +14,8 @@ namespace sightline {
 //   kAppeared -- hit for a moment ------------------> kSettled
 //   kEntered  -- hit for a long time ---------------> kSettled, or kHeld while a track covers it
 //   kAppeared, kEntered, kHeld -- not hit for a moment --> kEmpty
-//   kSettled  -- seen free, or not hit for seconds --> kEmpty
+//   kSettled  -- not hit for 2 s --> kEmpty; or after a short gap, a hit that has moved in -->
+//   kEntered
 enum class CellState : uint8_t { kEmpty, kAppeared, kEntered, kHeld, kSettled };
 inline constexpr int kCellStateCount = 5;
 

@@ -42,7 +42,8 @@ class GridRay {
     dy_ = pose.direction_y / MajorShare(pose);
     steps_per_m_ = cells_per_m_ * MajorShare(pose);
     step_m_ = 1 / steps_per_m_;
-    // The steps of all rays lie in the middle of their rows or columns.
+    // Step 0 is moved to a cell's centre along the major axis, so that all rays sample the same
+    // lines.
     lead_ = std::abs(dx_) >= std::abs(dy_) ? (FloorToInt(x) + 0.5F - x) * dx_
                                            : (FloorToInt(y) + 0.5F - y) * dy_;
     x_ = x + lead_ * dx_;
@@ -62,7 +63,9 @@ class GridRay {
     int tagged_end;  // The steps from here to `end` are passed over without a tag.
     float base_m;    // Its height at step 0.
     float rise_m;    // From step to step.
-    uint32_t tag;    // Handed to Paint's `resolve`. Steps with tag 0 are not painted.
+    // The caller's flags for these steps, handed to Paint's `resolve`. Steps with tag 0 are not
+    // painted.
+    uint32_t tag;
   };
 
   // The segment of a beam at height base_m + gradient * range that ends at `end_m`. Its last
@@ -132,7 +135,8 @@ class GridRay {
   static constexpr int kStride = 16;
   static constexpr int kMaxSteps = 1024;  // More than half of the largest grid.
 
-  // The larger of a unit vector's two parts.
+  // The larger of a unit vector's two parts. That is at least 0.7; the limit guards against a null
+  // vector.
   static float MajorShare(const ColumnPose& pose) {
     return std::max(std::max(std::abs(pose.direction_x), std::abs(pose.direction_y)), 0.7F);
   }

@@ -19,7 +19,8 @@ bool AreNeighbours(const SensorFrame& frame, int volume, int later_volume) {
              kMaxRangeStepM;
 }
 
-// Leaves and the top of a barrier seem to move in too, but not from wheel height to window height.
+// Foliage and the tops of barriers also give false motion, but only a vehicle gives it from wheel
+// height to window height.
 bool HasVehicleSize(std::span<const Volume> volumes, std::span<const int32_t> run) {
   constexpr int kMinPoints = 40;
   constexpr float kMinSpanM = 1.3F;

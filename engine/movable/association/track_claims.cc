@@ -32,13 +32,13 @@ std::span<const uint8_t> TrackClaims::Gate(const SensorFrame& frame,
                       {box.length_m / 2, box.width_m / 2},
                       tracked.height_m,
                       Norm(tracked.velocity_mps) * kLingerS < box.length_m});
-    GateLastBox(frame, tracked);
+    GateNewestBox(frame, tracked);
   }
   return in_box_;
 }
 
 // Each volume is compared with the box as it was at the volume's own time.
-void TrackClaims::GateLastBox(const SensorFrame& frame, const TrackedBox& tracked) {
+void TrackClaims::GateNewestBox(const SensorFrame& frame, const TrackedBox& tracked) {
   const LocalBox& box = boxes_.back();
   frame.visibility->FindVolumesToward(
       {box.centre, tracked.velocity_mps, Norm(box.half_size_m) + tracked.margin_m}, &ranges_);
@@ -123,6 +123,7 @@ void TrackClaims::ClaimFrom(int cluster, const SensorFrame& frame,
     const double aside_m = std::abs(Cross(box.axis, Vec2{volume.x, volume.y} - box.centre));
     const bool in_line =
         aside_m < box.half_size_m.y + kInLineM && volume.top_m < box.height_m + kHeadroomM;
+    // Together with the box, it would be no wider than a vehicle.
     const bool same_body = HasMoved(states[index]) && aside_m + box.half_size_m.y < kMaxWidthM;
     if (states[index] == CellState::kSettled || !(in_line || same_body)) foreign += volume.points;
   }
@@ -132,6 +133,8 @@ void TrackClaims::ClaimFrom(int cluster, const SensorFrame& frame,
       foreign + owned - points_in_box_[main] > kStrayShare * frame.clusters.PointsOf(cluster);
   for (const int index : members) {
     const bool in_main_box = nearest_[index].box == main && in_box_[index] != 0;
+    // If the cluster is cut, each volume goes to its own box, or to none. A main box that holds
+    // most of the cluster also keeps all that lies within it.
     const int owner = !cut || (owned > foreign && in_main_box) ? main : owner_of(index);
     if (owner != kNoIndex) (*cluster_of_volume)[index] = frame.clusters.size() + owner;
   }

@@ -15,8 +15,9 @@ namespace sightline {
 //
 // Clustering by geometry splits a vehicle at its windows, and merges it with a wall or a vehicle
 // that it passes closely. A track knows better. The volumes in its box become one cluster, and a
-// cluster that runs from the box into something else is cut. Only volumes that have moved may reach
-// beyond the box, or a track would grow into the hedge that it passes.
+// cluster that runs from the box into something else is cut. Outside its box a track takes only
+// what has moved, what lies in line with it, or a small rest of a cluster. Otherwise it would grow
+// into a hedge that it passes.
 class TrackClaims {
  public:
   // Finds the box, if any, that each volume lies in or near. Returns 1 for each volume that lies
@@ -43,7 +44,7 @@ class TrackClaims {
     float outside_m = kMaxRangeM;  // Negative within the box.
   };
 
-  void GateLastBox(const SensorFrame& frame, const TrackedBox& tracked);
+  void GateNewestBox(const SensorFrame& frame, const TrackedBox& tracked);
   // The box that the volume belongs to, or kNoIndex.
   int OwnerOf(const Volume& volume, const NearestBox& nearest, CellState state) const;
   void ClaimFrom(int cluster, const SensorFrame& frame, std::span<const CellState> states,

@@ -99,7 +99,7 @@ int TravelableArea::Follow(int row, int step, Bounds bounds) {
     for (const Side side : {kRight, kLeft}) {
       const double leftwards = side == kLeft ? 1 : -1;
       const double expected_m = std::min(bounds[side] + leftwards * shift_m, side_reach_m());
-      // A side that has been open so far may close at any distance.
+      // If no bound has been found on this side yet, one at any distance is accepted.
       const double max_step_m =
           last_found[side] < side_reach_m() ? max_side_step_m_ : 2 * side_reach_m();
       const double from_m = std::max(leftwards * middle_m, expected_m - max_step_m);

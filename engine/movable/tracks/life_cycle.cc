@@ -51,8 +51,8 @@ void LifeCycle::Seen(const TrackerOptions& options, const Hypothesis& hypothesis
     proven_ = false;
     credit_ = std::min(credit_, kProvenCredit - 2);
   }
-  // Returns seen through a gap stay at the gap, whatever passes behind it. They show motion only if
-  // they have covered a quarter of the predicted way.
+  // An object that is seen through a gap seems to stand at the gap. It counts as moving only once
+  // it has covered a quarter of the predicted distance.
   const Vec2 expected = ToSeconds(hypothesis.time - last_seen_) * velocity_mps;
   const bool progressed =
       Norm(expected) < kJitterM ||

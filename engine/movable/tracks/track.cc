@@ -32,7 +32,7 @@ double PositionSigma(const Hypothesis& hypothesis, const AxisMeasurement& measur
   } else if (measured.reference == 0 || measured.reference != known.reference) {
     slack_m = unseen_m / 3;
   } else if (measured.extent() == Extent::kBounded) {
-    // Less than is known was seen, and the missing part may as well be at this end.
+    // The measured extent is less than the known size, so this edge may not be the true end.
     slack_m = std::max(known.seen_m - measured.size_m, 0.0) / 8;
   }
   return std::sqrt(Square(kSurfaceM) + Square(spacing_m / 2) + Square(sparse_m) + Square(slack_m));

@@ -1,6 +1,7 @@
 #include "engine/stationary/corridors/cross_section.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "engine/core/simd.h"
 
@@ -108,7 +109,7 @@ Bound CrossSection::FindBound(int side) const {
     if (label == CellClass::kObstacle) return {edge_m, BoundCause::kObstacle};
     if (label == CellClass::kHidden) return {edge_m, BoundCause::kHiddenSurface};
     if (label == CellClass::kUnknown) {
-      // Beams free nothing right up to what they hit, so a sliver of unknown precedes a wall.
+      // Ray casting stops short of each hit, so a thin band of unknown cells lies before a wall.
       for (int behind = 1; behind <= look_behind && distance > 0; ++behind) {
         const CellClass next = labels_[sample_at(distance + behind)];
         if (next == CellClass::kObstacle) return {edge_m, BoundCause::kObstacle};

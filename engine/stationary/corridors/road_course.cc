@@ -14,7 +14,7 @@ namespace {
 constexpr float kBehindM = 15;
 constexpr float kFirstArcM = 18;
 constexpr float kLookAheadM = 26;  // Longer than a side street is wide.
-constexpr float kStretchM = 4;
+constexpr float kStretchM = 4;     // The length of each arc after the first.
 constexpr float kMaxCurvature = 0.08F;
 
 // Every second cell of an obstacle is enough.

@@ -45,10 +45,12 @@ class RoadCourse final : public CourseEstimator {
 
   void Collect(const BlockGrid& grid, const PathPose& vehicle, double length_m);
   // Fills nearby_ with the features from `from_m` to `to_m` ahead of a pose in the vehicle's frame.
+  // A feature's weight has halved at `fade_m`.
   void Select(const PathPose& pose, float from_m, float to_m, float fade_m);
-  // Leaves at most about `budget` nearby features, with the same weight in all.
+  // Resamples nearby_ to about `budget` features, keeping their total weight.
   void Thin(int budget);
-  // Finds each nearby feature's place across the arc, between two bins of `bin_m`.
+  // Computes each nearby feature's lateral offset from the arc, as a bin and a weight for the next
+  // bin.
   void Project(Arc arc, float bin_m);
   void Accumulate(Arc arc, float bin_m, Histogram* histogram);
   Arc FitFirstArc(const PathPose& pose);
@@ -58,6 +60,7 @@ class RoadCourse final : public CourseEstimator {
   Features nearby_;
   std::vector<int> bins_;  // In a Histogram, the lower of the two.
   std::vector<float> upper_shares_;
+  // The lateral offsets of the features along the course so far.
   Histogram seen_ = {};
   std::vector<Vec2> course_;
 };

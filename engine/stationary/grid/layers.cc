@@ -41,7 +41,7 @@ constexpr uint8_t kThinHeight = 0.25 / kHeightUnitM;
 
 uint8_t Inverted(uint8_t height) { return 255 - height; }
 
-// The lower of two bounds, of which `stored` is 0 and `seen` 255 if there is none.
+// The lower of two heights. "No value" is 0 in `stored`, and 255 in `seen`.
 uint8_t LowerBound(uint8_t stored, uint8_t seen) {
   return std::min<uint8_t>(stored - 1, seen - 1) + 1;
 }
@@ -170,7 +170,8 @@ void UpdateCommonLayers(const Unpacked& seen, TimeNs time, GridBlock* block) {
   UpdateFeature(seen, ObservedBlock::kDrop, kDrop, (*block)[Layer::kDrop]);
   UpdateFeature(seen, ObservedBlock::kMarking, kMarking, (*block)[Layer::kMarking]);
   UpdateReflectance(seen, (*block)[Layer::kReflectance]);
-  // Counting whole units of the clock, not of the interval, keeps fast sensors from losing time.
+  // Ages by the difference of rounded times. Rounding each interval would give 0 at high scan
+  // rates.
   const TimeNs elapsed = block->revision == 0 ? 0 : time / kAgeUnitNs - block->time / kAgeUnitNs;
   UpdateGroundAge(seen, std::clamp<TimeNs>(elapsed, 0, kNeverSeen - 1),
                   (*block)[Layer::kGroundAge]);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/ego/mount_estimator.h"
 #include "engine/engine.h"
 #include "engine/sensors/cloud_organiser.h"
 #include "gmock/gmock.h"
@@ -93,8 +94,10 @@ TEST_P(AnyMountTest, GivesTheSameMoversAndGroundAtAnyRateAndInAnyOrder) {
                                 std::array{5.0, 10.0, 20.0}[seed % 3]};
   const bool given = seed % 2 == 0;
   const StreetRun run =
-      DriveStreet(street, given ? EngineOptions{.vehicle_from_sensor = street.vehicle_from_sensor}
-                                : EngineOptions{.estimate_mount = true});
+      DriveStreet(street,
+                  given ? EngineOptions{.vehicle_from_sensor = street.vehicle_from_sensor}
+                        : EngineOptions{.estimate_mount = true},
+                  kPost, given ? 1.4 : 3);
   ExpectTheStreet(street, run);
   // Without a mount, up to 20 degrees of yaw are not told from the slip in a bend.
   EXPECT_LT(std::abs(Heading(run.last.world_from_vehicle)),
@@ -114,6 +117,31 @@ TEST(MountTest, AGivenAttitudeIsKeptAndOnlyTheHeightEstimated) {
   ExpectTheStreet(street, run);
   EXPECT_NEAR(Heading(run.last.world_from_vehicle), 0, 1e-6);
   EXPECT_THAT(run.warnings, testing::IsEmpty());
+}
+
+TEST(MountTest, OdometryStartsAgainOnceTheGroundShowsWhichWayIsUp) {
+  const MountedStreet street = {{{0, 0, 2}, FromRollPitchYaw(kPi, 0.3, 0)}};
+  const auto engine =
+      Engine::Create({.estimate_mount = true, .pose_source = PoseSource::kOdometry}).value();
+  Scan scan;
+  Result result;
+  std::vector<float> heights_m;
+  for (int turn = 0; turn < 3; ++turn) {
+    PointCloud cloud = street.Turn(turn, &heights_m);
+    if (turn == 0) cloud.points.clear();
+    ASSERT_EQ(CloudOrganiser().Organise(cloud, &scan), absl::OkStatus());
+    ASSERT_EQ(engine->Process(scan, PoseBuffer(), &result), absl::OkStatus());
+    EXPECT_EQ(result.reset != ResetCause::kNone, turn == 1);
+  }
+  EXPECT_GT(Rotate(result.world_from_vehicle.orientation, {0, 0, 1}).z, 0.999);
+}
+
+TEST(MountTest, BackingOutOfAParkingSpaceDoesNotTurnTheVehicleRound) {
+  MountEstimator estimator;
+  for (int step = 0; step < 50; ++step) estimator.AddTravel({-0.1, 0.01});
+  EXPECT_FALSE(estimator.heading_from_travel());
+  for (int step = 0; step < 50; ++step) estimator.AddTravel({-0.1, 0.01});
+  EXPECT_TRUE(estimator.heading_from_travel());
 }
 
 TEST(MountTest, ALowSensorIsEstimatedAndWarnedOfInASaloonsOutline) {

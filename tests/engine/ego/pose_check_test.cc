@@ -21,7 +21,8 @@ using ::testing::IsEmpty;
 using Localiser = std::function<Pose(double time_s)>;
 
 struct RecordedScene {
-  explicit RecordedScene(const sim::Scene& scene) : drive(scene) {
+  explicit RecordedScene(const sim::Scene& scene)
+      : drive(scene), has_obstacles(!scene.solids.empty()) {
     const absl::Status status = ForEachScan(scene, [this](const SceneStep& step) {
       scans.push_back(step.scan);
       return absl::OkStatus();
@@ -34,6 +35,7 @@ struct RecordedScene {
   }
 
   sim::SimulatedDrive drive;
+  bool has_obstacles;
   std::vector<Scan> scans;
 };
 
@@ -82,7 +84,7 @@ Verdicts Judge(const Localiser& localiser, double rate_hz = 50, const PoseCheckO
     if (!verdicts.first_distrust_s) verdicts.first_distrust_s = ToSeconds(result.time - start);
     EXPECT_THAT(result.objects, IsEmpty());
     EXPECT_EQ(result.corridors[0].free_until_m, 0);
-    EXPECT_FALSE(result.grid.blocks.empty());  // The obstacles stay.
+    EXPECT_EQ(result.grid.blocks.empty(), !recorded.has_obstacles);  // They stay.
   }
   return verdicts;
 }
@@ -144,10 +146,11 @@ TEST(PoseCheckTest, NamesAWrongScaleOrMountWithItsSize) {
 }
 
 TEST(PoseCheckTest, NamesAClockOffsetWithItsSize) {
-  // It shows only once the turn changes, at 1.1 s.
+  // The poses turn too early at once. By how much shows when the vehicle turns too, at 1.1 s.
   const Verdicts verdicts = Judge([](double t) { return Truth(t + 0.9); });
-  ASSERT_THAT(verdicts.warnings, ElementsAre(HasSubstr("--pose-time-offset ")));
-  const std::string& warning = verdicts.warnings[0];
+  ASSERT_THAT(verdicts.warnings,
+              ElementsAre(HasSubstr("frame and clock"), HasSubstr("--pose-time-offset ")));
+  const std::string& warning = verdicts.warnings[1];
   EXPECT_NEAR(std::stod(warning.substr(warning.find("-offset ") + 8)), 0.9, 0.06);
 }
 
@@ -179,6 +182,15 @@ TEST(PoseCheckTest, TrustReturnsWhenThePosesRecover) {
     return Pose{Truth(std::max(t, 0.6)).position, Truth(t).orientation};
   });
   EXPECT_GT(verdicts.distrusted, 5);
+  EXPECT_FALSE(verdicts.last.pose_distrusted);
+}
+
+TEST(PoseCheckTest, TrustReturnsAfterTwoJumpsInAnOpenField) {
+  const RecordedScene field({.duration_s = 4, .sensor = {.model = sim::SensorModel::kVlp16}});
+  const auto jumping = [](double t) { return Pose{{0, t > 0.53 && t < 1.03 ? 3.0 : 0, 0}}; };
+  const Verdicts verdicts = Judge(jumping, 50, {}, field);
+  EXPECT_EQ(verdicts.jumps, 1);
+  EXPECT_GT(verdicts.distrusted, 10);
   EXPECT_FALSE(verdicts.last.pose_distrusted);
 }
 

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_ENGINE_CORE_STAGE_TIMER_H_
-#define SIGHTLINE_ENGINE_CORE_STAGE_TIMER_H_
+#ifndef SIGHTLINE_ENGINE_CORE_FRAME_STAGE_TIMER_H_
+#define SIGHTLINE_ENGINE_CORE_FRAME_STAGE_TIMER_H_
 
 #include <array>
 #include <chrono>
@@ -33,4 +33,4 @@ class StageTimer {
 
 }  // namespace sightline
 
-#endif  // SIGHTLINE_ENGINE_CORE_STAGE_TIMER_H_
+#endif  // SIGHTLINE_ENGINE_CORE_FRAME_STAGE_TIMER_H_
