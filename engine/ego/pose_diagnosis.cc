@@ -51,6 +51,9 @@ constexpr std::array<Convention, 5> kConventions = {{
      }},
 }};
 
+constexpr double kMaxOffsetS = 2;
+constexpr double kOffsetStepS = 0.02;
+
 // Step i is the motion from pose i - 1 to pose i.
 class Diagnostician {
  public:
@@ -205,31 +208,43 @@ class Diagnostician {
 
   // The offset in seconds, and its misfit. Only the span that the poses cover can be tried.
   std::pair<double, double> BestOffset() const {
-    constexpr int kSteps = 100;
-    constexpr double kStepS = 0.02;
+    constexpr int kSteps = kMaxOffsetS / kOffsetStepS;
     std::pair<double, double> best = {0, given_misfit_m_};
     for (int step = -kSteps; step <= kSteps; ++step) {
-      const TimeNs offset = FromSeconds(step * kStepS);
+      const TimeNs offset = FromSeconds(step * kOffsetStepS);
       const auto uncovered = [&](const CheckedPose& pose) {
         return poses_.DistanceTo(pose.time - offset) > 0;
       };
       if (2 * std::count_if(history_.begin(), history_.end(), uncovered) > history_.size())
         continue;
       const double misfit_m = MisfitOfOffset(offset);
-      if (misfit_m < best.second) best = {step * kStepS, misfit_m};
+      if (misfit_m < best.second) best = {step * kOffsetStepS, misfit_m};
     }
     return best;
   }
 
+  // While the motion is steady, a whole span of offsets fits. Its middle and width are given.
   Finding ClockOffset() const {
-    const auto [offset_s, misfit_m] = best_offset_;
+    constexpr double kNearBestShare = 0.1;
+    const auto [best_s, misfit_m] = best_offset_;
     if (!Upright() || misfit_m >= 0.5 * given_misfit_m_) return std::nullopt;
-    // If the scans have shown only steady motion, a larger offset fits as well: its size is open.
-    constexpr double kClearlyWorse = 1.25;
-    if (MisfitOfOffset(FromSeconds(1.5 * offset_s)) < kClearlyWorse * misfit_m) return std::nullopt;
-    return {{PoseFault::kClockOffset,
-             absl::StrFormat("their clock seems to be %.2f s %s; try --pose-time-offset %.2f",
-                             std::abs(offset_s), offset_s > 0 ? "behind" : "ahead", offset_s)}};
+    const double limit_m = misfit_m + kNearBestShare * (given_misfit_m_ - misfit_m);
+    const auto end_of_span_s = [&](double offset_s, double step_s) {
+      while (std::abs(offset_s) < kMaxOffsetS &&
+             MisfitOfOffset(FromSeconds(offset_s + step_s)) < limit_m) {
+        offset_s += step_s;
+      }
+      return offset_s;
+    };
+    const double low_s = end_of_span_s(best_s, -kOffsetStepS);
+    const double high_s = end_of_span_s(best_s, kOffsetStepS);
+    const double offset_s = (low_s + high_s) / 2;
+    return {
+        {PoseFault::kClockOffset,
+         absl::StrFormat(
+             "their clock seems to be %.2f s %s, give or take %.2f s; try --pose-time-offset %.2f",
+             std::abs(offset_s), offset_s > 0 ? "behind" : "ahead",
+             (high_s - low_s + kOffsetStepS) / 2, offset_s)}};
   }
 
   Finding Jitter() const {

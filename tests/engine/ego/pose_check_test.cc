@@ -146,11 +146,10 @@ TEST(PoseCheckTest, NamesAWrongScaleOrMountWithItsSize) {
 }
 
 TEST(PoseCheckTest, NamesAClockOffsetWithItsSize) {
-  // The poses turn too early at once. By how much shows when the vehicle turns too, at 1.1 s.
+  // It shows once the poses leave the first bend, 0.9 s before the vehicle does.
   const Verdicts verdicts = Judge([](double t) { return Truth(t + 0.9); });
-  ASSERT_THAT(verdicts.warnings,
-              ElementsAre(HasSubstr("frame and clock"), HasSubstr("--pose-time-offset ")));
-  const std::string& warning = verdicts.warnings[1];
+  ASSERT_THAT(verdicts.warnings, ElementsAre(HasSubstr("--pose-time-offset ")));
+  const std::string& warning = verdicts.warnings[0];
   EXPECT_NEAR(std::stod(warning.substr(warning.find("-offset ") + 8)), 0.9, 0.06);
 }
 
