@@ -1,4 +1,4 @@
-"""Replays the same real and simulated drives in each profile, and prints docs/profiles.md's table.
+"""Replays the same real and simulated drives in each profile, and prints docs/figures.md's table.
 
 usage: compare_profiles.py PROGRAM SCORER, with the data in $SIGHTLINE_DATA
 """

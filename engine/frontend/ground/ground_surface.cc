@@ -21,7 +21,7 @@ GroundSurface::Cell GroundSurface::SectorStatistics::MeanOf(int bin) const {
   // If a cell has more returns on a wall than candidates, and the candidates are no lower than the
   // wall's foot, then they are part of the wall too.
   const bool of_wall = (walls_[bin].returns > sums.count) & (z > walls_[bin].foot_z - 0.05F);
-  return {z, sums.range_m * share, sums.count * !of_wall, walls_[bin].returns};
+  return {z, sums.range_m * share, sums.count * !of_wall};
 }
 
 GroundSurface::GroundSurface(float max_step_m, float max_slope)
@@ -57,7 +57,6 @@ void GroundSurface::SetSector(int sector, const SectorStatistics& statistics) {
 
 void GroundSurface::Estimate(const DeskewedScan& scan) {
   StartUnderVehicle(scan);
-  shadows_ = {};
   Vectorised([this] {
     FindNextCells();
     for (int bin = 0; bin < used_bins_; ++bin) {
@@ -146,30 +145,22 @@ void GroundSurface::FilterByMedian(int bin) {
   }
 }
 
-// The tolerance grows at max_slope_ over the first kSteepForM of unseen ground, as for a bank, and
-// beyond that only by kBend a metre, as for a road.
-float GroundSurface::AllowedRise(float unseen_m) const {
+GroundSurface::Front GroundSurface::Accept(Cell cell, Front front) const {
+  // The tolerance grows at max_slope_ over the first kSteepForM of unseen ground, as for a bank,
+  // and beyond that only by kBend a metre, as for a road.
   constexpr float kSteepForM = 1.0F;
   constexpr float kBend = 0.06F;
-  return max_step_m_ + max_slope_ * std::min(unseen_m, kSteepForM) + kBend * unseen_m;
-}
-
-GroundSurface::Front GroundSurface::Accept(Cell cell, Front front, Shadow* shadow) const {
   // No obstacle lies below the ground, so a fall gets a wider tolerance than a rise.
   constexpr float kFallFactor = 1.6F;
   constexpr float kSlopeBaselineM = 2.5F;
   const float rise_m = cell.z - (front.z + front.slope * (cell.range_m - front.range_m));
   const float unseen_m = std::max(front.unseen_m, 0.0F);
-  const float allowed_m = AllowedRise(unseen_m);
+  const float allowed_m =
+      max_step_m_ + max_slope_ * std::min(unseen_m, kSteepForM) + kBend * unseen_m;
   const bool fits =
       (cell.count != 0) & (rise_m <= allowed_m) & (rise_m >= -kFallFactor * allowed_m);
   const float slope = front.slope + rise_m / (unseen_m + kSlopeBaselineM);
   const float limited = std::min(std::max(slope, -2 * max_slope_), 2 * max_slope_);
-  const Shadow before = *shadow;
-  const bool leaps = fits & (rise_m > 2 * max_step_m_) & (before.in_shadow != 0);
-  const bool obstacle = (cell.wall_returns != 0) | ((cell.count != 0) & (rise_m > allowed_m));
-  const float still_in_shadow = fits ? 0 : before.in_shadow;
-  *shadow = {obstacle ? 1 : still_in_shadow, leaps ? 1 : before.has_leapt};
   return {fits ? cell.z : front.z, fits ? cell.range_m : front.range_m,
           fits ? limited : front.slope, fits ? 0 : front.unseen_m};
 }
@@ -181,32 +172,24 @@ void GroundSurface::Grow(int bin) {
   ForBatch(kSectors, [&, cells = &cells_[bin * kSectors]](int sector) {
     Front& front = fronts_[sector];
     const float advance_m = middle_m - front.range_m;
-    front =
-        Accept(cells[sector],
-               {front.z + front.slope * advance_m, middle_m,
-                front.slope * kLevelsOutM / (kLevelsOutM + advance_m), front.unseen_m + advance_m},
-               &shadows_[sector]);
+    front = Accept(cells[sector], {front.z + front.slope * advance_m, middle_m,
+                                   front.slope * kLevelsOutM / (kLevelsOutM + advance_m),
+                                   front.unseen_m + advance_m});
   });
 }
 
-// Replaces a sector's front by its neighbour's, if the neighbour's last accepted cell is nearer, or
-// if only this one has leapt and now stands well above the other.
+// Replaces a sector's front by its neighbour's, if the neighbour's last accepted cell is nearer.
 void GroundSurface::SpreadSideways(int bin, int step) {
   const float middle_m = (bin_start_m_[bin] + bin_start_m_[bin + 1]) / 2;
   const float width_m = middle_m * kSectorRad;
   for (int sector = step > 0 ? 1 : kSectors - 2; sector >= 0 && sector < kSectors; sector += step) {
     const Front& neighbour = fronts_[sector - step];
     Front& front = fronts_[sector];
-    const float unseen_m = neighbour.unseen_m + width_m;
-    const bool only_this_leapt = shadows_[sector].has_leapt > shadows_[sector - step].has_leapt;
-    const bool nearer = unseen_m < front.unseen_m;
-    if (!nearer && !only_this_leapt) continue;
-    const float beside_z = neighbour.z + neighbour.slope * (middle_m - neighbour.range_m);
-    if (!nearer && front.z - beside_z <= AllowedRise(std::max(unseen_m, 0.0F))) continue;
-    front = {beside_z, middle_m, neighbour.slope, unseen_m};
-    shadows_[sector].has_leapt = shadows_[sector - step].has_leapt;
+    if (neighbour.unseen_m + width_m >= front.unseen_m) continue;
+    front = {neighbour.z + neighbour.slope * (middle_m - neighbour.range_m), middle_m,
+             neighbour.slope, neighbour.unseen_m + width_m};
     if (const Cell& cell = cells_[bin * kSectors + sector]; cell.count != 0)
-      front = Accept(cell, front, &shadows_[sector]);
+      front = Accept(cell, front);
   }
 }
 

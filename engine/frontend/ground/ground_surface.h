@@ -19,9 +19,6 @@ namespace sightline {
 // ground's height from the last accepted cell and its slope. A cell is accepted if it lies within a
 // tolerance of the prediction, which widens with the distance since ground was last seen. A sector
 // that is in a shadow takes over the front of a neighbour that has seen ground more recently.
-//
-// A front that has risen by more than two steps across a shadow may have landed on a car's bonnet.
-// It is dropped again if it stands well above a neighbour that has not.
 class GroundSurface {
  public:
   static constexpr int kSectors = 240;
@@ -40,7 +37,6 @@ class GroundSurface {
     float z = 0;
     float range_m = 0;
     float count = 0;
-    float wall_returns = 0;
   };
 
   // The candidates and walls of one sector, by bin.
@@ -108,12 +104,6 @@ class GroundSurface {
     float slope = 0;
     float unseen_m = 0;  // The distance from the nearest accepted cell.
   };
-  // What a front has passed. Each is 0 or 1. They are apart from Front, whose four floats suit
-  // vectors.
-  struct Shadow {
-    float in_shadow = 0;  // Its sector has held an obstacle since the last accepted cell.
-    float has_leapt = 0;  // It has risen far across such a shadow, perhaps onto something.
-  };
 
   int bins() const { return static_cast<int>(bin_start_m_.size()) - 1; }
   void StartUnderVehicle(const DeskewedScan& scan);
@@ -121,11 +111,9 @@ class GroundSurface {
   void FilterByMedian(int bin);
   void Grow(int bin);
   void SpreadSideways(int bin, int step);
-  // How far the ground may be above a front's prediction.
-  float AllowedRise(float unseen_m) const;
   // If the cell fits the front's prediction, the front updated with it. Otherwise the front
   // unchanged.
-  Front Accept(Cell cell, Front front, Shadow* shadow) const;
+  Front Accept(Cell cell, Front front) const;
 
   float max_step_m_;
   float max_slope_;
@@ -135,7 +123,6 @@ class GroundSurface {
   std::vector<Cell> cells_;    // By bin, then by sector.
   std::vector<float> next_z_;  // Of the first filled cell from each one outward.
   std::array<Front, kSectors> fronts_;
-  std::array<Shadow, kSectors> shadows_;
   std::vector<Front> nodes_;  // Each cell's front, laid out like cells_.
 };
 
