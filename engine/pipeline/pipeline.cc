@@ -37,7 +37,8 @@ void Pipeline::Process(const Scan& scan, const PoseBuffer& given_poses, Result* 
   result->reset = ResetAtBreak(scan, given_poses);
   timer.Run(Stage::kOdometry, [&] { UpdateMount(scan, given_poses, result); });
   world_.GetTrackedBoxes(&boxes_);
-  timer.Run(Stage::kOdometry, [&] { poses = &FindPoses(scan, given_poses); });
+  timer.Run(Stage::kOdometry, [&] { poses = FindOwnPoses(scan, given_poses); });
+  if (poses == nullptr) poses = &given_poses;
   const SensorFrame& frame = front_end_.Process(scan, *poses, &work_->front_end, &timer);
   timer.Run(Stage::kOdometry, [&] { CheckPoses(frame, given_poses, result); });
   if (result->pose_distrusted) {
@@ -104,17 +105,17 @@ Pose Pipeline::PosedFromVehicle() const {
   return poses_of_sensor() ? Inverse(mount_.unturned_from_sensor()) : Pose();
 }
 
-const PoseBuffer& Pipeline::FindPoses(const Scan& scan, const PoseBuffer& given_poses) {
-  if (odometry_) return EstimateEgoMotion(scan, mount_.vehicle_from_sensor());
+const PoseBuffer* Pipeline::FindOwnPoses(const Scan& scan, const PoseBuffer& given_poses) {
+  if (odometry_) return &EstimateEgoMotion(scan, mount_.vehicle_from_sensor());
   const Pose vehicle = given_poses.At(scan.end_time()) * PosedFromVehicle();
-  if (!checks_poses() || IsUpright(vehicle)) return given_poses;
+  if (!checks_poses() || IsUpright(vehicle)) return nullptr;
   // Under a pose that lays the vehicle on its side no ground would be found. An upright one stands
   // in, so that obstacles are still seen and the fault can be diagnosed.
   const Pose upright = {vehicle.position, FromRollPitchYaw(0, 0, Heading(vehicle))};
   upright_pose_.Clear();
   if (!upright_pose_.Add({scan.end_time(), upright * Inverse(PosedFromVehicle())}).ok())
-    return given_poses;
-  return upright_pose_;
+    return nullptr;
+  return &upright_pose_;
 }
 
 // Odometry needs the scan's clusters, and the final clusters need odometry's result. So the front

@@ -45,8 +45,8 @@ class Pipeline {
   ResetCause ResetAtBreak(const Scan& scan, const PoseBuffer& given_poses);
   void ForgetWorld();
   void UpdateMount(const Scan& scan, const PoseBuffer& given_poses, Result* result);
-  // The poses to deskew the scan with.
-  const PoseBuffer& FindPoses(const Scan& scan, const PoseBuffer& given_poses);
+  // The poses to deskew the scan with, or null if the given ones serve.
+  const PoseBuffer* FindOwnPoses(const Scan& scan, const PoseBuffer& given_poses);
   const PoseBuffer& EstimateEgoMotion(const Scan& scan, const Pose& first_world_from_sensor);
   // Sets the result's pose_distrusted, and perhaps its reset.
   void CheckPoses(const SensorFrame& frame, const PoseBuffer& given_poses, Result* result);

@@ -128,6 +128,7 @@ class Overload(ProcessTest):
         vehicles = min(math.ceil(2 / alone["server"]["cpu_cores"]), 64)
 
         fleet = self.start_fleet(server.address, *flags, "--vehicles", vehicles)
+        fleet.wait_for(lambda: len(server.by_session("scans_processed_total")) >= vehicles)
         fleet.wait_for(lambda: server.metric('scans_dropped_total{reason="skipped"}') > 0)
         listed = self.run_program(SIGHTLINE, "sessions", "--server", server.address, "--json")
         self.assertEqual(len(json.loads(listed.stdout())["sessions"]), vehicles)
