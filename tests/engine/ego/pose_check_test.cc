@@ -207,8 +207,9 @@ TEST(PoseCheckTest, StandingInAJamBetweenMovingTrucksIsNoFault) {
   for (const double speed_mps : {2.0, 6.0}) {
     sim::Scene scene = Avenue(sim::Course({-50, 0}, 0).Straight(400), 0, 2);
     for (int i = 0; i < 12; ++i) {
+      const int row = i / 2;
       sim::Actor truck = sim::Truck(
-          sim::Cruise({-60.0 + 19 * (i / 2) + 7 * (i % 2), i % 2 == 0 ? 3.4 : -3.4}, 0, speed_mps));
+          sim::Cruise({-60.0 + 19 * row + 7 * (i % 2), i % 2 == 0 ? 3.4 : -3.4}, 0, speed_mps));
       scene.actors.push_back(truck);
     }
     const RecordedScene jam(scene);
