@@ -23,6 +23,8 @@ absl::Status Vehicle::Open(const Connector& connect, int subscribers) {
   if (!open.ok()) return open.status();
   open->set_name(report_.name);
   open->set_mode(v1::MODE_LIVE);
+  // The surroundings jump back after each lap, which the check would take for a jump of the pose.
+  (*open->mutable_engine_options())["pose_check.enabled"] = 0;
   if (subscribers == 0) {
     *open->mutable_results() = PlannerSelection();
   } else {
