@@ -74,6 +74,9 @@ void ClassifyMotion(const MotionOptions& options, std::span<const Volume> volume
     for (const int index : claimed.clusters.MembersOf(cluster))
       votes.Add(volumes[index], states[index]);
     motions->push_back(Decide(options, votes, claimed.box_of_cluster[cluster] != kNoIndex));
+    // Most of a passer-by is too near the wall for the beams to show its motion, but a body moves
+    // as a whole.
+    if (cluster >= claimed.first_passer_by) motions->back().entered_share = 1;
   }
 }
 

@@ -5,6 +5,7 @@ sightline_library(sightline_movable
     association/cabin_joiner.cc
     association/carriageway_candidates.cc
     association/fragments.cc
+    association/passer_by_splitter.cc
     association/roadside_contact.cc
     association/roadside_map.cc
     association/shape_templates.cc

@@ -67,7 +67,8 @@ SIGHTLINE_FIELDS(GridBlock, key, time, revision, fused_revision, layers)
 SIGHTLINE_FIELDS(BlockGrid::State, corner, blocks)
 SIGHTLINE_FIELDS(GridMapper::State, revision, grid)
 SIGHTLINE_FIELDS(Path, id, points)
-SIGHTLINE_FIELDS(WorldModel::State, motion, tracker, grid, paths)
+SIGHTLINE_FIELDS(DrivenArc, position, heading_rad, curvature, started)
+SIGHTLINE_FIELDS(WorldModel::State, motion, tracker, grid, paths, driven)
 
 SIGHTLINE_FIELDS(EngineState, options, last_scan, last_world_from_sensor, mount, pose_check,
                  odometry, front_end, world)

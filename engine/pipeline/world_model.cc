@@ -83,6 +83,7 @@ void WorldModel::Clear() {
   consistency_.Clear();
   tracker_.Clear();
   mapper_.Clear();
+  corridors_.Restore({});
 }
 
 bool WorldModel::CanRestore(const State& state) const {
@@ -91,13 +92,15 @@ bool WorldModel::CanRestore(const State& state) const {
 }
 
 WorldModel::State WorldModel::Save() const {
-  return {consistency_.Save(), tracker_.Save(), mapper_.Save(), corridors_.paths()};
+  return {consistency_.Save(), tracker_.Save(), mapper_.Save(), corridors_.paths(),
+          corridors_.driven()};
 }
 
 void WorldModel::Restore(State state) {
   consistency_.Restore(state.motion);
   tracker_.Restore(std::move(state.tracker));
   mapper_.Restore(state.grid);
+  corridors_.Restore(state.driven);
   const absl::Status paths = SetPaths(std::move(state.paths));
   SIGHTLINE_CHECK(paths.ok());
 }

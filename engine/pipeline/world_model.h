@@ -37,6 +37,7 @@ class WorldModel {
     Tracker::State tracker;
     GridMapper::State grid;
     std::vector<Path> paths;
+    DrivenArc driven;
   };
 
   WorldModel(const EngineOptions& options, WorldStages stages);

@@ -9,6 +9,7 @@ sightline_library(sightline_sensors
     beam_bank.cc
     blind_sectors.cc
     cloud_organiser.cc
+    elevation_bands.cc
     geodetic_frame.cc
     hesai/hesai_calibration.cc
     hesai/hesai_decoder.cc

@@ -94,8 +94,8 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Points points, Sc
   if (uses_field) {
     for (int i = 0; i < ring_.size(); ++i)
       ring_[i] = ring_[i] == kNoRing ? kNoRing : cloud.rings[i];
-  } else if (!Vectorised([this] { return FindRingsFromOrder(); })) {
-    FindRingsFromElevation();
+  } else {
+    FindRings(points);
   }
   const int rings = Vectorised([this] { return RankRings(); });
   SIGHTLINE_CHECK(rings <= Scan::kMaxRings);
@@ -164,9 +164,26 @@ bool CloudOrganiser::RingsFitPoints(std::span<const uint8_t> rings) {
   return spread_rad <= kMaxMeanSpreadRad * compared;
 }
 
+void CloudOrganiser::FindRings(Points points) {
+  bands_.Clear();
+  for (int i = 0; i < ring_.size(); ++i) {
+    if (ring_[i] != kNoRing) bands_.Add(elevation_rad_[i], Hypot(points[i].x, points[i].y));
+  }
+  bands_.Cut();
+  const int ordered_rings = Vectorised([this] { return FindRingsFromOrder(); });
+  if (ordered_rings > 0 && !bands_.ResolveLasers(ordered_rings)) return;
+  for (int i = 0; i < ring_.size(); ++i) {
+    if (ring_[i] != kNoRing) bands_.Mark(elevation_rad_[i], azimuth_rad_[i]);
+  }
+  bands_.MergeComplementary(Scan::kMaxRings);
+  for (int i = 0; i < ring_.size(); ++i) {
+    if (ring_[i] != kNoRing) ring_[i] = bands_.BandOf(elevation_rad_[i]);
+  }
+}
+
 // In KITTI's order, each ring starts straight ahead and runs counter-clockwise. So a new ring
 // begins wherever the azimuth drops sharply.
-bool CloudOrganiser::FindRingsFromOrder() {
+int CloudOrganiser::FindRingsFromOrder() {
   // Deskewing and parallax can make the azimuth drop by about 10 degrees within a ring.
   constexpr float kNewRingFallRad = Radians(25);
   constexpr float kJitterAcrossZeroRad = Radians(358);
@@ -189,7 +206,7 @@ bool CloudOrganiser::FindRingsFromOrder() {
   // A cloud in firing order is recognised by its elevation, which jumps from point to point.
   const float elevation_steps_rad =
       SumOf(count - 1, [=](int i) { return std::abs(elevations[i + 1] - elevations[i]); });
-  if (!(elevation_steps_rad < kMaxMeanElevationStepRad * valid)) return false;
+  if (!(elevation_steps_rad < kMaxMeanElevationStepRad * valid)) return 0;
 
   int ring = 0;
   int numbered = 0;
@@ -211,36 +228,7 @@ bool CloudOrganiser::FindRingsFromOrder() {
         highest = std::max(highest, ring);
       });
   number_up_to(count);
-  return ring > 0 && highest < Scan::kMaxRings;
-}
-
-// Builds a histogram of elevations, in which each run of occupied bins is a ring. Lasers that are
-// offset from the origin smear into long runs, which are cut every 0.4 degrees.
-void CloudOrganiser::FindRingsFromElevation() {
-  constexpr int kBins = 3600;  // Of 0.05 degrees.
-  constexpr int kBinsPerRing = 8;
-  const auto bin_of = [](float elevation_rad) {
-    return std::clamp(static_cast<int>((elevation_rad / kPiF + 0.5F) * kBins), 0, kBins - 1);
-  };
-  std::array<int, kBins> counts = {};
-  for (int i = 0; i < ring_.size(); ++i) {
-    if (ring_[i] != kNoRing) ++counts[bin_of(elevation_rad_[i])];
-  }
-  std::array<int16_t, kBins> ring_of_bin = {};
-  int ring = -1;
-  int ring_start = 0;
-  for (int bin = 0; bin < kBins; ++bin) {
-    if (counts[bin] == 0) continue;
-    if (ring < 0 || counts[bin - 1] == 0 || bin - ring_start >= kBinsPerRing) {
-      ring_start = bin;
-      ++ring;
-    }
-    ring_of_bin[bin] = ring;
-  }
-  const int bands_per_ring = std::max(ring, 0) / Scan::kMaxRings + 1;
-  for (int i = 0; i < ring_.size(); ++i) {
-    if (ring_[i] != kNoRing) ring_[i] = ring_of_bin[bin_of(elevation_rad_[i])] / bands_per_ring;
-  }
+  return ring > 0 && highest < Scan::kMaxRings ? highest + 1 : 0;
 }
 
 int CloudOrganiser::RankRings() {
@@ -368,13 +356,23 @@ void CloudOrganiser::Fill(Points points, Scan* scan) const {
 // At the edge of an object, two points in one cell can lie on different surfaces, and must not
 // share a label. The farther one moves to the second slice or to a neighbouring column, if that
 // cell is empty or holds a point close to it.
-void CloudOrganiser::ReassignDisplacedPoints(Points points, Scan* scan) const {
+void CloudOrganiser::ReassignDisplacedPoints(Points points, Scan* scan) {
   constexpr float kSameSurfaceM = 0.3F;
   const auto is_displaced = [flags = displaced_.data()](int i) { return flags[i] != 0; };
+  reassigned_.clear();
   ForEachWhere(std::ssize(points), is_displaced, [&](int i) {
-    const CloudPoint& point = points[i];
     const CloudPoint& nearest = points[nearest_[tiled_index_[i]]];
-    if (std::abs(nearest.x - point.x) + std::abs(nearest.y - point.y) < kSameSurfaceM) return;
+    if (std::abs(nearest.x - points[i].x) + std::abs(nearest.y - points[i].y) >= kSameSurfaceM)
+      reassigned_.push_back(i);
+  });
+  // They compete for empty cells, so their turn must not depend on the order of the cloud.
+  const auto key = [&](int i) {
+    return std::tuple(ring_[i], azimuth_rad_[i], points[i].x, points[i].z);
+  };
+  std::sort(reassigned_.begin(), reassigned_.end(), [&](int a, int b) { return key(a) < key(b); });
+
+  for (const int i : reassigned_) {
+    const CloudPoint& point = points[i];
     int32_t& cell = scan->cell_of_input[i];
     const auto distance_m = [&](int to) {
       return std::abs(scan->x[to] - point.x) + std::abs(scan->y[to] - point.y);
@@ -387,7 +385,7 @@ void CloudOrganiser::ReassignDisplacedPoints(Points points, Scan* scan) const {
       if (distance_m(other) < distance_m(cell)) cell = other;
       if (distance_m(cell) < kSameSurfaceM) break;
     }
-  });
+  }
 }
 
 }  // namespace sightline

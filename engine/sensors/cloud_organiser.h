@@ -9,14 +9,16 @@
 #include "absl/status/status.h"
 #include "engine/core/point_cloud.h"
 #include "engine/core/scan.h"
+#include "engine/sensors/elevation_bands.h"
 
 namespace sightline {
 
 // Converts an unorganised point cloud to a range image.
 //
 // A point's ring comes from the cloud's ring field, unless that contradicts the points. Otherwise
-// it comes from the order of the points, if they seem to be stored ring by ring, and failing that
-// from their elevations.
+// it comes from the point's elevation. Only where the elevations do not tell the lasers apart, as
+// with an HDL-64E, is the order of the points used, if they are stored ring by ring. Apart from
+// that, the order does not change the scan.
 //
 // The column width is the median azimuth step within a ring. If several points fall into one cell,
 // the cell holds the nearest, and the others get its label. A cloud with dual returns gets a second
@@ -41,9 +43,9 @@ class CloudOrganiser {
   int MeasureAngles(Points points);
   // Whether the points of one ring that lie in one direction have one elevation.
   bool RingsFitPoints(std::span<const uint8_t> rings);
-  // Returns false if the points are not stored ring by ring.
-  bool FindRingsFromOrder();
-  void FindRingsFromElevation();
+  void FindRings(Points points);
+  // Returns their number, or 0 if the points are not stored ring by ring.
+  int FindRingsFromOrder();
   // Renumbers the rings from the lowest up, and returns their number.
   int RankRings();
   // Returns the number of columns and of slices.
@@ -53,7 +55,7 @@ class CloudOrganiser {
   // Sets nearest_ and displaced_.
   void ChooseNearest(Points points, const Scan& scan);
   void Fill(Points points, Scan* scan) const;
-  void ReassignDisplacedPoints(Points points, Scan* scan) const;
+  void ReassignDisplacedPoints(Points points, Scan* scan);
 
   // Per point.
   std::vector<float> azimuth_rad_;  // From 0 to 2 pi.
@@ -65,6 +67,8 @@ class CloudOrganiser {
   std::vector<int32_t> nearest_;  // By TiledIndex: the nearest point of each cell.
   std::vector<float> steps_rad_;
   std::vector<float> sector_elevations_rad_;
+  std::vector<int32_t> reassigned_;
+  ElevationBands bands_;
 };
 
 }  // namespace sightline

@@ -22,6 +22,12 @@ add_test(NAME RealData.EveryRecordingReplays
   COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/recordings_test.py $<TARGET_FILE:sightline>)
 set_tests_properties(RealData.EveryRecordingReplays PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
 
+add_test(NAME RealData.TheOrderOfPointsKeepsTheGround
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/point_order_test.py $<TARGET_FILE:sightline>
+          ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
+set_tests_properties(RealData.TheOrderOfPointsKeepsTheGround
+  PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+
 add_test(NAME RealData.OffroadFindsTheGround
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/offroad_test.py $<TARGET_FILE:sightline>
           ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)

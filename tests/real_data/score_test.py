@@ -42,7 +42,7 @@ DRIVE_BOUNDS = {
                "corner_error_m <= 0.165", "heading_error_deg <= 3.1", "length_error_m <= 0.15",
                "velocity_error_mps <= 0.34"],
     "lane": ["lane_clear >= 0.81", "lane_free >= 0.985", "free_length_steady >= 0.82",
-             "course_error_m <= 5.5"],
+             "course_error_m <= 4.7"],
 }
 SEQUENCE_BOUNDS = {
     "points": ["ground_f1 >= 0.99", "moving_iou >= 0.845", "mover_recall >= 0.635"],
@@ -58,12 +58,12 @@ SEQUENCE_04_BOUNDS = {
 }
 # Too few curbs are in view here to hold their figures.
 STREET_BOUNDS = {
-    "tracks": ["mota >= 0.89", "worst_recall >= 0.37", "class_accuracy >= 0.97",
+    "tracks": ["mota >= 0.93", "worst_recall >= 0.5", "class_accuracy >= 0.97",
                "corner_error_m <= 0.235", "heading_error_deg <= 2.0", "length_error_m <= 0.5",
                "velocity_error_mps <= 0.325"],
-    "points": ["ground_f1 >= 0.923", "moving_iou >= 0.91", "mover_recall >= 0.69"],
-    "grid": ["road_users_covered >= 0.983", "road_free >= 0.875", "obstacle_recall >= 0.99",
-             "marking_recall >= 0.125", "marking_on_road >= 0.99", "corridor_on_road >= 0.99",
+    "points": ["ground_f1 >= 0.938", "moving_iou >= 0.93", "mover_recall >= 0.78"],
+    "grid": ["road_users_covered >= 0.983", "road_free >= 0.96", "obstacle_recall >= 0.99",
+             "marking_recall >= 0.24", "marking_on_road >= 0.99", "corridor_on_road >= 0.99",
              "corridor_covers_road >= 0.52"],
     "lane": ["free_length_steady >= 0.97"],
 }

@@ -1,13 +1,21 @@
 // From simulated packets to a subscriber, checked against the simulator's truth.
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstdint>
+#include <functional>
 #include <future>
+#include <map>
 #include <set>
+#include <string>
+#include <vector>
 
 #include "clients/cli/requests.h"
 #include "clients/cpp/grid.h"
 #include "clients/simulator/props.h"
 #include "clients/simulator/simulated_drive.h"
+#include "tests/engine/ego/avenue.h"
 #include "tests/service/server_fixture.h"
 
 namespace sightline::test {
@@ -74,8 +82,9 @@ class SimulationTest : public ServerTest {
  protected:
   // `tamper` may change each request before it is sent.
   Vehicle::Received Play(sim::SimulatedDrive& drive,
-                         const std::function<void(v1::IngestRequest&)>& tamper = {}) {
-    v1::OpenSession open = cli::ToOpenSession(drive.info(), "urban").value();
+                         const std::function<void(v1::IngestRequest&)>& tamper = {},
+                         const std::vector<std::string>& engine_options = {}) {
+    v1::OpenSession open = cli::ToOpenSession(drive.info(), "urban", engine_options).value();
     open.set_name("car");
     open.set_mode(v1::MODE_REPLAY);
     open.mutable_results()->add_topics(v1::TOPIC_FIGURES);
@@ -109,6 +118,28 @@ class SimulationTest : public ServerTest {
     return results.get();
   }
 };
+
+TEST_F(SimulationTest, AfterFallingBackOnOdometryASessionNeedsNoMorePoses) {
+  sim::Scene scene = Avenue(sim::Course({-50, 0}, 0).Straight(400), 8, 3.5);
+  scene.sensor.model = sim::SensorModel::kVlp16;
+  sim::SimulatedDrive drive(scene);
+  const auto freeze_and_end = [](v1::IngestRequest& request) {
+    if (!request.has_poses()) return;
+    v1::TimedPose& pose = *request.mutable_poses()->mutable_poses(0);
+    pose.mutable_world_from_source()->clear_position_m();
+    if (sim::SimulatedDrive::SceneSeconds(pose.time_ns()) > 2.5) request.mutable_poses()->Clear();
+  };
+  const Vehicle::Received received =
+      Play(drive, freeze_and_end, {"pose_check.fall_back_on_odometry=1"});
+  ASSERT_EQ(received.results.size(), drive.info().scans);
+  const v1::Header& last = received.results.back().header();
+  const v1::Header& earlier = received.results.rbegin()[5].header();
+  EXPECT_TRUE(last.fell_back_on_odometry());
+  EXPECT_FALSE(last.quality().pose_distrusted());
+  EXPECT_NEAR(
+      last.world_from_vehicle().position_m().x() - earlier.world_from_vehicle().position_m().x(), 4,
+      0.3);
+}
 
 TEST_F(SimulationTest, ObjectsAndEgoPosesMatchTheTruth) {
   sim::SimulatedDrive drive(Street(2.5));

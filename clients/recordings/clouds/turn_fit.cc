@@ -1,7 +1,10 @@
 #include "clients/recordings/clouds/turn_fit.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "engine/core/check.h"
@@ -19,15 +22,23 @@ std::vector<Sample> TakeSamples(std::span<const CloudPoint> points,
                                 std::span<const double> times_s) {
   constexpr size_t kWanted = 1024;
   constexpr double kMinRangeM = 0.5;
-  const size_t step = (points.size() / kWanted) | 1;  // Odd, so that it visits every ring.
+  const uint32_t one_in = std::bit_floor((points.size() / kWanted) | 1);
   std::vector<Sample> samples;
-  for (size_t i = 0; i < points.size(); i += step) {
+  for (size_t i = 0; i < points.size(); ++i) {
+    // A hash of the point decides, so that the order of the points does not matter.
+    const uint32_t hash =
+        (std::bit_cast<uint32_t>(points[i].x) ^ std::bit_cast<uint32_t>(points[i].z)) *
+            0x9E37'79B1U >>
+        16;
+    if ((hash & (one_in - 1)) != 0) continue;
     const Vec2 place = {points[i].x, points[i].y};
     if (std::isfinite(times_s[i] + Norm(place)) && Norm(place) > kMinRangeM) {
       samples.push_back({times_s[i], AngleOf(place)});
     }
   }
-  std::ranges::sort(samples, {}, &Sample::time_s);
+  std::ranges::sort(samples, {}, [](const Sample& sample) {
+    return std::pair(sample.time_s, sample.azimuth_rad);
+  });
   return samples;
 }
 

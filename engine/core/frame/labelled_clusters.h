@@ -2,6 +2,7 @@
 #define SIGHTLINE_ENGINE_CORE_FRAME_LABELLED_CLUSTERS_H_
 
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "engine/core/frame/clusters.h"
@@ -13,6 +14,8 @@ namespace sightline {
 struct ClaimedClusters {
   Clusters clusters;
   std::vector<int32_t> box_of_cluster;  // The index of the TrackedBox that it fills, or kNoIndex.
+  // The clusters from this one on were split from a wall, as single bodies of which some has moved.
+  int first_passer_by = std::numeric_limits<int>::max();
 };
 
 struct ClusterLabel {

@@ -21,7 +21,7 @@ GroundSurface::Cell GroundSurface::SectorStatistics::MeanOf(int bin) const {
   // If a cell has more returns on a wall than candidates, and the candidates are no lower than the
   // wall's foot, then they are part of the wall too.
   const bool of_wall = (walls_[bin].returns > sums.count) & (z > walls_[bin].foot_z - 0.05F);
-  return {z, sums.range_m * share, sums.count * !of_wall};
+  return {z, sums.range_m * share, sums.count * !of_wall, walls_[bin].foot_z};
 }
 
 GroundSurface::GroundSurface(float max_step_m, float max_slope)
@@ -161,8 +161,11 @@ GroundSurface::Front GroundSurface::Accept(Cell cell, Front front) const {
       (cell.count != 0) & (rise_m <= allowed_m) & (rise_m >= -kFallFactor * allowed_m);
   const float slope = front.slope + rise_m / (unseen_m + kSlopeBaselineM);
   const float limited = std::min(std::max(slope, -2 * max_slope_), 2 * max_slope_);
-  return {fits ? cell.z : front.z, fits ? cell.range_m : front.range_m,
-          fits ? limited : front.slope, fits ? 0 : front.unseen_m};
+  const bool over_wall = front.z > cell.wall_foot_z;
+  const float unseen_z = over_wall ? cell.wall_foot_z : front.z;
+  const float unseen_slope = over_wall ? std::min(front.slope, 0.0F) : front.slope;
+  return {fits ? cell.z : unseen_z, fits ? cell.range_m : front.range_m,
+          fits ? limited : unseen_slope, fits ? 0 : front.unseen_m};
 }
 
 void GroundSurface::Grow(int bin) {
@@ -188,8 +191,7 @@ void GroundSurface::SpreadSideways(int bin, int step) {
     if (neighbour.unseen_m + width_m >= front.unseen_m) continue;
     front = {neighbour.z + neighbour.slope * (middle_m - neighbour.range_m), middle_m,
              neighbour.slope, neighbour.unseen_m + width_m};
-    if (const Cell& cell = cells_[bin * kSectors + sector]; cell.count != 0)
-      front = Accept(cell, front);
+    front = Accept(cells_[bin * kSectors + sector], front);
   }
 }
 

@@ -19,6 +19,9 @@ namespace sightline {
 // ground's height from the last accepted cell and its slope. A cell is accepted if it lies within a
 // tolerance of the prediction, which widens with the distance since ground was last seen. A sector
 // that is in a shadow takes over the front of a neighbour that has seen ground more recently.
+//
+// Across a shadow, a front may land on a car's bonnet. But walls stand on the ground, so a front
+// that is above the foot of a wall is lowered to it.
 class GroundSurface {
  public:
   static constexpr int kSectors = 240;
@@ -37,6 +40,7 @@ class GroundSurface {
     float z = 0;
     float range_m = 0;
     float count = 0;
+    float wall_foot_z = kMaxRangeM;  // The lowest return on a wall.
   };
 
   // The candidates and walls of one sector, by bin.

@@ -1,5 +1,6 @@
 #include "engine/frontend/visibility/ground_texture.h"
 
+#include <cmath>
 #include <numeric>
 
 namespace sightline {
@@ -9,6 +10,18 @@ int Percentile(const std::array<uint16_t, 256>& histogram, float count) {
   int value = 0;
   for (int sum = histogram[0]; sum < count && value < 255;) sum += histogram[++value];
   return value;
+}
+
+// Whether something stands just beyond a ground return. Vehicles keep clear of walls, so what is
+// bright there is litter, a drain cover or the wall's own glare.
+bool IsAtFootOfObstacle(const DeskewedScan& scan, int cell, int ring) {
+  constexpr float kFootM = 1;
+  for (int above = cell + 1; above < cell + scan.rings - ring; ++above) {
+    if (scan.range_m[above] > scan.range_m[cell] + kFootM) return false;
+    if (scan.point_class[above] == PointClass::kRaised)
+      return scan.range_m[above] > scan.range_m[cell];
+  }
+  return false;
 }
 
 }  // namespace
@@ -52,6 +65,7 @@ bool GroundTexture::IsRidge(const DeskewedScan& scan, int column, int ring, int 
   constexpr int kMinContrast = 70;
   const int cell = column * scan.cells_per_column() + ring;
   const float range_m = scan.range_m[cell];
+  if (IsAtFootOfObstacle(scan, cell, ring)) return false;
   const auto is_dark_road = [&](int other, int other_ring) {
     if (!has_intensity_) return scan.range_m[other] == 0;
     return scan.point_class[other] == PointClass::kGround &&

@@ -14,14 +14,18 @@ std::span<const uint8_t> Association::Gate(const SensorFrame& frame,
   return claims_.Gate(frame, boxes);
 }
 
-// The front end's clusters keep their numbers, and one for each box follows them.
+// The front end's clusters keep their numbers. One for each box follows them, and then the parts
+// that were split off.
 const ClaimedClusters& Association::Regroup(const SensorFrame& frame,
                                             std::span<const CellState> states) {
   claims_.Claim(frame, states, &cluster_of_volume_);
+  claimed_.first_passer_by = frame.clusters.size() + box_count_;
+  const int count = passers_by_.Split(frame, states, claimed_.first_passer_by, cluster_of_volume_);
   cabins_.Join(frame, states, cluster_of_volume_);
-  claimed_.clusters.Assign(frame.volumes, cluster_of_volume_, frame.clusters.size() + box_count_);
+  claimed_.clusters.Assign(frame.volumes, cluster_of_volume_, count);
   claimed_.box_of_cluster.assign(frame.clusters.size(), kNoIndex);
   for (int box = 0; box < box_count_; ++box) claimed_.box_of_cluster.push_back(box);
+  claimed_.box_of_cluster.resize(count, kNoIndex);
   return claimed_;
 }
 

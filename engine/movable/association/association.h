@@ -12,6 +12,7 @@
 #include "engine/movable/association/cabin_joiner.h"
 #include "engine/movable/association/candidate_stage.h"
 #include "engine/movable/association/fragments.h"
+#include "engine/movable/association/passer_by_splitter.h"
 #include "engine/movable/association/track_claims.h"
 
 namespace sightline {
@@ -32,8 +33,8 @@ class Association {
   // 1. For each volume, 1 if it lies in the predicted box of a confirmed track.
   std::span<const uint8_t> Gate(const SensorFrame& frame, std::span<const TrackedBox> boxes);
 
-  // 2. The tracks claim their volumes, and far cars are joined with their cabins. `states` are by
-  // volume.
+  // 2. The tracks claim their volumes, people are separated from walls, and far cars are joined
+  // with their cabins. `states` are by volume.
   const ClaimedClusters& Regroup(const SensorFrame& frame, std::span<const CellState> states);
 
   // 3. The profile chooses the clusters that may be tracked, and may separate some from the
@@ -59,6 +60,7 @@ class Association {
   RoadsideHistory roadside_;
 
   TrackClaims claims_;
+  PasserBySplitter passers_by_;
   CabinJoiner cabins_;
   std::unique_ptr<CandidateStage> candidates_;
   Assignment assignment_;

@@ -19,7 +19,7 @@ namespace sightline {
 class CabinJoiner {
  public:
   // Renumbers `cluster_of_volume`. It leaves alone the clusters from frame.clusters.size() on,
-  // which are those of tracks.
+  // which are those of tracks and parts that were split off.
   void Join(const SensorFrame& frame, std::span<const CellState> states,
             std::span<int32_t> cluster_of_volume);
 

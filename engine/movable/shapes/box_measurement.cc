@@ -52,14 +52,12 @@ bool IsEdge(const Hypothesis& hypothesis, Vec2 outward, double edge_m, double as
 }
 
 AxisMeasurement MeasureAxis(const Hypothesis& hypothesis, Vec2 axis, Span span, double aside_m) {
-  // The middle of something as slim as a person is steadier than the edges that its limbs make.
-  constexpr double kSlimM = 1.1;
   AxisMeasurement measured = {.size_m = span.high - span.low,
                               .low_is_edge = IsEdge(hypothesis, -1.0 * axis, -span.low, aside_m),
                               .high_is_edge = IsEdge(hypothesis, axis, span.high, aside_m)};
   if (measured.low_is_edge != measured.high_is_edge) {
     measured.reference = measured.high_is_edge ? 1 : -1;
-  } else if (measured.low_is_edge && 2 * hypothesis.radius_m > kSlimM) {
+  } else if (measured.low_is_edge && !IsSlim(hypothesis)) {
     measured.reference = span.low > 0 ? -1 : (span.high < 0 ? 1 : 0);
   }
   return measured;

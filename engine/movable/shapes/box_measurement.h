@@ -47,6 +47,12 @@ inline double NearestInterpretation(double fitted_rad, double expected_rad) {
   return expected_rad + std::remainder(fitted_rad - expected_rad, kPi / 2);
 }
 
+// As slim as a person, whose middle is steadier than the edges that its limbs make.
+inline bool IsSlim(const Hypothesis& hypothesis) {
+  constexpr double kSlimM = 1.1;
+  return 2 * hypothesis.radius_m <= kSlimM;
+}
+
 }  // namespace sightline
 
 #endif  // SIGHTLINE_ENGINE_MOVABLE_SHAPES_BOX_MEASUREMENT_H_

@@ -103,7 +103,11 @@ bool LifeCycle::DeservesConfirming(const TrackerOptions& options, Speed speed) c
     return false;
   }
   const double distance_m = Norm(last_position_ - first_position_);
-  const bool beyond_doubt = credit_ > 2 && speed.IsSurelyAbove(0, 2.5) && distance_m > kJitterM;
+  // At a walker's pace the filter's velocity is never very sure, but many scans that show motion
+  // make
+  // up for that.
+  const bool sure = credit_ >= kProvenCredit || (credit_ > 2 && speed.IsSurelyAbove(0, 2.5));
+  const bool beyond_doubt = sure && distance_m > kJitterM;
   return beyond_doubt || (distance_m >= options.confirm_distance_m && credit_ > 1.3);
 }
 

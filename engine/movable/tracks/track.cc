@@ -35,6 +35,8 @@ double PositionSigma(const Hypothesis& hypothesis, const AxisMeasurement& measur
     // The measured extent is less than the known size, so this edge may not be the true end.
     slack_m = std::max(known.seen_m - measured.size_m, 0.0) / 8;
   }
+  // If more of the body has come into view, that may have moved this edge as well as the other.
+  slack_m = std::max(slack_m, (measured.size_m - known.size_m) / 2);
   return std::sqrt(Square(kSurfaceM) + Square(spacing_m / 2) + Square(sparse_m) + Square(slack_m));
 }
 
@@ -166,7 +168,7 @@ Track::Match Track::Compare(const TrackingMethod& method, const Hypothesis& hypo
 
 void Track::Update(const TrackingRules& rules, const Hypothesis& hypothesis, const Match& match) {
   constexpr double kSlipSigmaMps = 0.25;
-  constexpr double kRearAxleShare = 0.25;  // Of the length, behind the centre.
+  constexpr double kRearAxleShare = 0.3;  // Of the length, behind the centre.
   PredictTo(hypothesis.time);
   bool own_heading = false;
   const BoxMeasurement measured = Measure(rules.method, hypothesis, &own_heading);

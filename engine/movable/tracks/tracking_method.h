@@ -18,7 +18,9 @@ class TrackingMethod {
 
   // The box at a heading, with the point of it that the filter is to measure.
   virtual BoxMeasurement Measure(const Hypothesis& hypothesis, double heading_rad) const {
-    return MeasureBox(hypothesis, heading_rad);
+    BoxMeasurement box = MeasureBox(hypothesis, heading_rad);
+    if (IsSlim(hypothesis)) box.along.reference = box.across.reference = 0;
+    return box;
   }
 
   // Ranks the pairings that the filter finds possible, lowest first, or rules one out.

@@ -17,10 +17,12 @@ void CorridorExtractor::Extract(const BlockGrid& grid, const Pose& world_from_ve
                                 std::vector<Corridor>* corridors) {
   const PathPose vehicle = {world_from_vehicle.position.xy(),
                             Direction(Heading(world_from_vehicle))};
+  driven_.Advance(vehicle.position, Heading(world_from_vehicle));
   corridors->resize(std::max<size_t>(paths_.size(), 1));
   if (paths_.empty()) {
     corridors->front().path_id.clear();
-    const std::span<const Vec2> course = course_->Estimate(grid, vehicle, length_m_);
+    const std::span<const Vec2> course =
+        course_->Estimate(grid, vehicle, driven_.curvature, length_m_);
     interval_map_.Extract(grid, course, vehicle, &corridors->front());
   }
   for (int i = 0; i < paths_.size(); ++i) {

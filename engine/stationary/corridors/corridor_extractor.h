@@ -8,6 +8,7 @@
 #include "absl/status/status.h"
 #include "engine/core/pose.h"
 #include "engine/stationary/corridors/course_estimator.h"
+#include "engine/stationary/corridors/driven_arc.h"
 #include "engine/stationary/corridors/interval_map.h"
 
 namespace sightline {
@@ -25,12 +26,16 @@ class CorridorExtractor {
   absl::Status SetPaths(std::vector<Path> paths);
   const std::vector<Path>& paths() const { return paths_; }
 
+  const DrivenArc& driven() const { return driven_; }
+  void Restore(const DrivenArc& driven) { driven_ = driven; }
+
   void Extract(const BlockGrid& grid, const Pose& world_from_vehicle,
                std::vector<Corridor>* corridors);
 
  private:
   double length_m_;
   std::vector<Path> paths_;
+  DrivenArc driven_;
   std::unique_ptr<CourseEstimator> course_;
   IntervalMap interval_map_;
 };

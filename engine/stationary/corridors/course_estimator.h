@@ -14,10 +14,10 @@ class CourseEstimator {
  public:
   virtual ~CourseEstimator() = default;
 
-  // A polyline from the vehicle, at least `length_m` long. It runs straight ahead where the grid
-  // shows nothing to follow. Valid until the next call.
+  // A polyline from the vehicle, at least `length_m` long. `driven_curvature` is that of a
+  // DrivenArc. Valid until the next call.
   virtual std::span<const Vec2> Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                         double length_m) = 0;
+                                         double driven_curvature, double length_m) = 0;
 };
 
 }  // namespace sightline

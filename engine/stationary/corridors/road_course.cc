@@ -58,10 +58,10 @@ void RoadCourse::Features::MakeRoom(int features) {
 }
 
 std::span<const Vec2> RoadCourse::Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                           double length_m) {
+                                           double driven_curvature, double length_m) {
   Vectorised([&] { Collect(grid, vehicle, length_m); });
   PathPose pose = {{0, 0}, {1, 0}};
-  Arc arc = FitFirstArc(pose);
+  Arc arc = FitFirstArc(pose, std::clamp<float>(driven_curvature, -kMaxCurvature, kMaxCurvature));
   seen_ = {};
   Accumulate(arc, kBinM, &seen_);
 
@@ -241,24 +241,25 @@ void RoadCourse::Accumulate(Arc arc, float bin_m, Histogram* histogram) {
   }
 }
 
-RoadCourse::Arc RoadCourse::FitFirstArc(const PathPose& pose) {
+RoadCourse::Arc RoadCourse::FitFirstArc(const PathPose& pose, float driven_curvature) {
   // Enough for the coarse search. In the finer ones, a sample would make the course unsteady.
   constexpr int kCoarseFeatures = 384;
   float bin_m = 0;
-  const auto sharpness = [this, &bin_m](Arc arc) {
+  const auto sharpness = [this, &bin_m, driven_curvature](Arc arc) {
     Histogram histogram = {};
     Accumulate(arc, bin_m, &histogram);
     const float sum = 1 + SumOf(histogram.size() - 1, [&](int bin) {
                         return Square(histogram[bin] + histogram[bin + 1]);
                       });
-    // The vehicle mostly drives along the road, and roads are mostly straight.
-    return sum / (1 + Square(arc.turn_rad / 0.5F) + Square(arc.curvature / 0.15F));
+    // The vehicle mostly drives along the road, so the road bends much as its way does.
+    return sum /
+           (1 + Square(arc.turn_rad / 0.5F) + Square((arc.curvature - driven_curvature) / 0.08F));
   };
   Arc step = {0.08F, 0.014F};
   bin_m = 3 * kBinM;
   Select(pose, -kBehindM, kFirstArcM, kFirstArcM);
   Thin(kCoarseFeatures);
-  Arc arc = Search(Arc{}, step, 3, 4, sharpness);
+  Arc arc = Search(Arc{0, driven_curvature}, step, 3, 4, sharpness);
   Select(pose, -kBehindM, kFirstArcM, kFirstArcM);
   for (int pass = 0; pass < 5; ++pass) {
     step = {step.turn_rad / 2, step.curvature / 2};

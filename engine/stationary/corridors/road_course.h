@@ -20,7 +20,7 @@ class RoadCourse final : public CourseEstimator {
  public:
   // The course keeps the vehicle's present offset from the features.
   std::span<const Vec2> Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                 double length_m) override;
+                                 double driven_curvature, double length_m) override;
 
  private:
   static constexpr int kKinds = 3;  // Markings, curbs, obstacles.
@@ -53,7 +53,7 @@ class RoadCourse final : public CourseEstimator {
   // bin.
   void Project(Arc arc, float bin_m);
   void Accumulate(Arc arc, float bin_m, Histogram* histogram);
-  Arc FitFirstArc(const PathPose& pose);
+  Arc FitFirstArc(const PathPose& pose, float driven_curvature);
   Arc FitNextArc(float curvature);
 
   Features all_;

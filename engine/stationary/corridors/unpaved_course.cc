@@ -35,7 +35,7 @@ UnpavedCourse::UnpavedCourse(const VehicleShape& vehicle) {
 }
 
 std::span<const Vec2> UnpavedCourse::Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                              double length_m) {
+                                              double /*driven_curvature*/, double length_m) {
   const GridWindow& window = grid.window();
   costs_.Update(grid);
   // The vehicle may be in any bend already.

@@ -20,7 +20,7 @@ class UnpavedCourse final : public CourseEstimator {
   explicit UnpavedCourse(const VehicleShape& vehicle);
 
   std::span<const Vec2> Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                 double length_m) override;
+                                 double driven_curvature, double length_m) override;
 
  private:
   // The end of a chain of arcs.

@@ -3,6 +3,9 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
 
 #include "clients/simulator/props.h"
 #include "tests/support/probes.h"
@@ -116,6 +119,18 @@ TEST(StreetsTest, TheCourseCrossesASideStreetInABend) {
 
 TEST(StreetsTest, TheCourseNeedsNoMarkings) {
   EXPECT_LE(WorstCourseError(WithoutMarkings(AlongStreet(Curved()))), 0.5);
+}
+
+TEST(StreetsTest, WithNothingToFollowTheCourseBendsAsTheVehicleDoes) {
+  const sim::Course circle = sim::Course({0, 0}, 0).Turn(25, 3);
+  const sim::Scene field = {.duration_s = 2.5, .ego = {.motion = {circle, {{0, 6}}}}};
+  const auto check = [&](const EngineStep& step) {
+    if (step.index < kWarmUpScans) return;
+    EXPECT_LT(
+        std::abs(circle.Project(step.result.corridors[0].elements[10].anchor, 20).value().offset_m),
+        0.3);
+  };
+  EXPECT_EQ(RunScene(field, check), absl::OkStatus());
 }
 
 TEST(StreetsTest, MarkingsAloneCarryTheCourse) {

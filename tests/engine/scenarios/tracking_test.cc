@@ -3,8 +3,11 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <cstdint>
 #include <map>
 #include <set>
+#include <utility>
+#include <vector>
 
 #include "clients/simulator/props.h"
 #include "tests/support/probes.h"
@@ -103,6 +106,18 @@ TEST(TrackingTest, TheCarAheadIsFoundThoughItEntersNoFreeSpace) {
     EXPECT_NE(car.length_extent, Extent::kBounded);
     EXPECT_EQ(car.reference_point.along, -1);
     EXPECT_EQ(cars.at(1).back().obstacle_cells, 0);
+  }
+}
+
+TEST(TrackingTest, AWalkerCloseToAWallIsAnObject) {
+  for (const double gap_m : {0.25, 0.35}) {
+    SCOPED_TRACE(gap_m);
+    const double wall_y_m = 5 + (0.55 + 0.3) / 2 + gap_m;  // Half the walker, and half the wall.
+    sim::Scene scene = Driving(0, 3.5, {sim::Pedestrian(sim::Cruise({12, 5}, 0, 1.3))});
+    scene.solids = {sim::Wall({-10, wall_y_m}, {40, wall_y_m}, 4)};
+    const Object walker = ExpectOneTrack(Follow(scene).at(1), 20);
+    EXPECT_EQ(walker.object_class, ObjectClass::kPedestrian);
+    EXPECT_LT(Norm(walker.velocity_mps - Vec2{1.3, 0}), 0.3);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <numeric>
 #include <random>
 #include <utility>
@@ -54,6 +55,44 @@ void ExpectEachPointInItsCell(const PointCloud& cloud, const std::vector<int>& o
     ASSERT_EQ(scan.cell_of_input[i], cell) << i;
     ASSERT_EQ(scan.z[cell], cloud.points[i].z);
     ASSERT_EQ(scan.intensity[cell], 51);
+  }
+}
+
+// Lasers a sixth of a degree apart, each with an azimuth of its own, and 2 cm over the origin. One
+// in ten returns is near, where that offset smears its elevation into the next laser's.
+PointCloud DenseCloud() {
+  PointCloud cloud;
+  std::mt19937 random(1);
+  for (int step = 0; step < kColumns; ++step) {
+    for (int ring = 0; ring < kRings; ++ring) {
+      const float azimuth_rad = 2 * kPi * (step + 0.1 + 0.2 * (ring % 4)) / kColumns;
+      const float range_m =
+          std::uniform_real_distribution(1.0F, 2.0F)(random) * (random() % 10 == 0 ? 5 : 30);
+      const float z = 0.02 + range_m * std::tan(Radians(ring / 6.0 - 3));
+      cloud.points.push_back(
+          {range_m * std::cos(azimuth_rad), range_m * std::sin(azimuth_rad), z, 0.2F});
+    }
+  }
+  return cloud;
+}
+
+TEST(CloudOrganiserTest, TellsCloseLasersApartInAnyOrder) {
+  PointCloud cloud = DenseCloud();
+  Scan first;
+  ASSERT_TRUE(CloudOrganiser().Organise(cloud, &first).ok());
+  EXPECT_EQ(first.columns, kColumns);
+  // No ring holds the far returns of two lasers.
+  std::map<int, int> laser_of_ring;
+  for (int i = 0; i < cloud.points.size(); ++i) {
+    if (std::hypot(cloud.points[i].x, cloud.points[i].y) < 20) continue;
+    const int ring = first.cell_of_input[i] % first.rings;
+    ASSERT_EQ(laser_of_ring.try_emplace(ring, i % kRings).first->second, i % kRings) << i;
+  }
+  for (int seed = 0; seed < 3; ++seed) {
+    std::shuffle(cloud.points.begin(), cloud.points.end(), std::mt19937(seed));
+    Scan scan;
+    ASSERT_TRUE(CloudOrganiser().Organise(cloud, &scan).ok());
+    EXPECT_TRUE(scan.x == first.x && scan.z == first.z) << seed;
   }
 }
 

@@ -71,6 +71,16 @@ TEST(GroundTextureTest, LasersOfDifferentGainAgreeOnAsphaltAndPaint) {
   ExpectOnlyTheLineMarked(scan, Layer::kFused, static_cast<uint8_t>(CellClass::kMarking));
 }
 
+TEST(GroundTextureTest, ABrightSpotAtTheFootOfAWallIsNoPaint) {
+  DeskewedScan scan = PaintedRoad([](int, bool paint) { return paint ? 120 : 10; });
+  GroundTexture texture;
+  texture.Adapt(scan);
+  const int column = std::lround(std::asin(2.1 / 5) / scan.sweep.step_rad);
+  EXPECT_TRUE(texture.IsRidge(scan, column, 0, 255));
+  scan.point_class[column * scan.rings + 1] = PointClass::kRaised;
+  EXPECT_FALSE(texture.IsRidge(scan, column, 0, 255));
+}
+
 TEST(GroundTextureTest, WithoutIntensityAnEchoAmidSilenceIsPaint) {
   ExpectOnlyTheLineMarked(PaintedRoad([](int, bool paint) { return paint ? 0 : -1; }),
                           Layer::kMarking, kEvenOdds + 1);
