@@ -104,8 +104,7 @@ bool LifeCycle::DeservesConfirming(const TrackerOptions& options, Speed speed) c
   }
   const double distance_m = Norm(last_position_ - first_position_);
   // At a walker's pace the filter's velocity is never very sure, but many scans that show motion
-  // make
-  // up for that.
+  // make up for that.
   const bool sure = credit_ >= kProvenCredit || (credit_ > 2 && speed.IsSurelyAbove(0, 2.5));
   const bool beyond_doubt = sure && distance_m > kJitterM;
   return beyond_doubt || (distance_m >= options.confirm_distance_m && credit_ > 1.3);

@@ -36,7 +36,10 @@ double PositionSigma(const Hypothesis& hypothesis, const AxisMeasurement& measur
     slack_m = std::max(known.seen_m - measured.size_m, 0.0) / 8;
   }
   // If more of the body has come into view, that may have moved this edge as well as the other.
-  slack_m = std::max(slack_m, (measured.size_m - known.size_m) / 2);
+  // The known size may be only that of its class. Then a side that appears all at once counts too.
+  constexpr double kUsualGrowthM = 1.5;
+  const double known_m = std::min(known.size_m, known.seen_m + kUsualGrowthM);
+  slack_m = std::max(slack_m, (measured.size_m - known_m) / 2);
   return std::sqrt(Square(kSurfaceM) + Square(spacing_m / 2) + Square(sparse_m) + Square(slack_m));
 }
 
