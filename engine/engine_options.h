@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "absl/status/status.h"
+#include "engine/core/frame/work_budget.h"
 #include "engine/core/pose.h"
 #include "engine/core/vehicle.h"
 #include "engine/ego/pose_check_options.h"
@@ -59,6 +60,9 @@ struct EngineOptions {
 
   // With estimate_mount: only the height is estimated, and the rest of vehicle_from_sensor is kept.
   bool attitude_known = false;
+
+  // Not among the options that List gives, because it limits whoever sets those.
+  WorkBudget budget;
 
   // All that can be tuned. The vehicle, its mount and its pose source are facts, and are left out.
   OptionList List();

@@ -56,6 +56,9 @@ struct Result {
   // The mount is estimated, and forward is the direction of travel and not the sensor's x axis.
   bool heading_from_travel = false;
   std::vector<InputWarning> warnings;  // What was first noticed in this scan.
+
+  // The scan needed more than EngineOptions::budget.
+  bool cut_back = false;
 };
 
 }  // namespace sightline

@@ -1,12 +1,15 @@
 // The `sightline-load` program.
 
 #include <iostream>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "clients/cli/connection_flags.h"
 #include "clients/cli/program.h"
+#include "clients/cli/requests.h"
 #include "clients/cli/stop_signal.h"
 #include "loadtest/capacity_search.h"
 #include "loadtest/check_flags.h"
@@ -34,6 +37,10 @@ class LoadCommand final : public cli::Command {
          {"--seconds", &trial_.duration_s, "S", "The measured time of a trial"},
          {"--warm-up-seconds", &trial_.warm_up_s, "S", "The time before it"},
          {"--prefix", &trial_.name_prefix, "TEXT", "Sessions have this name, and a number"},
+         {"--compression", &compression_, "none|lossless|compact",
+          "How the vehicles compress their packets"},
+         {"--hostile", &hostile_, "KIND",
+          "Add a client that costs the server as much as it can; may be repeated", kHostileKinds},
          {"--json", &json_, "", "Print the report as JSON"},
          {"--search", &search_, "", "Find the largest fleet that holds the target"},
          {"--target-p99-ms", &target_p99_ms_, "MS", "The target of a search"},
@@ -48,6 +55,13 @@ class LoadCommand final : public cli::Command {
   absl::Status Run() override {
     trial_.metrics_addresses = absl::StrSplit(metrics_, ',', absl::SkipEmpty());
     if (absl::Status status = Validate(); !status.ok()) return status;
+    const absl::StatusOr<v1::Compression> compression = cli::ToCompression(compression_);
+    if (!compression.ok()) return compression.status();
+    trial_.compression = *compression;
+    const absl::StatusOr<client::ClientOptions> client_options = connection_.ToOptions();
+    if (!client_options.ok()) return client_options.status();
+    for (const std::string& kind : hostile_)
+      trial_.hostile.push_back({.kind = kind, .server = server_, .client = *client_options});
     const absl::StatusOr<PacketLoop> loop = source_.MakeLoop();
     if (!loop.ok()) return loop.status();
     std::cerr << "Each vehicle repeats " << loop->scans_per_lap() << " scans of the "
@@ -123,6 +137,8 @@ class LoadCommand final : public cli::Command {
 
   std::string server_ = "127.0.0.1:50051";
   std::string metrics_;
+  std::string compression_ = "none";
+  std::vector<std::string> hostile_;
   TrialOptions trial_;
   bool json_ = false;
   bool search_ = false;

@@ -1,6 +1,7 @@
 #include "loadtest/trial.h"
 
 #include <algorithm>
+#include <chrono>
 #include <ctime>
 #include <memory>
 #include <thread>
@@ -72,7 +73,8 @@ absl::StatusOr<TrialReport> RunTrial(const PacketLoop& loop, const Connector& co
   Fleet fleet;
   for (int i = 0; i < options.vehicles; ++i) {
     fleet.push_back(std::make_unique<Vehicle>(NameOf(i, options), &loop));
-    const absl::Status status = fleet.back()->Open(connect, options.subscribers_per_vehicle);
+    const absl::Status status =
+        fleet.back()->Open(connect, options.subscribers_per_vehicle, options.compression);
     if (!status.ok()) return Named(NameOf(i, options), status);
   }
   if (const auto sample = ProbeServers(options.metrics_addresses); !sample.ok()) {
@@ -85,6 +87,12 @@ absl::StatusOr<TrialReport> RunTrial(const PacketLoop& loop, const Connector& co
     fleet[i]->Start(Schedule(loop, i, options.vehicles, start, FromSeconds(options.warm_up_s)));
   }
   RunUntil(start + Duration(options.warm_up_s), fleet);
+  std::vector<HostileClient> hostile;
+  for (HostileClient::Options one : options.hostile) {
+    one.name = absl::StrCat(options.name_prefix, one.kind, "-", hostile.size());
+    one.victim = NameOf(0, options);
+    hostile.emplace_back(one);
+  }
   TrialReport report = Measure(fleet, options);
 
   for (const auto& vehicle : fleet) vehicle->StopAt(Clock::now());

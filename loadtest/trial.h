@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "loadtest/hostile/hostile_client.h"
 #include "loadtest/vehicle.h"
+#include "sightline/v1/compression.pb.h"
 
 namespace sightline::load {
 
@@ -18,6 +20,9 @@ struct TrialOptions {
   double warm_up_s = 2;              // Sent before the measured time.
   double duration_s = 30;
   std::vector<std::string> metrics_addresses;  // Empty to leave the servers unmeasured.
+  v1::Compression compression = v1::COMPRESSION_NONE;
+  // They run beside the fleet. Their names and their victim are filled in.
+  std::vector<HostileClient::Options> hostile;
 };
 
 // Runs one fleet for a fixed time, or until a stop is requested. Fails if a session or a

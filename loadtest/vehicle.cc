@@ -1,6 +1,8 @@
 #include "loadtest/vehicle.h"
 
 #include <algorithm>
+#include <chrono>
+#include <cstdint>
 #include <thread>
 
 #include "clients/cli/requests.h"
@@ -18,11 +20,12 @@ Vehicle::~Vehicle() {
   if (session_ != nullptr) session_->Cancel();
 }
 
-absl::Status Vehicle::Open(const Connector& connect, int subscribers) {
+absl::Status Vehicle::Open(const Connector& connect, int subscribers, v1::Compression compression) {
   absl::StatusOr<v1::OpenSession> open = cli::ToOpenSession(loop_->info(), "urban");
   if (!open.ok()) return open.status();
   open->set_name(report_.name);
   open->set_mode(v1::MODE_LIVE);
+  open->set_compression(compression);
   // The surroundings jump back after each lap, which the check would take for a jump of the pose.
   (*open->mutable_engine_options())["pose_check.enabled"] = 0;
   if (subscribers == 0) {

@@ -2,6 +2,7 @@
 #define SIGHTLINE_LOADTEST_VEHICLE_H_
 
 #include <atomic>
+#include <cstdint>
 #include <functional>
 #include <future>
 #include <memory>
@@ -30,7 +31,7 @@ class Vehicle {
   ~Vehicle();
 
   // Opens the session and the subscriptions, each on a connection of its own.
-  absl::Status Open(const Connector& connect, int subscribers);
+  absl::Status Open(const Connector& connect, int subscribers, v1::Compression compression);
   void Start(const Schedule& schedule);
   // The first scan that is due from then on is the last. Scans that the sender has not reached by
   // then, because it was held up, count as dropped.

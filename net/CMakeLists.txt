@@ -12,3 +12,10 @@ sightline_library(sightline_http
   PRIVATE PkgConfig::HTTPLIB)
 
 sightline_cold(address.cc credentials.cc http_server.cc settings_file.cc)
+
+sightline_library(sightline_compression
+  SOURCES compression/cloud_codec.cc compression/packet_codec.cc compression/series.cc
+  PUBLIC sightline_proto absl::status
+  PRIVATE absl::strings PkgConfig::ZSTD)
+# Its loops are short chains of dependent steps, which gain a sixth from unrolling.
+target_compile_options(sightline_compression PRIVATE "$<$<CONFIG:Release>:-O3;-funroll-loops>")

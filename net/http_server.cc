@@ -3,7 +3,10 @@
 #include <httplib.h>
 
 #include <chrono>
+#include <condition_variable>
 #include <future>
+#include <mutex>
+#include <thread>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -20,10 +23,39 @@ HttpRequest Translate(const httplib::Request& in) {
   return request;
 }
 
-void Configure(int threads, httplib::Server* server) {
-  server->new_task_queue = [threads] { return new httplib::ThreadPool(threads); };
+// Beyond kMaxThreads, further connections wait to be accepted.
+class ThreadForEach final : public httplib::TaskQueue {
+ public:
+  void enqueue(std::function<void()> serve) override {
+    constexpr int kMaxThreads = 512;
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return running_ < kMaxThreads; });
+    ++running_;
+    std::thread([this, serve = std::move(serve)] {
+      serve();
+      const std::lock_guard end_lock(mutex_);
+      --running_;
+      changed_.notify_all();
+    }).detach();
+  }
+
+  void shutdown() override {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return running_ == 0; });
+  }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  int running_ = 0;
+};
+
+// `listener` gets the socket when it is bound.
+void Configure(httplib::Server* server, socket_t* listener) {
+  server->new_task_queue = [] { return new ThreadForEach; };
   // The library's default, SO_REUSEPORT, would let a second server share the port.
-  server->set_socket_options([](socket_t socket) {
+  server->set_socket_options([listener](socket_t socket) {
+    *listener = socket;
     const int on = 1;
     setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on));
   });
@@ -39,16 +71,17 @@ void Configure(int threads, httplib::Server* server) {
 
 struct HttpServer::Parts {
   httplib::Server server;
+  socket_t listener = -1;
   std::future<void> listening;
 };
 
 HttpServer::HttpServer() : parts_(std::make_unique<Parts>()) {}
 
-absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Address& address, int threads,
+absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Address& address,
                                                               Handler handler) {
   std::unique_ptr<HttpServer> self(new HttpServer);
   httplib::Server& server = self->parts_->server;
-  Configure(threads, &server);
+  Configure(&server, &self->parts_->listener);
   server.set_pre_routing_handler(
       [handler = std::move(handler)](const httplib::Request& in, httplib::Response& out) {
         HttpResponse response = in.method == "GET" || in.method == "HEAD"
@@ -67,6 +100,9 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Address& add
                         : !server.bind_to_port(address.host, address.port)) {
     return CannotListen(address);
   }
+  // With the library's backlog of 5, a burst of connections would have to wait for TCP to repeat
+  // them.
+  listen(self->parts_->listener, SOMAXCONN);
   self->parts_->listening =
       std::async(std::launch::async, [&server] { server.listen_after_bind(); });
   return self;

@@ -34,14 +34,14 @@ struct HttpResponse {
   std::map<std::string, std::string> headers;
 };
 
-// Answers GET and HEAD, one request a connection.
+// Answers GET and HEAD, one request a connection. Each connection has a thread, so that idle ones
+// delay no other.
 class HttpServer {
  public:
   // Runs on any of the server's threads.
   using Handler = std::function<HttpResponse(const HttpRequest&)>;
 
-  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const Address& address, int threads,
-                                                           Handler handler);
+  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const Address& address, Handler handler);
   // Waits for running handlers to return.
   ~HttpServer();
 

@@ -15,7 +15,7 @@ target_include_directories(PkgConfig::GRPC INTERFACE ${GRPC_INCLUDE_DIR})
 target_link_libraries(PkgConfig::GRPC INTERFACE ${GRPC_LINK_FLAGS})
 
 set(out ${CMAKE_CURRENT_BINARY_DIR})
-foreach(name corridors geometry grid input objects perception results)
+foreach(name compression corridors geometry grid input link objects perception results)
   list(APPEND protos ${CMAKE_CURRENT_SOURCE_DIR}/sightline/v1/${name}.proto)
   list(APPEND messages ${out}/sightline/v1/${name}.pb.cc ${out}/sightline/v1/${name}.pb.h)
 endforeach()

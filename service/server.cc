@@ -1,6 +1,5 @@
 #include "service/server.h"
 
-#include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/impl/service_type.h>
 #include <grpcpp/security/server_credentials.h>
@@ -9,11 +8,13 @@
 
 #include <chrono>
 #include <functional>
+#include <utility>
 
 #include "net/credentials.h"
 #include "net/http_server.h"
 #include "service/rpc/dispatcher.h"
 #include "service/rpc/perception_service.h"
+#include "service/rpc/reflection_service.h"
 #include "service/session/backend.h"
 
 namespace sightline {
@@ -24,7 +25,8 @@ using net_internal::HttpResponse;
 using net_internal::HttpServer;
 using service_internal::Backend;
 
-constexpr int kHttpThreads = 4;
+// The workers count as stuck once jobs have waited this long, and none has started.
+constexpr std::chrono::seconds kMaxStall{10};
 // A client that pings more often than this is dropped, as gRPC prescribes.
 constexpr int kMinClientPingPeriodMs = 500;
 // The time that the last responses get to reach their clients at shutdown.
@@ -60,6 +62,10 @@ void ConfigureTransport(const ServerOptions& options, grpc::ServerBuilder* build
 }
 
 HttpResponse ServeMetricsPort(const Backend* backend, const net_internal::HttpRequest& request) {
+  if ((request.path == "/healthz" || request.path == "/readyz") &&
+      backend->workers.stalled_for() > kMaxStall) {
+    return {503, "the workers are stuck\n"};
+  }
   if (request.path == "/healthz") return {200, "ok\n"};
   if (request.path == "/readyz") {
     return backend->draining ? HttpResponse{503, "draining\n"} : HttpResponse{200, "ok\n"};
@@ -68,6 +74,9 @@ HttpResponse ServeMetricsPort(const Backend* backend, const net_internal::HttpRe
   service_internal::ServerSnapshot snapshot =
       backend->directory.TakeSnapshot(backend->options.metrics.max_sessions_shown);
   snapshot.worker_threads = backend->workers.threads();
+  snapshot.leased_bytes = backend->memory.leased_bytes();
+  snapshot.max_memory_bytes = backend->memory.max_bytes();
+  snapshot.dropped_log_entries = backend->log.dropped_entries();
   return {200, backend->metrics.Render(snapshot), "text/plain; version=0.0.4; charset=utf-8"};
 }
 
@@ -79,6 +88,7 @@ struct Server::Parts {
   Backend backend;
   service_internal::Dispatcher dispatcher{&backend};
   std::unique_ptr<grpc::Service> service = MakePerceptionService(&backend, &dispatcher);
+  std::unique_ptr<grpc::Service> reflection = service_internal::MakeReflectionService();
   std::unique_ptr<HttpServer> http_server;
   std::unique_ptr<grpc::Server> grpc_server;
 };
@@ -112,6 +122,7 @@ Server::~Server() {
   backend.directory.CloseSubscriptions(service_internal::ShuttingDown());
   parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kShutdownFlushTime);
   backend.log.Info("stopped");
+  if (backend.options.log.level != "off") backend.log.Flush();
 }
 
 std::shared_ptr<grpc::Channel> Server::InProcessChannel() const {
@@ -128,11 +139,12 @@ absl::Status Server::ListenForCalls() {
   Address taken = asked;
 
   grpc::EnableDefaultHealthCheckService(true);
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+
   grpc::ServerBuilder builder;
   builder.AddListeningPort(options.listen, *credentials, &taken.port);
   ConfigureTransport(options, &builder);
   builder.RegisterService(parts_->service.get());
+  builder.RegisterService(parts_->reflection.get());
   parts_->grpc_server = builder.BuildAndStart();
   if (parts_->grpc_server == nullptr) return CannotListen(asked);
 
@@ -145,7 +157,7 @@ absl::Status Server::ListenForMetrics() {
   const std::string& listen = parts_->backend.options.metrics.listen;
   if (listen.empty()) return absl::OkStatus();
   absl::StatusOr<std::unique_ptr<HttpServer>> http_server =
-      HttpServer::Start(Address::Parse("metrics", listen).value(), kHttpThreads,
+      HttpServer::Start(Address::Parse("metrics", listen).value(),
                         std::bind_front(ServeMetricsPort, &parts_->backend));
   if (!http_server.ok()) return http_server.status();
   parts_->http_server = *std::move(http_server);

@@ -24,7 +24,7 @@ BELOW_ENGINE = ("engine/core", "engine/sensors", *STAGES, *OPTIONS_AND_RESULT, "
 # What the engine's users include. The types of a result are declared beside their stages.
 ENGINE_TYPES = ("engine/core", "engine/sensors", "engine/stationary", "engine/movable",
                 *OPTIONS_AND_RESULT, "engine/*")
-SERVICE_BASE = (*ENGINE_TYPES, "net", "proto")
+SERVICE_BASE = (*ENGINE_TYPES, "net", "net/compression", "proto")
 
 # Each part may include itself and the parts listed for it, which all stand above it here.
 MAY_INCLUDE: dict[str, tuple[str, ...]] = {
@@ -39,6 +39,7 @@ MAY_INCLUDE: dict[str, tuple[str, ...]] = {
 
     "proto": (),
     "net": (),
+    "net/compression": ("engine/core", "proto"),
     "service/ops": SERVICE_BASE,
     "service/publish": (*SERVICE_BASE, "service/ops"),
     "service/session": (*SERVICE_BASE, "service/ops", "service/publish"),
@@ -46,7 +47,7 @@ MAY_INCLUDE: dict[str, tuple[str, ...]] = {
     "service/*": (*SERVICE_BASE, "service/ops", "service/publish", "service/session",
                   "service/rpc"),
 
-    "clients/cpp": ("engine/core", "net", "proto"),
+    "clients/cpp": ("engine/core", "net", "net/compression", "proto"),
     "clients/viewer": ("engine/core", "net", "proto", "clients/cpp"),
     "clients/results": ("engine/core", "proto", "clients/cpp"),
     "clients/recordings": ("engine/core", "engine/sensors"),
@@ -58,9 +59,9 @@ MAY_INCLUDE: dict[str, tuple[str, ...]] = {
                     "clients/viewer", "clients/results", "clients/recordings", "clients/converter",
                     "clients/simulator", "clients/evaluation"),
 
-    "loadtest": ("engine/core", "engine/sensors", "proto", "clients/cpp", "clients/recordings",
-                 "clients/simulator", "clients/cli"),
-    "loadtest/bench": (*ENGINE_TYPES, "proto", "service/publish", "clients/recordings",
+    "loadtest": ("engine/core", "engine/sensors", "net", "proto", "clients/cpp",
+                 "clients/recordings", "clients/simulator", "clients/cli"),
+    "loadtest/bench": (*SERVICE_BASE, "service/publish", "service/session", "clients/recordings",
                        "clients/simulator"),
 }
 MAY_INCLUDE["tests"] = tuple(part for part in MAY_INCLUDE if part != "engine/preprocessing")

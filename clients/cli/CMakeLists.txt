@@ -17,6 +17,7 @@ sightline_library(sightline_cli
     commands/watch_command.cc
     connection_flags.cc
     forward/pose_stream.cc
+    forward/sensor_watch.cc
     forward/udp_listener.cc
     forward/uplink.cc
     given_files.cc

@@ -53,6 +53,11 @@ std::unique_ptr<Command> MakeEvaluateCommand();
 
 // Arguments that several commands take.
 
+inline Argument CompressionArgument(std::string* compression) {
+  return {"--compression", compression, "none|lossless|compact",
+          "How to compress sensor data; by default lossless in a live session, and none otherwise"};
+}
+
 inline Argument ServerArgument(std::string* address) {
   return {"--server", address, "HOST:PORT", "The server to ask"};
 }

@@ -110,6 +110,15 @@ absl::StatusOr<TimeNs> ToPoseTimeOffset(double offset_s) {
   return absl::InvalidArgumentError("--pose-time-offset must be within 4e9 seconds");
 }
 
+absl::StatusOr<v1::Compression> ToCompression(const std::string& name) {
+  if (name.empty()) return v1::COMPRESSION_UNSPECIFIED;
+  if (name == "none") return v1::COMPRESSION_NONE;
+  if (name == "lossless") return v1::COMPRESSION_LOSSLESS;
+  if (name == "compact") return v1::COMPRESSION_COMPACT;
+  return absl::InvalidArgumentError("--compression is " + name +
+                                    ", but must be none, lossless or compact");
+}
+
 void ToRequest(const Record& record, v1::IngestRequest* request) {
   request->Clear();
   std::visit([request](const auto& content) { Write(content, request); }, record);

@@ -3,6 +3,9 @@
 #ifndef SIGHTLINE_CLIENTS_CLI_REQUESTS_H_
 #define SIGHTLINE_CLIENTS_CLI_REQUESTS_H_
 
+#include <string>
+#include <vector>
+
 #include "clients/recordings/recording.h"
 #include "sightline/v1/perception.pb.h"
 
@@ -16,6 +19,9 @@ absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info, const s
 absl::StatusOr<TimeNs> ToPoseTimeOffset(double offset_s);
 
 // Overwrites `request`. `record` must not be a RecordingWarning.
+// The value of --compression. Empty gives the client library's default.
+absl::StatusOr<v1::Compression> ToCompression(const std::string& name);
+
 void ToRequest(const Record& record, v1::IngestRequest* request);
 
 }  // namespace sightline::cli

@@ -43,6 +43,10 @@ std::string DescribeScan(const v1::ScanResult& result) {
       absl::StrAppendFormat(&text, ", blocked at %.0f m", corridor.blocked_at_m());
     }
   }
+  if (result.has_age())
+    absl::StrAppendFormat(&text, ", %.0f ms old", 1e-6 * result.age().on_arrival_ns());
+  if (result.header().quality().stale()) text += ", STALE";
+  if (result.header().quality().cut_back()) text += ", cut back";
   if (result.header().quality().degraded()) text += ", degraded input";
   if (result.missed_results() > 0) {
     absl::StrAppendFormat(&text, ", %d missed before it", result.missed_results());

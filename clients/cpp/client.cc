@@ -5,7 +5,7 @@
 
 #include "clients/cpp/connection.h"
 #include "clients/cpp/ingest_session.h"
-#include "clients/cpp/reconnector.h"
+#include "clients/cpp/subscriber.h"
 
 namespace sightline::client {
 namespace {
@@ -13,51 +13,6 @@ namespace {
 using internal::Connection;
 
 constexpr std::chrono::seconds kQueryTimeout{30};
-
-class Subscriber final : public Subscription {
- public:
-  Subscriber(std::shared_ptr<Connection> connection, v1::SubscribeRequest request)
-      : connection_(std::move(connection)), request_(std::move(request)) {
-    Call();
-  }
-
-  ~Subscriber() override {
-    Cancel();
-    while (Next().ok()) {
-    }
-  }
-
-  absl::StatusOr<v1::SubscribeResponse> Next() override {
-    v1::ScanResult partial_result;
-    while (stream_ != nullptr) {
-      for (v1::SubscribeResponse response; stream_->Read(&response);) {
-        reconnector_.OnConnected();
-        if (internal::JoinParts(&response, &partial_result)) return response;
-      }
-      partial_result.Clear();
-      error_ = connection_->OnCallEnded(stream_->Finish(), stub_);
-      if (error_.ok()) error_ = absl::UnavailableError("the server ended the subscription");
-      stream_ = nullptr;
-      if (reconnector_.AwaitRetry(error_)) Call();
-    }
-    return error_;
-  }
-
-  void Cancel() override { reconnector_.Cancel(); }
-
- private:
-  void Call() {
-    stub_ = connection_->stub();
-    stream_ = stub_->Subscribe(reconnector_.NewContext(request_.session()), request_);
-  }
-
-  const std::shared_ptr<Connection> connection_;
-  const v1::SubscribeRequest request_;
-  internal::Reconnector reconnector_{connection_.get()};
-  std::shared_ptr<Connection::Stub> stub_;
-  std::unique_ptr<grpc::ClientReader<v1::SubscribeResponse>> stream_;  // Null after an error.
-  absl::Status error_;
-};
 
 template <typename Request, typename Response>
 absl::Status Query(Connection& connection, const std::string& session,
@@ -67,7 +22,8 @@ absl::Status Query(Connection& connection, const std::string& session,
   const std::shared_ptr<Connection::Stub> stub = connection.stub();
   const std::unique_ptr<grpc::ClientContext> context = connection.NewContext(session);
   context->set_deadline(std::chrono::system_clock::now() + kQueryTimeout);
-  return connection.OnCallEnded((*stub.*method)(context.get(), request, response), stub);
+  return connection.OnCallEnded((*stub.*method)(context.get(), request, response), stub,
+                                /*cancelled=*/false);
 }
 
 }  // namespace
@@ -92,7 +48,7 @@ absl::StatusOr<std::unique_ptr<VehicleSession>> Client::OpenSession(const v1::Op
 }
 
 std::unique_ptr<Subscription> Client::Subscribe(const v1::SubscribeRequest& request) const {
-  return std::make_unique<Subscriber>(connection_, request);
+  return internal::MakeSubscriber(connection_, request);
 }
 
 absl::StatusOr<v1::ListSessionsResponse> Client::ListSessions() const {

@@ -4,6 +4,7 @@
 #ifndef SIGHTLINE_CLIENTS_CPP_CLIENT_H_
 #define SIGHTLINE_CLIENTS_CPP_CLIENT_H_
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -25,8 +26,9 @@ class VehicleSession {
  public:
   virtual ~VehicleSession() = default;
 
-  // Blocks while the server slows the sender. Without a connection, a replay waits and loses
-  // nothing, and a live session drops data. An error is the reason why the session has ended.
+  // A replay blocks while the server slows it or the connection is lost, and loses nothing. A live
+  // session never blocks: if its link is too slow or down, it leaves out whole scans, but no pose
+  // or path. An error is the reason why the session has ended.
   virtual absl::Status Send(const v1::IngestRequest& request) = 0;
   virtual absl::Status Send(v1::IngestRequest&& request) = 0;
 
@@ -37,6 +39,13 @@ class VehicleSession {
   virtual void Cancel() = 0;
 
   virtual bool connected() const = 0;
+
+  // What a live session has left out so far.
+  struct Losses {
+    uint64_t scans = 0;
+    uint64_t packets = 0;
+  };
+  virtual Losses losses() const { return {}; }
 };
 
 // A planner's stream of results. After a lost connection it subscribes again, and goes on with a
@@ -45,7 +54,8 @@ class Subscription {
  public:
   virtual ~Subscription() = default;
 
-  // Waits for the next response. A subscription ends only with an error.
+  // Waits for the next response. If results of a live session have waited, it gives the newest,
+  // with the tiles of those before. A subscription ends only with an error.
   virtual absl::StatusOr<v1::SubscribeResponse> Next() = 0;
 
   // Makes Next fail with CANCELLED. Unlike Next, any thread may call it at any time.
@@ -56,8 +66,9 @@ class Subscription {
 // outlast it.
 class Client {
  public:
-  // Gets a session's responses in order, on a thread of the session's own. An error cancels the
-  // session, and Send or Finish then returns it.
+  // Gets a session's responses in order, on a thread of the session's own. While it is slow, a
+  // replay waits, and a live session leaves out results as a Subscription does. An error cancels
+  // the session, and Send or Finish then returns it.
   using ResponseHandler = std::function<absl::Status(const v1::IngestResponse&)>;
 
   // `address` is HOST:PORT.

@@ -25,8 +25,9 @@ struct ClientOptions {
   double reconnect_timeout_s = 60;
   // Also retries the first connection for that long. Otherwise a wrong address fails at once.
   bool wait_for_server = false;
-  // A quiet connection is pinged this often, and dropped if an answer takes as long again.
-  double keepalive_s = 10;
+  // A quiet connection is pinged this often, and dropped if an answer takes as long again. So a
+  // dead server is noticed within twice this time.
+  double keepalive_s = 1.3;
   // Called with the error when a session or subscription starts to reconnect, and with OK once it
   // has succeeded. May run on any thread.
   std::function<void(const absl::Status&)> on_connection_change;

@@ -2,6 +2,8 @@
 
 #include <grpcpp/create_channel.h>
 
+#include <cstdint>
+#include <thread>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -46,7 +48,35 @@ absl::Status CheckToken(const std::string& address, const ClientOptions& options
                    " unencrypted: use TLS, or allow_insecure (--allow-insecure)"));
 }
 
+// Whether the call failed on the way, and not by the server's answer.
+bool NoServerAnswered(const grpc::Status& status, bool cancelled) {
+  switch (status.error_code()) {
+    case grpc::StatusCode::CANCELLED:  // As when the keepalive fails during a write.
+      return !cancelled;
+    case grpc::StatusCode::UNIMPLEMENTED:  // A proxy's 404, as while it has no route to a server.
+      return status.error_message().empty() ||
+             absl::StrContains(status.error_message(), "status: 404");
+    default:
+      return status.error_code() == grpc::StatusCode::UNAVAILABLE;
+  }
+}
+
 }  // namespace
+
+// gRPC reads its sockets only while some thread waits for it. Without this one, the answer to a
+// keepalive ping would go unread while a session's handler is busy.
+class Connection::Poller {
+ public:
+  ~Poller() { queue_.Shutdown(); }
+
+ private:
+  grpc::CompletionQueue queue_;
+  std::jthread thread_{[this] {
+    void* tag = nullptr;
+    for (bool ok = false; queue_.Next(&tag, &ok);) {
+    }
+  }};
+};
 
 absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Connection::MakeCredentials(
     const std::string& address, const ClientOptions& options) {
@@ -71,7 +101,13 @@ Connection::Connection(std::string address, ClientOptions options,
                        std::shared_ptr<grpc::ChannelCredentials> credentials)
     : address_(std::move(address)),
       options_(std::move(options)),
-      credentials_(std::move(credentials)) {}
+      credentials_(std::move(credentials)) {
+  static Mutex& mutex = *new Mutex;
+  static std::weak_ptr<Poller>& shared = *new std::weak_ptr<Poller>;
+  const MutexLock lock(&mutex);
+  poller_ = shared.lock();
+  if (poller_ == nullptr) shared = poller_ = std::make_shared<Poller>();
+}
 
 Connection::Connection(const std::shared_ptr<grpc::Channel>& channel)
     : address_("this process"), stub_(v1::Perception::NewStub(channel)) {}
@@ -90,6 +126,8 @@ std::shared_ptr<Connection::Stub> Connection::stub() {
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_ms);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_ms);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // Despite its name, this is how long an attempt to connect may take.
+  arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 2 * keepalive_ms);
   if (!options_.tls_server_name.empty())
     arguments.SetSslTargetNameOverride(options_.tls_server_name);
   return stub_ =
@@ -106,15 +144,18 @@ std::unique_ptr<grpc::ClientContext> Connection::NewContext(const std::string& s
   return context;
 }
 
-absl::Status Connection::OnCallEnded(const grpc::Status& status,
-                                     const std::shared_ptr<Stub>& stub) {
-  const std::string message = status.error_message();
-  if (status.error_code() != grpc::StatusCode::UNAVAILABLE) {
+absl::Status Connection::OnCallEnded(const grpc::Status& status, const std::shared_ptr<Stub>& stub,
+                                     bool cancelled) {
+  std::string message = status.error_message();
+  if (!NoServerAnswered(status, cancelled)) {
     // gRPC refuses an oversized request before the server sees it, so we add the name of the limit.
     const bool oversized = absl::StartsWith(message, "Received message larger than max");
     return {static_cast<absl::StatusCode>(status.error_code()),
             oversized ? message + ": see limits.max_message_bytes" : message};
   }
+  if (status.error_code() == grpc::StatusCode::CANCELLED) message = "the connection broke off";
+  if (status.error_code() == grpc::StatusCode::UNIMPLEMENTED)
+    message = "something else does, such as a proxy without a route (HTTP 404)";
   const MutexLock lock(&mutex_);
   if (stub_ == stub && credentials_ != nullptr) stub_ = nullptr;
   return absl::UnavailableError(

@@ -28,20 +28,27 @@ class Connection {
   // Uses an existing channel that cannot break, such as an in-process one.
   explicit Connection(const std::shared_ptr<grpc::Channel>& channel);
 
+  // Whether the server is in this process, where compression would only cost time.
+  bool is_in_process() const { return credentials_ == nullptr; }
   const ClientOptions& options() const { return options_; }
 
   std::shared_ptr<Stub> stub();
   // Returns a call context with the token and, unless `session` is empty, the proxy's routing
   // header.
   std::unique_ptr<grpc::ClientContext> NewContext(const std::string& session) const;
-  // Converts the final status of a call on `stub`. If no server answered, the next call gets a new
-  // channel. That resolves the name again and connects at once, without gRPC's own backoff.
-  absl::Status OnCallEnded(const grpc::Status& status, const std::shared_ptr<Stub>& stub);
+  // Converts the final status of a call on `stub`, which this client may have `cancelled`. If no
+  // server answered, the next call gets a new channel. That resolves the name again and connects at
+  // once, without gRPC's own backoff.
+  absl::Status OnCallEnded(const grpc::Status& status, const std::shared_ptr<Stub>& stub,
+                           bool cancelled);
 
  private:
+  class Poller;
+
   const std::string address_;
   const ClientOptions options_ = {};
   const std::shared_ptr<grpc::ChannelCredentials> credentials_;  // Null if the channel was given.
+  std::shared_ptr<Poller> poller_;
   Mutex mutex_;
   std::shared_ptr<Stub> stub_ ABSL_GUARDED_BY(mutex_);
 };

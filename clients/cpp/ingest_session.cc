@@ -4,12 +4,21 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
 #include <thread>
 #include <utility>
 
+#include "clients/cpp/live_queue.h"
+#include "clients/cpp/mailbox.h"
 #include "clients/cpp/reconnector.h"
+#include "clients/cpp/request_compressor.h"
 #include "clients/cpp/request_log.h"
+#include "clients/cpp/uplink_meter.h"
 #include "engine/core/mutex.h"
+#include "net/compression/packet_codec.h"
 
 namespace sightline::client::internal {
 namespace {
@@ -23,9 +32,16 @@ std::string NewResumeKey() {
   return key;
 }
 
-// Three threads share a session. The user's thread adds requests to a RequestLog. The session's
-// thread makes one Ingest call after another, and reads their responses. During each call, a writer
-// thread sends what the log holds.
+int64_t SystemTimeNs() {
+  return std::chrono::nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count();
+}
+
+// The user's thread adds requests to a RequestLog in a replay, and to a LiveQueue otherwise. The
+// session's thread makes one Ingest call after another, and reads their responses. During each
+// call, a writer thread compresses and sends the requests.
+//
+// A replay's handler runs on the session's thread, so that it slows the server. A live session must
+// read its echoes in time, so its handler runs on a further thread, behind a Mailbox.
 class IngestSession final : public VehicleSession {
  public:
   IngestSession(std::shared_ptr<Connection> connection, v1::OpenSession open,
@@ -36,6 +52,10 @@ class IngestSession final : public VehicleSession {
         handler_(std::move(handler)) {
     if (connection_->options().reconnect_timeout_s > 0 && open_.resume_key().empty()) {
       open_.set_resume_key(NewResumeKey());
+    }
+    if (open_.compression() == v1::COMPRESSION_UNSPECIFIED && !replay_ &&
+        !connection_->is_in_process()) {
+      open_.set_compression(v1::COMPRESSION_LOSSLESS);
     }
     thread_ = std::jthread(&IngestSession::Run, this);
   }
@@ -54,23 +74,19 @@ class IngestSession final : public VehicleSession {
 
   absl::Status Send(v1::IngestRequest&& request) override {
     const MutexLock lock(&mutex_);
-    while (!outcome_ && log_.full() && !dropping()) changed_.Wait(&mutex_);
+    while (!outcome_ && log_.full()) changed_.Wait(&mutex_);
     if (outcome_ || finishing_) return Failure();
-    if (dropping() && !request.has_paths()) return absl::OkStatus();
-    log_.Add(std::make_shared<v1::IngestRequest>(std::move(request)));
-    if (dropping()) log_.Rewind();
-    changed_.SignalAll();
+    Enqueue(std::move(request));
     return absl::OkStatus();
   }
 
   absl::Status Finish() override {
     const MutexLock lock(&mutex_);
     if (!std::exchange(finishing_, true)) {
-      const auto close = std::make_shared<v1::IngestRequest>();
-      close->mutable_close();
-      log_.Add(close);
-      changed_.SignalAll();
-      if (dropping()) reconnector_.Cancel();
+      v1::IngestRequest close;
+      close.mutable_close();
+      Enqueue(std::move(close));
+      if (!replay_ && !connected_) reconnector_.Cancel();
     }
     while (!outcome_) changed_.Wait(&mutex_);
     return outcome_.value_or(absl::OkStatus());
@@ -83,20 +99,46 @@ class IngestSession final : public VehicleSession {
     return connected_;
   }
 
+  Losses losses() const override {
+    const MutexLock lock(&mutex_);
+    return live_.losses();
+  }
+
  private:
-  // A live session drops its data while it has no connection.
-  bool dropping() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return !replay_ && !connected_; }
+  struct NextWrite {
+    std::shared_ptr<v1::IngestRequest> request;  // Null once the call or the session has ended.
+    std::optional<int64_t> measured_ns;
+    std::optional<v1::PacketFormat> new_format;
+    grpc::WriteOptions options;
+  };
+
+  void Enqueue(v1::IngestRequest request) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    if (replay_) {
+      log_.Add(std::make_shared<v1::IngestRequest>(std::move(request)));
+    } else {
+      live_.Add(std::move(request), SteadyClock::now(), SystemTimeNs());
+    }
+    writable_.Signal();
+  }
   absl::Status Failure() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return outcome_ && !outcome_->ok() ? *outcome_
                                        : absl::FailedPreconditionError("the session has ended");
   }
 
   void Run() {
+    std::jthread live_handler;
+    if (!replay_) live_handler = std::jthread(&IngestSession::HandleMail, this);
     absl::Status status = Call();
     while (!status.ok() && WantsAnotherCall() && reconnector_.AwaitRetry(status)) {
       // If the retry is cancelled, the error that ended the previous call is the more useful one.
       if (absl::Status next = Call(); !absl::IsCancelled(next)) status = std::move(next);
     }
+    {
+      const MutexLock lock(&mutex_);
+      calls_over_ = true;
+      mail_.SignalAll();
+    }
+    live_handler = {};
     const MutexLock lock(&mutex_);
     outcome_ = handler_status_.ok() ? status : handler_status_;
     changed_.SignalAll();
@@ -113,32 +155,40 @@ class IngestSession final : public VehicleSession {
     v1::IngestRequest opening;
     *opening.mutable_open() = open_;
     opening.set_responses_received(responses_received_);
+    opening.mutable_probe()->set_sent_ns(Nanoseconds(SteadyClock::now()));
     stream->Write(opening);
 
     if (v1::IngestResponse response; stream->Read(&response)) {
       OnOpened(response.opened());
-      const std::jthread writer(&IngestSession::WriteRequests, this, stream.get());
+      const std::jthread writer(&IngestSession::WriteRequests, this, stream.get(),
+                                response.opened().compression());
       Handle(&response);
       ReadResponses(stream.get());
       // This also ends the writer, which is joined after the lock is released.
       const MutexLock lock(&mutex_);
       connected_ = false;
-      changed_.SignalAll();
+      writable_.Signal();
     }
     bool closed = false;
     {
       const MutexLock lock(&mutex_);
       log_.Rewind();
+      live_.OnDisconnected();
       closed = closed_;
-      changed_.SignalAll();
     }
-    const absl::Status status = connection_->OnCallEnded(stream->Finish(), stub);
+    const absl::Status status =
+        connection_->OnCallEnded(stream->Finish(), stub, reconnector_.cancelled());
     if (closed) return absl::OkStatus();
     return status.ok() ? absl::UnavailableError("the server ended the call") : status;
   }
 
-  // A result holds thousands of small messages, so they are allocated in an arena.
+  // A result holds thousands of small messages. A replay does not keep its responses, so it
+  // allocates them in an arena.
   void ReadResponses(Stream* stream) {
+    if (!replay_) {
+      for (v1::IngestResponse response; stream->Read(&response);) Handle(&response);
+      return;
+    }
     constexpr size_t kUsualResultBytes = 256 << 10;
     const auto block = std::make_unique_for_overwrite<char[]>(kUsualResultBytes);
     for (google::protobuf::Arena arena(block.get(), kUsualResultBytes);; arena.Reset()) {
@@ -155,49 +205,132 @@ class IngestSession final : public VehicleSession {
     {
       const MutexLock lock(&mutex_);
       log_.Acknowledge(opened.requests());
+      live_.OnOpened(opened, SteadyClock::now());
+      meter_.reset();
+      if (opened.has_echo() && !replay_) meter_.emplace(opened.echo(), SteadyClock::now());
+      new_format_.reset();
+      TakeFormat(opened.packet_format());
       accepted_ = connected_ = true;
       changed_.SignalAll();
     }
     reconnector_.OnConnected();
   }
 
+  void TakeFormat(const v1::PacketFormat& format) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    if (!net_internal::IsValid(format)) return;
+    live_.SetFormat(format);
+    new_format_ = format;
+  }
+
   void Handle(v1::IngestResponse* response) {
     if (response->has_result() || response->has_closed()) ++responses_received_;
-    if (response->has_acknowledgement()) {
+    if (!JoinParts(response, &partial_result_)) return;
+    {
       const MutexLock lock(&mutex_);
-      log_.Acknowledge(response->acknowledgement().requests());
+      Account(*response);
+      if (response->has_echo() || response->has_packet_format()) return;
+      if (!replay_) {
+        while (mailbox_.full()) mail_.Wait(&mutex_);
+        mailbox_.Push(std::move(*response), meter_ ? meter_->clock() : ServerClock(),
+                      SteadyClock::now());
+        mail_.SignalAll();
+        return;
+      }
+    }
+    CallHandler(*response);
+  }
+
+  void Account(const v1::IngestResponse& response) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    if (response.has_acknowledgement()) {
+      log_.Acknowledge(response.acknowledgement().requests());
+      live_.Acknowledge(response.acknowledgement().requests());
       changed_.SignalAll();
     }
-    if (response->has_closed()) {
-      const MutexLock lock(&mutex_);
-      closed_ = true;
-      changed_.SignalAll();
+    if (response.has_packet_format()) TakeFormat(response.packet_format());
+    if (meter_ && response.has_echo()) meter_->OnEcho(response.echo(), SteadyClock::now());
+    if (meter_ && response.has_result()) meter_->OnResult();
+    closed_ = closed_ || response.has_closed();
+    if (closed_ || (meter_ && (response.has_result() || live_.has_waiting_scan())))
+      writable_.Signal();
+  }
+
+  void HandleMail() {
+    while (true) {
+      v1::IngestResponse response;
+      {
+        const MutexLock lock(&mutex_);
+        while (mailbox_.empty() && !calls_over_) mail_.Wait(&mutex_);
+        if (mailbox_.empty()) return;
+        response = mailbox_.Pop(SteadyClock::now());
+        mail_.SignalAll();
+      }
+      CallHandler(response);
     }
-    if (!handler_status_.ok() || !JoinParts(response, &partial_result_)) return;
-    handler_status_ = handler_(*response);
+  }
+
+  void CallHandler(const v1::IngestResponse& response) {
+    if (!handler_status_.ok()) return;
+    handler_status_ = handler_(response);
     if (!handler_status_.ok()) reconnector_.Cancel();
   }
 
-  void WriteRequests(Stream* stream) {
-    while (true) {
-      RequestLog::Request request;
-      grpc::WriteOptions options;
-      {
-        const MutexLock lock(&mutex_);
-        while (connected_ && !closed_ && !log_.HasUnwritten()) changed_.Wait(&mutex_);
-        if (!connected_) return;
-        if (closed_) break;
-        request = log_.TakeUnwritten();
-        request->set_responses_received(responses_received_);
-        // A pose is small, so it is buffered and sent together with the next request.
-        if (request->has_poses() && log_.HasUnwritten()) options.set_buffer_hint();
-        changed_.SignalAll();
-      }
-      if (!stream->Write(*request, options)) return;
+  void WriteRequests(Stream* stream, v1::Compression compression) {
+    RequestCompressor compressor(compression);
+    size_t written_bytes = 0;
+    for (NextWrite next; (next = AwaitWrite(written_bytes)).request != nullptr;) {
+      if (next.new_format) compressor.SetFormat(*next.new_format);
+      v1::IngestRequest* request = compressor.Compress(next.request.get());
+      if (!request->has_probe()) request->set_responses_received(responses_received_);
+      if (next.measured_ns) request->set_measured_ns(*next.measured_ns);
+      if (!stream->Write(*request, next.options)) return;
+      written_bytes = request->has_probe() ? 0 : request->GetCachedSize();
     }
+    if (const MutexLock lock(&mutex_); !connected_) return;
     v1::IngestRequest receipt;
     receipt.set_responses_received(responses_received_);
     stream->WriteLast(receipt, {});
+  }
+
+  // `written_bytes` are those of the write before.
+  NextWrite AwaitWrite(size_t written_bytes) {
+    const MutexLock lock(&mutex_);
+    if (meter_) meter_->OnWritten(written_bytes);
+    NextWrite next;
+    while (connected_ && !closed_) {
+      const SteadyClock::time_point now = SteadyClock::now();
+      if (replay_ ? TakeFromLog(&next) : TakeLive(now, &next)) break;
+      if (meter_) {
+        writable_.WaitUntil(&mutex_, meter_->ProbeDue(live_.has_waiting_scan(), now));
+      } else {
+        writable_.Wait(&mutex_);
+      }
+    }
+    next.new_format = std::exchange(new_format_, std::nullopt);
+    return next;
+  }
+
+  bool TakeFromLog(NextWrite* next) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    if (!log_.HasUnwritten()) return false;
+    next->request = log_.TakeUnwritten();
+    // A pose is small, so it is buffered and sent together with the next request.
+    if (next->request->has_poses() && log_.HasUnwritten()) next->options.set_buffer_hint();
+    return true;
+  }
+
+  bool TakeLive(SteadyClock::time_point now, NextWrite* next)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    const bool has_room = !meter_ || meter_->HasRoom(live_.congested(), now);
+    if (meter_ && meter_->ProbeDue(!has_room && live_.has_waiting_scan(), now) <= now) {
+      next->request = std::make_shared<v1::IngestRequest>();
+      *next->request->mutable_probe() = meter_->Probe(now);
+      return true;
+    }
+    std::optional<LiveQueue::Outgoing> outgoing = live_.Take(has_room, now);
+    if (!outgoing) return false;
+    next->request = std::move(outgoing->request);
+    if (meter_ && outgoing->measured)
+      next->measured_ns = meter_->clock().ToServer(*outgoing->measured);
+    return true;
   }
 
   const std::shared_ptr<Connection> connection_;
@@ -207,13 +340,19 @@ class IngestSession final : public VehicleSession {
   Reconnector reconnector_{connection_.get()};
   std::atomic<uint64_t> responses_received_ = 0;
 
-  // Only the session's thread uses these.
-  v1::ScanResult partial_result_;
-  absl::Status handler_status_;
+  v1::ScanResult partial_result_;  // Of the session's thread.
+  absl::Status handler_status_;    // Of the thread that calls the handler, until that has ended.
 
   mutable Mutex mutex_;
-  CondVar changed_;
-  RequestLog log_ ABSL_GUARDED_BY(mutex_){replay_};
+  CondVar changed_;  // For the user's threads.
+  CondVar writable_;
+  CondVar mail_;
+  RequestLog log_ ABSL_GUARDED_BY(mutex_);
+  LiveQueue live_ ABSL_GUARDED_BY(mutex_);
+  std::optional<UplinkMeter> meter_ ABSL_GUARDED_BY(mutex_);  // Of a live call whose server echoes.
+  std::optional<v1::PacketFormat> new_format_ ABSL_GUARDED_BY(mutex_);  // For the writer to take.
+  Mailbox<v1::IngestResponse> mailbox_ ABSL_GUARDED_BY(mutex_);
+  bool calls_over_ ABSL_GUARDED_BY(mutex_) = false;
   bool accepted_ ABSL_GUARDED_BY(mutex_) = false;  // The server has answered `open` at least once.
   bool connected_ ABSL_GUARDED_BY(mutex_) = false;
   bool finishing_ ABSL_GUARDED_BY(mutex_) = false;               // Finish was called.

@@ -5,6 +5,8 @@
 namespace sightline::client::internal {
 namespace {
 
+// The pause is this share of the outage so far, so a short outage is not made much longer.
+constexpr int kOutagePerBackoff = 25;
 constexpr std::chrono::milliseconds kFirstBackoff{100};
 constexpr std::chrono::milliseconds kMaxBackoff{1000};
 
@@ -31,14 +33,15 @@ bool Reconnector::AwaitRetry(const absl::Status& status) {
   }
   if (!lost_since_) {
     lost_since_ = Clock::now();
-    backoff_ = kFirstBackoff;
+
     ReportConnectionChange(status);
   }
   if (std::chrono::duration<double>(Clock::now() - *lost_since_).count() > timeout_s) return false;
 
   // Jitter keeps the vehicles of a lost server from all reconnecting at the same instant.
-  const auto wait = backoff_ * std::uniform_real_distribution(0.5, 1.0)(jitter_);
-  backoff_ = std::min<Clock::duration>(2 * backoff_, kMaxBackoff);
+  const auto backoff = std::clamp<Clock::duration>(
+      (Clock::now() - *lost_since_) / kOutagePerBackoff, kFirstBackoff, kMaxBackoff);
+  const auto wait = backoff * std::uniform_real_distribution(0.5, 1.0)(jitter_);
   const Clock::time_point retry_time = Clock::now() + std::chrono::ceil<Clock::duration>(wait);
   const MutexLock lock(&mutex_);
   while (!cancelled_) {
@@ -52,6 +55,11 @@ void Reconnector::Cancel() {
   cancelled_ = true;
   if (context_ != nullptr) context_->TryCancel();
   cancelling_.SignalAll();
+}
+
+bool Reconnector::cancelled() const {
+  const MutexLock lock(&mutex_);
+  return cancelled_;
 }
 
 bool Reconnector::IsTransient(const absl::Status& status) const {

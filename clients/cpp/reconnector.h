@@ -12,8 +12,8 @@
 
 namespace sightline::client::internal {
 
-// Decides whether and when a session or subscription retries a failed call, with exponential
-// backoff and jitter. Only Cancel may be called from another thread.
+// Decides whether and when a session or subscription retries a failed call, with backoff
+// and jitter. Only Cancel may be called from another thread.
 class Reconnector {
  public:
   explicit Reconnector(const Connection* connection) : connection_(connection) {}
@@ -28,6 +28,7 @@ class Reconnector {
 
   // Ends the present call and all later ones. Thread-safe.
   void Cancel();
+  bool cancelled() const;
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -38,10 +39,10 @@ class Reconnector {
   const Connection* const connection_;
   bool was_connected_ = false;
   std::optional<Clock::time_point> lost_since_;
-  Clock::duration backoff_ = {};
+
   std::minstd_rand jitter_{std::random_device()()};
 
-  Mutex mutex_;
+  mutable Mutex mutex_;
   CondVar cancelling_;
   bool cancelled_ ABSL_GUARDED_BY(mutex_) = false;
   std::unique_ptr<grpc::ClientContext> context_ ABSL_GUARDED_BY(mutex_);

@@ -1,8 +1,11 @@
 #include "clients/viewer/viewer.h"
 
+#include <chrono>
 #include <functional>
 #include <map>
+#include <string_view>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
@@ -44,9 +47,8 @@ class PageServer final : public Viewer {
       : options_(std::move(options)), listen_(std::move(listen)), client_(std::move(client)) {}
 
   absl::Status Listen() {
-    // Each tab has a request for frames and one for sessions under way.
     absl::StatusOr<std::unique_ptr<HttpServer>> server =
-        HttpServer::Start(listen_, 2 * kMaxStreams, std::bind_front(&PageServer::Answer, this));
+        HttpServer::Start(listen_, std::bind_front(&PageServer::Answer, this));
     if (!server.ok()) return server.status();
     http_server_ = *std::move(server);
     return absl::OkStatus();

@@ -26,6 +26,14 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The p99 latency of {{ $labels.instance }} is over 100 ms."
+      - alert: SightlineResultsStale
+        expr: |
+          rate(sightline_stale_results_total[2m])
+            > 0.01 * rate(sightline_result_age_seconds_count[2m])
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Over 1 % of the live results of {{ $labels.instance }} are stale."
       - alert: SightlineSheddingScans
         expr: |
           sum without (reason) (rate(sightline_scans_dropped_total{reason="skipped"}[2m]))

@@ -1,5 +1,6 @@
 #include "engine/movable/tracker.h"
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -111,7 +112,19 @@ void Tracker::CoastUnpaired(const SensorFrame& frame) {
   }
 }
 
+// Every hypothesis gets a track, since its cluster may be out of the grid. Where that exceeds the
+// budget, tracks that found no cluster make room, tentative ones first.
 void Tracker::StartTracks(std::span<const Hypothesis> hypotheses) {
+  const int64_t wanted = size() + std::count(paired_.begin(), paired_.end(), 0);
+  int64_t excess = wanted - association_.budget().tracks();
+  out_of_tracks_ = excess > 0;
+  for (const bool confirmed : {false, true}) {
+    if (excess <= 0) break;
+    std::erase_if(tracks_, [&](const TrackEntry& entry) {
+      return entry.cluster == kNoIndex && entry.track.life().confirmed() == confirmed &&
+             excess-- > 0;
+    });
+  }
   for (int index = 0; index < hypotheses.size(); ++index) {
     if (paired_[index] != 0) continue;
     const Hypothesis& hypothesis = hypotheses[index];

@@ -53,6 +53,8 @@ class Tracker {
   void GetBoxes(std::vector<TrackedBox>* boxes) const;
   // The motion of the object that a cluster of the last scan belongs to.
   ObjectMotion MotionOfCluster(int cluster) const { return motion_of_cluster_[cluster]; }
+  // Whether the last scan needed more than the association's budget.
+  bool cut_back() const { return out_of_tracks_ || association_.cut_back(); }
   int size() const { return static_cast<int>(tracks_.size()); }
 
  private:
@@ -70,6 +72,7 @@ class Tracker {
   Association association_;
 
   // Of the present scan.
+  bool out_of_tracks_ = false;
   std::vector<Hypothesis> retimed_;
   std::vector<Vec2> positions_;     // By track.
   std::vector<TimeNs> look_times_;  // By track.

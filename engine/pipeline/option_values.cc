@@ -27,6 +27,8 @@ OptionValues AllOptionValues(const EngineOptions& options) {
   values.insert(values.end(), {{"vehicle.front_m", options.vehicle.front_m},
                                {"vehicle.rear_m", options.vehicle.rear_m},
                                {"vehicle.width_m", options.vehicle.width_m},
+                               {"budget.tracked_clusters", options.budget.tracked_clusters},
+                               {"budget.corridor_samples", options.budget.corridor_samples},
                                {"estimate_mount", options.estimate_mount},
                                {"attitude_known", options.attitude_known},
                                {"pose_source", static_cast<int>(options.pose_source)}});

@@ -17,7 +17,9 @@ WorldModel::WorldModel(const EngineOptions& options, WorldStages stages)
       tracker_(options.tracker, std::move(stages.tracking), std::move(stages.candidates)),
       mapper_(options.grid, options.vehicle, stages.layers),
       corridors_(options.corridors, options.vehicle, options.grid.cell_size_m,
-                 std::move(stages.course)) {}
+                 std::move(stages.course), options.budget) {
+  tracker_.association().set_budget(options.budget);
+}
 
 void WorldModel::Update(const SensorFrame& frame, std::span<const TrackedBox> boxes,
                         Observation* observation, StageTimer* timer, Result* result) {
@@ -34,6 +36,7 @@ void WorldModel::Update(const SensorFrame& frame, std::span<const TrackedBox> bo
   timer->Run(Stage::kGrid, update_grid);
   SideBySide([&] { timer->Run(Stage::kCorridors, read_corridors); },
              [&] { FollowObjects(frame, boxes, timer, &result->objects); });
+  result->cut_back = tracker_.cut_back() || corridors_.cut_back();
   mapper_.grid().TakeSnapshot(&result->grid);
 }
 
@@ -51,6 +54,7 @@ void WorldModel::ShowObstaclesOnly(const SensorFrame& frame, Observation* observ
   mapper_.ObserveNothing(frame, observation);
   mapper_.Update(frame, clusters(), {}, observation);
   corridors_.Extract(mapper_.grid(), frame.world_from_vehicle, &result->corridors);
+  result->cut_back = corridors_.cut_back();
   mapper_.grid().TakeSnapshot(&result->grid);
 }
 

@@ -33,8 +33,10 @@ int RingOf(std::span<const Laser> lasers, int id) {
 SensorLayout LayoutOf(std::span<const Laser> lasers) {
   SIGHTLINE_CHECK(!lasers.empty() && lasers.size() <= Scan::kMaxRings);
   const double max_lag_rad = std::ranges::max(lasers, {}, &Laser::rotation_rad).rotation_rad;
+  const double max_lead_rad = -std::ranges::min(lasers, {}, &Laser::rotation_rad).rotation_rad;
   return {.rings = static_cast<int>(lasers.size()),
-          .max_beam_lag_turns = std::max(0.0, max_lag_rad) / (2 * kPi)};
+          .max_beam_lag_turns = std::max(0.0, max_lag_rad) / (2 * kPi),
+          .max_beam_lead_turns = std::max(0.0, max_lead_rad) / (2 * kPi)};
 }
 
 }  // namespace sightline::internal

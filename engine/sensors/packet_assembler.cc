@@ -1,6 +1,7 @@
 #include "engine/sensors/packet_assembler.h"
 
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "absl/memory/memory.h"
@@ -39,6 +40,10 @@ absl::Status PacketAssembler::Add(std::span<const uint8_t> payload, TimeNs arriv
 
 void PacketAssembler::Flush() {
   if (collector_) collector_->Flush();
+}
+
+void PacketAssembler::DiscardOpenTurns() {
+  if (collector_) collector_->DiscardOpenTurns();
 }
 
 void PacketAssembler::Recycle(Scan scan) {

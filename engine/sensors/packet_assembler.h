@@ -48,6 +48,8 @@ class PacketAssembler {
 
   // Finishes the incomplete turn at the end of a stream.
   void Flush();
+  // Forgets the incomplete turns, where the sender has left out packets on purpose.
+  void DiscardOpenTurns();
 
   // Swaps the oldest finished scan into `scan`, whose memory is then reused. False if none waits.
   bool TakeScan(Scan* scan, StreamFaults* faults = nullptr) {
@@ -64,6 +66,8 @@ class PacketAssembler {
 
   // The model that was given or detected. Empty until it is known.
   const std::string& model() const { return model_; }
+  // Internal. Null until the model is known and its calibration has been read.
+  const SensorLayout* layout() const { return collector_ ? &collector_->layout() : nullptr; }
 
  private:
   PacketAssembler(std::string_view calibration_text, const PacketAssemblerOptions& options)

@@ -1,10 +1,12 @@
 #include "engine/sensors/packet_decoder.h"
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "engine/sensors/hesai/hesai_decoder.h"
@@ -45,10 +47,33 @@ std::string CanonicalModelName(std::string_view model) {
   return spelling;
 }
 
+// A parser takes up to 500 bytes for each value, and every value comes with a separator. The
+// largest real calibration has some 5,000 of them, and a depth of 4.
+absl::Status CheckCalibrationSize(std::string_view text) {
+  constexpr int kMaxSeparators = 40'000;
+  constexpr int kMaxDepth = 100;
+  int separators = 0;
+  int depth = 0;
+  char previous = 0;
+  for (const char c : text) {
+    const bool list_item = c == ' ' && (previous == '-' || previous == '?');
+    separators += list_item || absl::StrContains(",:\n\r<=[{", c) ? 1 : 0;
+    depth = std::max(depth + (c == '[' || c == '{' ? 1 : 0) - (c == ']' || c == '}' ? 1 : 0), 0);
+    previous = c;
+    if (separators > kMaxSeparators || depth > kMaxDepth) {
+      return absl::InvalidArgumentError(absl::StrFormat(
+          "calibration: it has more than %d lines and values, or %d levels of brackets",
+          kMaxSeparators, kMaxDepth));
+    }
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<PacketDecoder>> CreatePacketDecoder(
     std::string_view model, std::string_view calibration_text) {
+  if (absl::Status status = CheckCalibrationSize(calibration_text); !status.ok()) return status;
   const std::string wanted = CanonicalModelName(model);
   std::string names;
   const auto is_wanted = [&](const char* name) {

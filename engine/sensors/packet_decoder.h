@@ -16,6 +16,7 @@
 
 #include "absl/status/statusor.h"
 #include "engine/core/time.h"
+#include "engine/sensors/stream/packet_layout.h"
 
 namespace sightline {
 
@@ -63,6 +64,8 @@ struct SensorLayout {
   int firings_per_turn = 0;       // 0 where that depends on the head's speed.
   // Intensities are reflectivities in percent, with retroreflectors above 100.
   bool reports_reflectivity = true;
+  double max_beam_lead_turns = 0;  // How far a beam can be ahead of the head.
+  PacketLayout packets;
 };
 
 // Decodes the packets of one family of sensors.

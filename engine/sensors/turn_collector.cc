@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "engine/core/check.h"
@@ -198,6 +199,14 @@ void TurnCollector::Flush() {
   FinishOldestTurn();
   faults_ = faults;
   FinishOldestTurn();
+  lost_packets_ = {};
+  faults_ = {};
+}
+
+void TurnCollector::DiscardOpenTurns() {
+  if (!std::exchange(streaming_, false)) return;
+  if (head_phase_ >= oldest_turn_ + 1) FinishOldestTurn();
+  for (TurnBuilder& turn : turns_) turn.Discard();
   lost_packets_ = {};
   faults_ = {};
 }

@@ -32,6 +32,10 @@ class TurnCollector {
   void Add(const DecodedPacket& packet, TimeNs time, StreamFaults faults = {});
   // Finishes the open turns. The next packet starts a new stream.
   void Flush();
+  // The same, but only a turn that the head has left behind is finished.
+  void DiscardOpenTurns();
+
+  const SensorLayout& layout() const { return layout_; }
   bool TakeScan(Scan* scan, StreamFaults* faults = nullptr);
   void Recycle(Scan scan);
 

@@ -20,3 +20,8 @@ if(PCL_FOUND)
   target_compile_options(sightline_pcl_baseline PRIVATE -O3 -march=native -DPCL_NO_PRECOMPILE -w)
   target_link_libraries(sightline-baseline PRIVATE sightline_pcl_baseline)
 endif()
+
+add_executable(codec_bench EXCLUDE_FROM_ALL codec_main.cc)
+target_compile_options(codec_bench PRIVATE ${SIGHTLINE_WARNINGS} -O1)
+target_link_libraries(codec_bench PRIVATE sightline_compression sightline_recordings
+                                          sightline_sensors sightline_service absl::str_format)

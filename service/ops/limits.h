@@ -22,12 +22,19 @@ inline constexpr size_t kMaxResponseBytes = 4 << 20;
 inline constexpr int kLongestNameBytes = 256;
 inline constexpr int kMaxEndedSessions = 100;
 
+// The largest request other than a vehicle's.
+inline constexpr size_t kMaxQueryBytes = 64 << 10;
+inline constexpr int kMaxPacketsPerBatch = 1 << 16;
 // Reading from a stream pauses while this much of it waits for a worker.
 inline constexpr size_t kMaxInboxBytes = 16 << 20;
 inline constexpr size_t kMaxInboxRequests = 1024;
 // The most scans that may wait for their poses.
 inline constexpr size_t kMaxWaitingLiveScans = 8;
 inline constexpr size_t kMaxWaitingReplayScans = 32;
+inline constexpr size_t kMaxWaitingScanBytes = 128 << 20;
+// A result above this is large: it is encoded in its turn, and counts against
+// Limits::max_unsent_bytes.
+inline constexpr size_t kMaxSmallResultBytes = 256 << 10;
 // A replay session pauses while this many of its responses wait to be written.
 inline constexpr int kMaxUnsentResults = 2;
 

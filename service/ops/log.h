@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_SERVICE_OPS_LOG_H_
 #define SIGHTLINE_SERVICE_OPS_LOG_H_
 
+#include <cstdint>
 #include <initializer_list>
 #include <memory>
 #include <string>
@@ -17,13 +18,16 @@ struct LogOptions;
 namespace sightline::service_internal {
 
 // The server's structured log, on standard error. Text from clients is escaped, so an entry is
-// always one line. Thread-safe.
+// always one line. Thread-safe, and never waits for standard error.
 class Log {
  public:
   // Keys and values. A field with an empty value is left out.
   using Fields = std::initializer_list<std::pair<const char*, std::string>>;
 
   explicit Log(const LogOptions& options);
+  // Gives the last entries a moment to be written.
+  void Flush() const;
+  int64_t dropped_entries() const;
 
   void Info(const char* event, Fields fields = {}) const;
   void Warning(const char* event, Fields fields) const;

@@ -55,7 +55,9 @@ struct Metrics::Series {
     auto& drop_family = Family<Counter>("scans_dropped_total", "Scans without a result.");
     dropped = {{v1::WARNING_CAUSE_SCAN_SKIPPED, &drop_family.Add({{"reason", "skipped"}})},
                {v1::WARNING_CAUSE_NO_POSE, &drop_family.Add({{"reason", "no_pose"}})},
-               {v1::WARNING_CAUSE_BAD_SCAN, &drop_family.Add({{"reason", "bad_scan"}})}};
+               {v1::WARNING_CAUSE_BAD_SCAN, &drop_family.Add({{"reason", "bad_scan"}})},
+               {v1::WARNING_CAUSE_UPLINK_SLOW, &drop_family.Add({{"reason", "uplink_slow"}})},
+               {v1::WARNING_CAUSE_NO_MEMORY, &drop_family.Add({{"reason", "no_memory"}})}};
     auto& error_family = Family<Counter>("errors_total", "Calls refused and sessions failed.");
     for (size_t reason = 0; reason < errors.size(); ++reason) {
       errors[reason] = &error_family.Add({{"reason", kErrorReasonNames[reason]}});
@@ -88,6 +90,12 @@ struct Metrics::Series {
   Histogram& engine = Durations("engine_duration_seconds", "Wall time of the engine for a scan.");
   Histogram& wait = Durations("scan_wait_seconds", "From a scan's last data to its engine start.");
   Histogram& latency = Durations("scan_latency_seconds", "From a scan's last data to its result.");
+  Histogram& age = Family<Histogram>("result_age_seconds",
+                                     "From a live scan's end on the vehicle to its result.")
+                       .Add({}, Histogram::BucketBoundaries{0.01, 0.02, 0.05, 0.075, 0.1, 0.15, 0.2,
+                                                            0.3, 0.5, 0.75, 1, 2.5, 5, 15});
+  Counter& stale =
+      Single<Counter>("stale_results_total", "Live results that were stale when published.");
   Counter& processed = Single<Counter>("scans_processed_total", "Scans answered with a result.");
   Counter& packets = Single<Counter>("packets_total", "Sensor packets received.");
   Counter& poses = Single<Counter>("poses_total", "Poses received.");
@@ -120,13 +128,22 @@ void Metrics::ObserveDelays(Clock::duration wait, Clock::duration latency) {
   series_->latency.Observe(Seconds(latency));
 }
 
-void Metrics::CountDroppedScan(int cause) { series_->dropped.at(cause)->Increment(); }
+void Metrics::ObserveResultAge(Clock::duration age, bool stale) {
+  series_->age.Observe(Seconds(age));
+  if (stale) series_->stale.Increment();
+}
+
+void Metrics::CountDroppedScans(int cause, uint64_t scans) {
+  series_->dropped.at(cause)->Increment(scans);
+}
 void Metrics::CountError(ErrorReason reason) {
   series_->errors[static_cast<int>(reason)]->Increment();
 }
 void Metrics::CountPackets(int packets) { series_->packets.Increment(packets); }
 void Metrics::CountPoses(int poses) { series_->poses.Increment(poses); }
-void Metrics::CountWarning(int cause) { series_->warnings.at(cause)->Increment(); }
+void Metrics::CountWarnings(int cause, uint64_t cases) {
+  series_->warnings.at(cause)->Increment(cases);
+}
 void Metrics::CountMissedResults(uint64_t results) { series_->missed.Increment(results); }
 void Metrics::CountOpenedSession() { series_->opened.Increment(); }
 void Metrics::CountResumedSession() { series_->resumed.Increment(); }

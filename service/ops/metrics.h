@@ -39,6 +39,7 @@ struct ServerSnapshot {
     uint64_t scans_dropped = 0;
     double latency_s = 0;
     double scan_age_s = 0;
+    double result_age_s = 0;
     int objects = 0;
     int subscribers = 0;
   };
@@ -48,6 +49,9 @@ struct ServerSnapshot {
   int max_sessions = 0;
   int subscribers = 0;
   int worker_threads = 0;
+  int64_t leased_bytes = 0;
+  int64_t max_memory_bytes = 0;
+  int64_t dropped_log_entries = 0;
   std::vector<Session> shown;
 };
 
@@ -64,9 +68,11 @@ class Metrics {
   // Both durations start when a live scan's last data arrives. `wait` ends when the engine starts,
   // and `latency` when the result is published.
   void ObserveDelays(Clock::duration wait, Clock::duration latency);
+  // Of a live result when it is published, from its scan's end on the vehicle.
+  void ObserveResultAge(Clock::duration age, bool stale);
   // In these two, `cause` is a v1::WarningCause.
-  void CountDroppedScan(int cause);
-  void CountWarning(int cause);
+  void CountDroppedScans(int cause, uint64_t scans);
+  void CountWarnings(int cause, uint64_t cases);
   void CountError(ErrorReason reason);
   void CountPackets(int packets);
   void CountPoses(int poses);

@@ -94,7 +94,14 @@ OptionList Limits::List() {
           {"max_path_points", &max_path_points, 0, 1'000'000},
           {"max_name_bytes", &max_name_bytes, 1, service_internal::kLongestNameBytes},
           {"max_grid_cells", &max_grid_cells, 400, 4'000'000},
-          {"max_resume_bytes", &max_resume_bytes, 0, 1 << 30}};
+          {"max_resume_bytes", &max_resume_bytes, 0, 1 << 30},
+          {"max_message_elements", &max_message_elements, 1000, 100'000'000},
+          {"max_memory_mib", &max_memory_mib, 0, 1 << 24},
+          {"max_session_memory_mib", &max_session_memory_mib, 16, 1 << 16},
+          {"max_unsent_bytes", &max_unsent_bytes, 1 << 16, 1 << 30},
+          {"time_slice_s", &time_slice_s, 0.001, 3600},
+          {"max_tracked_clusters", &max_tracked_clusters, 1, 1'000'000},
+          {"max_corridor_samples", &max_corridor_samples, 10'000, 1 << 30}};
 }
 
 OptionList ServerOptions::List() {
@@ -104,7 +111,8 @@ OptionList ServerOptions::List() {
                                   {"drain_timeout_s", &drain_timeout_s, 0, 600},
                                   {"keepalive_s", &keepalive_s, 1, 3600},
                                   {"resume_grace_s", &resume_grace_s, 0, 3600},
-                                  {"idle_timeout_s", &idle_timeout_s, 0.1, 86'400}}),
+                                  {"idle_timeout_s", &idle_timeout_s, 0.1, 86'400},
+                                  {"stale_after_s", &stale_after_s, 0.001, 86'400}}),
                InGroup("metrics", metrics.List()), InGroup("log", log.List()),
                InGroup("tls", tls.List()), InGroup("limits", limits.List()),
                InGroup("engine", engine.List())});

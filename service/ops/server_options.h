@@ -55,6 +55,27 @@ struct Limits {
   // The most bytes of unconfirmed results that are kept so that a replay can resume. Beyond this,
   // the oldest are dropped.
   int max_resume_bytes = 64 << 20;
+  // The most nested messages, strings and list entries in one request. Each takes up to 100 bytes
+  // once it is parsed. Paths within max_path_points always pass.
+  int max_message_elements = 250'000;
+  // The memory that all sessions and subscribers may need together. Beyond it, new ones are
+  // refused. 0 gives 1,024 for each thread and at least 2,048, within three quarters of what the
+  // machine or the cgroup has.
+  int max_memory_mib = 0;
+  // The most that one session's engine may need. A scan that needs more is dropped. An HDL-64E
+  // takes 30.
+  int max_session_memory_mib = 256;
+  // The most bytes of large results, such as points, on their way to subscribers. When it is
+  // reached, those that have read nothing for 2 s are cut off.
+  int max_unsent_bytes = 96 << 20;
+  // While a scan takes longer than this, spare threads serve the sessions whose scans do not.
+  double time_slice_s = 0.03;
+  // The most clusters of a scan that may be road users. The farthest others count as obstacles. A
+  // busy street has some 300.
+  int max_tracked_clusters = 1024;
+  // The most readings of the grid for all corridors of a scan. Beyond it they end early. A default
+  // corridor takes 100,000.
+  int max_corridor_samples = 12'000'000;
 
   OptionList List();
 };
@@ -84,6 +105,9 @@ struct ServerOptions {
   double resume_grace_s = 30;
   // A session ends once its vehicle has neither sent nor read anything for this long.
   double idle_timeout_s = 120;
+  // A live result is flagged as stale if its scan ended longer ago than this, unless its receiver
+  // gives another time.
+  double stale_after_s = 0.5;
 
   MetricsOptions metrics;
   LogOptions log;

@@ -1,10 +1,10 @@
 #include "service/ops/snapshot_series.h"
 
-#include <unistd.h>
-
 #include <ctime>
-#include <fstream>
+#include <string>
 #include <utility>
+
+#include "service/ops/memory_budget.h"
 
 namespace sightline::service_internal {
 namespace {
@@ -29,13 +29,6 @@ double CpuSeconds() {
   return time.tv_sec + 1e-9 * time.tv_nsec;
 }
 
-double ResidentBytes() {
-  double total_pages = 0;
-  double resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> total_pages >> resident_pages;
-  return resident_pages * sysconf(_SC_PAGESIZE);
-}
-
 }  // namespace
 
 void AddSnapshotSeries(const ServerSnapshot& snapshot, std::vector<MetricFamily>* families) {
@@ -51,6 +44,11 @@ void AddSnapshotSeries(const ServerSnapshot& snapshot, std::vector<MetricFamily>
   single("process_cpu_seconds_total", "User and system time of the process.", CpuSeconds());
   single("process_resident_memory_bytes", "Resident memory of the process.", ResidentBytes());
 
+  single("memory_leased_bytes", "Memory that sessions and subscribers are estimated to need.",
+         snapshot.leased_bytes);
+  single("memory_limit_bytes", "The most that they may need.", snapshot.max_memory_bytes);
+  single("log_entries_dropped_total", "Log entries that standard error did not take in time.",
+         snapshot.dropped_log_entries);
   if (snapshot.shown.empty()) return;
   using Session = ServerSnapshot::Session;
   const auto each = [&](const char* name, const char* help, auto field) {
@@ -63,6 +61,8 @@ void AddSnapshotSeries(const ServerSnapshot& snapshot, std::vector<MetricFamily>
   each("session_scans_dropped_total", "Scans dropped.", &Session::scans_dropped);
   each("session_latency_seconds", "Latency of the last scan.", &Session::latency_s);
   each("session_scan_age_seconds", "Since the last result, or the opening.", &Session::scan_age_s);
+  each("session_result_age_seconds", "Age of the last live result, from its measurement.",
+       &Session::result_age_s);
   each("session_objects", "Objects in the last scan.", &Session::objects);
   each("session_subscribers", "Subscriptions to the session.", &Session::subscribers);
 }

@@ -1,6 +1,7 @@
 #include "service/publish/directory.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -136,6 +137,7 @@ ServerSnapshot Directory::TakeSnapshot(int max_shown) const {
                               .scans_dropped = session.scans_dropped(),
                               .latency_s = ToSeconds(session.latency_ns()),
                               .scan_age_s = Seconds(Clock::now() - entry->last_result),
+                              .result_age_s = ToSeconds(session.result_age_ns()),
                               .objects = static_cast<int>(session.objects()),
                               .subscribers = static_cast<int>(entry->subscribers.size())});
   }

@@ -1,9 +1,12 @@
 #include "service/publish/feed.h"
 
 #include <algorithm>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "engine/core/check.h"
+#include "service/ops/limits.h"
 #include "service/publish/response_packer.h"
 #include "service/publish/tile_ledger.h"
 #include "service/publish/to_proto.h"
@@ -25,7 +28,12 @@ class Feed::Composer {
 
   std::vector<std::string> Compose(const Publication& publication, uint64_t missed_results) {
     metrics_->CountMissedResults(missed_results);
-    ResponsePacker packer(publication.header(), missed_results);
+    v1::ScanResult envelope;
+    envelope.set_missed_results(missed_results);
+    std::string header = publication.header();
+    if (const auto& measurement = publication.measurement())
+      AddAge(*measurement, envelope.mutable_age(), &header);
+    ResponsePacker packer(header, std::move(envelope));
     const Topics& topics = selection_.topics;
     if (topics.objects) AddObjects(publication, &packer);
     if (topics.corridors) {
@@ -49,6 +57,21 @@ class Feed::Composer {
   }
 
  private:
+  // Bytes that are appended to the encoded header are merged into it.
+  void AddAge(const Measurement& measurement, v1::ResultAge* age, std::string* header) const {
+    const Clock::time_point now = Clock::now();
+    age->set_at_departure_ns(ToWire(now - measurement.time));
+    age->set_departure_ns(ToWire(now));
+    age->set_stale_after_ns(selection_.stale_after_ns > 0 ? selection_.stale_after_ns
+                                                          : ToWire(measurement.stale_after));
+    age->set_inferred(measurement.inferred);
+    if (age->at_departure_ns() <= age->stale_after_ns()) return;
+    v1::Header flags;
+    flags.mutable_quality()->set_stale(true);
+    flags.mutable_quality()->set_degraded(!measurement.inferred);
+    flags.AppendToString(header);
+  }
+
   void AddObjects(const Publication& publication, ResponsePacker* packer) const {
     packer->BeginField(v1::ScanResult::kObjectsFieldNumber);
     for (const auto& [area, bytes] : publication.objects()) {
@@ -88,6 +111,7 @@ class Feed::Composer {
 
 Feed::Feed(const Selection& selection, std::shared_ptr<Outbox> outbox, Metrics* metrics)
     : topics_(selection.topics),
+      usual_layers_(!selection.topics.tiles || (selection.layers & ~kFusedLayers).none()),
       min_period_ns_(selection.min_period_ns),
 
       outbox_(std::move(outbox)),
@@ -99,7 +123,9 @@ bool Feed::Admit(uint64_t epoch, TimeNs time) {
   if (std::exchange(epoch_, epoch) != epoch) next_due_ = time;
   // A scan is admitted up to 10 % of a period early. Otherwise jitter would halve a rate that
   // equals the sensor's. The schedule is not moved forward, so the average rate still holds.
-  if (time < next_due_ - min_period_ns_ / 10) return false;
+  // A result that is still waiting is replaced in any case, because it would only grow old.
+  if (time < next_due_ - min_period_ns_ / 10)
+    return outbox_ != nullptr && outbox_->HasWaitingResult();
   next_due_ = std::max(next_due_, time) + min_period_ns_;
   return true;
 }
@@ -110,10 +136,13 @@ std::vector<std::string> Feed::Compose(const Publication& publication) {
 
 void Feed::Deliver(std::shared_ptr<const Publication> publication) {
   SIGHTLINE_CHECK(outbox_ != nullptr);
-  outbox_->Post(kResultSlot,
-                [composer = composer_, publication = std::move(publication)](uint64_t replaced) {
-                  return composer->Compose(*publication, replaced);
-                });
+  const Outbox::Traits traits = {
+      .result = true,
+      .live = publication->measurement().has_value(),
+      .large = !usual_layers_ || publication->BytesOf(topics_) > kMaxSmallResultBytes};
+  const auto compose = [composer = composer_, publication = std::move(publication)](
+                           uint64_t replaced) { return composer->Compose(*publication, replaced); };
+  outbox_->Post(kResultSlot, compose, traits);
 }
 
 }  // namespace sightline::service_internal

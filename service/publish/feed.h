@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "service/ops/metrics.h"
 #include "service/publish/outbox.h"
@@ -35,6 +37,7 @@ class Feed {
   class Composer;
 
   Topics topics_;
+  bool usual_layers_;  // Tiles with others are compressed for this receiver alone.
   TimeNs min_period_ns_;
 
   std::shared_ptr<Outbox> outbox_;

@@ -1,13 +1,15 @@
 #include "service/publish/outbox.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "engine/core/check.h"
+#include "service/publish/large_results.h"
 
 namespace sightline::service_internal {
 
-void Outbox::Post(std::optional<Slot> slot, Encoder encoder) {
+void Outbox::Post(std::optional<Slot> slot, Encoder encoder, Traits traits) {
   Action action;
   {
     const MutexLock lock(&mutex_);
@@ -19,7 +21,7 @@ void Outbox::Post(std::optional<Slot> slot, Encoder encoder) {
       replaced = older->replaced + 1;
       entries_.erase(older);
     }
-    entries_.push_back({slot, std::move(encoder), replaced});
+    entries_.push_back({slot, std::move(encoder), replaced, traits});
     action = ClaimNextAction();
   }
   Perform(std::move(action));
@@ -33,6 +35,49 @@ int Outbox::unslotted_entries() const {
   const MutexLock lock(&mutex_);
   return std::count_if(entries_.begin(), entries_.end(),
                        [](const Entry& entry) { return !entry.slot; });
+}
+
+bool Outbox::HasWaitingResult() const {
+  const MutexLock lock(&mutex_);
+  return std::any_of(entries_.begin(), entries_.end(),
+                     [](const Entry& entry) { return entry.traits.result; });
+}
+
+void Outbox::OnProbe(const v1::Probe& probe) {
+  Action action;
+  {
+    const MutexLock lock(&mutex_);
+    pacer_.OnProbe(probe);
+    action = ClaimNextAction();
+  }
+  Perform(std::move(action));
+}
+
+void Outbox::TakeTurn() {
+  Action action;
+  {
+    const MutexLock lock(&mutex_);
+    has_turn_ = true;
+    action = ClaimNextAction();
+    has_turn_ = false;
+  }
+  Perform(std::move(action));
+}
+
+void Outbox::CutOff() {
+  {
+    const MutexLock lock(&mutex_);
+    if (!writing_large_) return;
+    cancelling_ = true;
+  }
+  stream_->Cancel();
+  Action action;
+  {
+    const MutexLock lock(&mutex_);
+    cancelling_ = false;
+    action = ClaimNextAction();
+  }
+  Perform(std::move(action));
 }
 
 void Outbox::Close(absl::Status status) {
@@ -58,23 +103,47 @@ void Outbox::OnWritten() {
     const MutexLock lock(&mutex_);
     SIGHTLINE_DCHECK(busy_);
     busy_ = false;
+    if (writing_large_) ReportUnsent();
     action = ClaimNextAction();
   }
   Perform(std::move(action));
 }
 
 Outbox::Action Outbox::ClaimNextAction() {
-  if (busy_) return {};
+  if (busy_ || cancelling_) return {};
   if (messages_.empty() && entries_.empty()) {
     if (!final_status_) return {};
     busy_ = true;
     return *final_status_;
   }
+  if (!messages_.empty()) {
+    busy_ = true;
+    return PopMessage();
+  }
+  auto next = entries_.begin();
+  if (!MayWrite(*next))
+    next = std::find_if(next, entries_.end(),
+                        [](const Entry& entry) { return entry.traits.overtakes; });
+  if (next == entries_.end()) return {};
   busy_ = true;
-  if (!messages_.empty()) return PopMessage();
-  Entry entry = std::move(entries_.front());
-  entries_.pop_front();
+  Entry entry = std::move(*next);
+  entries_.erase(next);
+  if (entry.traits.result) pacer_.OnSent(Clock::now());
   return entry;
+}
+
+bool Outbox::MayWrite(const Entry& entry) {
+  if (entry.traits.live && !final_status_ && !pacer_.MaySend(Clock::now())) return false;
+  if (!entry.traits.large || large_results_ == nullptr || has_turn_) return true;
+  large_results_->AskForTurn(shared_from_this());
+  return false;
+}
+
+void Outbox::ReportUnsent() {
+  size_t bytes = 0;
+  for (const std::string& message : messages_) bytes += message.size();
+  writing_large_ = bytes > 0;
+  large_results_->SetUnsent(shared_from_this(), bytes);
 }
 
 void Outbox::Perform(Action action) {
@@ -84,6 +153,7 @@ void Outbox::Perform(Action action) {
     SIGHTLINE_CHECK(!messages.empty());
     const MutexLock lock(&mutex_);
     std::move(messages.begin(), messages.end(), std::back_inserter(messages_));
+    if (entry->traits.large && large_results_ != nullptr) ReportUnsent();
     action = PopMessage();
   }
   if (auto* message = std::get_if<std::string>(&action)) stream_->Send(std::move(*message));

@@ -1,6 +1,7 @@
 #include "service/publish/publication.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "service/publish/to_proto.h"
 
@@ -66,8 +67,10 @@ std::string WholePiece(const Result& result) {
 }  // namespace
 
 Publication::Publication(const v1::Header& header, const Result& result,
-                         std::span<const ClassifiedPoint> points, const Topics& topics)
-    : epoch_(header.epoch()),
+                         std::span<const ClassifiedPoint> points, const Topics& topics,
+                         std::optional<Measurement> measurement)
+    : measurement_(measurement),
+      epoch_(header.epoch()),
       vehicle_position_(result.world_from_vehicle.position.xy()),
       header_(header.SerializeAsString()) {
   if (topics.objects) objects_ = ObjectPieces(result);
@@ -76,6 +79,14 @@ Publication::Publication(const v1::Header& header, const Result& result,
   if (topics.points) points_ = PointPieces(points);
   if (topics.figures) figures_ = WholePiece<v1::ScanFigures>(result);
   if (topics.travelable_area) travelable_area_ = WholePiece<v1::TravelableArea>(result);
+}
+
+size_t Publication::BytesOf(const Topics& topics) const {
+  size_t bytes = 0;
+  for (const PieceWithArea& object : objects_) bytes += topics.objects ? object.bytes.size() : 0;
+  for (const std::string& corridor : corridors_) bytes += topics.corridors ? corridor.size() : 0;
+  for (const std::string& chunk : points_) bytes += topics.points ? chunk.size() : 0;
+  return bytes;
 }
 
 const std::string& Publication::Tile(const GridBlock& block, LayerSet layers) const {

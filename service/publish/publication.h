@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -10,6 +11,7 @@
 
 #include "engine/core/mutex.h"
 #include "engine/result.h"
+#include "service/publish/measurement.h"
 #include "service/publish/selection.h"
 
 namespace sightline::v1 {
@@ -31,9 +33,14 @@ class Publication {
     std::string bytes;
   };
 
-  // Encodes only the given topics.
+  // Encodes only the given topics. A replay has no `measurement`.
   Publication(const v1::Header& header, const Result& result,
-              std::span<const ClassifiedPoint> points, const Topics& topics);
+              std::span<const ClassifiedPoint> points, const Topics& topics,
+              std::optional<Measurement> measurement = std::nullopt);
+
+  const std::optional<Measurement>& measurement() const { return measurement_; }
+  // The size of these topics, without tiles.
+  size_t BytesOf(const Topics& topics) const;
 
   uint64_t epoch() const { return epoch_; }
   Vec2 vehicle_position() const { return vehicle_position_; }
@@ -50,6 +57,7 @@ class Publication {
   const std::string& Tile(const GridBlock& block, LayerSet layers) const;
 
  private:
+  std::optional<Measurement> measurement_;
   uint64_t epoch_;
   Vec2 vehicle_position_;
   std::string header_;

@@ -51,10 +51,8 @@ std::vector<std::string> ResponsePacker::Finish() && {
 }
 
 void ResponsePacker::EmitResponse(bool incomplete) {
-  v1::ScanResult scalars;
-  scalars.set_missed_results(missed_results_);
-  scalars.set_incomplete(incomplete);
-  const std::string tail = scalars.SerializeAsString();
+  envelope_.set_incomplete(incomplete);
+  const std::string tail = envelope_.SerializeAsString();
   fields_.insert(fields_.begin(), {v1::ScanResult::kHeaderFieldNumber, header_.size(), {header_}});
 
   size_t bytes = tail.size();

@@ -1,10 +1,12 @@
 #ifndef SIGHTLINE_SERVICE_PUBLISH_RESPONSE_PACKER_H_
 #define SIGHTLINE_SERVICE_PUBLISH_RESPONSE_PACKER_H_
 
-#include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include "sightline/v1/results.pb.h"
 
 namespace sightline::service_internal {
 
@@ -15,9 +17,10 @@ namespace sightline::service_internal {
 // same encoding. Each field of ScanResult occurs once in it, so readers need not merge fields.
 class ResponsePacker {
  public:
-  // `header` is an encoded v1::Header. It and all pieces must last until Finish.
-  ResponsePacker(std::string_view header, uint64_t missed_results)
-      : header_(header), missed_results_(missed_results) {}
+  // `header` is an encoded v1::Header. It and all pieces must last until Finish. `envelope` holds
+  // the other small fields that every part has.
+  ResponsePacker(std::string_view header, v1::ScanResult envelope)
+      : header_(header), envelope_(std::move(envelope)) {}
 
   // Starts a field of ScanResult, which is then present even if no piece is added to it.
   void BeginField(int field_number);
@@ -36,7 +39,7 @@ class ResponsePacker {
   void EmitResponse(bool incomplete);
 
   std::string_view header_;
-  uint64_t missed_results_;
+  v1::ScanResult envelope_;
   std::vector<Field> fields_;  // Of the response being built.
   size_t bytes_ = 0;           // The total size of the pieces in fields_.
   std::vector<std::string> responses_;

@@ -77,6 +77,7 @@ struct Selection {
   LayerSet layers = kFusedLayers;
   TimeNs min_period_ns = 0;
   Region region;
+  TimeNs stale_after_ns = 0;  // 0 for the server's.
 };
 
 }  // namespace sightline::service_internal

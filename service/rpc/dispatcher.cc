@@ -3,8 +3,11 @@
 #include <malloc.h>
 
 #include <algorithm>
+#include <chrono>
 #include <functional>
+#include <optional>
 #include <utility>
+#include <vector>
 
 #include "service/session/from_proto.h"
 
@@ -29,6 +32,7 @@ Dispatcher::~Dispatcher() {
 void Dispatcher::Receive(const std::shared_ptr<IngestCall>& call) {
   const MutexLock lock(&mutex_);
   unopened_[call] = SecondsFromNow(std::min(kOpeningTimeoutS, backend_->options.idle_timeout_s));
+  calls_.push_back(call);
   call->SetListener([this, call] { OnEventBeforeOpening(call); });
 }
 
@@ -45,10 +49,11 @@ void Dispatcher::OnEventBeforeOpening(const std::shared_ptr<IngestCall>& call) {
   if (const MutexLock lock(&mutex_); unopened_.erase(call) == 0) return;
   call->SetListener(nullptr);
   const std::optional<Request> first = call->inbox().Pop();
-  if (!first) return call->End(absl::FailedPreconditionError("no opening message came"));
-  const absl::Status status = Dispatch({call, first->message});
+  const absl::Status status = first ? Dispatch({call, first->message}) : call->refusal();
+  if (!first && status.ok())
+    return call->End(absl::FailedPreconditionError("no opening message came"));
   if (status.ok()) return;
-  backend_->RecordRefusal(status, first->message->open().name(), call->peer());
+  backend_->RecordRefusal(status, first ? first->message->open().name() : "", call->peer());
   call->End(status);
 }
 
@@ -83,11 +88,25 @@ void Dispatcher::RunTimer(const std::stop_token& stop) {
   constexpr Clock::time_point kNever = Clock::time_point::max();
   Clock::time_point trim_time = kNever;
   while (SleepUnlessStopped(stop, kTick)) {
+    SendSignsOfLife();
     if (ActOnDeadlines() && trim_time == kNever) trim_time = SecondsFromNow(kTrimPeriodS);
     if (Clock::now() < trim_time) continue;
     // Returns the memory of ended sessions to the system, which glibc would otherwise keep.
     malloc_trim(0);
     trim_time = kNever;
+  }
+}
+
+void Dispatcher::SendSignsOfLife() {
+  std::vector<std::shared_ptr<IngestCall>> calls;
+  {
+    const MutexLock lock(&mutex_);
+    std::erase_if(calls_, [&](const std::weak_ptr<IngestCall>& call) {
+      return calls.emplace_back(call.lock()) == nullptr;
+    });
+  }
+  for (const auto& call : calls) {
+    if (call != nullptr) call->SendSignOfLifeIfDue(Clock::now());
   }
 }
 

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include "engine/core/mutex.h"
 #include "service/session/backend.h"
@@ -37,6 +38,7 @@ class Dispatcher {
   // Wakes the drivers whose deadline has passed, and ends calls that sent no `open` in time.
   // Returns whether a driver was removed since the last call.
   bool ActOnDeadlines();
+  void SendSignsOfLife();
 
   Backend* const backend_;
   Mutex mutex_;
@@ -44,6 +46,7 @@ class Dispatcher {
   // Calls that have not yet sent `open`, and the deadline for it.
   std::map<std::shared_ptr<IngestCall>, Clock::time_point> unopened_ ABSL_GUARDED_BY(mutex_);
   std::map<std::string, std::shared_ptr<SessionDriver>> drivers_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::weak_ptr<IngestCall>> calls_ ABSL_GUARDED_BY(mutex_);
   bool driver_removed_ ABSL_GUARDED_BY(mutex_) = false;
   std::jthread timer_;  // Last, since it uses the rest.
 };

@@ -1,33 +1,28 @@
 #include "service/rpc/perception_service.h"
 
+#include <algorithm>
+#include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+#include "service/publish/echo.h"
 #include "service/publish/feed.h"
+#include "service/rpc/bounded_parse.h"
+#include "service/rpc/raw_service.h"
 #include "service/session/from_proto.h"
 #include "service/session/ingest_call.h"
-#include "sightline/v1/perception.grpc.pb.h"
+#include "sightline/v1/perception.pb.h"
 
-// The streaming calls use gRPC's raw byte interface, because their results are already encoded.
+// Every handler checks the caller's token before it reads a request, and the request's size before
+// it parses it.
 
 namespace sightline::service_internal {
 namespace {
 
 using grpc::ByteBuffer;
-
-// A status travels in a header, and clients refuse long ones.
-constexpr size_t kMaxStatusMessageBytes = 1024;
-
-grpc::Status ToGrpc(const absl::Status& status) {
-  return {static_cast<grpc::StatusCode>(status.code()),
-          std::string{status.message().substr(0, kMaxStatusMessageBytes)}};
-}
-
-// Empties `bytes`.
-template <typename Message>
-bool Parse(ByteBuffer* bytes, Message* message) {
-  return grpc::SerializationTraits<Message>::Deserialize(bytes, message).ok();
-}
 
 // Authenticates the caller, and checks that its token has `right`. While the server is draining,
 // only listing is allowed.
@@ -44,45 +39,57 @@ absl::StatusOr<Caller> Identify(const grpc::CallbackServerContext& context, Righ
   return caller;
 }
 
-absl::Status Authorise(const grpc::CallbackServerContext& context, Right right, const char* field,
+absl::Status Authorise(const Caller& caller, Right right, const char* field,
                        const std::string& session, const Backend& backend) {
-  const absl::StatusOr<Caller> caller = Identify(context, right, backend);
-  if (!caller.ok()) return caller.status();
   const absl::Status status = ValidateName(field, session, backend.options.limits);
-  return status.ok() ? caller->Check(right, session) : status;
+  return status.ok() ? caller.Check(right, session) : status;
+}
+
+// The memory that a vehicle's request will take, once its data is expanded too.
+size_t ExpandedBytes(const v1::IngestRequest& request, size_t wire_bytes, int64_t elements) {
+  constexpr size_t kBytesPerElement = 64;
+  const v1::CompressedPackets& packets = request.compressed_packets();
+  return wire_bytes + kBytesPerElement * elements +
+         sizeof(CloudPoint) * request.compressed_cloud().points() +
+         std::min<uint64_t>(uint64_t{packets.packets()} * packets.packet_bytes(), kMaxInboxBytes);
 }
 
 // A reactor that an Outbox can write to.
-template <typename Reactor>
-class StreamReactor : public Reactor, public Stream {
+class StreamReactor : public RawReactor, public Stream {
  public:
-  explicit StreamReactor(Metrics* metrics) : metrics_(metrics) {}
+  StreamReactor(grpc::CallbackServerContext* context, Backend* backend)
+      : context_(context), backend_(backend) {}
 
   void Send(std::string message) final {
-    metrics_->CountSentBytes(message.size());
-    auto* owner = new std::string(std::move(message));
-    const grpc::Slice slice(
-        owner->data(), owner->size(), [](void* text) { delete static_cast<std::string*>(text); },
-        owner);
-    response_ = ByteBuffer(&slice, 1);
-    this->StartWrite(&response_);
+    backend_->metrics.CountSentBytes(message.size());
+    response_ = ToByteBuffer(std::move(message));
+    StartWrite(&response_);
+  }
+  void End(const absl::Status& status) final { Finish(ToGrpc(status)); }
+  void Cancel() final {
+    backend_->RecordRefusal(
+        absl::ResourceExhaustedError(
+            "a subscriber had stopped reading, and limits.max_unsent_bytes was reached"),
+        "", context_->peer());
+    context_->TryCancel();
   }
 
-  void End(const absl::Status& status) final { this->Finish(ToGrpc(status)); }
-
  protected:
-  Metrics& metrics() const { return *metrics_; }
+  const grpc::CallbackServerContext& context() const { return *context_; }
+  Backend& backend() const { return *backend_; }
+  // Frees the message that has been written.
+  void ReleaseResponse() { response_.Clear(); }
 
  private:
-  Metrics* metrics_;
+  grpc::CallbackServerContext* context_;
+  Backend* backend_;
   ByteBuffer response_;
 };
 
-class IngestReactor final : public StreamReactor<grpc::ServerBidiReactor<ByteBuffer, ByteBuffer>> {
+class IngestReactor final : public StreamReactor {
  public:
-  IngestReactor(const grpc::CallbackServerContext* context, Backend* backend,
-                Dispatcher* dispatcher)
-      : StreamReactor(&backend->metrics), context_(context) {
+  IngestReactor(grpc::CallbackServerContext* context, Backend* backend, Dispatcher* dispatcher)
+      : StreamReactor(context, backend) {
     const absl::StatusOr<Caller> caller = Identify(*context, Right::kIngest, *backend);
     call_ = std::make_shared<IngestCall>(
         this, [this] { StartRead(&request_); }, caller.value_or(Caller()), context->peer());
@@ -97,15 +104,30 @@ class IngestReactor final : public StreamReactor<grpc::ServerBidiReactor<ByteBuf
   }
 
   void OnReadDone(bool ok) override {
-    if (!ok) return context_->IsCancelled() ? call_->OnCancelled() : call_->OnEndOfRequests();
+    if (!ok) return context().IsCancelled() ? call_->OnCancelled() : call_->OnEndOfRequests();
     Request request = {std::make_shared<v1::IngestRequest>(), request_.Length(), Clock::now()};
-    metrics().CountReceivedBytes(request.bytes);
+    backend().metrics.CountReceivedBytes(request.bytes);
+    const Limits& limits = backend().options.limits;
+    const int limit =
+        std::max(limits.max_message_elements, limits.max_path_points + 2 * limits.max_paths + 1);
+    const std::optional<int64_t> elements =
+        CountElements(&request_, *v1::IngestRequest::descriptor(), limit);
+    if (elements > limit) {
+      request_.Clear();
+      return call_->OnRefusedRequest(
+          absl::InvalidArgumentError(absl::StrCat("a request holds too many packets, poses or "
+                                                  "other elements: limits.max_message_elements is ",
+                                                  limits.max_message_elements)));
+    }
     // A malformed request is passed on as an empty one, which the session answers with a warning.
-    if (!Parse(&request_, request.message.get())) request.message->Clear();
+    if (!elements || !Parse(&request_, request.message.get())) request.message->Clear();
+    request_.Clear();
+    request.bytes = ExpandedBytes(*request.message, request.bytes, elements.value_or(0));
     call_->OnRequest(std::move(request));
   }
 
   void OnWriteDone(bool ok) override {
+    ReleaseResponse();
     if (!ok) call_->OnCancelled();
     call_->OnWritten();
   }
@@ -114,121 +136,162 @@ class IngestReactor final : public StreamReactor<grpc::ServerBidiReactor<ByteBuf
   void OnDone() override { delete this; }
 
  private:
-  const grpc::CallbackServerContext* context_;
   ByteBuffer request_;
   std::shared_ptr<IngestCall> call_;
 };
 
-class SubscribeReactor final : public StreamReactor<grpc::ServerWriteReactor<ByteBuffer>> {
+// Serves Subscribe, and with `paced` Follow.
+class SubscribeReactor final : public StreamReactor {
  public:
-  SubscribeReactor(const grpc::CallbackServerContext& context, ByteBuffer request, Backend* backend)
-      : StreamReactor(&backend->metrics), backend_(backend) {
-    absl::Status status = Subscribe(context, &request);
-    if (status.ok()) return;
-    backend->RecordRefusal(status, session_name_, context.peer());
-    outbox_->Close(std::move(status));
+  SubscribeReactor(grpc::CallbackServerContext* context, Backend* backend, bool paced)
+      : StreamReactor(context, backend),
+        paced_(paced),
+        caller_(Identify(*context, Right::kSubscribe, *backend)),
+        outbox_(std::make_shared<Outbox>(this, backend->large_results.get())),
+        memory_(&backend->memory) {
+    caller_.ok() ? StartRead(&request_) : Refuse(caller_.status());
   }
 
+  void OnReadDone(bool ok) override {
+    if (!ok && feed_ == nullptr) Refuse(absl::InvalidArgumentError("no request came"));
+    if (!ok) return;
+    const Clock::time_point arrival = Clock::now();
+    v1::FollowRequest request;
+    absl::Status status = paced_ ? ParseQuery(&request_, &request)
+                                 : ParseQuery(&request_, request.mutable_subscribe());
+    if (status.ok() && feed_ == nullptr) status = Prepare(request.subscribe());
+    if (!status.ok()) return Refuse(status);
+    if (paced_) {
+      PostEcho<v1::SubscribeResponse>(request.probe().sent_ns(), arrival, outbox_.get());
+      outbox_->OnProbe(request.probe());
+    }
+    if (!subscribed_) status = backend().directory.Subscribe(session_name_, feed_);
+    if (!status.ok()) return Refuse(status);
+    subscribed_ = true;
+    if (paced_) StartRead(&request_);
+  }
   void OnWriteDone(bool ok) override {
+    ReleaseResponse();
     if (!ok) OnCancel();
     outbox_->OnWritten();
   }
-
   void OnCancel() override {
     outbox_->Discard();
     outbox_->Close(absl::CancelledError("the subscription was cancelled"));
   }
-
   void OnDone() override {
-    if (feed_ != nullptr) backend_->directory.Unsubscribe(session_name_, feed_);
+    if (subscribed_) backend().directory.Unsubscribe(session_name_, feed_);
     delete this;
   }
 
  private:
-  absl::Status Subscribe(const grpc::CallbackServerContext& context, ByteBuffer* bytes) {
-    v1::SubscribeRequest request;
-    if (!Parse(bytes, &request)) return absl::InvalidArgumentError("the request is malformed");
+  absl::Status Prepare(const v1::SubscribeRequest& request) {
     session_name_ = request.session();
     absl::Status status =
-        Authorise(context, Right::kSubscribe, "session", session_name_, *backend_);
+        Authorise(*caller_, Right::kSubscribe, "session", session_name_, backend());
     if (!status.ok()) return status;
     const absl::StatusOr<Selection> selection = ReadSelection(request.results());
     if (!selection.ok()) return selection.status();
     if (!selection->topics.any()) return absl::InvalidArgumentError("results.topics is empty");
-
-    feed_ = std::make_shared<Feed>(*selection, outbox_, &backend_->metrics);
-    status = backend_->directory.Subscribe(session_name_, feed_);
-    if (!status.ok()) feed_ = nullptr;
-    return status;
+    feed_ = std::make_shared<Feed>(*selection, outbox_, &backend().metrics);
+    return memory_.GrowTo(kMaxSmallResultBytes);
   }
 
-  Backend* backend_;
-  std::shared_ptr<Outbox> outbox_ = std::make_shared<Outbox>(this);
+  void Refuse(const absl::Status& status) {
+    backend().RecordRefusal(status, session_name_, context().peer());
+    outbox_->Close(status);
+  }
+
+  const bool paced_;
+  const absl::StatusOr<Caller> caller_;
+  const std::shared_ptr<Outbox> outbox_;
+  MemoryBudget::Lease memory_;
+  ByteBuffer request_;
   std::string session_name_;
-  std::shared_ptr<Feed> feed_;  // Null unless subscribed.
+  std::shared_ptr<Feed> feed_;  // Null before the first request.
+  bool subscribed_ = false;
 };
 
-using Api = v1::Perception;
-using CallbackService = Api::WithRawCallbackMethod_Ingest<Api::WithRawCallbackMethod_Subscribe<
-    Api::WithCallbackMethod_ListSessions<Api::WithCallbackMethod_GetSession<Api::Service>>>>;
+absl::Status Answer(const Caller& caller, const v1::ListSessionsRequest& request, Backend* backend,
+                    const std::string& /*peer*/, std::string* response) {
+  v1::ListSessionsResponse list;
+  backend->directory.List(
+      request.page_token(),
+      [&](const std::string& name) { return caller.Check(Right::kList, name).ok(); }, &list);
+  list.SerializeToString(response);
+  return absl::OkStatus();
+}
 
-class PerceptionService final : public CallbackService {
+absl::Status Answer(const Caller& caller, const v1::GetSessionRequest& request, Backend* backend,
+                    const std::string& peer, std::string* response) {
+  if (absl::Status status = Authorise(caller, Right::kList, "name", request.name(), *backend);
+      !status.ok()) {
+    backend->RecordRefusal(status, request.name(), peer);
+    return status;
+  }
+  v1::Session session;
+  absl::Status status = backend->directory.Get(request.name(), &session);
+  session.SerializeToString(response);
+  return status;
+}
+
+// Serves a call with one request and one response.
+template <typename Query>
+class QueryReactor final : public RawReactor {
  public:
-  PerceptionService(Backend* backend, Dispatcher* dispatcher)
-      : backend_(backend), dispatcher_(dispatcher) {}
-
-  grpc::ServerBidiReactor<ByteBuffer, ByteBuffer>* Ingest(
-      grpc::CallbackServerContext* context) override {
-    return new IngestReactor(context, backend_, dispatcher_);
+  QueryReactor(const grpc::CallbackServerContext& context, Backend* backend)
+      : backend_(backend),
+        peer_(context.peer()),
+        caller_(Identify(context, Right::kList, *backend)) {
+    caller_.ok() ? StartRead(&bytes_) : Refuse(caller_.status());
   }
 
-  grpc::ServerWriteReactor<ByteBuffer>* Subscribe(grpc::CallbackServerContext* context,
-                                                  const ByteBuffer* request) override {
-    return new SubscribeReactor(*context, *request, backend_);
+  void OnReadDone(bool ok) override {
+    Query query;
+    absl::Status status =
+        ok ? ParseQuery(&bytes_, &query) : absl::InvalidArgumentError("no request came");
+    if (!status.ok()) return Refuse(status);
+    std::string response;
+    status = Answer(*caller_, query, backend_, peer_, &response);
+    if (!status.ok()) return Finish(ToGrpc(status));
+    bytes_ = ToByteBuffer(std::move(response));
+    StartWriteAndFinish(&bytes_, {}, grpc::Status::OK);
   }
-
-  grpc::ServerUnaryReactor* ListSessions(grpc::CallbackServerContext* context,
-                                         const v1::ListSessionsRequest* request,
-                                         v1::ListSessionsResponse* response) override {
-    const absl::StatusOr<Caller> caller = Identify(*context, Right::kList, *backend_);
-    if (!caller.ok()) return Refuse(context, caller.status(), "");
-    backend_->directory.List(
-        request->page_token(),
-        [&](const std::string& name) { return caller->Check(Right::kList, name).ok(); }, response);
-    return Answer(context, absl::OkStatus());
-  }
-
-  grpc::ServerUnaryReactor* GetSession(grpc::CallbackServerContext* context,
-                                       const v1::GetSessionRequest* request,
-                                       v1::Session* response) override {
-    const absl::Status status =
-        Authorise(*context, Right::kList, "name", request->name(), *backend_);
-    if (!status.ok()) return Refuse(context, status, request->name());
-    return Answer(context, backend_->directory.Get(request->name(), response));
-  }
+  void OnDone() override { delete this; }
 
  private:
-  grpc::ServerUnaryReactor* Refuse(grpc::CallbackServerContext* context, const absl::Status& status,
-                                   const std::string& session) {
-    backend_->RecordRefusal(status, session, context->peer());
-    return Answer(context, status);
-  }
-
-  static grpc::ServerUnaryReactor* Answer(grpc::CallbackServerContext* context,
-                                          const absl::Status& status) {
-    grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
-    reactor->Finish(ToGrpc(status));
-    return reactor;
+  void Refuse(const absl::Status& status) {
+    backend_->RecordRefusal(status, "", peer_);
+    Finish(ToGrpc(status));
   }
 
   Backend* backend_;
-  Dispatcher* dispatcher_;
+  const std::string peer_;
+  const absl::StatusOr<Caller> caller_;
+  ByteBuffer bytes_;
 };
 
 }  // namespace
 
 std::unique_ptr<grpc::Service> MakePerceptionService(Backend* backend, Dispatcher* dispatcher) {
-  return std::make_unique<PerceptionService>(backend, dispatcher);
+  using Context = grpc::CallbackServerContext;
+
+  auto service = std::make_unique<RawService>();
+  service->Add("/sightline.v1.Perception/Ingest",
+               [=](Context* context) { return new IngestReactor(context, backend, dispatcher); });
+  service->Add("/sightline.v1.Perception/Subscribe", [=](Context* context) {
+    return new SubscribeReactor(context, backend, /*paced=*/false);
+  });
+  service->Add("/sightline.v1.Perception/Follow", [=](Context* context) {
+    return new SubscribeReactor(context, backend, /*paced=*/true);
+  });
+  service->Add("/sightline.v1.Perception/ListSessions", [=](Context* context) {
+    return new QueryReactor<v1::ListSessionsRequest>(*context, backend);
+  });
+  service->Add("/sightline.v1.Perception/GetSession", [=](Context* context) {
+    return new QueryReactor<v1::GetSessionRequest>(*context, backend);
+  });
+  return service;
 }
 
 }  // namespace sightline::service_internal

@@ -154,6 +154,7 @@ absl::Status ValidateName(const char* field, const std::string& name, const Limi
 absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open, const ServerOptions& server) {
   SessionSetup setup = {
       .name = open.name(), .resume_key = open.resume_key(), .engine = server.engine};
+  setup.engine.budget = {server.limits.max_tracked_clusters, server.limits.max_corridor_samples};
   if (open.has_vehicle()) {
     setup.engine.vehicle = {.front_m = open.vehicle().front_m(),
                             .rear_m = open.vehicle().rear_m(),
@@ -185,6 +186,11 @@ absl::StatusOr<Selection> ReadSelection(const v1::Selection& selection) {
     if (!status.ok()) return status;
     read.min_period_ns = FromSeconds(1 / rate_hz);
   }
+  if (absl::Status status =
+          CheckRanges("results", {{"stale_after_s", selection.stale_after_s(), 0, 86'400}});
+      !status.ok())
+    return status;
+  read.stale_after_ns = FromSeconds(selection.stale_after_s());
   if (absl::Status status = Assign(ReadRegion(selection.region()), &read.region); !status.ok()) {
     return status;
   }
@@ -215,11 +221,16 @@ GeodeticPose ReadGeodeticPose(const v1::TimedPose& pose) {
 }
 
 absl::Status CheckLimits(const v1::IngestRequest& request, const Limits& limits) {
+  if (request.packets().packets_size() > kMaxPacketsPerBatch ||
+      request.compressed_packets().others_size() > kMaxPacketsPerBatch) {
+    return Invalid("a batch may hold at most %d packets", kMaxPacketsPerBatch);
+  }
+  const int64_t points =
+      request.cloud().points().size() / sizeof(CloudPoint) + request.compressed_cloud().points();
   int64_t path_points = 0;
   for (const v1::Path& path : request.paths().paths()) path_points += path.points_m_size();
   return FirstError(
-      {CheckLimit(request.cloud().points().size() / sizeof(CloudPoint), "points in the cloud",
-                  "max_points_per_scan", limits.max_points_per_scan),
+      {CheckLimit(points, "points in the cloud", "max_points_per_scan", limits.max_points_per_scan),
        CheckLimit(request.paths().paths_size(), "paths", "max_paths", limits.max_paths),
        CheckLimit(path_points, "points in the paths", "max_path_points", limits.max_path_points)});
 }

@@ -15,6 +15,12 @@ void Inbox::Push(Request request) {
   ReadIfThereIsRoom();
 }
 
+void Inbox::Skip() {
+  const MutexLock lock(&mutex_);
+  reading_ = false;
+  ReadIfThereIsRoom();
+}
+
 void Inbox::PushEnd() {
   const MutexLock lock(&mutex_);
   ended_ = true;

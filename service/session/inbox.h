@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <utility>
 
 #include "engine/core/mutex.h"
 #include "service/ops/clock.h"
@@ -15,7 +16,8 @@ class IngestRequest;
 
 namespace sightline::service_internal {
 
-// A parsed request, with its size on the wire and the time at which it arrived.
+// A parsed request, with the memory that it takes once it is expanded, and the time at which it
+// arrived.
 struct Request {
   std::shared_ptr<v1::IngestRequest> message;
   size_t bytes = 0;
@@ -32,6 +34,8 @@ class Inbox {
   // Each read completes with one of these: a request, or the end of the stream.
   void Push(Request request);
   void PushEnd();
+  // Or with a request that needs no worker.
+  void Skip();
 
   std::optional<Request> Pop();
   // Whether the sender has closed its side, and every request was popped.

@@ -1,8 +1,10 @@
 #include "service/session/ingest_call.h"
 
 #include <algorithm>
+#include <chrono>
 #include <utility>
 
+#include "service/publish/echo.h"
 #include "sightline/v1/perception.pb.h"
 
 namespace sightline::service_internal {
@@ -15,9 +17,53 @@ IngestCall::IngestCall(Stream* stream, std::function<void()> read_next, Caller c
       peer_(std::move(peer)) {}
 
 void IngestCall::OnRequest(Request request) {
-  responses_received_ = std::max(responses_received(), request.message->responses_received());
+  const v1::IngestRequest& message = *request.message;
+  const bool is_first = last_arrival_.exchange(request.arrival) == Clock::time_point();
+  if (is_first) first_arrival_ = request.arrival;
+  if (message.has_packets() || message.has_cloud()) has_sent_data_ = true;
+  const bool confirms = message.responses_received() > responses_received();
+  if (confirms) responses_received_ = message.responses_received();
+  if (message.has_probe() && !is_first && echoing_) {
+    last_echo_ = request.arrival;
+    PostEcho<v1::IngestResponse>(message.probe().sent_ns(), request.arrival, outbox_.get());
+    outbox_->OnProbe(message.probe());
+  }
+  if (message.has_probe() && !is_first && message.kind_case() == v1::IngestRequest::KIND_NOT_SET) {
+    if (confirms) Notify();
+    return inbox_.Skip();
+  }
   inbox_.Push(std::move(request));
   Notify();
+}
+
+void IngestCall::OnRefusedRequest(absl::Status status) {
+  {
+    const MutexLock lock(&listener_mutex_);
+    refusal_ = std::move(status);
+  }
+  Notify();
+}
+
+absl::Status IngestCall::refusal() const {
+  const MutexLock lock(&listener_mutex_);
+  return refusal_;
+}
+
+void IngestCall::StartEchoing(const v1::Probe& first) {
+  outbox_->OnProbe(first);
+  last_echo_ = Clock::now();
+  echoing_ = true;
+}
+
+void IngestCall::SendSignOfLifeIfDue(Clock::time_point now) {
+  constexpr std::chrono::milliseconds kPeriod{500};
+  if (!echoing_ || now - last_echo_.load() < kPeriod) return;
+  last_echo_ = now;
+  PostEcho<v1::IngestResponse>(/*probe_sent_ns=*/0, now, outbox_.get());
+}
+
+Clock::duration IngestCall::silence() const {
+  return echoing_ || has_sent_data_ ? Clock::now() - last_arrival_.load() : Clock::duration();
 }
 
 void IngestCall::OnEndOfRequests() {

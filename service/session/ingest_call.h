@@ -2,6 +2,7 @@
 #define SIGHTLINE_SERVICE_SESSION_INGEST_CALL_H_
 
 #include <atomic>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -22,6 +23,8 @@ class IngestCall {
 
   // Events from gRPC's threads.
   void OnRequest(Request request);
+  // A request was beyond a limit, and was not parsed. Nothing more is read.
+  void OnRefusedRequest(absl::Status status);
   void OnEndOfRequests();
   void OnWritten();
   void OnCancelled();
@@ -31,6 +34,18 @@ class IngestCall {
   // Ends the call once its queued responses are written.
   void End(const absl::Status& status);
 
+  // Call it just before `opened` is posted. Later probes are answered as they arrive, however busy
+  // the workers are.
+  void StartEchoing(const v1::Probe& first);
+  // Keeps a vehicle that probes from taking a congested link for a dead server.
+  void SendSignOfLifeIfDue(Clock::time_point now);
+
+  // Not OK after OnRefusedRequest.
+  absl::Status refusal() const;
+  Clock::time_point first_arrival() const { return first_arrival_; }
+  // For how long nothing has come from a vehicle that is expected to send all the time, because it
+  // probes or has sent sensor data. Otherwise 0.
+  Clock::duration silence() const;
   Inbox& inbox() { return inbox_; }
   const std::shared_ptr<Outbox>& outbox() const { return outbox_; }
   bool cancelled() const { return cancelled_; }
@@ -48,7 +63,13 @@ class IngestCall {
   const std::string peer_;
   std::atomic<bool> cancelled_ = false;
   std::atomic<uint64_t> responses_received_ = 0;
-  Mutex listener_mutex_;
+  std::atomic<Clock::time_point> first_arrival_ = Clock::time_point();
+  std::atomic<Clock::time_point> last_arrival_ = Clock::time_point();
+  std::atomic<Clock::time_point> last_echo_ = Clock::time_point();
+  std::atomic<bool> echoing_ = false;
+  std::atomic<bool> has_sent_data_ = false;
+  mutable Mutex listener_mutex_;
+  absl::Status refusal_ ABSL_GUARDED_BY(listener_mutex_);
   std::function<void()> listener_ ABSL_GUARDED_BY(listener_mutex_);
 };
 

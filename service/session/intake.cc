@@ -1,10 +1,13 @@
 #include "service/session/intake.h"
 
+#include <span>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "engine/core/check.h"
+#include "net/compression/cloud_codec.h"
+#include "service/session/packet_format.h"
 
 namespace sightline::service_internal {
 namespace {
@@ -53,9 +56,48 @@ Intake::Intake(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assem
       poses_(setup.vehicle_from_pose_source, setup.pose_time_offset),
       queue_(live_, FromSeconds(setup.engine.max_pose_extrapolation_s),
              takes_poses_ ? &poses_.buffer() : nullptr),
-      assembler_(std::move(assembler)) {}
+      assembler_(std::move(assembler)) {
+  LearnPacketFormat();
+}
 
-void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::time_point arrival) {
+void Intake::LearnPacketFormat() {
+  if (codec_ || assembler_ == nullptr || assembler_->layout() == nullptr) return;
+  codec_.emplace(DescribePackets(*assembler_->layout(), assembler_options_.cut_azimuth_rad));
+}
+
+void Intake::AddPackets(const v1::CompressedPackets& compressed, const Delivery& delivery) {
+  auto batch = std::make_shared<v1::PacketBatch>();
+  const absl::Status status =
+      codec_ ? codec_->Decode(compressed, batch.get())
+             : absl::FailedPreconditionError("the server has not sent a packet format");
+  if (status.ok()) return AddPackets(std::move(batch), delivery);
+  report_->Warn(v1::WARNING_CAUSE_BAD_PACKET,
+                absl::StrCat("compressed packets were dropped: ", status.message()));
+}
+
+void Intake::AddCloud(const v1::CompressedCloud& compressed, const Delivery& delivery) {
+  const auto cloud = std::make_shared<v1::PointCloud>();
+  const absl::Status status = net_internal::DecodeCloud(compressed, cloud.get());
+  if (status.ok()) return AddCloud(cloud, delivery);
+  report_->DropScan(next_scan_number_++, v1::WARNING_CAUSE_BAD_SCAN, status.message());
+}
+
+void Intake::SkipScans(uint32_t scans) {
+  if (assembler_ != nullptr) {
+    assembler_->DiscardOpenTurns();
+    EnqueueAssembledScans();
+  }
+  next_scan_number_ += scans;
+  report_->CountDroppedScans(v1::WARNING_CAUSE_UPLINK_SLOW, scans);
+  report_->Warn(
+      v1::WARNING_CAUSE_UPLINK_SLOW,
+      absl::StrCat(
+          "the vehicle left out ", scans, " scans before scan ", next_scan_number_,
+          ", because its link was too slow or down. Compression (--compression) needs less of it"),
+      scans);
+}
+
+void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, const Delivery& delivery) {
   report_->CountPackets(batch->packets_size());
   if (!IsDeclared(batch->sensor())) return;
   if (assembler_ == nullptr) {
@@ -71,12 +113,13 @@ void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::tim
   SIGHTLINE_DCHECK(batch_ == nullptr);  // Or the rest of the previous batch would be lost.
   batch_ = std::move(batch);
   next_packet_ = 0;
-  batch_arrival_ = arrival;
+  batch_delivery_ = delivery;
+  if (!batch_->packets().empty()) batch_time_ = batch_->packets().rbegin()->arrival_time_ns();
   DecodePackets();
 }
 
 void Intake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
-                      Clock::time_point arrival) {
+                      const Delivery& delivery) {
   if (!IsDeclared(cloud->sensor())) return;
   const uint64_t number = next_scan_number_++;
   if (const absl::Status status = ValidateCloud(*cloud); !status.ok()) {
@@ -86,8 +129,10 @@ void Intake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
   Enqueue({.number = number,
            .start_time = cloud->start_time_ns(),
            .end_time = cloud->end_time_ns(),
-           .arrival = arrival,
-           .cloud = cloud});
+           .arrival = delivery.arrival,
+           .cloud = cloud,
+           .measurement = ages_.Measure(cloud->end_time_ns(), cloud->end_time_ns(), delivery),
+           .bytes = cloud->points().size() + cloud->rings().size()});
 }
 
 void Intake::AddPoses(const v1::PoseBatch& batch) {
@@ -116,12 +161,18 @@ void Intake::EndInput(bool flush_partial_turn) {
 
 std::optional<Intake::DueScan> Intake::TakeScan() {
   std::optional<DueScan> due;
+  scans_this_step_ = 0;
+  DecodePackets();
   while (!due && queue_.HasDue()) {
     if (queue_.NextAction() == ScanQueue::Action::kProcess) {
       WaitingScan waiting = queue_.Pop();
       if (const absl::Status status = Load(&waiting); status.ok()) {
-        due = {waiting.number, waiting.arrival, &scan_, waiting.faults,
-               std::exchange(clock_step_, 0)};
+        due = {waiting.number,
+               waiting.arrival,
+               &scan_,
+               waiting.faults,
+               std::exchange(clock_step_, 0),
+               waiting.measurement};
       } else {
         report_->DropScan(waiting.number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
       }
@@ -146,7 +197,9 @@ bool Intake::IsDeclared(uint32_t sensor) {
 }
 
 void Intake::DecodePackets() {
-  while (batch_ != nullptr && WantsInput()) {
+  // A batch can hold thousands of turns, and must not keep a worker for all of them.
+  constexpr int kMaxScansPerStep = 32;
+  while (batch_ != nullptr && WantsScans() && scans_this_step_ < kMaxScansPerStep) {
     if (next_packet_ == batch_->packets_size()) {
       batch_ = nullptr;
       return;
@@ -161,6 +214,7 @@ void Intake::DecodePackets() {
     }
     EnqueueAssembledScans();
     WarnAboutStream();
+    LearnPacketFormat();
   }
 }
 
@@ -178,21 +232,28 @@ void Intake::WarnAboutStream() {
 
 void Intake::FollowClockStep(TimeNs step) {
   // The scans that wait are on the former time line, for which no more poses come.
-  for (; !queue_.empty(); queue_.Pop()) report_->CountDroppedScan(v1::WARNING_CAUSE_NO_POSE);
+  for (; !queue_.empty(); queue_.Pop()) report_->CountDroppedScans(v1::WARNING_CAUSE_NO_POSE, 1);
   if (step < 0) poses_.Forget();
   pose_lag_ = {};
+  ages_.Reset();
   clock_step_ = step;
 }
 
 void Intake::EnqueueAssembledScans() {
   StreamFaults faults;
   for (Scan scan; assembler_->TakeScan(&scan, &faults);) {
+    constexpr size_t kBytesPerCell = 17;
+    ++scans_this_step_;
+    const size_t bytes = kBytesPerCell * scan.cells();
+    const Measurement measurement = ages_.Measure(scan.end_time(), batch_time_, batch_delivery_);
     Enqueue({.number = next_scan_number_++,
              .start_time = scan.start_time(),
              .end_time = scan.end_time(),
-             .arrival = batch_arrival_,
+             .arrival = batch_delivery_.arrival,
              .assembled = std::exchange(scan, {}),
-             .faults = faults});
+             .faults = faults,
+             .measurement = measurement,
+             .bytes = bytes});
   }
 }
 

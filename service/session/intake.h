@@ -9,9 +9,11 @@
 #include "engine/core/point_cloud.h"
 #include "engine/sensors/cloud_organiser.h"
 #include "engine/sensors/packet_assembler.h"
+#include "net/compression/packet_codec.h"
 #include "service/session/from_proto.h"
 #include "service/session/pose_intake.h"
 #include "service/session/pose_lag.h"
+#include "service/session/scan_ages.h"
 #include "service/session/scan_queue.h"
 #include "service/session/session_report.h"
 
@@ -29,6 +31,7 @@ class Intake {
     StreamFaults faults;
     // Not 0 if the vehicle's clock has stepped since the last scan: by this much, the last time.
     TimeNs clock_step = 0;
+    Measurement measurement;
   };
 
   // `assembler` is null for a sensor that sends clouds.
@@ -37,11 +40,15 @@ class Intake {
 
   // A replay accepts no input while a scan is due. So each scan is processed with the same poses
   // and paths, whatever the timing of the threads.
-  bool WantsInput() const { return live_ || !queue_.HasDue(); }
+  bool WantsInput() const { return batch_ == nullptr && WantsScans(); }
 
-  // Call these four only while WantsInput() is true.
-  void AddPackets(std::shared_ptr<const v1::PacketBatch> batch, Clock::time_point arrival);
-  void AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud, Clock::time_point arrival);
+  // Call these only while WantsInput() is true.
+  void AddPackets(std::shared_ptr<const v1::PacketBatch> batch, const Delivery& delivery);
+  void AddPackets(const v1::CompressedPackets& compressed, const Delivery& delivery);
+  void AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud, const Delivery& delivery);
+  void AddCloud(const v1::CompressedCloud& compressed, const Delivery& delivery);
+  // The vehicle has left out this many scans before the data that comes next.
+  void SkipScans(uint32_t scans);
   void AddPoses(const v1::PoseBatch& batch);
   void EndInput(bool flush_partial_turn);
   // Whether scans wait for the vehicle's poses. They do not once the engine has stopped using them.
@@ -49,7 +56,8 @@ class Intake {
     queue_.set_poses(wait && takes_poses_ ? &poses_.buffer() : nullptr);
   }
 
-  bool HasDueScan() const { return queue_.HasDue(); }
+  // Whether TakeScan has something to do.
+  bool HasDueScan() const { return queue_.HasDue() || batch_ != nullptr; }
   // Returns the next scan to process, if any. First drops those that are stale, invalid or without
   // poses.
   std::optional<DueScan> TakeScan();
@@ -57,9 +65,15 @@ class Intake {
   void ReleaseScan();
 
   const PoseIntake& poses() const { return poses_; }
+  // Null until the sensor's model is known.
+  const v1::PacketFormat* packet_format() const { return codec_ ? &codec_->format() : nullptr; }
+  size_t waiting_bytes() const { return queue_.bytes(); }
+  void OnResumed() { ages_.Reset(); }
 
  private:
+  bool WantsScans() const { return live_ || !queue_.HasDue(); }
   bool IsDeclared(uint32_t sensor);
+  void LearnPacketFormat();
   void DecodePackets();
   void EnqueueAssembledScans();
   void WarnAboutStream();
@@ -82,7 +96,11 @@ class Intake {
   // A batch may hold many turns, so a replay decodes it only up to the next due scan.
   std::shared_ptr<const v1::PacketBatch> batch_;
   int next_packet_ = 0;
-  Clock::time_point batch_arrival_;
+  Delivery batch_delivery_;
+  TimeNs batch_time_ = 0;  // The arrival time of its last packet, on the vehicle's clock.
+  int scans_this_step_ = 0;
+  std::optional<net_internal::PacketCodec> codec_;
+  ScanAges ages_;
   TimeNs clock_step_ = 0;
   bool sensors_mixed_ = false;
 

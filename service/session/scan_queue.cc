@@ -14,7 +14,8 @@ bool ScanQueue::HasDue() const {
 }
 
 bool ScanQueue::IsOverfull() const {
-  return scans_.size() > (live_ ? kMaxWaitingLiveScans : kMaxWaitingReplayScans);
+  return scans_.size() > (live_ ? kMaxWaitingLiveScans : kMaxWaitingReplayScans) ||
+         (scans_.size() > 1 && bytes_ > kMaxWaitingScanBytes);
 }
 
 ScanQueue::Action ScanQueue::NextAction() const {
@@ -27,6 +28,7 @@ WaitingScan ScanQueue::Pop() {
   SIGHTLINE_CHECK(!scans_.empty());
   WaitingScan scan = std::move(scans_.front());
   scans_.pop_front();
+  bytes_ -= scan.bytes;
   return scan;
 }
 

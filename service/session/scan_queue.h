@@ -11,6 +11,7 @@
 #include "engine/core/scan.h"
 #include "engine/sensors/stream/stream_faults.h"
 #include "service/ops/clock.h"
+#include "service/publish/measurement.h"
 
 namespace sightline::v1 {
 class PointCloud;
@@ -31,6 +32,8 @@ struct WaitingScan {
   // offset between the two clocks.
   std::optional<TimeNs> newest_pose_time;
   StreamFaults faults;
+  Measurement measurement;
+  size_t bytes = 0;  // The memory that it holds.
 };
 
 // Holds scans until their poses have arrived, and decides which to process and which to drop.
@@ -53,10 +56,14 @@ class ScanQueue {
   // Null if scans need no poses.
   void set_poses(const PoseBuffer* poses) { poses_ = poses; }
 
-  void Push(WaitingScan scan) { scans_.push_back(std::move(scan)); }
+  void Push(WaitingScan scan) {
+    bytes_ += scan.bytes;
+    scans_.push_back(std::move(scan));
+  }
   // No more poses will come, so no scan waits any longer.
   void StopWaiting() { waiting_ = false; }
 
+  size_t bytes() const { return bytes_; }
   bool empty() const { return scans_.empty(); }
   // Whether the oldest scan's wait is over.
   bool HasDue() const;
@@ -76,6 +83,7 @@ class ScanQueue {
   TimeNs max_extrapolation_ns_;
   const PoseBuffer* poses_;
   std::deque<WaitingScan> scans_;
+  size_t bytes_ = 0;
   bool waiting_ = true;
 };
 

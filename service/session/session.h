@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_SERVICE_SESSION_SESSION_H_
 #define SIGHTLINE_SERVICE_SESSION_SESSION_H_
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
@@ -23,7 +24,7 @@ class Session {
 
   // After Open succeeds, the caller must call Connect, and finally End.
   absl::Status Open() { return report_.Open(); }
-  void Connect(const IngestCall& call, bool resumed) { report_.Connect(call, resumed); }
+  void Connect(const IngestCall& call, const v1::IngestRequest& opening, bool resumed);
   void Interrupt() { report_.Interrupt(); }
   void End(const absl::Status& status) { report_.End(status); }
 
@@ -46,17 +47,25 @@ class Session {
 
  private:
   Session(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
-          std::unique_ptr<Engine> engine, Backend* backend);
+          std::unique_ptr<Engine> engine, std::unique_ptr<MemoryBudget::Lease> memory,
+          Backend* backend);
 
   void Route(const Request& request);
   void SetPaths(const v1::PathSet& message);
   void RestartEngine(TimeNs clock_step);
+  // Leases the memory for a scan that is larger than those before.
+  absl::Status MakeRoomFor(const Scan& scan);
+  int64_t MemoryBytes(int scan_cells) const;
   void Process(const Intake::DueScan& due);
   void WarnAboutResult(const v1::Header& header);
   v1::Header MakeHeader(const Intake::DueScan& due) const;
-  void Publish(const v1::Header& header, const Scan& scan);
+  void Publish(const v1::Header& header, const Intake::DueScan& due);
 
   Backend* backend_;
+  std::unique_ptr<MemoryBudget::Lease> memory_;
+  int most_scan_cells_ = 0;
+  int64_t grid_cells_ = 0;  // In the blocks that exist.
+  bool vehicle_awaits_format_ = false;
   bool live_;
   std::string resume_key_;
   VehicleLink link_;

@@ -1,6 +1,8 @@
 #include "service/session/session_driver.h"
 
+#include <chrono>
 #include <exception>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -13,6 +15,10 @@ namespace {
 
 // A live session with a backlog skips up to this many steps of processing, to reach a newer scan.
 constexpr int kMaxStepsCatchingUp = 8;
+
+// A live vehicle that has sent nothing for this long gives up its name to one that asks for it. It
+// has most likely rebooted, and its old connection would linger until the keepalive fails.
+constexpr std::chrono::seconds kMaxSilenceOfNameHolder{2};
 
 absl::Status Aborted(const std::exception& exception) {
   return absl::AbortedError(absl::StrCat("the session failed: ", exception.what()));
@@ -89,10 +95,10 @@ absl::Status SessionDriver::Admit(const PendingCall& pending) {
       call_->outbox()->Discard();
       call_->End(absl::AbortedError("the session was resumed by another call"));
     }
-    Connect(pending.call, /*resumed=*/true);
+    Connect(pending, /*resumed=*/true);
     return absl::OkStatus();
   }
-  if (call_ != nullptr) {
+  if (call_ != nullptr && (!session_->live() || call_->silence() < kMaxSilenceOfNameHolder)) {
     return absl::AlreadyExistsError(
         absl::StrCat("a session named \"", open.name(), "\" is open already"));
   }
@@ -108,16 +114,17 @@ absl::Status SessionDriver::Admit(const PendingCall& pending) {
   session_ = *std::move(session);
   phase_ = Phase::kReading;
   close_requested_ = false;
-  Connect(pending.call, /*resumed=*/false);
+  Connect(pending, /*resumed=*/false);
   return absl::OkStatus();
 }
 
-void SessionDriver::Connect(const std::shared_ptr<IngestCall>& call, bool resumed) {
+void SessionDriver::Connect(const PendingCall& pending, bool resumed) {
   SIGHTLINE_CHECK(session_ != nullptr);
-  call_ = call;
+  call_ = pending.call;
   call_->SetListener([self = shared_from_this()] { self->Wake(); });
   ResetIdleDeadline();
-  session_->Connect(*call_, resumed);
+  if (pending.opening->has_probe()) call_->StartEchoing(pending.opening->probe());
+  session_->Connect(*call_, *pending.opening, resumed);
 }
 
 bool SessionDriver::Work() {
@@ -157,7 +164,10 @@ absl::StatusOr<bool> SessionDriver::TakeRequests() {
   for (size_t requests = 0; requests < kMaxInboxRequests && bytes < kMaxInboxBytes; ++requests) {
     if (phase_ != Phase::kReading || !session_->WantsInput()) return false;
     const std::optional<Request> request = call_->inbox().Pop();
-    if (!request) return false;
+    if (!request) {
+      if (absl::Status refusal = call_->refusal(); !refusal.ok()) return refusal;
+      return false;
+    }
     bytes += request->bytes;
     ResetIdleDeadline();
     if (absl::Status status = session_->Accept(*request); !status.ok()) return status;

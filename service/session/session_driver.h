@@ -2,6 +2,7 @@
 #define SIGHTLINE_SERVICE_SESSION_SESSION_DRIVER_H_
 
 #include <atomic>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -49,7 +50,7 @@ class SessionDriver final : public Strand {
   bool Step() override;
   void HandlePendingCall(const PendingCall& pending);
   absl::Status Admit(const PendingCall& pending);
-  void Connect(const std::shared_ptr<IngestCall>& call, bool resumed);
+  void Connect(const PendingCall& pending, bool resumed);
 
   // Advances the session, and returns whether another step is needed.
   bool Work();

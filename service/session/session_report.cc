@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <atomic>
-#include <bit>
+#include <chrono>
+#include <cstdint>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -35,7 +36,7 @@ SessionReport::SessionReport(const SessionSetup& setup, VehicleLink* link, Backe
 
 absl::Status SessionReport::Open() { return backend_->directory.Open(session_); }
 
-void SessionReport::Connect(const IngestCall& call, bool resumed) {
+void SessionReport::Connect(const IngestCall& call, bool resumed, v1::SessionOpened opened) {
   if (resumed) {
     backend_->metrics.CountResumedSession();
   } else {
@@ -49,6 +50,7 @@ void SessionReport::Connect(const IngestCall& call, bool resumed) {
   backend_->directory.Update(session_);
 
   v1::IngestResponse response;
+  *response.mutable_opened() = std::move(opened);
   response.mutable_opened()->set_epoch(epoch());
   response.mutable_opened()->set_resumed(resumed);
   response.mutable_opened()->set_requests(requests_);
@@ -99,23 +101,29 @@ void SessionReport::CountProcessedScan(const Result& result, Clock::duration wai
   if (session_.mode() == v1::MODE_LIVE) backend_->metrics.ObserveDelays(wait, latency);
 }
 
-void SessionReport::CountDroppedScan(v1::WarningCause cause) {
-  session_.set_scans_dropped(session_.scans_dropped() + 1);
-  backend_->metrics.CountDroppedScan(cause);
+void SessionReport::NoteResultAge(const Measurement& measurement) {
+  const Clock::duration age = Clock::now() - measurement.time;
+  session_.set_result_age_ns(ToWire(age));
+  backend_->metrics.ObserveResultAge(age, age > measurement.stale_after);
+}
+
+void SessionReport::CountDroppedScans(v1::WarningCause cause, uint64_t scans) {
+  session_.set_scans_dropped(session_.scans_dropped() + scans);
+  backend_->metrics.CountDroppedScans(cause, scans);
 }
 
 void SessionReport::DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason) {
-  CountDroppedScan(cause);
+  CountDroppedScans(cause, 1);
   Warn(cause, absl::StrCat("scan ", scan, " was dropped: ", reason));
 }
 
-void SessionReport::Warn(v1::WarningCause cause, absl::string_view message) {
+void SessionReport::Warn(v1::WarningCause cause, absl::string_view message, uint64_t cases) {
   v1::Warning& warning = WarningOf(cause);
-  warning.set_count(warning.count() + 1);
+  warning.set_count(warning.count() + cases);
   warning.set_message(std::string{message});
-  backend_->metrics.CountWarning(cause);
+  backend_->metrics.CountWarnings(cause, cases);
   // Only occurrences 1, 2, 4, 8 and so on are logged, so that a broken sensor cannot flood the log.
-  if (std::has_single_bit(warning.count())) {
+  if (std::bit_width(warning.count()) > std::bit_width(warning.count() - cases)) {
     backend_->log.Warning("warned", {{"session", name()},
                                      {"cause", v1::WarningCause_Name(cause)},
                                      {"count", std::to_string(warning.count())},

@@ -1,7 +1,7 @@
 #ifndef SIGHTLINE_SERVICE_SESSION_SESSION_REPORT_H_
 #define SIGHTLINE_SERVICE_SESSION_SESSION_REPORT_H_
 
-#include <memory>
+#include <cstdint>
 #include <string>
 
 #include "engine/result.h"
@@ -24,7 +24,8 @@ class SessionReport {
 
   // Registers the session in the directory. The methods below may be called only if this succeeded.
   absl::Status Open();
-  void Connect(const IngestCall& call, bool resumed);
+  // `opened` holds what was agreed for this call.
+  void Connect(const IngestCall& call, bool resumed, v1::SessionOpened opened);
   void Interrupt();
   void End(const absl::Status& status);
   void BeginEpoch();
@@ -33,10 +34,11 @@ class SessionReport {
   void CountPackets(int packets);
   void CountPoses(int poses);
   void CountProcessedScan(const Result& result, Clock::duration wait, Clock::duration latency);
+  void NoteResultAge(const Measurement& measurement);
   void DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason);
-  // For a scan whose loss another warning explains.
-  void CountDroppedScan(v1::WarningCause cause);
-  void Warn(v1::WarningCause cause, absl::string_view message);
+  // For scans whose loss another warning explains.
+  void CountDroppedScans(v1::WarningCause cause, uint64_t scans);
+  void Warn(v1::WarningCause cause, absl::string_view message, uint64_t cases = 1);
 
   // Publishes the counters to the directory, and acknowledges the requests so far. A live vehicle
   // does not wait for acknowledgements, so it gets one only for every 64 requests.

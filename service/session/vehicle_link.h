@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_SERVICE_SESSION_VEHICLE_LINK_H_
 #define SIGHTLINE_SERVICE_SESSION_VEHICLE_LINK_H_
 
+#include <cstdint>
 #include <deque>
 #include <memory>
 #include <string>
@@ -40,6 +41,7 @@ class VehicleLink {
 
   // Whether a replay must pause until its vehicle reads or reconnects.
   bool congested() const;
+  size_t kept_bytes() const { return kept_bytes_; }
   bool all_confirmed() const { return !replay_ || confirmed_ == sent_; }
 
  private:

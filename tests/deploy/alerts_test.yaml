@@ -58,6 +58,20 @@ tests:
 
   - interval: 30s
     input_series:
+      - {series: 'sightline_stale_results_total{instance="a"}', values: 0+20x20}
+      - {series: 'sightline_result_age_seconds_count{instance="a"}', values: 0+1000x20}
+      - {series: 'sightline_stale_results_total{instance="b"}', values: 0+5x20}
+      - {series: 'sightline_result_age_seconds_count{instance="b"}', values: 0+1000x20}
+    alert_rule_test:
+      - {alertname: SightlineResultsStale, eval_time: 1m}
+      - alertname: SightlineResultsStale
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: "Over 1 % of the live results of a are stale."}
+
+  - interval: 30s
+    input_series:
       - {series: 'sightline_scans_dropped_total{instance="a", reason="skipped"}', values: 0+20x20}
       - {series: 'sightline_scans_processed_total{instance="a"}', values: 0+1000x20}
       - {series: 'sightline_scans_dropped_total{instance="b", reason="skipped"}', values: 0+5x20}

@@ -32,3 +32,6 @@ sightline_library(sightline_reader_checks
 foreach(reader bin cloud_message mcap pcap pcapng pcd ply pose_file ros1_bag sqlite_bag)
   sightline_fuzzer(${reader} sightline_reader_checks)
 endforeach()
+
+sightline_fuzzer(compression sightline_compression sightline_made_sensors sightline_service
+                 PkgConfig::ZSTD)

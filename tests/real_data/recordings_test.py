@@ -32,6 +32,7 @@ def main():
                               capture_output=True, text=True)
         refusal = REFUSED.get(recording.parent.name)
         passed = refusal in done.stderr if refusal else done.returncode == 0
+        passed = passed and "limits.max_" not in done.stderr  # Nothing was cut back.
         print("passed" if passed else "FAILED", recording.relative_to(data))
         if not passed:
             print(done.stderr)

@@ -74,7 +74,10 @@ EXPRESSWAY_BOUNDS = {"tracks": ["mota >= 0.905"]}
 
 def replay(program, recording, out, *flags):
     """Returns the number of scans that were answered."""
-    subprocess.run([program, "replay", recording, "--out", out, *flags], check=True)
+    done = subprocess.run([program, "replay", recording, "--out", out, *flags],
+                          stderr=subprocess.PIPE, text=True)
+    if done.returncode != 0 or "limits.max_" in done.stderr:
+        sys.exit(f"Failed: {recording} was refused or cut back: {done.stderr}")
     return json.loads((out / "summary.json").read_text())["scans"]
 
 

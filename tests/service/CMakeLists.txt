@@ -1,15 +1,17 @@
 find_package(CURL REQUIRED)
 
 sightline_library(sightline_server_fixture
-  SOURCES relay.cc server_fixture.cc
-  PUBLIC sightline_client sightline_service GTest::gmock
+  SOURCES server_fixture.cc
+  PUBLIC sightline_client sightline_relay sightline_service GTest::gmock
   PRIVATE sightline_net CURL::libcurl)
 
 sightline_test(service_test
-  SOURCES access_test.cc bad_input_test.cc burst_test.cc config_file_test.cc continuity_test.cc
+  SOURCES access_test.cc bad_input_test.cc budgets_test.cc burst_test.cc compression_test.cc
+          config_file_test.cc continuity_test.cc freshness_test.cc
           core_spreader_test.cc feed_test.cc limits_test.cc metrics_test.cc operations_test.cc
           queues_test.cc scan_queue_test.cc sessions_test.cc tiles_test.cc timing_faults_test.cc
-  LIBRARIES sightline_grpc sightline_made_sensors sightline_scratch_folder
+  LIBRARIES sightline_compression sightline_grpc sightline_hostile_inputs sightline_sensors
+            sightline_made_sensors sightline_scratch_folder
             sightline_server_fixture TBB::tbb)
 
 # Apart, so that the others need not build the command line.

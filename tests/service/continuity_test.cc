@@ -4,7 +4,7 @@
 #include <latch>
 #include <thread>
 
-#include "tests/service/relay.h"
+#include "loadtest/network/relay.h"
 #include "tests/service/server_fixture.h"
 
 namespace sightline::test {
@@ -18,7 +18,7 @@ class ContinuityTest : public ServerTest {
  protected:
   // A client behind a new relay.
   client::Client Flaky(const client::ClientOptions& options = {}) {
-    relay = std::make_unique<Relay>(server->address());
+    relay = load::Relay::Start(server->address()).value();
     return client::Client::Create(relay->address(), options).value();
   }
 
@@ -36,7 +36,7 @@ class ContinuityTest : public ServerTest {
     return vehicle.WaitUntil(answered).results.back();
   }
 
-  std::unique_ptr<Relay> relay;
+  std::unique_ptr<load::Relay> relay;
 };
 
 TEST_F(ContinuityTest, AReplayCutAtAnyByteLosesAndDoublesNothing) {

@@ -1,10 +1,8 @@
 // What operators and generic tools see: health, reflection, ports and raw calls.
 
-#include <grpcpp/create_channel.h>
-#include <grpcpp/generic/generic_stub.h>
+#include <string>
 
-#include <future>
-
+#include "tests/service/raw_call.h"
 #include "tests/service/server_fixture.h"
 
 namespace sightline::test {
@@ -15,23 +13,8 @@ using ::testing::HasSubstr;
 
 class OperationsTest : public ServerTest {
  protected:
-  // Calls any method with one encoded request, and returns its one encoded response.
   absl::StatusOr<std::string> Call(const std::string& method, const std::string& request) {
-    grpc::ChannelArguments arguments;
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-    grpc::GenericStub stub(grpc::CreateCustomChannel(
-        server->address(), grpc::InsecureChannelCredentials(), arguments));
-    grpc::ClientContext context;
-    grpc::Slice slice(request);
-    const grpc::ByteBuffer sent(&slice, 1);
-    grpc::ByteBuffer received;
-    const auto done = std::make_shared<std::promise<grpc::Status>>();
-    stub.UnaryCall(&context, method, {}, &sent, &received,
-                   [done](const grpc::Status& status) { done->set_value(status); });
-    grpc::Status status = done->get_future().get();
-    if (status.ok()) status = received.DumpToSingleSlice(&slice);
-    if (status.ok()) return std::string(slice.begin(), slice.end());
-    return absl::Status(static_cast<StatusCode>(status.error_code()), status.error_message());
+    return RawCall(server->address(), method, request);
   }
 };
 

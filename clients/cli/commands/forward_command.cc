@@ -2,6 +2,7 @@
 // to a live session.
 
 #include <chrono>
+#include <cstdint>
 #include <cstdlib>
 #include <iostream>
 #include <memory>
@@ -15,6 +16,7 @@
 #include "clients/cli/command.h"
 #include "clients/cli/connection_flags.h"
 #include "clients/cli/forward/pose_stream.h"
+#include "clients/cli/forward/sensor_watch.h"
 #include "clients/cli/forward/udp_listener.h"
 #include "clients/cli/forward/uplink.h"
 #include "clients/cli/recording_flags.h"
@@ -36,11 +38,15 @@ class ForwardCommand final : public Command {
                    "Send a sensor's UDP packets and the vehicle's poses to a server",
                    "stdbuf -oL localiser | sightline forward --listen 0.0.0.0:2368 --poses -",
                    {{"--listen", &listen_, "HOST:PORT",
-                     "Where the packets arrive; 0.0.0.0 for every interface"},
+                     "Where the packets arrive: an address, 0.0.0.0 for every interface, or a "
+                     "multicast group"},
+                    {"--interface", &interface_, "ADDRESS",
+                     "This computer's address on the network of a multicast group"},
                     {"--server", &server_, "HOST:PORT", "The server to feed"},
                     {"--session", &session_, "NAME", "The session's name"},
                     ProfileArgument(&profile_),
                     EngineOptionArgument(&engine_options_),
+                    CompressionArgument(&compression_),
                     {"--poses", &pose_path_, "FILE",
                      "A file or FIFO of TUM or CSV lines; - for standard input"},
                     PoseTimeOffsetArgument(&pose_time_offset_s_)}};
@@ -56,6 +62,8 @@ class ForwardCommand final : public Command {
     if (!options.ok()) return options.status();
     const absl::StatusOr<TimeNs> pose_time_offset = ToPoseTimeOffset(pose_time_offset_s_);
     if (!pose_time_offset.ok()) return pose_time_offset.status();
+    const absl::StatusOr<v1::Compression> compression = ToCompression(compression_);
+    if (!compression.ok()) return compression.status();
     const absl::StatusOr<client::Client> client = connection_.Connect(server_);
     if (!client.ok()) return client.status();
     if (!pose_path_.empty()) {
@@ -63,12 +71,13 @@ class ForwardCommand final : public Command {
       if (!poses.ok()) return poses.status();
       poses_ = *std::move(poses);
     }
-    absl::StatusOr<UdpListener> listener = UdpListener::Open(listen_);
+    absl::StatusOr<UdpListener> listener = UdpListener::Open(listen_, interface_);
     if (!listener.ok()) return listener.status();
     CatchStopSignal();
     std::cout << "Listening on " << listener->address() << '\n' << std::flush;
 
-    const absl::StatusOr<internal::FoundSensor> sensor = AwaitSensor(*listener, options->sensor);
+    const absl::StatusOr<internal::FoundSensor> sensor =
+        AwaitSensor(*listener, options->sensor, *client);
     if (StopWasRequested()) return absl::OkStatus();
     if (!sensor.ok()) return sensor.status();
     RecordingInfo info = {.name = session_,
@@ -84,35 +93,54 @@ class ForwardCommand final : public Command {
     absl::StatusOr<v1::OpenSession> open = ToOpenSession(info, profile_, engine_options_);
     if (!open.ok()) return open.status();
     open->set_mode(v1::MODE_LIVE);
+    open->set_compression(*compression);
     open->set_pose_time_offset_ns(*pose_time_offset);
 
     Uplink uplink(*client, *open,
-                  absl::StrCat(info.description, " as session ", session_, " to ", server_));
+                  absl::StrCat(info.description, " as session ", session_, " to ", server_),
+                  &notices_);
+    SensorWatch watch(&*sensor, &*listener, &notices_);
     while (!StopWasRequested() && !uplink.HasEnded()) {
-      if (PacketBatch batch = ReceiveBatch(*listener, *sensor); !batch.empty())
+      if (PacketBatch batch = ReceiveBatch(*listener, watch); !batch.empty())
         uplink.Offer(std::move(batch));
       for (const TimedPose& pose : ReadPoses()) uplink.Offer(pose);
+      watch.Check();
     }
-    return Finish(uplink);
+    return Finish(uplink, listener->kernel_drops(), watch.ignored_packets());
   }
 
  private:
   absl::StatusOr<internal::FoundSensor> AwaitSensor(UdpListener& listener,
-                                                    const std::string& choice) {
+                                                    const std::string& choice,
+                                                    const client::Client& client) {
+    constexpr std::chrono::seconds kPatience{2};
     internal::SensorSurvey survey(choice);
+    auto complain_at = std::chrono::steady_clock::now() + kPatience;
     for (internal::Datagram datagram; !StopWasRequested() && !survey.done();) {
       if (listener.Receive(kBatchPeriod.count(), &datagram)) survey.Add(datagram);
       ReadPoses();  // Discarded, so that the program which writes them does not block.
+      if (std::chrono::steady_clock::now() < complain_at) continue;
+      notices_.Warn(
+          "no sensor",
+          absl::StrCat("no LiDAR ", choice.empty() ? "" : "at " + choice + " ", "sends to ",
+                       listener.address(),
+                       " yet. Check the sensor's destination address and port, and the firewall"));
+      // Any answer shows that the server is there, a refusal too.
+      if (const absl::Status status = client.GetSession(session_).status();
+          absl::IsUnavailable(status)) {
+        notices_.Warn("no server", std::string{status.message()});
+      }
+      complain_at = std::chrono::steady_clock::now() + kPatience;
     }
     return survey.Choose();
   }
 
-  static PacketBatch ReceiveBatch(UdpListener& listener, const internal::FoundSensor& sensor) {
+  static PacketBatch ReceiveBatch(UdpListener& listener, SensorWatch& watch) {
     const auto deadline = std::chrono::steady_clock::now() + kBatchPeriod;
     PacketBatch batch;
     internal::Datagram datagram;
     while (batch.size() < kMaxBatchPackets && std::chrono::steady_clock::now() < deadline) {
-      if (listener.Receive(/*timeout_ms=*/1, &datagram) && sensor.Sent(datagram)) {
+      if (listener.Receive(/*timeout_ms=*/1, &datagram) && watch.Accept(datagram)) {
         batch.push_back(std::exchange(datagram.packet, {}));
       }
     }
@@ -132,11 +160,14 @@ class ForwardCommand final : public Command {
     return poses;
   }
 
-  static absl::Status Finish(Uplink& uplink) {
+  static absl::Status Finish(Uplink& uplink, int64_t kernel_drops, int64_t ignored_packets) {
     uplink.Stop();
     const bool ended = uplink.HasEnded(std::chrono::seconds(5));
     std::cout << "Sent " << uplink.sent_packets() << " packets and dropped "
-              << uplink.dropped_packets() << '\n'
+              << uplink.dropped_packets() + kernel_drops + ignored_packets << ": " << kernel_drops
+              << " in the kernel, " << ignored_packets << " from other senders, and "
+              << uplink.dropped_packets() << " for want of a link, which left out "
+              << uplink.left_out_scans() << " scans\n"
               << std::flush;
     // The uplink is blocked in a call to an unresponsive server. Only exiting can end it.
     if (!ended) std::_Exit(std::cout ? EXIT_SUCCESS : EXIT_FAILURE);
@@ -147,12 +178,15 @@ class ForwardCommand final : public Command {
   std::string server_ = "127.0.0.1:50051";
   std::string session_ = "vehicle";
   std::string profile_ = "urban";
+  std::string interface_;
+  std::string compression_;
   std::string pose_path_;
   double pose_time_offset_s_ = 0;
   std::vector<std::string> engine_options_;
   RecordingFlags flags_;
   ConnectionFlags connection_;
   std::optional<PoseStream> poses_;
+  Notices notices_;
 };
 
 }  // namespace

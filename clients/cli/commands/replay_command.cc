@@ -26,6 +26,7 @@ class ReplayCommand final : public Command {
          EngineOptionArgument(&options_.engine_options),
          ThreadsArgument(&options_.threads),
          {"--realtime", &options_.realtime, "", "Keep the recording's pace, in a live session"},
+         CompressionArgument(&options_.compression),
          {"--no-poses", &options_.no_poses, "",
           "Ignore the recording's poses, and estimate them from the scans"},
          PoseTimeOffsetArgument(&options_.pose_time_offset_s)}};

@@ -1,11 +1,13 @@
 #include "clients/cli/forward/udp_listener.h"
 
 #include <arpa/inet.h>
+#include <linux/sock_diag.h>
 #include <netdb.h>
 #include <sys/socket.h>
 
 #include <array>
 #include <cerrno>
+#include <cstdint>
 #include <cstring>
 #include <system_error>
 
@@ -14,7 +16,8 @@
 
 namespace sightline::cli {
 
-absl::StatusOr<UdpListener> UdpListener::Open(const std::string& address) {
+absl::StatusOr<UdpListener> UdpListener::Open(const std::string& address,
+                                              const std::string& interface) {
   const auto failure = [&address](const std::string& cause) {
     return absl::UnavailableError(absl::StrCat("cannot listen on ", address, ": ", cause));
   };
@@ -35,6 +38,13 @@ absl::StatusOr<UdpListener> UdpListener::Open(const std::string& address) {
   freeaddrinfo(found);
   local.sin_port = htons(port);
 
+  const bool is_group = IN_MULTICAST(ntohl(local.sin_addr.s_addr));
+  ip_mreq group = {.imr_multiaddr = local.sin_addr};
+  if (!interface.empty() && !is_group) return failure("--interface is only for a multicast group");
+  if (!interface.empty() && inet_pton(AF_INET, interface.c_str(), &group.imr_interface) != 1) {
+    return failure("--interface must be an IPv4 address of this computer");
+  }
+
   UdpListener listener;
   listener.socket_ = FileDescriptor(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
   const int number = listener.socket_.number();
@@ -43,13 +53,34 @@ absl::StatusOr<UdpListener> UdpListener::Open(const std::string& address) {
   socklen_t size = sizeof(local);
   if (setsockopt(number, SOL_SOCKET, SO_TIMESTAMPNS, &kOn, sizeof(kOn)) != 0 ||
       setsockopt(number, SOL_SOCKET, SO_RCVBUF, &kBufferBytes, sizeof(kBufferBytes)) != 0 ||
+      // Other programs, such as a recorder, may listen to a group too.
+      (is_group && setsockopt(number, SOL_SOCKET, SO_REUSEADDR, &kOn, sizeof(kOn)) != 0) ||
       bind(number, reinterpret_cast<sockaddr*>(&local), size) != 0 ||
       getsockname(number, reinterpret_cast<sockaddr*>(&local), &size) != 0) {
     return failure(std::generic_category().message(errno));
   }
+  if (is_group && setsockopt(number, IPPROTO_IP, IP_ADD_MEMBERSHIP, &group, sizeof(group)) != 0) {
+    return failure(absl::StrCat("cannot join the group: ", std::generic_category().message(errno),
+                                "; give the address of the sensor's interface with --interface"));
+  }
   listener.port_ = ntohs(local.sin_port);
   listener.address_ = absl::StrCat(host, ":", listener.port_);
   return listener;
+}
+
+int64_t UdpListener::kernel_drops() const {
+  std::array<uint32_t, SK_MEMINFO_VARS> figures = {};
+  socklen_t size = sizeof(figures);
+  getsockopt(socket_.number(), SOL_SOCKET, SO_MEMINFO, figures.data(), &size);
+  return figures[SK_MEMINFO_DROPS];
+}
+
+// The kernel doubles what it grants, and uses about half for its own records.
+int64_t UdpListener::buffer_bytes() const {
+  int bytes = 0;
+  socklen_t size = sizeof(bytes);
+  getsockopt(socket_.number(), SOL_SOCKET, SO_RCVBUF, &bytes, &size);
+  return bytes / 2;
 }
 
 bool UdpListener::Receive(int timeout_ms, internal::Datagram* datagram) {

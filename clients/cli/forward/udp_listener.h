@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_CLIENTS_CLI_FORWARD_UDP_LISTENER_H_
 #define SIGHTLINE_CLIENTS_CLI_FORWARD_UDP_LISTENER_H_
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -14,12 +15,19 @@ namespace sightline::cli {
 class UdpListener {
  public:
   // `address` is HOST:PORT, over IPv4. Port 0 takes a free one.
-  static absl::StatusOr<UdpListener> Open(const std::string& address);
+  // If HOST is a multicast group, it is joined on the interface with the address `interface`, or if
+  // that is empty on the one that the routes give.
+  static absl::StatusOr<UdpListener> Open(const std::string& address, const std::string& interface);
 
   const std::string& address() const { return address_; }
 
   // Returns false on a timeout. The arrival time is the kernel's timestamp, on the system clock.
   bool Receive(int timeout_ms, internal::Datagram* datagram);
+
+  // The datagrams that the kernel has dropped so far, mostly because its buffer was full.
+  int64_t kernel_drops() const;
+  // About how much payload that buffer holds.
+  int64_t buffer_bytes() const;
 
  private:
   FileDescriptor socket_;

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <iostream>
+#include <iterator>
 #include <map>
 #include <utility>
+#include <variant>
 
 #include "absl/strings/str_cat.h"
 #include "clients/cli/requests.h"
@@ -16,39 +18,29 @@ using Clock = std::chrono::steady_clock;
 // A second or two of packets and poses.
 constexpr size_t kMaxQueuedRecords = 256;
 constexpr std::chrono::milliseconds kFirstBackoff{100};
-constexpr std::chrono::milliseconds kMaxBackoff{5000};
+constexpr std::chrono::milliseconds kMaxBackoff{500};
 
 int64_t PacketsIn(const Record& record) {
   const auto* batch = std::get_if<PacketBatch>(&record);
   return batch == nullptr ? 0 : std::ssize(*batch);
 }
 
-// Prints the server's warnings, but a fault that lasts only now and then.
-class WarningPrinter {
- public:
-  absl::Status operator()(const v1::IngestResponse& response) {
-    constexpr std::chrono::seconds kQuietPeriod{5};
-    if (!response.has_warning()) return absl::OkStatus();
-    const v1::Warning& warning = response.warning();
-    Clock::time_point& quiet_until = quiet_until_[warning.cause()];
-    if (Clock::now() < quiet_until) return absl::OkStatus();
-    quiet_until = Clock::now() + kQuietPeriod;
-    std::cerr << absl::StrCat(
-        "warning: ", warning.message(),
-        warning.count() > 1 ? absl::StrCat(" (", warning.count(), " cases so far)") : "", "\n");
-    return absl::OkStatus();
-  }
-
- private:
-  std::map<v1::WarningCause, Clock::time_point> quiet_until_;
-};
+void Print(const v1::Warning& warning, Notices* notices) {
+  notices->Warn(
+      v1::WarningCause_Name(warning.cause()),
+      absl::StrCat(warning.message(), warning.count() > 1
+                                          ? absl::StrCat(" (", warning.count(), " cases so far)")
+                                          : ""));
+}
 
 }  // namespace
 
-Uplink::Uplink(client::Client client, v1::OpenSession open, std::string description)
+Uplink::Uplink(client::Client client, v1::OpenSession open, std::string description,
+               Notices* notices)
     : client_(std::move(client)),
       open_(std::move(open)),
       description_(std::move(description)),
+      notices_(notices),
       outcome_(std::async(std::launch::async, &Uplink::Run, this)) {}
 
 void Uplink::Offer(Record record) {
@@ -79,6 +71,11 @@ int64_t Uplink::dropped_packets() const {
   return offered_packets_ - sent_packets_;
 }
 
+int64_t Uplink::left_out_scans() const {
+  const MutexLock lock(&mutex_);
+  return left_out_scans_;
+}
+
 absl::Status Uplink::Run() {
   for (std::chrono::milliseconds backoff = kFirstBackoff;;
        backoff = std::min(2 * backoff, kMaxBackoff)) {
@@ -89,8 +86,8 @@ absl::Status Uplink::Run() {
       return status;
     }
     if (Clock::now() - start > kMaxBackoff) backoff = kFirstBackoff;
-    std::cerr << absl::StrCat("warning: ", status.message(), "; trying again in ", backoff.count(),
-                              " ms\n");
+    notices_->Warn(absl::StatusCodeToString(status.code()),
+                   absl::StrCat(status.message(), "; trying again"));
     const Clock::time_point retry_time = Clock::now() + backoff;
     const MutexLock lock(&mutex_);
     while (!stopped_) {
@@ -102,18 +99,44 @@ absl::Status Uplink::Run() {
 }
 
 absl::Status Uplink::RunSession() {
-  const auto session = client_.OpenSession(open_, WarningPrinter());
+  const auto session = client_.OpenSession(open_, [this](const v1::IngestResponse& response) {
+    if (response.has_warning()) Print(response.warning(), notices_);
+    return absl::OkStatus();
+  });
   if (!session.ok()) return session.status();
   std::cerr << absl::StrCat("Forwarding ", description_, "\n");
 
+  session_losses_ = {};
+  absl::Status status = SendAll(**session);
+  CountLosses(**session);
+  return status;
+}
+
+absl::Status Uplink::SendAll(client::VehicleSession& session) {
   while (const std::optional<Record> record = Take()) {
     v1::IngestRequest request;
     ToRequest(*record, &request);
-    if (absl::Status status = (*session)->Send(std::move(request)); !status.ok()) return status;
+    if (absl::Status status = session.Send(std::move(request)); !status.ok()) return status;
+    CountLosses(session);
     const MutexLock lock(&mutex_);
-    if ((*session)->connected()) sent_packets_ += PacketsIn(*record);
+    sent_packets_ += PacketsIn(*record);
   }
-  return (*session)->Finish();
+  return session.Finish();
+}
+
+void Uplink::CountLosses(const client::VehicleSession& session) {
+  const client::VehicleSession::Losses before = std::exchange(session_losses_, session.losses());
+  const int64_t scans = session_losses_.scans - before.scans;
+  {
+    const MutexLock lock(&mutex_);
+    sent_packets_ -= static_cast<int64_t>(session_losses_.packets - before.packets);
+    left_out_scans_ += scans;
+  }
+  if (scans == 0) return;
+  notices_->Warn(
+      "left out",
+      absl::StrCat("the link to the server is too slow or down, so whole scans are left out (",
+                   left_out_scans(), " so far)"));
 }
 
 std::optional<Record> Uplink::Take() {

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "clients/cli/forward/notices.h"
 #include "clients/cpp/client.h"
 #include "clients/recordings/recording.h"
 #include "engine/core/mutex.h"
@@ -21,7 +22,7 @@ namespace sightline::cli {
 class Uplink {
  public:
   // `description` names the source and the server, for the progress message.
-  Uplink(client::Client client, v1::OpenSession open, std::string description);
+  Uplink(client::Client client, v1::OpenSession open, std::string description, Notices* notices);
 
   // Queues a record without blocking. If the queue is full, the oldest record is dropped.
   void Offer(Record record);
@@ -36,17 +37,23 @@ class Uplink {
 
   int64_t sent_packets() const;
   int64_t dropped_packets() const;
+  // Among those packets.
+  int64_t left_out_scans() const;
 
  private:
   absl::Status Run();
   // Runs one session until it fails or Stop is called.
   absl::Status RunSession();
+  absl::Status SendAll(client::VehicleSession& session);
+  void CountLosses(const client::VehicleSession& session);
   // Waits for the next record. Returns nullopt once Stop was called and the queue is empty.
   std::optional<Record> Take();
 
   const client::Client client_;
   const v1::OpenSession open_;
   const std::string description_;
+  Notices* const notices_;
+  client::VehicleSession::Losses session_losses_;  // Already counted, of the present session.
 
   mutable Mutex mutex_;
   CondVar changed_;
@@ -54,6 +61,7 @@ class Uplink {
   bool stopped_ ABSL_GUARDED_BY(mutex_) = false;
   int64_t offered_packets_ ABSL_GUARDED_BY(mutex_) = 0;
   int64_t sent_packets_ ABSL_GUARDED_BY(mutex_) = 0;
+  int64_t left_out_scans_ ABSL_GUARDED_BY(mutex_) = 0;
 
   std::future<absl::Status> outcome_;  // Last, since its thread uses the rest.
 };

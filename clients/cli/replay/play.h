@@ -23,6 +23,7 @@ struct PlayOptions {
 
   std::string session;  // Empty for the recording's name.
   std::string profile = "urban";
+  std::string compression;                    // Empty for the client library's default.
   bool realtime = false;                      // Keeps the recording's pace, in a live session.
   std::string out;                            // The directory for result files; empty for none.
   std::vector<std::filesystem::path> inputs;  // Files and folders that `out` must not replace.

@@ -1,8 +1,13 @@
 #include "clients/cli/replay/playback.h"
 
+#include <chrono>
+#include <cstdint>
 #include <iostream>
 #include <map>
+#include <memory>
 #include <thread>
+#include <utility>
+#include <variant>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
@@ -48,6 +53,10 @@ class Playback {
     absl::Status status = SendAll(**session);
     status.Update((*session)->Finish());
     progress_.Clear();
+    if (const uint64_t scans = (*session)->losses().scans; scans > 0) {
+      std::cerr << "warning: " << scans
+                << " scans were left out, because the link was too slow or down\n";
+    }
     if (options_.repeat) return status;
     if (summary_.scans() > 0) status.Update(FinishAndSummarise());
     status.Update(Verdict());
@@ -66,6 +75,9 @@ class Playback {
     const absl::StatusOr<TimeNs> pose_time_offset = ToPoseTimeOffset(options_.pose_time_offset_s);
     if (!pose_time_offset.ok()) return pose_time_offset.status();
     open.set_pose_time_offset_ns(*pose_time_offset);
+    const absl::StatusOr<v1::Compression> compression = ToCompression(options_.compression);
+    if (!compression.ok()) return compression.status();
+    open.set_compression(*compression);
     open.set_mode(options_.realtime ? v1::MODE_LIVE : v1::MODE_REPLAY);
     for (const v1::Topic topic :
          {v1::TOPIC_OBJECTS, v1::TOPIC_CORRIDORS, v1::TOPIC_TILES, v1::TOPIC_FIGURES}) {

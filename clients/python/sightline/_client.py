@@ -20,7 +20,8 @@ class Client:
 
     def __init__(self, address: str = "127.0.0.1:50051", *, tls: Tls | None = None,
                  token: str | None = None, allow_insecure: bool = False,
-                 reconnect_timeout_s: float = 60, wait: bool = False) -> None:
+                 reconnect_timeout_s: float = 60, wait: bool = False,
+                 keepalive_s: float = 1.3) -> None:
         """
         Args:
             address: HOST:PORT.
@@ -30,10 +31,14 @@ class Client:
             reconnect_timeout_s: How long an outage may last before a stream fails. 0: no retry.
             wait: Also retry a stream's first connection, so that a wrong address no longer fails
                 at once.
+            keepalive_s: A quiet connection is pinged this often, and dropped if an answer takes as
+                long again.
         """
         if not reconnect_timeout_s >= 0:
             raise ValueError(f"reconnect_timeout_s must be 0 or more, not {reconnect_timeout_s}")
-        self._connection = Connection(address, tls, token, allow_insecure)
+        if not 1 <= keepalive_s <= 3600:
+            raise ValueError(f"keepalive_s must be from 1 to 3600, not {keepalive_s}")
+        self._connection = Connection(address, tls, token, allow_insecure, keepalive_s)
         self._reconnect_timeout_s = reconnect_timeout_s
         self._wait = wait
 
@@ -42,8 +47,9 @@ class Client:
                      on_warning: Callable[[v1.Warning], object] = _log_warning) -> VehicleSession:
         """Waits until the server has accepted the session, and raises RpcError if it refuses.
 
-        The client fills in the fields for resuming, and one default sensor if there is none. The
-        handlers run in order on a thread of the session's own. If one raises, the session fails.
+        The client fills in the fields for resuming, one default sensor if there is none, and for a
+        live session lossless compression. The handlers run in order on a thread of the session's
+        own. If one raises, the session fails.
         """
         return VehicleSession(
             Uplink(self._connection, self._make_reconnector(), opening, on_result, on_warning))

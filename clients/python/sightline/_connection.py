@@ -20,12 +20,14 @@ _QUERY_TIMEOUT_S = 10
 # A longer name would overflow the header before the server could name its limit.
 _MAX_ROUTED_NAME_BYTES = 256
 _CHANNEL_OPTIONS: dict[str, int | str] = {
-    "grpc.keepalive_time_ms": 10_000,
-    "grpc.keepalive_timeout_ms": 10_000,
+    # Pings that are not answered would time out also behind a long upload. With this off there are
+    # none but the keepalive's, which go out only when the server has been silent.
+    "grpc.http2.bdp_probe": 0,
+    "grpc.http2.lookahead_bytes": 4 << 20,
     "grpc.http2.max_pings_without_data": 0,
     # By default gRPC waits up to two minutes between connection attempts, whatever our backoff.
     "grpc.initial_reconnect_backoff_ms": 100,
-    "grpc.max_reconnect_backoff_ms": 1000,
+    "grpc.max_reconnect_backoff_ms": 200,
     # Each client has its own socket, and so its own flow control.
     "grpc.use_local_subchannel_pool": 1,
     # A web proxy from the environment would otherwise get even the calls to this computer.
@@ -67,8 +69,14 @@ def _is_loopback(address: str) -> bool:
         return False
 
 
-def _open_channel(address: str, tls: Tls | None) -> Any:
-    options = list(_CHANNEL_OPTIONS.items())
+def _open_channel(address: str, tls: Tls | None, keepalive_s: float) -> Any:
+    keepalive_ms = round(1000 * keepalive_s)
+    options = [*_CHANNEL_OPTIONS.items(),
+               ("grpc.keepalive_time_ms", keepalive_ms),
+               ("grpc.keepalive_timeout_ms", keepalive_ms),
+               ("grpc.http2.ping_timeout_ms", keepalive_ms),  # What newer releases go by.
+               # Despite its name, this is how long an attempt to connect may take.
+               ("grpc.min_reconnect_backoff_ms", 2 * keepalive_ms)]
     if tls is None:
         return grpc.insecure_channel(address, options)
     if (tls.cert_file is None) != (tls.key_file is None):
@@ -85,7 +93,7 @@ class Connection:
     """Starts calls, each with the token and the session's name in its headers."""
 
     def __init__(self, address: str, tls: Tls | None, token: str | None,
-                 allow_insecure: bool) -> None:
+                 allow_insecure: bool, keepalive_s: float) -> None:
         self._headers = []
         if token is not None:
             # gRPC's own complaint would quote the secret.
@@ -96,11 +104,15 @@ class Connection:
                                  "give tls, or allow_insecure")
             self._headers.append(("authorization", f"Bearer {token.strip()}"))
         self._address = address
-        self._channel = _open_channel(address, tls)
+        self._channel = _open_channel(address, tls, keepalive_s)
         self.closed = False
 
     def ingest(self, session: str, encoded_requests: Iterator[bytes]) -> Call:
         return self._start("stream_stream", "Ingest", encoded_requests, v1.IngestResponse, session)
+
+    def follow(self, session: str, encoded_requests: Iterator[bytes]) -> Call:
+        return self._start("stream_stream", "Follow", encoded_requests, v1.SubscribeResponse,
+                           session)
 
     def subscribe(self, request: v1.SubscribeRequest) -> Call:
         return self._start("unary_stream", "Subscribe", request.SerializeToString(),
@@ -117,9 +129,13 @@ class Connection:
 
     def explain(self, error: Any) -> RpcError:
         """Turns gRPC's error into ours."""
-        code = error.code().name
+        code, details = error.code().name, error.details() or ""
+        if code == "UNIMPLEMENTED" and "status: 404" in details:
+            code, details = "UNAVAILABLE", "a proxy has no route to a server (HTTP 404)"
+        elif code == "CANCELLED" and not self.closed:
+            code, details = "UNAVAILABLE", "the connection broke off"
         where = f"{self._address}: " if code == "UNAVAILABLE" else ""
-        return RpcError(code, f"{where}{error.details()}")
+        return RpcError(code, f"{where}{details}")
 
     def close(self) -> None:
         self.closed = True

@@ -14,6 +14,8 @@ from sightline._errors import RpcError
 
 _FIRST_PAUSE_S = 0.1
 _LONGEST_PAUSE_S = 1.0
+# The pause is this share of the outage so far, so a short outage is not made much longer.
+_PAUSE_PER_OUTAGE = 0.04
 # What a broken transport or a proxy gives. The server's own failures have other codes.
 _TRANSIENT_CODES = frozenset({"UNAVAILABLE", "CANCELLED", "UNKNOWN", "INTERNAL"})
 
@@ -21,7 +23,7 @@ _log = logging.getLogger("sightline")
 
 
 class Reconnector:
-    """Retries the call of one session or subscription, with exponential backoff and jitter."""
+    """Retries the call of one session or subscription, with backoff and jitter."""
 
     def __init__(self, connection: Connection, timeout_s: float, retry_first: bool) -> None:
         self._connection = connection
@@ -36,7 +38,7 @@ class Reconnector:
 
         Ends when cancelled. Raises RpcError on a refusal, and when an outage outlasts the timeout.
         """
-        pause_s, deadline_s = _FIRST_PAUSE_S, time.monotonic() + self._timeout_s
+        lost_at_s, is_first_failure = time.monotonic(), True
         while True:
             answered = False
             self._call = start_call()
@@ -55,18 +57,20 @@ class Reconnector:
                 return
             if answered:
                 self._was_answered = True
-                pause_s, deadline_s = _FIRST_PAUSE_S, time.monotonic() + self._timeout_s
+                lost_at_s, is_first_failure = time.monotonic(), True
             yield None
             if self._cancelled.is_set():
                 return
-            if not self._is_worth_retrying(error, answered) or time.monotonic() >= deadline_s:
+            outage_s = time.monotonic() - lost_at_s
+            if not self._is_worth_retrying(error, answered) or outage_s >= self._timeout_s:
                 raise error
-            if pause_s == _FIRST_PAUSE_S:
+            if is_first_failure:
                 _log.warning("reconnecting after %s", error)
+            pause_s = min(max(_PAUSE_PER_OUTAGE * outage_s, _FIRST_PAUSE_S), _LONGEST_PAUSE_S)
             # The jitter keeps the vehicles of a fleet from all reconnecting at once.
             if self._cancelled.wait(pause_s * random.uniform(0.5, 1)):
                 return
-            pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
+            is_first_failure = False
 
     def cancel(self) -> None:
         """Any thread may call it at any time."""

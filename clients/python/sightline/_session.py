@@ -22,8 +22,9 @@ def _checked_ns(time_ns: int) -> int:
 class VehicleSession:
     """An open session, from Client.open_session. Thread-safe.
 
-    In a replay, sending blocks while 32 MiB are unacknowledged. A live session never blocks, and
-    drops data instead. Once the session has failed, sending and closing raise the reason.
+    In a replay, sending blocks while 32 MiB are unacknowledged. A live session never blocks. If its
+    link is too slow or down, it leaves out whole scans, but no pose or path. Once the session has
+    failed, sending and closing raise the reason.
     """
 
     def __init__(self, uplink: Uplink) -> None:
@@ -33,6 +34,11 @@ class VehicleSession:
     def dropped_requests(self) -> int:
         """How many a live session dropped unsent, because its link was down or too slow."""
         return self._uplink.dropped_requests
+
+    @property
+    def dropped_scans(self) -> int:
+        """The scans that those requests held."""
+        return self._uplink.dropped_scans
 
     def send_cloud(self, points: npt.ArrayLike, end_time_ns: int, *,
                    start_time_ns: int | None = None, rings: npt.ArrayLike | None = None,

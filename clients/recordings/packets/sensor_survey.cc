@@ -18,17 +18,17 @@ bool IsLidarPacket(const std::string& payload) {
       .has_value();
 }
 
-std::string AddressOf(const UdpFlow& flow) {
-  const uint32_t address = flow.source_address;
-  return absl::StrFormat("%d.%d.%d.%d", address >> 24, address >> 16 & 0xFF, address >> 8 & 0xFF,
-                         address & 0xFF);
-}
-
 std::string NameOf(const UdpFlow& flow) {
   return absl::StrCat(AddressOf(flow), ":", flow.destination_port);
 }
 
 }  // namespace
+
+std::string AddressOf(const UdpFlow& flow) {
+  const uint32_t address = flow.source_address;
+  return absl::StrFormat("%d.%d.%d.%d", address >> 24, address >> 16 & 0xFF, address >> 8 & 0xFF,
+                         address & 0xFF);
+}
 
 void PacketSample::Add(const std::string& payload) {
   constexpr size_t kMaxPayloads = 16;

@@ -31,6 +31,9 @@ class PacketSample {
   std::string unsupported_;
 };
 
+// The sender's IPv4 address, with dots.
+std::string AddressOf(const UdpFlow& flow);
+
 struct FoundSensor {
   bool Sent(const Datagram& datagram) const {
     return datagram.flow == flow && sample.IsData(datagram.packet.payload);

@@ -6,21 +6,32 @@
 #include <optional>
 #include <span>
 #include <tuple>
+#include <utility>
 
 namespace sightline {
 
 std::span<const Pairing> Assignment::Solve(const TrackingRules& rules, const SensorFrame& frame,
                                            const Clusters& clusters,
                                            std::span<const TrackEntry> tracks,
-                                           std::span<const Hypothesis> hypotheses) {
+                                           std::span<const Hypothesis> hypotheses,
+                                           int64_t max_pairs) {
   constexpr double kOwnBoxGateFactor = 4;
   candidates_.clear();
+  int64_t pairs = 0;
+  if (std::ssize(tracks) * std::ssize(hypotheses) > max_pairs) {
+    for (const TrackEntry& entry : tracks) {
+      FindNear(entry.track, hypotheses, max_pairs);
+      pairs += std::ssize(near_);
+    }
+  }
+  cut_back_ = pairs > max_pairs;
+  const int64_t most = cut_back_ ? std::max<int64_t>(max_pairs / std::ssize(tracks), 1) : max_pairs;
   for (int entry = 0; entry < tracks.size(); ++entry) {
     const Track& track = tracks[entry].track;
     const bool confirmed = track.life().confirmed();
-    for (int index = 0; index < hypotheses.size(); ++index) {
+    FindNear(track, hypotheses, most);
+    for (const int index : near_) {
       const Hypothesis& hypothesis = hypotheses[index];
-      if (!track.IsNear(hypothesis)) continue;
       const bool own = hypothesis.claimed_by == track.id();
       if (!own && !hypothesis.trackable) continue;
       Track::Match match = track.Compare(rules.method, hypothesis);
@@ -36,6 +47,21 @@ std::span<const Pairing> Assignment::Solve(const TrackingRules& rules, const Sen
   }
   TakeCheapest(std::ssize(tracks), std::ssize(hypotheses));
   return pairings_;
+}
+
+void Assignment::FindNear(const Track& track, std::span<const Hypothesis> hypotheses,
+                          int64_t most) {
+  near_.clear();
+  for (int index = 0; index < hypotheses.size(); ++index) {
+    if (track.IsNear(hypotheses[index])) near_.push_back(index);
+  }
+  if (std::ssize(near_) <= most) return;
+  const Vec2 centre = track.BoxAt(track.time()).centre;
+  std::ranges::nth_element(near_, near_.begin() + most, {}, [&](int index) {
+    const Vec2 offset = hypotheses[index].middle - centre;
+    return std::pair(Dot(offset, offset), index);
+  });
+  near_.resize(most);
 }
 
 bool Assignment::IsStillThere(const SensorFrame& frame, const Clusters& clusters,

@@ -24,10 +24,12 @@ struct Pairing {
 // tentative ones.
 class Assignment {
  public:
-  // Each track and each hypothesis is in at most one pairing. Valid until the next call.
+  // Each track and each hypothesis is in at most one pairing. Valid until the next call. If more
+  // than `max_pairs` are near each other, each track considers only its nearest hypotheses.
   std::span<const Pairing> Solve(const TrackingRules& rules, const SensorFrame& frame,
                                  const Clusters& clusters, std::span<const TrackEntry> tracks,
-                                 std::span<const Hypothesis> hypotheses);
+                                 std::span<const Hypothesis> hypotheses, int64_t max_pairs);
+  bool cut_back() const { return cut_back_; }
 
  private:
   struct Candidate {
@@ -35,11 +37,15 @@ class Assignment {
     Pairing pairing;
   };
 
+  // Fills near_ with the hypotheses near the track: at most `most`, and then the nearest.
+  void FindNear(const Track& track, std::span<const Hypothesis> hypotheses, int64_t most);
   // Whether something other than the hypothesis still stands where the track was last seen.
   bool IsStillThere(const SensorFrame& frame, const Clusters& clusters, const TrackEntry& entry,
                     const Hypothesis& hypothesis);
   void TakeCheapest(int tracks, int hypotheses);
 
+  bool cut_back_ = false;
+  std::vector<int> near_;
   std::vector<Candidate> candidates_;
   std::vector<Pairing> pairings_;
   std::vector<uint8_t> track_taken_;

@@ -1,6 +1,8 @@
 #include "engine/movable/association/association.h"
 
+#include <algorithm>
 #include <cstdint>
+#include <iterator>
 #include <span>
 #include <vector>
 
@@ -34,7 +36,23 @@ const LabelledClusters& Association::SelectCandidates(const ClusterEvidence& evi
   SIGHTLINE_CHECK(evidence.motions.size() == evidence.claimed.clusters.size());
   candidates_->Select(evidence, &roadside_, &labelled_, area);
   SIGHTLINE_CHECK(labelled_.labels.size() == labelled_.clusters.size());
+  KeepNearestCandidates(evidence.frame);
   return labelled_;
+}
+
+void Association::KeepNearestCandidates(const SensorFrame& frame) {
+  candidates_by_range_.clear();
+  for (int cluster = 0; cluster < labelled_.clusters.size(); ++cluster) {
+    const std::span<const int32_t> members = labelled_.clusters.MembersOf(cluster);
+    if (labelled_.labels[cluster].stationary() || members.empty()) continue;
+    candidates_by_range_.emplace_back(frame.volumes[members.front()].range_m, cluster);
+  }
+  too_many_candidates_ = std::ssize(candidates_by_range_) > budget_.tracked_clusters;
+  if (!too_many_candidates_) return;
+  const auto kept_end = candidates_by_range_.begin() + budget_.tracked_clusters;
+  std::nth_element(candidates_by_range_.begin(), kept_end, candidates_by_range_.end());
+  for (const auto& [range_m, cluster] : std::span(kept_end, candidates_by_range_.end()))
+    labelled_.labels[cluster] = {};
 }
 
 }  // namespace sightline

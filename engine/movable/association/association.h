@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/core/frame/labelled_clusters.h"
+#include "engine/core/frame/work_budget.h"
 #include "engine/movable/association/assignment.h"
 #include "engine/movable/association/cabin_joiner.h"
 #include "engine/movable/association/candidate_stage.h"
@@ -26,6 +27,11 @@ class Association {
 
   explicit Association(std::unique_ptr<CandidateStage> candidates)
       : candidates_(std::move(candidates)) {}
+
+  const WorkBudget& budget() const { return budget_; }
+  void set_budget(const WorkBudget& budget) { budget_ = budget; }
+  // Whether steps 3 or 4 last had to leave something out.
+  bool cut_back() const { return too_many_candidates_ || assignment_.cut_back(); }
 
   const State& state() const { return roadside_; }
   void Restore(State state) { roadside_ = std::move(state); }
@@ -47,7 +53,7 @@ class Association {
   std::span<const Pairing> Assign(const TrackingRules& rules, const SensorFrame& frame,
                                   const Clusters& clusters, std::span<const TrackEntry> tracks,
                                   std::span<const Hypothesis> hypotheses) {
-    return assignment_.Solve(rules, frame, clusters, tracks, hypotheses);
+    return assignment_.Solve(rules, frame, clusters, tracks, hypotheses, budget_.track_pairs());
   }
 
   // 5. After their update, tracks on parts of one vehicle are merged.
@@ -57,6 +63,10 @@ class Association {
   }
 
  private:
+  // Labels the farthest candidates as stationary until the budget holds.
+  void KeepNearestCandidates(const SensorFrame& frame);
+
+  WorkBudget budget_;
   RoadsideHistory roadside_;
 
   TrackClaims claims_;
@@ -68,6 +78,8 @@ class Association {
   std::vector<int32_t> cluster_of_volume_;
   ClaimedClusters claimed_;
   LabelledClusters labelled_;
+  std::vector<std::pair<float, int>> candidates_by_range_;
+  bool too_many_candidates_ = false;
 };
 
 }  // namespace sightline

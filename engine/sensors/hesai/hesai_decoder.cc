@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "absl/strings/str_format.h"
@@ -39,7 +40,19 @@ class HesaiDecoder final : public PacketDecoder {
   HesaiDecoder(const HesaiModel& model, std::span<const Laser> lasers)
       : model_(model),
         beams_(BeamBank::FromLasers(lasers, model.range_unit_m)),
-        layout_(LayoutOf(lasers)) {}
+        layout_(LayoutOf(lasers)) {
+    layout_.packets = {.sizes = {model.bytes, model.other_bytes},
+                       .signature = std::string(model.start.begin(), model.start.end()),
+                       .first_block_at = model.first_azimuth_at - model.block_marker_bytes,
+                       .blocks = model.blocks,
+                       .block_bytes = model.AzimuthAt(1) - model.AzimuthAt(0),
+                       .azimuth_at = model.block_marker_bytes,
+                       .first_unit_at = model.block_marker_bytes + 2,
+                       .units = model.channels,
+                       .unit_bytes = model.unit_bytes,
+                       .lasers = model.channels,
+                       .range_unit_m = model.range_unit_m};
+  }
 
   SensorLayout layout() const override { return layout_; }
 

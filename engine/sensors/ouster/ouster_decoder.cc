@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <span>
 #include <utility>
 #include <vector>
@@ -53,6 +54,8 @@ class OusterDecoder final : public PacketDecoder {
   SensorLayout layout() const override {
     SensorLayout layout = LayoutOf(metadata_.lasers);
     layout.max_beam_lag_turns += column_turns_;
+    layout.max_beam_lead_turns += column_turns_;
+    layout.packets = LayoutOfPackets();
     layout.zero_turns = HeadTurns(0);
     layout.firings_per_turn = metadata_.columns_per_turn;
     return layout;
@@ -79,6 +82,29 @@ class OusterDecoder final : public PacketDecoder {
   }
 
  private:
+  int PacketBytes() const {
+    return 2 * header_bytes_ + metadata_.columns_per_packet * column_bytes_;
+  }
+  PacketLayout LayoutOfPackets() const {
+    const int beams = std::ssize(beams_);
+    PacketLayout layout = {.sizes = {PacketBytes()},
+                           .first_block_at = static_cast<int>(header_bytes_),
+                           .blocks = metadata_.columns_per_packet,
+                           .block_bytes = static_cast<int>(column_bytes_),
+                           .azimuth_at = 8,
+                           .azimuth_per_turn = metadata_.columns_per_turn,
+                           .first_unit_at = static_cast<int>(first_pixel_at_),
+                           .units = beams,
+                           .unit_bytes = profile_.pixel_bytes,
+                           .lasers = beams,
+                           .returns = {},
+                           .range_unit_m = profile_.range_unit_m};
+    for (const OusterProfile::Return& echo : std::span(profile_.returns).first(profile_.slices)) {
+      layout.returns.push_back(
+          {echo.range_at, profile_.range_mask, echo.reflectivity_at, profile_.is_legacy ? 2 : 1});
+    }
+    return layout;
+  }
   double HeadTurns(int id) const {
     return id * column_turns_ - metadata_.lidar_yaw_rad / (2 * kPi);
   }
@@ -92,7 +118,7 @@ class OusterDecoder final : public PacketDecoder {
 
   // Two packet profiles can have the same size, so the measurement ids are checked too.
   absl::Status Check(Bytes payload) const {
-    const size_t bytes = 2 * header_bytes_ + metadata_.columns_per_packet * column_bytes_;
+    const size_t bytes = PacketBytes();
     if (payload.size() != bytes) {
       constexpr int kImuPacketBytes = 48;
       return absl::InvalidArgumentError(absl::StrFormat(

@@ -1,7 +1,12 @@
 #include "engine/sensors/velodyne/hdl64e_decoder.h"
 
 #include <array>
+#include <cmath>
+#include <cstdint>
 #include <cstdlib>
+#include <optional>
+#include <span>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "engine/sensors/beam_bank.h"
@@ -56,6 +61,7 @@ class Hdl64eDecoder final : public PacketDecoder {
       : beams_(BeamBank::FromLasers(calibration.lasers, calibration.range_unit_m)),
         layout_(LayoutOf(calibration.lasers)) {
     layout_.reports_reflectivity = false;
+    layout_.packets = VelodynePacket::Layout(layout_.rings, calibration.range_unit_m);
   }
 
   SensorLayout layout() const override { return layout_; }

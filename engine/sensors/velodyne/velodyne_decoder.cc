@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "engine/core/geometry.h"
@@ -29,7 +32,9 @@ class VelodyneDecoder final : public PacketDecoder {
         beams_(BeamBank::FromLasers(lasers, model.range_unit_m)),
         layout_(LayoutOf(lasers)),
         is_near_nominal_(IsNearNominal(model, lasers)),
-        cycle_ns_(model.cycle_ns) {}
+        cycle_ns_(model.cycle_ns) {
+    layout_.packets = VelodynePacket::Layout(model.lasers(), model.range_unit_m);
+  }
 
   SensorLayout layout() const override { return layout_; }
   bool CalibrationSuits(std::span<const uint8_t> /*payload*/) const override {

@@ -1,12 +1,15 @@
 #ifndef SIGHTLINE_ENGINE_SENSORS_VELODYNE_VELODYNE_PACKET_H_
 #define SIGHTLINE_ENGINE_SENSORS_VELODYNE_VELODYNE_PACKET_H_
 
+#include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "absl/status/statusor.h"
 #include "engine/core/time.h"
 #include "engine/sensors/beam_bank.h"
+#include "engine/sensors/stream/packet_layout.h"
 
 namespace sightline::internal {
 
@@ -19,6 +22,20 @@ class VelodynePacket {
   static constexpr int kBlockBytes = 4 + 3 * kSlots;
   static constexpr int kTailOffset = kBlocks * kBlockBytes;
   static constexpr int kBytes = kTailOffset + 6;
+
+  static PacketLayout Layout(int lasers, double range_unit_m) {
+    return {.sizes = {kBytes},
+            .signature = "\xFF",
+            .blocks = kBlocks,
+            .block_bytes = kBlockBytes,
+            .azimuth_at = 2,
+            .bank_at = lasers > kSlots ? std::optional(1) : std::nullopt,
+            .first_unit_at = 4,
+            .units = kSlots,
+            .unit_bytes = 3,
+            .lasers = std::min(lasers, kSlots),
+            .range_unit_m = range_unit_m};
+  }
 
   // Checks the size, and each block's marker and azimuth. `payload` must outlive the view.
   static absl::StatusOr<VelodynePacket> View(std::span<const uint8_t> payload, int banks);

@@ -19,15 +19,18 @@ void CorridorExtractor::Extract(const BlockGrid& grid, const Pose& world_from_ve
                             Direction(Heading(world_from_vehicle))};
   driven_.Advance(vehicle.position, Heading(world_from_vehicle));
   corridors->resize(std::max<size_t>(paths_.size(), 1));
+  const WorkBudget share = {.corridor_samples =
+                                budget_.corridor_samples / static_cast<int>(corridors->size())};
+  cut_back_ = false;
   if (paths_.empty()) {
     corridors->front().path_id.clear();
     const std::span<const Vec2> course =
         course_->Estimate(grid, vehicle, driven_.curvature, length_m_);
-    interval_map_.Extract(grid, course, vehicle, &corridors->front());
+    cut_back_ = !interval_map_.Extract(grid, course, vehicle, share, &corridors->front());
   }
   for (int i = 0; i < paths_.size(); ++i) {
     (*corridors)[i].path_id = paths_[i].id;
-    interval_map_.Extract(grid, paths_[i].points, vehicle, &(*corridors)[i]);
+    cut_back_ |= !interval_map_.Extract(grid, paths_[i].points, vehicle, share, &(*corridors)[i]);
   }
 }
 

@@ -17,8 +17,9 @@ namespace sightline {
 class CorridorExtractor {
  public:
   CorridorExtractor(const CorridorOptions& options, const VehicleShape& vehicle, double cell_size_m,
-                    std::unique_ptr<CourseEstimator> course)
+                    std::unique_ptr<CourseEstimator> course, const WorkBudget& budget = {})
       : length_m_(options.length_m),
+        budget_(budget),
         course_(std::move(course)),
         interval_map_(options, vehicle, cell_size_m) {}
 
@@ -31,9 +32,13 @@ class CorridorExtractor {
 
   void Extract(const BlockGrid& grid, const Pose& world_from_vehicle,
                std::vector<Corridor>* corridors);
+  // Whether the last corridors ended early. Each has an equal share of the budget.
+  bool cut_back() const { return cut_back_; }
 
  private:
   double length_m_;
+  WorkBudget budget_;
+  bool cut_back_ = false;
   std::vector<Path> paths_;
   DrivenArc driven_;
   std::unique_ptr<CourseEstimator> course_;

@@ -21,6 +21,9 @@ class CrossSection {
  public:
   CrossSection(const CorridorOptions& options, const VehicleShape& vehicle, double cell_size_m);
 
+  // The readings of the grid that one Read takes.
+  int samples() const { return lines_ * (2 * centre_ + 1 + 2 * (2 * vehicle_reach_ + 1)); }
+
   void Read(const BlockGrid& grid, const PathWalker& path, double station_m, RoadElement* element);
 
   // The highest obstacle within an interval of the element last read.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <iterator>
 
 namespace sightline {
 namespace {
@@ -50,21 +52,29 @@ IntervalMap::IntervalMap(const CorridorOptions& options, const VehicleShape& veh
                          double cell_size_m)
     : options_(options), vehicle_(vehicle), section_(options, vehicle, cell_size_m) {}
 
-void IntervalMap::Extract(const BlockGrid& grid, std::span<const Vec2> points,
-                          const PathPose& vehicle, Corridor* corridor) {
+bool IntervalMap::Extract(const BlockGrid& grid, std::span<const Vec2> points,
+                          const PathPose& vehicle, const WorkBudget& budget, Corridor* corridor) {
   path_.Start(points, vehicle);
-  const double length_m = std::min(options_.length_m, path_.remaining_m());
+  double length_m = std::min(options_.length_m, path_.remaining_m());
   corridor->element_length_m = options_.element_length_m;
-  corridor->elements.resize(static_cast<size_t>(length_m / options_.element_length_m + 1e-6) + 1);
+  const int wanted = static_cast<int>(length_m / options_.element_length_m + 1e-6) + 1;
+  corridor->elements.resize(std::clamp(budget.corridor_samples / section_.samples(), 1, wanted));
   pieces_.clear();
+  int64_t parts = 0;
   for (int index = 0; index < corridor->elements.size(); ++index) {
-    section_.Read(grid, path_, index * options_.element_length_m, &corridor->elements[index]);
-    AddPieces(corridor->elements[index]);
+    RoadElement& element = corridor->elements[index];
+    section_.Read(grid, path_, index * options_.element_length_m, &element);
+    AddPieces(element);
+    parts += 1 + std::ssize(element.intervals);
+    if (parts > budget.corridor_parts()) corridor->elements.resize(index + 1);
   }
+  const bool whole = corridor->elements.size() == wanted;
+  if (!whole) length_m = corridor->elements.back().station_m;
   JoinPieces(corridor);
   BridgeCurbs(&RoadElement::left, corridor);
   BridgeCurbs(&RoadElement::right, corridor);
   Sweep(grid, length_m, corridor);
+  return whole;
 }
 
 void IntervalMap::AddPieces(const RoadElement& element) {

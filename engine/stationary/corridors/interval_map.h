@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/core/disjoint_sets.h"
+#include "engine/core/frame/work_budget.h"
 #include "engine/core/vehicle.h"
 #include "engine/stationary/corridor.h"
 #include "engine/stationary/corridor_options.h"
@@ -24,9 +25,10 @@ class IntervalMap {
  public:
   IntervalMap(const CorridorOptions& options, const VehicleShape& vehicle, double cell_size_m);
 
-  // Fills everything but the path's id. `points` must hold two distinct points.
-  void Extract(const BlockGrid& grid, std::span<const Vec2> points, const PathPose& vehicle,
-               Corridor* corridor);
+  // Fills everything but the path's id. `points` must hold two distinct points. Returns false if it
+  // ended early, because it had used up `budget`.
+  bool Extract(const BlockGrid& grid, std::span<const Vec2> points, const PathPose& vehicle,
+               const WorkBudget& budget, Corridor* corridor);
 
  private:
   // Notes the element's obstacle intervals as pieces.

@@ -1,7 +1,9 @@
 """forward_test.py PROGRAM: runs `sightline forward` between a simulated sensor and a server."""
 
 import contextlib
+import itertools
 import re
+import signal
 import socket
 import struct
 import subprocess
@@ -39,6 +41,23 @@ def drive(recording, port, poses, stop, flush):
                     sensor.sendto(content, ("127.0.0.1", port))
                 else:
                     print(f"{when + shift},{content}", file=poses, flush=flush)
+
+
+def answer_404(listener, requests):
+    """Speaks just enough HTTP/2 to answer that many requests as a proxy without a route does."""
+    headers, settings, preface_bytes, status_404 = 1, 4, 24, b"\x8d"
+    while requests > 0:
+        with listener.accept()[0] as connection, connection.makefile("rb") as stream:
+            stream.read(preface_bytes)
+            connection.sendall(struct.pack(">IBI", settings, 0, 0))
+            while requests > 0 and (head := stream.read(9)):
+                size_and_kind, _, stream_id = struct.unpack(">IBI", head)
+                stream.read(size_and_kind >> 8)
+                if size_and_kind & 0xFF == headers:
+                    ends_stream_and_headers = 5
+                    connection.sendall(struct.pack(">IBI", 1 << 8 | headers,
+                                                   ends_stream_and_headers, stream_id) + status_404)
+                    requests -= 1
 
 
 class Forward(CommandTest):
@@ -95,6 +114,89 @@ class Forward(CommandTest):
         for flags, cause in [(["--listen", "2368"], "HOST:PORT"),
                              (["--listen", "127.0.0.1:0", "--mount", "0,0,2,0,0,90"], "radians")]:
             self.assertIn(cause, self.run_command("forward", *flags, exit_code=1).stderr)
+
+
+class Losses(CommandTest):
+    def setUp(self):
+        super().setUp()
+        recording = self.folder / "drive"
+        self.run_command("simulate", "left-turn", "--sensor", "VLP-16", "--out", recording)
+        self.payloads = [payload for _, payload in read_packets(recording / "packets.pcap")]
+
+    def forward(self, server, *flags, host="127.0.0.1"):
+        """Returns the process, and where it listens."""
+        process = self.start("forward", "--listen", f"{host}:0", "--server", server, *flags)
+        return process, (host, int(process.stdout.readline().split(":")[-1]))
+
+    @contextlib.contextmanager
+    def sending(self, destination, source="127.0.0.1"):
+        """Yields the socket of a sensor that sends meanwhile."""
+        stop = threading.Event()
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sensor:
+            sensor.bind((source, 0))
+            sensor.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(source))
+            sensor.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, 0)
+
+            def send():
+                for payload in itertools.cycle(self.payloads):
+                    if stop.wait(0.001):
+                        return
+                    sensor.sendto(payload, destination)
+
+            thread = threading.Thread(target=send)
+            thread.start()
+            try:
+                yield sensor
+            finally:
+                stop.set()
+                thread.join()
+
+    def await_line(self, process, text):
+        self.assertTrue(any(text in line for line in process.stderr), text)
+
+    def await_result(self, server):
+        watcher = self.start("watch", "vehicle", "--server", server)
+        self.assertTrue(any(line.startswith("scan") for line in watcher.stdout))
+        watcher.kill()
+
+    def test_counts_what_the_kernel_drops_and_what_another_address_sends(self):
+        server = self.serve()[1]
+        forward, destination = self.forward(server)
+        with self.sending(destination) as sensor:
+            self.await_result(server)
+            forward.send_signal(signal.SIGSTOP)
+            for _ in range(40_000):
+                sensor.sendto(self.payloads[0], destination)
+            forward.send_signal(signal.SIGCONT)
+            self.await_line(forward, "the kernel has dropped")
+        with self.sending(destination, source="127.0.0.2"):
+            self.await_line(forward, "packets from 127.0.0.2")
+        forward.terminate()
+        self.assertRegex(forward.communicate()[0],
+                         r"dropped \d{5}: \d{5} in the kernel, [1-9]\d* from other senders")
+
+    def test_joins_a_multicast_group(self):
+        server = self.serve()[1]
+        _, destination = self.forward(server, "--interface", "127.0.0.1", host="239.255.23.68")
+        with self.sending(destination):
+            self.await_result(server)
+
+    def test_names_a_silent_sensor_and_a_dead_server(self):
+        process, server, _ = self.serve()
+        process.kill()
+        forward, _ = self.forward(server)
+        self.await_line(forward, "no LiDAR sends to")
+        self.await_line(forward, server)
+
+    def test_outlasts_a_proxy_that_answers_404(self):
+        with socket.create_server(("127.0.0.1", 0)) as proxy:
+            address = f"127.0.0.1:{proxy.getsockname()[1]}"
+            forward, destination = self.forward(address)
+            self.enterContext(self.sending(destination))
+            answer_404(proxy, requests=3)
+        self.assertIn(address, self.start("serve", "--listen", address).stdout.readline())
+        self.await_result(address)
+        self.assertIsNone(forward.poll())
 
 
 if __name__ == "__main__":

@@ -1,14 +1,17 @@
 """serve_test.py PROGRAM: a real server's TLS, tokens, log and end, and a replay on a bad link."""
 
+import fcntl
 import json
 import socket
 import sys
 import threading
 import unittest
 from contextlib import suppress
+from http.client import HTTPConnection
 from itertools import count
+from urllib.parse import urlsplit
 
-from commands_test import SCANS, CommandTest, write_sequence
+from commands_test import SCANS, CommandTest, cast_scan, write_sequence
 
 SECRET = "a-secret-that-no-log-may-hold"
 
@@ -130,6 +133,23 @@ class Serve(CommandTest):
         self.assertEqual(self.stop(server)[-1]["event"], "stopped")
         self.assertIn("the server is shutting down", watch.stderr.read())
         replay.communicate()
+
+    def test_a_log_that_nobody_reads_and_idle_connections_hold_nothing_up(self):
+        server, address, metrics_url = self.serve()
+        fcntl.fcntl(server.stderr, fcntl.F_SETPIPE_SZ, 4096)
+        metrics = urlsplit(metrics_url)
+        for _ in range(64):
+            self.enterContext(socket.create_connection((metrics.hostname, metrics.port)))
+        recording = self.folder / "scan.bin"
+        cast_scan(0).tofile(recording)
+        for number in range(16):
+            self.run_command("replay", recording, "--server", address,
+                             "--session", f"{number:0100}")
+        asker = HTTPConnection(metrics.hostname, metrics.port)
+        self.addCleanup(asker.close)
+        asker.request("GET", "/readyz")
+        self.assertEqual(asker.getresponse().status, 200)
+        self.assertEqual([entry["event"] for entry in self.stop(server)].count("opened"), 16)
 
 
 if __name__ == "__main__":

@@ -173,7 +173,7 @@ class Replay(ScriptedTest):
 
 
 class Live(ScriptedTest):
-    def test_drops_data_in_an_outage_but_keeps_the_newest_paths(self):
+    def test_drops_scans_in_an_outage_but_keeps_poses_and_the_newest_paths(self):
         session, call, _ = self.open(v1.MODE_LIVE)
         session.set_paths({"old": [(0, 0), (1, 0)]})
         call.write_part(1, incomplete=True)
@@ -182,13 +182,14 @@ class Live(ScriptedTest):
         call.read()
         session.send_pose(np.eye(4), 1)
         session.set_paths({"new": [(0, 0), (1, 0)]})
-        self.assertEqual(session.dropped_requests, 1)
+        while session.dropped_scans == 0:
+            session.send_cloud([(9, 0, 0)], 1)
 
         call.write(opened={"resumed": False, "requests": 1})
         request = call.read()
         self.assertEqual((request.paths.paths[0].id, request.responses_received), ("new", 0))
-        session.send_pose(np.eye(4), 2)
-        self.assertEqual(pose_time_ns(call.read()), 2)
+        self.assertEqual(pose_time_ns(call.read()), 1)
+        self.assertEqual(session.dropped_requests, session.dropped_scans)
         call.write_part(2)
         self.assertEqual(self.next_ids(), [2])
 

@@ -13,7 +13,7 @@ class Relay:
         self._sockets = []
         self.address = f"127.0.0.1:{self._listener.getsockname()[1]}"
         self.refusing = False
-        self.connections = 0
+        self.connections = self.uplink_bytes = 0
         threading.Thread(target=self._accept, daemon=True).start()
 
     def cut(self):
@@ -35,13 +35,14 @@ class Relay:
                 far = socket.create_connection(self._target)
                 self._sockets += [near, far]
                 self.connections += 1
-                for ends in ((near, far), (far, near)):
+                for ends in ((near, far, True), (far, near, False)):
                     threading.Thread(target=self._copy, args=ends, daemon=True).start()
 
-    @staticmethod
-    def _copy(source, sink):
+    def _copy(self, source, sink, is_uplink):
         with contextlib.suppress(OSError):
             sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             while chunk := source.recv(1 << 16):
+                if is_uplink:
+                    self.uplink_bytes += len(chunk)
                 sink.sendall(chunk)
             sink.shutdown(socket.SHUT_WR)
