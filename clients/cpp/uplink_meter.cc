@@ -1,5 +1,6 @@
 #include "clients/cpp/uplink_meter.h"
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 
@@ -27,9 +28,10 @@ v1::Probe UplinkMeter::Probe(Time now) {
   v1::Probe probe;
   probe.set_sent_ns(Nanoseconds(now));
   probe.set_results_received(results_);
-  probe.set_max_in_flight_ns(Nanoseconds(clock_.round_trip() + kMaxResultQueue));
-  if (probes_.size() < kMaxProbes) probes_.push_back({probe.sent_ns(), written_bytes_});
-  if (in_flight_bytes() < kFewBytes) last_clear_probe_ = now;
+  probe.set_max_in_flight_ns(Nanoseconds(RoundTrip() + kMaxResultQueue));
+  const bool clear = in_flight_bytes() < kFewBytes;
+  if (probes_.size() < kMaxProbes) probes_.push_back({probe.sent_ns(), written_bytes_, clear});
+  if (clear) last_clear_probe_ = now;
   probed_bytes_ = written_bytes_;
   probed_results_ = results_;
   last_probe_ = now;
@@ -41,6 +43,9 @@ void UplinkMeter::OnEcho(const v1::Echo& echo, Time now) {
   clock_.Add(echo, now);
   if (probes_.empty() || probes_.front().time_ns > echo.probe_sent_ns()) return;
   while (probes_.size() > 1 && probes_[1].time_ns <= echo.probe_sent_ns()) probes_.pop_front();
+  if (probes_.front().clear) {
+    clear_round_trips_ns_ = {clear_round_trips_ns_[1], Nanoseconds(now) - probes_.front().time_ns};
+  }
   delivered_.push_back({echo.probe_arrived_ns(), probes_.front().bytes});
   probes_.pop_front();
   while (delivered_.size() > 2 &&
@@ -54,10 +59,19 @@ bool UplinkMeter::NeedsClearProbe(Time now) const {
   return now - last_clear_probe_ > std::chrono::seconds(10);
 }
 
+// The clock keeps the least round trip for minutes, but a handover may lengthen it at once. One
+// slow probe does not count, because it may have met an outage.
+SteadyClock::duration UplinkMeter::RoundTrip() const {
+  constexpr int64_t kMaxLengthenedNs = 500'000'000;
+  const std::chrono::nanoseconds lately(
+      std::min({clear_round_trips_ns_[0], clear_round_trips_ns_[1], kMaxLengthenedNs}));
+  return std::max<SteadyClock::duration>(clock_.round_trip(), lately);
+}
+
 bool UplinkMeter::HasRoom(bool congested, Time now) const {
   if (in_flight_bytes() < kFewBytes) return true;
   if (congested && NeedsClearProbe(now)) return false;
-  const SteadyClock::duration allowed = clock_.round_trip() + kMaxUplinkQueue;
+  const SteadyClock::duration allowed = RoundTrip() + kMaxUplinkQueue;
   const Mark& oldest = delivered_.front();
   const Mark& newest = delivered_.back();
   // Nothing is known of the rate until the first data has been confirmed.
@@ -71,7 +85,8 @@ UplinkMeter::Time UplinkMeter::ProbeDue(bool scan_waits, Time now) const {
   constexpr milliseconds kBusyPeriod{40};
   constexpr milliseconds kIdlePeriod{250};
   const uint64_t unprobed_bytes = written_bytes_ - probed_bytes_;
-  const bool clear_probe_due = in_flight_bytes() < kFewBytes && NeedsClearProbe(now);
+  const bool clear_probe_due =
+      in_flight_bytes() < kFewBytes && now - last_clear_probe_ > std::chrono::seconds(1);
   if (results_ > probed_results_ || clear_probe_due ||
       unprobed_bytes >= (scan_waits ? kFewBytes / 4 : kBytesPerProbe))
     return now;

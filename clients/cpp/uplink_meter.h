@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_CLIENTS_CPP_UPLINK_METER_H_
 #define SIGHTLINE_CLIENTS_CPP_UPLINK_METER_H_
 
+#include <array>
 #include <cstdint>
 #include <deque>
 
@@ -40,10 +41,12 @@ class UplinkMeter {
   struct Mark {
     int64_t time_ns = 0;
     uint64_t bytes = 0;
+    bool clear = false;  // A probe with nothing in flight before it.
   };
 
   uint64_t in_flight_bytes() const { return written_bytes_ - delivered_.back().bytes; }
   bool NeedsClearProbe(Time now) const;
+  SteadyClock::duration RoundTrip() const;
 
   ServerClock clock_;
   uint64_t written_bytes_ = 0;
@@ -52,8 +55,9 @@ class UplinkMeter {
   uint64_t probed_results_ = 0;
   Time opened_;
   Time last_probe_;
-  Time last_clear_probe_;       // The last one with nothing in flight before it.
-  std::deque<Mark> probes_;     // Those without an echo, on our clock.
+  Time last_clear_probe_;  // The last one with nothing in flight before it.
+  std::array<int64_t, 2> clear_round_trips_ns_ = {};  // Of the last two such probes.
+  std::deque<Mark> probes_;                           // Those without an echo, on our clock.
   std::deque<Mark> delivered_;  // The last echoes, on the server's clock. Never empty.
 };
 

@@ -27,6 +27,11 @@ void LargeResults::SetUnsent(const std::shared_ptr<Outbox>& outbox, size_t bytes
   Wake();
 }
 
+void LargeResults::LookForStalls() {
+  if (const MutexLock lock(&mutex_); waiting_.empty()) return;
+  Wake();
+}
+
 bool LargeResults::Step() {
   constexpr std::chrono::seconds kMaxStall{2};
   std::shared_ptr<Outbox> next;

@@ -30,6 +30,9 @@ class LargeResults final : public Strand {
   // Reports the bytes of the outbox's large result that are not yet written, whenever they change.
   void SetUnsent(const std::shared_ptr<Outbox>& outbox, size_t bytes);
 
+  // Call it regularly, since nothing else happens when a subscriber stalls.
+  void LookForStalls();
+
  private:
   struct Unsent {
     size_t bytes = 0;

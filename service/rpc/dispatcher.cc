@@ -89,6 +89,7 @@ void Dispatcher::RunTimer(const std::stop_token& stop) {
   Clock::time_point trim_time = kNever;
   while (SleepUnlessStopped(stop, kTick)) {
     SendSignsOfLife();
+    backend_->large_results->LookForStalls();
     if (ActOnDeadlines() && trim_time == kNever) trim_time = SecondsFromNow(kTrimPeriodS);
     if (Clock::now() < trim_time) continue;
     // Returns the memory of ended sessions to the system, which glibc would otherwise keep.

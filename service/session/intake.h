@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "engine/core/point_cloud.h"
 #include "engine/sensors/cloud_organiser.h"
@@ -68,6 +69,10 @@ class Intake {
   // Null until the sensor's model is known.
   const v1::PacketFormat* packet_format() const { return codec_ ? &codec_->format() : nullptr; }
   size_t waiting_bytes() const { return queue_.bytes(); }
+  // Drops the oldest waiting scan, for want of memory. One must be waiting.
+  void ShedScan(absl::string_view reason) {
+    report_->DropScan(queue_.Pop().number, v1::WARNING_CAUSE_NO_MEMORY, reason);
+  }
   void OnResumed() { ages_.Reset(); }
 
  private:

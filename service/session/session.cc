@@ -180,7 +180,7 @@ bool Session::Advance() {
     engine_->ReleaseScan();
     intake_.ReleaseScan();
   }
-  memory_->Set(MemoryBytes(most_scan_cells_));
+  BookMemory();
   if (vehicle_awaits_format_ && intake_.packet_format() != nullptr) {
     vehicle_awaits_format_ = false;
     v1::IngestResponse response;
@@ -214,6 +214,17 @@ absl::Status Session::MakeRoomFor(const Scan& scan) {
   if (status.ok() && grows) status = memory_->GrowTo(MemoryBytes(scan.cells()));
   if (status.ok()) most_scan_cells_ = std::max(most_scan_cells_, scan.cells());
   return status;
+}
+
+// Scans that wait for poses need a lease too. A full server still lets two of the usual size wait.
+void Session::BookMemory() {
+  constexpr size_t kFreeBytesPerScanCell = 40;
+  while (intake_.waiting_bytes() > kFreeBytesPerScanCell * most_scan_cells_) {
+    const absl::Status status = memory_->GrowTo(MemoryBytes(most_scan_cells_));
+    if (status.ok()) break;
+    intake_.ShedScan(status.message());
+  }
+  memory_->Set(MemoryBytes(most_scan_cells_));
 }
 
 void Session::Process(const Intake::DueScan& due) {

@@ -55,6 +55,7 @@ class Session {
   void RestartEngine(TimeNs clock_step);
   // Leases the memory for a scan that is larger than those before.
   absl::Status MakeRoomFor(const Scan& scan);
+  void BookMemory();
   int64_t MemoryBytes(int scan_cells) const;
   void Process(const Intake::DueScan& due);
   void WarnAboutResult(const v1::Header& header);

@@ -142,6 +142,15 @@ TEST_F(BudgetsTest, WhenMemoryIsUsedUpNewSessionsAreRefusedAndOpenOnesGoOn) {
   EXPECT_EQ(Refusal(Opening("late")), absl::OkStatus());
 }
 
+TEST_F(BudgetsTest, ScansThatWaitForPosesCountAgainstTheServersMemory) {
+  RestartWith([](Limits& limits) { limits.max_memory_mib = 16; });
+  Vehicle vehicle(client, Opening("car"));
+  vehicle.Send(load::NoiseCloud(0));
+  vehicle.WaitUntil([](const auto& received) { return !received.warnings.empty(); });
+  EXPECT_THAT(vehicle.Finish().warnings[v1::WARNING_CAUSE_NO_MEMORY],
+              IsWarning(1, "max_memory_mib"));
+}
+
 TEST_F(BudgetsTest, AScanThatNeedsMoreThanASessionMayHaveIsDropped) {
   RestartWith([](Limits& limits) { limits.max_session_memory_mib = 16; });
   Vehicle vehicle(client, Opening("car"));

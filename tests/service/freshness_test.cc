@@ -60,6 +60,17 @@ TEST(UplinkMeterTest, AllowsWhatTheLinkDeliversInARoundTripAndATenthOfASecond) {
   EXPECT_FALSE(meter.HasRoom(false, now));
 }
 
+TEST(UplinkMeterTest, FollowsARoundTripThatHasGrownButNotOneSlowProbe) {
+  client::internal::UplinkMeter meter(EchoOf(kStart - milliseconds(40), milliseconds(20)), kStart);
+  const auto allowance_after_probe = [&](Instant sent) {
+    meter.Probe(sent);
+    meter.OnEcho(EchoOf(sent, milliseconds(125)), sent + milliseconds(250));
+    return client::internal::UplinkMeter(meter).Probe(sent).max_in_flight_ns();
+  };
+  EXPECT_NEAR(allowance_after_probe(kStart), 340e6, 1e6);
+  EXPECT_NEAR(allowance_after_probe(kStart + milliseconds(1000)), 550e6, 1e6);
+}
+
 TEST(ScanAgesTest, CountsFromTheVehiclesStampOrElseInfersTheQueue) {
   service_internal::ScanAges ages;
   const auto age_s = [&](double data_s, double arrival_s, std::optional<int64_t> measured_ns) {

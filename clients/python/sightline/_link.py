@@ -12,6 +12,7 @@ _MAX_UPLINK_QUEUE_NS = 100 * MS
 _MAX_RESULT_QUEUE_NS = 300 * MS
 _RATE_WINDOW_NS = 500 * MS
 _CLEAR_PROBE_PERIOD_NS = 10_000 * MS
+_MAX_LENGTHENED_ROUND_TRIP_NS = 500 * MS
 # Less than this, such as a few poses, counts as nothing in flight.
 _FEW_BYTES = 4096
 
@@ -57,27 +58,32 @@ class UplinkMeter:
         self.written_bytes = self.results = 0
         self._probed_bytes = self._probed_results = 0
         self._opened_ns = now_ns
+        # Of the last two probes with nothing in flight before them.
+        self._clear_round_trips_ns = collections.deque([0, 0], maxlen=2)
         self._last_probe_ns = self._last_clear_probe_ns = now_ns - 2 * _CLEAR_PROBE_PERIOD_NS
         # Times and bytes: of the probes without an echo, and on the server's clock of the echoes.
-        self._probes: collections.deque[tuple[int, int]] = collections.deque()
+        self._probes: collections.deque[tuple[int, int, bool]] = collections.deque()
         self._delivered = collections.deque([(first.probe_arrived_ns, 0)])
 
     def probe(self, now_ns: int) -> v1.Probe:
-        self._probes.append((now_ns, self.written_bytes))
-        if self._in_flight_bytes < _FEW_BYTES:
+        is_clear = self._in_flight_bytes < _FEW_BYTES
+        self._probes.append((now_ns, self.written_bytes, is_clear))
+        if is_clear:
             self._last_clear_probe_ns = now_ns
         self._probed_bytes, self._probed_results = self.written_bytes, self.results
         self._last_probe_ns = now_ns
         return v1.Probe(sent_ns=now_ns, results_received=self.results,
-                        max_in_flight_ns=self.clock.round_trip_ns + _MAX_RESULT_QUEUE_NS)
+                        max_in_flight_ns=self._round_trip_ns + _MAX_RESULT_QUEUE_NS)
 
     def add_echo(self, echo: v1.Echo, now_ns: int) -> None:
         self.clock.add(echo, now_ns)
         arrived_bytes = None
         while self._probes and self._probes[0][0] <= echo.probe_sent_ns:
-            arrived_bytes = self._probes.popleft()[1]
+            sent_ns, arrived_bytes, is_clear = self._probes.popleft()
         if arrived_bytes is None:
             return
+        if is_clear:
+            self._clear_round_trips_ns.append(now_ns - sent_ns)
         delivered = self._delivered
         delivered.append((echo.probe_arrived_ns, arrived_bytes))
         while len(delivered) > 2 and delivered[-1][0] - delivered[1][0] >= _RATE_WINDOW_NS:
@@ -92,17 +98,24 @@ class UplinkMeter:
                                                                 self._delivered[-1])
         if newest_bytes < _FEW_BYTES:  # Nothing is known of the rate yet.
             return now_ns - self._opened_ns < self.clock.round_trip_ns
-        allowed_ns = self.clock.round_trip_ns + _MAX_UPLINK_QUEUE_NS
+        allowed_ns = self._round_trip_ns + _MAX_UPLINK_QUEUE_NS
         return (self._in_flight_bytes * (newest_ns - oldest_ns)
                 <= (newest_bytes - oldest_bytes) * allowed_ns)
 
     def probe_due_ns(self, scan_waits: bool, now_ns: int) -> int:
         unprobed_bytes = self.written_bytes - self._probed_bytes
         if (self.results > self._probed_results
-                or (self._in_flight_bytes < _FEW_BYTES and self._needs_clear_probe(now_ns))
+                or (self._in_flight_bytes < _FEW_BYTES
+                    and now_ns - self._last_clear_probe_ns > 1000 * MS)
                 or unprobed_bytes >= (_FEW_BYTES // 4 if scan_waits else 64 << 10)):
             return now_ns
         return self._last_probe_ns + (40 if unprobed_bytes else 250) * MS
+
+    @property
+    def _round_trip_ns(self) -> int:
+        """A handover may lengthen it at once. One slow probe may just have met an outage."""
+        return max(self.clock.round_trip_ns,
+                   min(*self._clear_round_trips_ns, _MAX_LENGTHENED_ROUND_TRIP_NS))
 
     @property
     def _in_flight_bytes(self) -> int:

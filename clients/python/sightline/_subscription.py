@@ -32,6 +32,7 @@ class _Reader:
         self._reconnector = reconnector
         self._request = request
         self._paced = True
+        self._follow_refused = False
         self._probes: queue.SimpleQueue[tuple[int, int] | None] = queue.SimpleQueue()
         self._changed = threading.Condition()  # Guards all below.
         self._mailbox: Mailbox[v1.SessionState] = Mailbox(others_separate=True)
@@ -85,14 +86,19 @@ class _Reader:
 
     def _responses(self) -> Iterator[v1.SubscribeResponse | None]:
         """Falls back on Subscribe with a server of a release before Follow."""
-        try:
-            yield from self._reconnector.responses(self._follow)
-        except RpcError as error:
-            if error.code != "UNIMPLEMENTED":
-                raise
-            self._paced = False
-            yield from self._reconnector.responses(
-                lambda: self._connection.subscribe(self._request))
+        while True:
+            try:
+                yield from self._reconnector.responses(self._start_call)
+                return
+            except RpcError as error:
+                if error.code != "UNIMPLEMENTED" or not self._paced:
+                    raise
+                self._follow_refused = True
+
+    def _start_call(self) -> Call:
+        """Each reconnection tries Follow again, since the server may have been upgraded."""
+        self._paced, self._follow_refused = not self._follow_refused, False
+        return self._follow() if self._paced else self._connection.subscribe(self._request)
 
     def _follow(self) -> Call:
         probes = self._probes = queue.SimpleQueue()
