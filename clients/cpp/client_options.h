@@ -28,6 +28,8 @@ struct ClientOptions {
   // A quiet connection is pinged this often, and dropped if an answer takes as long again. So a
   // dead server is noticed within twice this time.
   double keepalive_s = 1.3;
+  // A live scan that has waited this long for the link is left out, once a newer one has begun.
+  double max_scan_wait_s = 0.1;
   // Called with the error when a session or subscription starts to reconnect, and with OK once it
   // has succeeded. May run on any thread.
   std::function<void(const absl::Status&)> on_connection_change;

@@ -348,7 +348,7 @@ class IngestSession final : public VehicleSession {
   CondVar writable_;
   CondVar mail_;
   RequestLog log_ ABSL_GUARDED_BY(mutex_);
-  LiveQueue live_ ABSL_GUARDED_BY(mutex_);
+  LiveQueue live_ ABSL_GUARDED_BY(mutex_){connection_->options().max_scan_wait_s};
   std::optional<UplinkMeter> meter_ ABSL_GUARDED_BY(mutex_);  // Of a live call whose server echoes.
   std::optional<v1::PacketFormat> new_format_ ABSL_GUARDED_BY(mutex_);  // For the writer to take.
   Mailbox<v1::IngestResponse> mailbox_ ABSL_GUARDED_BY(mutex_);

@@ -12,7 +12,6 @@ namespace sightline::client::internal {
 namespace {
 
 // From a scan's last data.
-constexpr std::chrono::milliseconds kMaxScanWait{100};
 constexpr size_t kMaxQueuedBytes = 64 << 20;
 // The server remembers no more than these.
 constexpr size_t kMaxPoseRequests = 4096;
@@ -40,7 +39,7 @@ void LiveQueue::Add(v1::IngestRequest request, Time now, int64_t system_now_ns) 
     }
     if (added.has_paths()) {
       std::erase_if(entries_, [&](const Entry& old) {
-        return old.outgoing.request->has_paths() && old.added < now - kMaxScanWait;
+        return old.outgoing.request->has_paths() && old.added < now - max_scan_wait_;
       });
       newest_paths_ = entry;
     }
@@ -102,7 +101,8 @@ void LiveQueue::LeaveOutOldScans(Time now) {
   const auto last_of_next =
       std::find_if(entries_.rbegin(), entries_.rend(),
                    [&](const Entry& entry) { return entry.scan == next_scan_; });
-  const bool too_old = last_of_next != entries_.rend() && now - last_of_next->added > kMaxScanWait;
+  const bool too_old =
+      last_of_next != entries_.rend() && now - last_of_next->added > max_scan_wait_;
   if (too_old || congested() || bytes_ > kMaxQueuedBytes) LeaveOutBefore(newest_scan_);
 }
 
@@ -168,7 +168,7 @@ void LiveQueue::OnOpened(const v1::SessionOpened& opened, Time now) {
   const auto newest = std::find_if(entries_.rbegin(), entries_.rend(),
                                    [](const Entry& entry) { return entry.scan != kNoScan; });
   if (newest != entries_.rend())
-    LeaveOutBefore(now - newest->added > kMaxScanWait ? newest_scan_ + 1 : newest_scan_);
+    LeaveOutBefore(now - newest->added > max_scan_wait_ ? newest_scan_ + 1 : newest_scan_);
 }
 
 }  // namespace sightline::client::internal

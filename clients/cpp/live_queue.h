@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_CLIENTS_CPP_LIVE_QUEUE_H_
 #define SIGHTLINE_CLIENTS_CPP_LIVE_QUEUE_H_
 
+#include <chrono>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -27,6 +28,8 @@ class LiveQueue {
     std::shared_ptr<v1::IngestRequest> request;
     std::optional<Time> measured;  // For sensor data.
   };
+
+  explicit LiveQueue(double max_scan_wait_s = 0.1) : max_scan_wait_(max_scan_wait_s) {}
 
   void SetFormat(const v1::PacketFormat& format) { splitter_.SetFormat(format); }
 
@@ -65,6 +68,7 @@ class LiveQueue {
   void LeaveOutOldScans(Time now);
   void LeaveOutBefore(int64_t scan);
 
+  std::chrono::duration<double> max_scan_wait_;
   ScanSplitter splitter_;
   std::deque<Entry> entries_;
   size_t bytes_ = 0;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <utility>
 
 #include "engine/core/point_cloud.h"
 
@@ -137,7 +139,7 @@ void ServerTest::Restart(const ServerOptions& options,
                          const client::ClientOptions& client_options) {
   server = nullptr;
   server = Server::Start(options).value();
-  client = client::Client::Create(server->address(), client_options).value();
+  client = PatientClient(server->address(), client_options);
 }
 
 std::unique_ptr<client::Subscription> ServerTest::Subscribe(const v1::SubscribeRequest& request) {

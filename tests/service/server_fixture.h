@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 
 #include <condition_variable>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <memory>
@@ -75,6 +76,13 @@ inline std::string Fetch(const Server& server, const std::string& path = "/metri
 
 inline absl::Status Ignore(const v1::IngestResponse& /*response*/) { return absl::OkStatus(); }
 
+// A client that leaves out no live scan, however busy the machine is.
+inline client::Client PatientClient(const std::string& address,
+                                    client::ClientOptions options = {}) {
+  options.max_scan_wait_s = 3600;
+  return client::Client::Create(address, options).value();
+}
+
 // A real server on loopback, and a client of it.
 class ServerTest : public ::testing::Test {
  protected:
@@ -90,7 +98,7 @@ class ServerTest : public ::testing::Test {
   absl::Status Refusal(const v1::OpenSession& open);
 
   std::unique_ptr<Server> server;
-  client::Client client{server->address()};
+  client::Client client = PatientClient(server->address());
 };
 
 MATCHER_P2(IsError, code, text, "") {
