@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "service/ops/limits.h"
 #include "service/publish/echo.h"
 #include "service/publish/feed.h"
 #include "service/rpc/bounded_parse.h"

@@ -36,4 +36,6 @@ set_tests_properties(RealData.OffroadFindsTheGround PROPERTIES SKIP_RETURN_CODE 
 add_test(NAME RealData.CompressionKeepsTheResults
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/compression_test.py $<TARGET_FILE:sightline>
           ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
-set_tests_properties(RealData.CompressionKeepsTheResults PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+# It is the longest test, so its cost makes it start first.
+set_tests_properties(RealData.CompressionKeepsTheResults
+  PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900 COST 1000)
