@@ -51,17 +51,17 @@ SEQUENCE_BOUNDS = {
              "marking_on_road >= 0.65", "corridor_on_road >= 0.91",
              "corridor_covers_road >= 0.955"],
 }
-EACH_SEQUENCE_BOUNDS = {"points": ["ground_f1 >= 0.984"]}
+EACH_SEQUENCE_BOUNDS = {"points": ["ground_f1 >= 0.987"]}
 SEQUENCE_04_BOUNDS = {
     "lane": ["lane_clear >= 0.12", "lane_free >= 0.945", "free_length_steady >= 0.94",
              "course_error_m <= 0.42"],
 }
 # Too few curbs are in view here to hold their figures.
 STREET_BOUNDS = {
-    "tracks": ["mota >= 0.93", "worst_recall >= 0.5", "class_accuracy >= 0.97",
-               "corner_error_m <= 0.235", "heading_error_deg <= 2.0", "length_error_m <= 0.5",
+    "tracks": ["mota >= 0.93", "worst_recall >= 0.5", "class_accuracy >= 0.985",
+               "corner_error_m <= 0.225", "heading_error_deg <= 2.0", "length_error_m <= 0.44",
                "velocity_error_mps <= 0.325"],
-    "points": ["ground_f1 >= 0.938", "moving_iou >= 0.93", "mover_recall >= 0.78"],
+    "points": ["ground_f1 >= 0.938", "moving_iou >= 0.935", "mover_recall >= 0.78"],
     "grid": ["road_users_covered >= 0.983", "road_free >= 0.96", "obstacle_recall >= 0.99",
              "marking_recall >= 0.24", "marking_on_road >= 0.99", "corridor_on_road >= 0.99",
              "corridor_covers_road >= 0.52"],
