@@ -32,13 +32,6 @@ int64_t AvailableBytes() {
 
 }  // namespace
 
-int64_t ResidentBytes() {
-  int64_t total_pages = 0;
-  int64_t resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> total_pages >> resident_pages;
-  return resident_pages * sysconf(_SC_PAGESIZE);
-}
-
 MemoryBudget::MemoryBudget(int max_mib, int threads)
     : max_bytes_(max_mib > 0
                      ? int64_t{max_mib} << 20

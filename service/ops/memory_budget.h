@@ -9,9 +9,6 @@
 
 namespace sightline::service_internal {
 
-// The resident memory of this process.
-int64_t ResidentBytes();
-
 // Shares out the server's memory. Sessions and subscribers lease what they are estimated to need,
 // and what does not fit is refused before it is allocated. Thread-safe.
 class MemoryBudget {

@@ -1,10 +1,10 @@
 #include "service/ops/snapshot_series.h"
 
-#include <ctime>
-#include <string>
-#include <utility>
+#include <unistd.h>
 
-#include "service/ops/memory_budget.h"
+#include <ctime>
+#include <fstream>
+#include <utility>
 
 namespace sightline::service_internal {
 namespace {
@@ -27,6 +27,13 @@ double CpuSeconds() {
   timespec time = {};
   clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
   return time.tv_sec + 1e-9 * time.tv_nsec;
+}
+
+double ResidentBytes() {
+  double total_pages = 0;
+  double resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> total_pages >> resident_pages;
+  return resident_pages * sysconf(_SC_PAGESIZE);
 }
 
 }  // namespace

@@ -8,6 +8,8 @@
 
 namespace sightline::service_internal {
 
+// A task that runs on the shared workers in steps, never two at once, so its state needs no lock.
+//
 // Other threads record an event and call Wake. After each step the strand queues again, behind
 // those that have used less time.
 class Strand : public std::enable_shared_from_this<Strand> {
