@@ -29,6 +29,7 @@ constexpr std::chrono::milliseconds kSparePatience{4};
 
 // In time slices.
 constexpr int kMaxCredit = 10;
+constexpr int kMaxModestJob = 4;
 
 // Unlike wall time, it does not grow when other threads take the core.
 Clock::duration ThreadCpuTime() {
@@ -112,6 +113,8 @@ class Workers::Arena {
       const MutexLock lock(&mutex_);
       if (Account* account = started.job.account) {
         account->virtual_finish = started.virtual_start + used;
+        account->used += used;
+        account->last_job = used;
         account->credit = std::clamp<Clock::duration>(
             account->credit + (used > time_slice_ ? -used : used), {}, kMaxCredit * time_slice_);
       }
@@ -120,14 +123,30 @@ class Workers::Arena {
     if (started.job.again && started.job.again()) Post(std::move(started.job));
   }
 
+  // The job for a spare thread, if one with credit is waiting. A job of similar cost that is due
+  // earlier goes first. Otherwise, on an overloaded server, the one session that has kept up would
+  // keep its credit and the spare threads, while the others' backlog makes their steps too long to
+  // earn any.
+  Queue::iterator NextForSpare() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    const auto has_credit = [this](const auto& entry) {
+      return entry.second.account != nullptr && entry.second.account->credit >= time_slice_;
+    };
+    const auto is_modest = [this](const auto& entry) {
+      const Account* account = entry.second.account;
+      return account != nullptr && account->used >= time_slice_ &&
+             account->last_job <= kMaxModestJob * time_slice_;
+    };
+    const auto credited = std::find_if(waiting_.begin(), waiting_.end(), has_credit);
+    return credited == waiting_.end() ? credited
+                                      : std::find_if(waiting_.begin(), credited, is_modest);
+  }
+
   // Waits until a job overruns while one of an account with credit is waiting.
   std::optional<Started> StartOnSpare(const std::stop_token& stop) {
     const MutexLock lock(&mutex_);
     while (!stop.stop_requested()) {
       const Clock::time_point now = Clock::now();
-      const auto next = std::find_if(waiting_.begin(), waiting_.end(), [this](const auto& entry) {
-        return entry.second.account != nullptr && entry.second.account->credit >= time_slice_;
-      });
+      const auto next = NextForSpare();
       const Clock::time_point overruns_at =
           (running_since_.empty() ? now : *running_since_.begin()) + time_slice_;
       if (next != waiting_.end() && now >= overruns_at) {

@@ -23,6 +23,8 @@ class Workers {
     // Earned by jobs within the time slice, and spent by longer ones. Spare threads serve only
     // accounts with some credit, so not a flood of new sessions.
     Clock::duration credit = {};
+    Clock::duration used = {};  // By all its jobs.
+    Clock::duration last_job = {};
   };
 
   // 0 threads means one per core.

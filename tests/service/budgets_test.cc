@@ -215,5 +215,26 @@ TEST(FairWorkersTest, AJobThatHoldsEveryThreadDoesNotHoldUpAnAccountWithCredit) 
   EXPECT_TRUE(newcomer_ran);
 }
 
+TEST(FairWorkersTest, CreditDoesNotLetAnAccountOvertakeOneOfSimilarCostThatHasUsedLess) {
+  using std::chrono::milliseconds;
+  Workers workers(1, /*time_slice_s=*/0.001);
+  Workers::Account ahead = {.virtual_finish = milliseconds(900), .credit = milliseconds(10)};
+  Workers::Account behind = {.used = milliseconds(100), .last_job = milliseconds(2)};
+  std::atomic<bool> ahead_ran = false;
+  std::atomic<bool> behind_ran = false;
+  workers.Post([&] {
+    workers.Post({.step = [&] { behind_ran = true; }, .account = &behind});
+    const auto wait_for_the_other = [&] {
+      while (!behind_ran) std::this_thread::yield();
+      ahead_ran = true;
+    };
+    workers.Post({.step = wait_for_the_other, .account = &ahead});
+    // Ends only if a spare thread takes the account without credit.
+    while (!ahead_ran) std::this_thread::yield();
+  });
+  workers.WaitUntilIdle();
+  EXPECT_TRUE(behind_ran);
+}
+
 }  // namespace
 }  // namespace sightline::test
