@@ -1,8 +1,14 @@
 // Sessions and subscriptions, through a real server.
 
+#include <algorithm>
 #include <array>
+#include <cstdint>
 #include <latch>
+#include <memory>
+#include <string>
 #include <thread>
+#include <utility>
+#include <vector>
 
 #include "clients/cpp/grid.h"
 #include "engine/core/geometry.h"
@@ -134,6 +140,14 @@ TEST_F(SessionsTest, LiveAnswersBeforeThePosesHaveCaughtUp) {
 TEST_F(SessionsTest, LiveSkipsToTheNewestScanAndCounts) {
   Vehicle vehicle(client, Opening("car", v1::MODE_LIVE));
   for (int turn = 0; turn < 5; ++turn) vehicle.Send(YardCloud(turn));
+  // The client lets poses overtake scans. The warning about a bad last scan shows that all have
+  // arrived.
+  v1::IngestRequest bad_scan = YardCloud(5);
+  bad_scan.mutable_cloud()->set_points("cut");
+  vehicle.Send(bad_scan);
+  vehicle.WaitUntil([](const Vehicle::Received& received) {
+    return received.warnings.contains(v1::WARNING_CAUSE_BAD_SCAN);
+  });
   v1::IngestRequest poses = PoseAt(0);
   poses.MergeFrom(PoseAt(5 * kTurnNs));
   vehicle.Send(poses);
@@ -141,7 +155,7 @@ TEST_F(SessionsTest, LiveSkipsToTheNewestScanAndCounts) {
   Vehicle::Received received = vehicle.Finish();
   EXPECT_THAT(ScanNumbers(received.results), ElementsAre(4));
   EXPECT_THAT(received.warnings[v1::WARNING_CAUSE_SCAN_SKIPPED], IsWarning(4, "scan 3"));
-  EXPECT_EQ(client.GetSession("car")->scans_dropped(), 4);
+  EXPECT_EQ(client.GetSession("car")->scans_dropped(), 4 + 1);  // And the bad one.
 }
 
 TEST_F(SessionsTest, GeodeticPosesOfAMountedUnitPlaceTheVehicle) {
