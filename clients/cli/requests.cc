@@ -23,6 +23,7 @@ void Write(const Pose& pose, v1::Pose* message) {
 
 void Write(const PacketBatch& packets, v1::IngestRequest* request) {
   v1::PacketBatch* batch = request->mutable_packets();
+  if (!packets.empty()) batch->set_sensor(packets.front().sensor);
   for (const Packet& packet : packets) {
     v1::Packet* message = batch->add_packets();
     message->set_arrival_time_ns(packet.arrival_time);
@@ -40,6 +41,9 @@ void Write(const PointCloud& cloud, v1::IngestRequest* request) {
                                     cloud.points.size() * sizeof(CloudPoint));
   message->mutable_rings()->assign(reinterpret_cast<const char*>(cloud.rings.data()),
                                    cloud.rings.size());
+  message->mutable_times()->assign(reinterpret_cast<const char*>(cloud.times_s.data()),
+                                   cloud.times_s.size() * sizeof(float));
+  message->set_sensor(cloud.sensor);
 }
 
 void Write(const TimedPose& pose, v1::IngestRequest* request) {
@@ -92,6 +96,14 @@ absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info, const s
   if (info.mount_known || info.attitude_known)
     Write(info.vehicle_from_sensor, sensor->mutable_vehicle_from_sensor());
   sensor->set_estimate_height(info.attitude_known && !info.mount_known);
+  sensor->set_name(info.sensor_name);
+  for (const SensorInfo& other : info.other_sensors) {
+    sensor = open.add_sensors();
+    sensor->set_name(other.name);
+    sensor->set_model(other.model);
+    sensor->set_calibration(other.calibration);
+    Write(other.vehicle_from_sensor, sensor->mutable_vehicle_from_sensor());
+  }
   open.set_no_poses(!info.has_poses);
   open.set_poses_of_sensor(info.poses_of_sensor);
   Write(info.vehicle_from_pose_source, open.mutable_vehicle_from_pose_source());

@@ -4,6 +4,7 @@
 #ifndef SIGHTLINE_CLIENTS_RECORDINGS_RECORDING_H_
 #define SIGHTLINE_CLIENTS_RECORDINGS_RECORDING_H_
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <variant>
@@ -20,6 +21,7 @@ namespace sightline {
 struct Packet {
   TimeNs arrival_time = 0;  // On the clock of the poses.
   std::string payload;      // One UDP payload.
+  int sensor = 0;           // Its index on the vehicle. A batch holds the packets of one sensor.
 };
 using PacketBatch = std::vector<Packet>;
 
@@ -31,7 +33,19 @@ struct RecordingWarning {
 
 using Record = std::variant<PacketBatch, PointCloud, TimedPose, GeodeticPose, RecordingWarning>;
 
-// What a session needs to know before the first record.
+// A LiDAR other than the first.
+struct SensorInfo {
+  std::string name;
+  // As in RecordingInfo.
+  std::string model;
+  std::string calibration;
+  // In the same frame as the first sensor's. If nothing is known of that mount, this is relative to
+  // the first sensor.
+  Pose vehicle_from_sensor;
+};
+
+// What a session needs to know before the first record. "The sensor" is the first, which has index
+// 0.
 struct RecordingInfo {
   std::string name;         // Suits a session name.
   std::string description;  // For people, such as "KITTI raw drive".
@@ -53,6 +67,9 @@ struct RecordingInfo {
   // Counts only if the mount is not known. Then `vehicle_from_sensor` is the sensor's pose on a
   // frame that has the vehicle's axes, but whose height over the ground is unknown.
   bool attitude_known = false;
+
+  std::string sensor_name;                // May be empty.
+  std::vector<SensorInfo> other_sensors;  // With indices from 1.
 };
 
 // A source of what a vehicle sends, in the order in which a vehicle would send it.

@@ -17,7 +17,7 @@ struct CloudPoint {
   float intensity = 0;  // 0 to 1.
 };
 
-// One turn of the sensor as a plain list of points.
+// One turn of a spinning sensor, or one frame of any other, as a plain list of points.
 struct PointCloud {
   // The head makes one even turn between these times. They are equal for a cloud that is already
   // motion-compensated: all its points then share that time.
@@ -31,6 +31,10 @@ struct PointCloud {
   std::vector<CloudPoint> points;
   // Empty, or each point's laser, numbered in any order.
   std::vector<uint8_t> rings;
+  // For a sensor that does not spin: each point's time in seconds after start_time. The rings, the
+  // start azimuth and the direction are then not read. Otherwise empty.
+  std::vector<float> times_s;
+  int sensor = 0;  // Its index on the vehicle.
 };
 
 }  // namespace sightline

@@ -6,6 +6,8 @@
 
 namespace sightline {
 
+inline constexpr int kMaxSensors = 8;  // LiDARs on one vehicle.
+
 // The farthest that a vehicle's position can change in that time, with a localiser's corrections.
 constexpr double MaxTravel(double elapsed_s) {
   constexpr double kMaxSpeedMps = 70;

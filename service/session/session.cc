@@ -150,6 +150,9 @@ void Session::Route(const Request& request) {
       return intake_.AddPoses(message.poses());
     case v1::IngestRequest::kPaths:
       return SetPaths(message.paths());
+    case v1::IngestRequest::kImage:
+      return report_.Warn(v1::WARNING_CAUSE_BAD_IMAGE,
+                          "an image was dropped: no camera was declared");
     case v1::IngestRequest::kClose:
       return;
     case v1::IngestRequest::kOpen:
