@@ -36,7 +36,7 @@ function(sightline_export part)
 endfunction()
 
 sightline_export(engine core ego engine frontend motion movable sensors stationary)
-sightline_export(client client compression grpc net proto)
+sightline_export(client client compression grpc net proto rig)
 # The engine takes scans, and only the sensors library makes them.
 target_link_libraries(sightline_engine INTERFACE $<INSTALL_INTERFACE:Sightline::sensors>)
 

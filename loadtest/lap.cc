@@ -35,7 +35,7 @@ class LapReader {
 
   void operator()(const PacketBatch& batch) {
     for (const Packet& packet : batch) {
-      if (!full_) Add(packet);
+      if (!full_ && packet.sensor == 0) Add(packet);
     }
   }
   void operator()(const TimedPose& pose) {
@@ -45,6 +45,7 @@ class LapReader {
     if (const absl::StatusOr<TimedPose> local = frame_.ToLocal(pose); local.ok()) (*this)(*local);
   }
   void operator()(const PointCloud& /*cloud*/) {}
+  void operator()(const GreyImage& /*image*/) {}
   void operator()(const RecordingWarning& /*warning*/) {}
 
   absl::StatusOr<Lap> Finish() && {

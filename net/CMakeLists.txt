@@ -1,4 +1,5 @@
 find_package(OpenSSL REQUIRED)
+find_package(yaml-cpp REQUIRED)
 pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 
 sightline_library(sightline_net
@@ -11,7 +12,11 @@ sightline_library(sightline_http
   PUBLIC sightline_net
   PRIVATE PkgConfig::HTTPLIB)
 
-sightline_cold(address.cc credentials.cc http_server.cc settings_file.cc)
+sightline_library(sightline_rig
+  SOURCES rig/rig.cc
+  PUBLIC absl::status absl::statusor absl::strings
+  PRIVATE sightline_net yaml-cpp)
+sightline_cold(address.cc credentials.cc http_server.cc rig/rig.cc settings_file.cc)
 
 sightline_library(sightline_compression
   SOURCES compression/cloud_codec.cc compression/packet_codec.cc compression/series.cc

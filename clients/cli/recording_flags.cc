@@ -53,6 +53,16 @@ void RecordingFlags::DescribeMount(Usage* usage) {
        "The vehicle's outline around its origin, in metres; by default a saloon's"});
 }
 
+void RecordingFlags::DescribeRig(Usage* usage) {
+  usage->arguments.push_back({"--rig", &rig_file_, "FILE",
+                              "Several sensors with their mounts, each by its topic or address"});
+}
+
+void RecordingFlags::DescribeCamera(Usage* usage) {
+  usage->arguments.push_back({"--camera", &options_.camera, "",
+                              "Send a KITTI raw drive's image_02 too, for the road's markings"});
+}
+
 void RecordingFlags::DescribeTopic(Usage* usage) {
   usage->arguments.push_back(
       {"--topic", &options_.topic, "NAME", "Among a bag's topics of scans, this one"});
@@ -86,6 +96,7 @@ absl::StatusOr<RecordingOptions> RecordingFlags::ToOptions() const {
   RecordingOptions options = options_;
   options.calibration_file = calibration_file_;
   options.pose_file = pose_file_;
+  options.rig_file = rig_file_;
   if (!mount_.empty()) {
     const absl::StatusOr<Pose> mount = ParseMountFlag(mount_);
     if (!mount.ok()) return mount.status();

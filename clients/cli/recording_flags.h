@@ -16,6 +16,8 @@ class RecordingFlags {
   // Each adds arguments that point into this object.
   void DescribeSensor(Usage* usage);
   void DescribeMount(Usage* usage);  // With the vehicle's outline.
+  void DescribeRig(Usage* usage);
+  void DescribeCamera(Usage* usage);
   void DescribeTopic(Usage* usage);
   void DescribeRate(Usage* usage);
   void DescribePoses(Usage* usage);  // With their convention.
@@ -27,6 +29,7 @@ class RecordingFlags {
   RecordingOptions options_;
   std::string calibration_file_;
   std::string pose_file_;
+  std::string rig_file_;
   std::string mount_;
   std::string vehicle_;
   std::string rate_;

@@ -64,6 +64,21 @@ void Write(const GeodeticPose& pose, v1::IngestRequest* request) {
   geodetic->set_yaw_rad(pose.yaw_rad);
 }
 
+void Write(const GreyImage& image, v1::IngestRequest* request) {
+  request->mutable_image()->set_time_ns(image.time);
+  request->mutable_image()->set_pixels(image.pixels.data(), image.pixels.size());
+}
+
+void Write(const Camera& camera, v1::Camera* message) {
+  message->set_width_px(camera.width_px);
+  message->set_height_px(camera.height_px);
+  message->set_focal_x_px(camera.focal_x_px);
+  message->set_focal_y_px(camera.focal_y_px);
+  message->set_centre_x_px(camera.centre_x_px);
+  message->set_centre_y_px(camera.centre_y_px);
+  Write(camera.vehicle_from_camera, message->mutable_vehicle_from_camera());
+}
+
 void Write(const RecordingWarning& /*warning*/, v1::IngestRequest* /*request*/) {}
 
 absl::Status AddEngineOption(const std::string& assignment, v1::OpenSession* open) {
@@ -104,6 +119,7 @@ absl::StatusOr<v1::OpenSession> ToOpenSession(const RecordingInfo& info, const s
     sensor->set_calibration(other.calibration);
     Write(other.vehicle_from_sensor, sensor->mutable_vehicle_from_sensor());
   }
+  if (info.camera) Write(*info.camera, open.mutable_camera());
   open.set_no_poses(!info.has_poses);
   open.set_poses_of_sensor(info.poses_of_sensor);
   Write(info.vehicle_from_pose_source, open.mutable_vehicle_from_pose_source());

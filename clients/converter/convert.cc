@@ -125,6 +125,12 @@ std::vector<std::filesystem::path> ConvertedFilesIn(const std::filesystem::path&
 
 absl::StatusOr<Conversion> ConvertToPcd(Recording* recording, const std::filesystem::path& folder,
                                         const std::function<void(const std::string&)>& warn) {
+  if (!recording->info().other_sensors.empty()) {
+    return absl::InvalidArgumentError(
+        recording->info().description +
+        " holds several sensors, and they are converted one at a time; choose one with --topic or "
+        "--sensor, or name its own files");
+  }
   Converter converter(recording->info(), folder, warn);
   Record record;
   absl::StatusOr<bool> more = recording->Next(&record);

@@ -1,4 +1,5 @@
 find_package(BZip2 REQUIRED)
+find_package(PNG REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(yaml-cpp REQUIRED)
 pkg_check_modules(DECOMPRESSORS REQUIRED IMPORTED_TARGET GLOBAL liblz4 liblzf libzstd)
@@ -23,6 +24,7 @@ sightline_library(sightline_recordings
     clouds/turn_fit.cc
     clouds/turn_joiner.cc
     kitti/kitti_calibration.cc
+    kitti/kitti_camera.cc
     kitti/kitti_drive.cc
     kitti/kitti_sequence.cc
     open_recording.cc
@@ -40,6 +42,9 @@ sightline_library(sightline_recordings
     poses/pose_file.cc
     poses/pose_lines.cc
     queued_recording.cc
+    rig/merged_recording.cc
+    rig/rig_file.cc
+    rig/rig_recording.cc
     ros/bag.cc
     ros/bag_parts.cc
     ros/bag_recording.cc
@@ -61,6 +66,6 @@ sightline_library(sightline_recordings
     text/table.cc
     text/text_file.cc
     unread_formats.cc
-  PUBLIC sightline_core
+  PUBLIC sightline_core sightline_rig
   PRIVATE sightline_sensors absl::time BZip2::BZip2 PkgConfig::DECOMPRESSORS PkgConfig::PCAP
-          PkgConfig::RE2 SQLite::SQLite3 yaml-cpp)
+          PkgConfig::RE2 PNG::PNG SQLite::SQLite3 yaml-cpp)

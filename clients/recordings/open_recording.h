@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "clients/recordings/poses/pose_convention.h"
@@ -26,6 +27,12 @@ struct RecordingOptions {
   // Choose among the topics of a bag.
   std::string topic;
   std::string pose_topic;
+  // Chooses by frame_id among the sensors that share the topic.
+  std::string frame;
+  // For a bag or a capture: a rig file whose sources are its topics or its sensors' addresses.
+  std::filesystem::path rig_file;
+  // Also plays the camera's images. Only a KITTI raw drive has any.
+  bool camera = false;
   // KITTI, TUM or CSV poses that replace the recording's own. They are the vehicle's if
   // `vehicle_from_sensor` is given, and otherwise the sensor's.
   std::filesystem::path pose_file;
@@ -46,6 +53,11 @@ struct RecordingOptions {
 // Detects the kind of recording from its content. An error names the file and the cause.
 absl::StatusOr<std::unique_ptr<Recording>> OpenRecording(const std::filesystem::path& path,
                                                          const RecordingOptions& options = {});
+
+// The files and folders that OpenRecording reads besides those that its arguments name: a rig's
+// sources, calibrations and poses.
+std::vector<std::filesystem::path> FilesNamedByRig(const std::filesystem::path& path,
+                                                   const RecordingOptions& options);
 
 }  // namespace sightline
 

@@ -38,11 +38,14 @@ class RecordingWithOverrides final : public QueuedRecording {
     } else if (!poses_ || std::holds_alternative<RecordingWarning>(record)) {
       if (absl::Status status = QueueConverted(std::move(record)); !status.ok()) return status;
     } else if (const auto* cloud = std::get_if<PointCloud>(&record)) {
-      QueuePoseOfScan(cloud->end_time);
+      if (cloud->sensor == 0) QueuePoseOfScan(cloud->end_time);
       QueuePosesPast(cloud->end_time);
       Queue(std::move(record));
+    } else if (const auto* image = std::get_if<GreyImage>(&record)) {
+      QueuePosesPast(image->time);
+      Queue(std::move(record));
     } else if (const auto* batch = std::get_if<PacketBatch>(&record)) {
-      if (assembler_) FindScans(*batch);
+      if (assembler_ && batch->front().sensor == 0) FindScans(*batch);
       QueuePosesPast(batch->back().arrival_time);
       Queue(std::move(record));
     }
@@ -86,10 +89,9 @@ class RecordingWithOverrides final : public QueuedRecording {
   }
 
   void FindScans(const PacketBatch& batch) {
-    for (const auto& [time, payload] : batch) {
+    for (const Packet& packet : batch) {
       // The server warns of the packets that it refuses.
-      assembler_->Add({reinterpret_cast<const uint8_t*>(payload.data()), payload.size()}, time)
-          .IgnoreError();
+      assembler_->Add(BytesOf(packet.payload), packet.arrival_time).IgnoreError();
       while (assembler_->TakeScan(&scan_)) QueuePoseOfScan(scan_.end_time());
     }
   }
@@ -128,6 +130,12 @@ absl::StatusOr<std::unique_ptr<Recording>> ApplyOverrides(std::unique_ptr<Record
   RecordingInfo info = recording->info();
   if (options.vehicle) info.vehicle = *options.vehicle;
   if (options.vehicle_from_sensor) {
+    // The other sensors keep their places relative to the first.
+    const bool is_placed = info.mount_known || info.attitude_known;
+    const Pose new_from_old =
+        *options.vehicle_from_sensor * Inverse(is_placed ? info.vehicle_from_sensor : Pose());
+    for (SensorInfo& other : info.other_sensors)
+      other.vehicle_from_sensor = new_from_old * other.vehicle_from_sensor;
     info.vehicle_from_sensor = *options.vehicle_from_sensor;
     info.mount_known = true;
     info.attitude_known = false;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "engine/core/camera.h"
 #include "engine/core/geodetic_pose.h"
 #include "engine/core/point_cloud.h"
 #include "engine/core/pose.h"
@@ -31,7 +32,19 @@ struct RecordingWarning {
   int64_t cases = 1;  // More if it stands for warnings that were left out.
 };
 
-using Record = std::variant<PacketBatch, PointCloud, TimedPose, GeodeticPose, RecordingWarning>;
+using Record =
+    std::variant<PacketBatch, PointCloud, TimedPose, GeodeticPose, RecordingWarning, GreyImage>;
+
+// The earliest time at which a vehicle could have sent it. A warning has none.
+inline std::optional<TimeNs> SendTimeOf(const Record& record) {
+  if (const auto* batch = std::get_if<PacketBatch>(&record); batch != nullptr && !batch->empty())
+    return batch->back().arrival_time;
+  if (const auto* cloud = std::get_if<PointCloud>(&record)) return cloud->end_time;
+  if (const auto* pose = std::get_if<TimedPose>(&record)) return pose->time;
+  if (const auto* pose = std::get_if<GeodeticPose>(&record)) return pose->time;
+  if (const auto* image = std::get_if<GreyImage>(&record)) return image->time;
+  return std::nullopt;
+}
 
 // A LiDAR other than the first.
 struct SensorInfo {
@@ -70,6 +83,7 @@ struct RecordingInfo {
 
   std::string sensor_name;                // May be empty.
   std::vector<SensorInfo> other_sensors;  // With indices from 1.
+  std::optional<Camera> camera;           // If the recording plays images.
 };
 
 // A source of what a vehicle sends, in the order in which a vehicle would send it.

@@ -35,10 +35,10 @@ class Player final : public Recording {
     const bool scans_left = next_scan_ < playlist_.files.size();
     if (next_warning_ < playlist_.warnings.size()) {
       *record = RecordingWarning{playlist_.warnings[next_warning_++]};
-    } else if (next_pose_ < playlist_.poses.size() &&
+    } else if (next_entry_ < playlist_.entries.size() &&
                (!scans_left ||
-                playlist_.poses[next_pose_].time <= playlist_.end_times[next_scan_])) {
-      *record = playlist_.poses[next_pose_++].read();
+                playlist_.entries[next_entry_].time <= playlist_.end_times[next_scan_])) {
+      *record = playlist_.entries[next_entry_++].read();
     } else if (scans_left) {
       *record = NextOfScan();
     } else if (!has_read_points_) {
@@ -99,7 +99,7 @@ class Player final : public Recording {
 
   Playlist playlist_;
   size_t next_warning_ = 0;
-  size_t next_pose_ = 0;
+  size_t next_entry_ = 0;
   size_t next_scan_ = 0;
   BinReader bin_reader_;
   CloudConverter converter_;

@@ -57,9 +57,9 @@ class ScanFolder {
 
 // What is needed to play a folder of scans and their poses in the order of time.
 struct Playlist {
-  struct PoseEntry {
+  struct Entry {
     TimeNs time = 0;
-    std::function<Record()> read;  // Gives the pose, or a warning.
+    std::function<Record()> read;  // Gives the pose or the image, or a warning.
   };
 
   void GoWithoutPoses(const std::string& cause) {
@@ -72,7 +72,7 @@ struct Playlist {
   std::vector<ScanFolder::File> files;
   std::vector<TimeNs> start_times;  // For each file.
   std::vector<TimeNs> end_times;
-  std::vector<PoseEntry> poses;  // Oldest first.
+  std::vector<Entry> entries;  // Poses and images, oldest first.
 };
 
 // Reads one file at a time. A scan that cannot be read is played as a warning and an empty cloud.

@@ -152,7 +152,8 @@ std::vector<uint32_t> OrderByRing(size_t count, std::string_view rings) {
 bool EncodeCloud(const v1::PointCloud& cloud, bool compact, v1::CompressedCloud* compressed) {
   const size_t count = cloud.points().size() / sizeof(Point);
   if (count == 0 || cloud.points().size() % sizeof(Point) != 0 ||
-      (!cloud.rings().empty() && cloud.rings().size() != count))
+      (!cloud.rings().empty() && cloud.rings().size() != count) ||
+      (!cloud.times().empty() && cloud.times().size() != count * sizeof(float)))
     return false;
   // A string that holds a point is too long to be stored inline, and heap memory is aligned for
   // floats.
@@ -168,6 +169,7 @@ bool EncodeCloud(const v1::PointCloud& cloud, bool compact, v1::CompressedCloud*
   compressed->set_compact(compact);
   compressed->set_points(count);
   compressed->set_has_rings(!cloud.rings().empty());
+  compressed->set_has_times(!cloud.times().empty());
   if (!compact) {
     compressed->set_position_divisor(ChooseDivisor(points, 0, {1000}));
     compressed->set_intensity_divisor(ChooseDivisor(points, 3, {100, 255}));
@@ -196,6 +198,11 @@ bool EncodeCloud(const v1::PointCloud& cloud, bool compact, v1::CompressedCloud*
   writer.AddTable({reinterpret_cast<const uint8_t*>(kept.data()), kept.size() * sizeof(Point)},
                   sizeof(Point));
   for (const std::vector<uint32_t>& values : series) writer.AddValues(values);
+  if (compressed->has_times()) {
+    std::vector<uint32_t> time_bits(count);
+    std::memcpy(time_bits.data(), cloud.times().data(), cloud.times().size());
+    writer.AddValues(time_bits);
+  }
   compressed->set_data(writer.Finish());
   return true;
 }
@@ -204,7 +211,7 @@ absl::Status DecodeCloud(const v1::CompressedCloud& compressed, v1::PointCloud* 
   const size_t count = compressed.points();
   SeriesReader reader;
   if (absl::Status status =
-          reader.Open(compressed.data(), 2 * count + kFields * SeriesReader::MaxBytes(count));
+          reader.Open(compressed.data(), 2 * count + (kFields + 1) * SeriesReader::MaxBytes(count));
       !status.ok())
     return status;
   *cloud = compressed.cloud();
@@ -221,7 +228,11 @@ absl::Status DecodeCloud(const v1::CompressedCloud& compressed, v1::PointCloud* 
     values.resize(count - kept.size());
     reader.ReadValues(values);
   }
+  std::vector<uint32_t> time_bits(compressed.has_times() ? count : 0);
+  if (compressed.has_times()) reader.ReadValues(time_bits);
   if (absl::Status status = reader.Finish(); !status.ok()) return status;
+  cloud->mutable_times()->assign(reinterpret_cast<const char*>(time_bits.data()),
+                                 time_bits.size() * sizeof(uint32_t));
 
   cloud->mutable_points()->resize(count * sizeof(Point));
   char* points = cloud->mutable_points()->data();

@@ -170,6 +170,24 @@ TEST(CloudCodecTest, LosslessGivesTheSameBitsAndFindsMillimetres) {
   }
 }
 
+TEST(CloudCodecTest, PointTimesStayExactInBothForms) {
+  v1::PointCloud cloud = OddCloud(false);
+  std::vector<float> times_s(PointsIn(cloud).size());
+  for (size_t i = 0; i < times_s.size(); ++i) times_s[i] = i == 9 ? NAN : 1e-4F * (i / 100);
+  cloud.set_times(times_s.data(), times_s.size() * sizeof(float));
+  for (const bool compact : {false, true}) {
+    v1::CompressedCloud compressed;
+    v1::PointCloud restored;
+    ASSERT_TRUE(net_internal::EncodeCloud(cloud, compact, &compressed));
+    EXPECT_EQ(compressed.cloud().times(), "");
+    ASSERT_EQ(net_internal::DecodeCloud(compressed, &restored), absl::OkStatus());
+    EXPECT_TRUE(restored.times() == cloud.times());
+  }
+  cloud.mutable_times()->pop_back();
+  v1::CompressedCloud compressed;
+  EXPECT_FALSE(net_internal::EncodeCloud(cloud, false, &compressed));
+}
+
 TEST(CloudCodecTest, CompactKeepsPointsWithinACentimetreAndInvalidOnesInvalid) {
   const v1::PointCloud cloud = OddCloud(false);
   v1::CompressedCloud compressed;

@@ -17,7 +17,8 @@ class ReplayCommand final : public Command {
         "replay",
         "Send a recording through a server",
         "sightline replay 2011_09_26/2011_09_26_drive_0005_sync --out results",
-        {{"RECORDING", &path_, "", "The recording; its kind is detected from its content"},
+        {{"RECORDING", &path_, "",
+          "The recording or a rig file; its kind is detected from its content"},
          {"--server", &options_.server, "HOST:PORT",
           "The server to use; by default one in this process"},
          {"--session", &options_.session, "NAME", "The session's name; by default the recording's"},
@@ -37,6 +38,8 @@ class ReplayCommand final : public Command {
     flags_.DescribeRate(&usage);
     flags_.DescribeSensor(&usage);
     flags_.DescribeMount(&usage);
+    flags_.DescribeRig(&usage);
+    flags_.DescribeCamera(&usage);
     options_.connection.Describe(&usage);
     return usage;
   }
@@ -47,8 +50,9 @@ class ReplayCommand final : public Command {
     options->no_poses = options_.no_poses;
     options->pose_time_offset = FromSeconds(options_.pose_time_offset_s);
     options_.inputs = options_.connection.files();
-    options_.inputs.insert(options_.inputs.end(),
-                           {path_, options->pose_file, options->calibration_file});
+    options_.inputs.insert(options_.inputs.end(), {path_, options->pose_file,
+                                                   options->calibration_file, options->rig_file});
+    for (const auto& file : FilesNamedByRig(path_, *options)) options_.inputs.push_back(file);
     return Play([&] { return OpenRecording(path_, *options); }, options_);
   }
 

@@ -148,6 +148,9 @@ def _encode_cloud(cloud: v1.PointCloud, compact: bool, out: v1.CompressedCloud) 
     count = len(packed) // 16
     if count == 0 or len(packed) % 16 != 0 or len(rings) not in (0, count):
         return
+    times = cloud.times
+    if len(times) not in (0, 4 * count):
+        return
     points = np.frombuffer(packed, "<f4").reshape(-1, 4)
     if len(rings):
         points = points[np.argsort(rings, kind="stable")]
@@ -161,7 +164,10 @@ def _encode_cloud(cloud: v1.PointCloud, compact: bool, out: v1.CompressedCloud) 
     writer.add_table(points[~fits].view(np.uint8))
     for values in series:
         writer.add_values(values)
+    if times:
+        writer.add_values(np.frombuffer(times, "<u4"))
     out.cloud.CopyFrom(cloud)
-    out.cloud.points = out.cloud.rings = b""
+    out.cloud.points = out.cloud.rings = out.cloud.times = b""
+    out.has_times = bool(times)
     out.compact, out.points, out.has_rings = compact, count, len(rings) > 0
     out.data = writer.finish()

@@ -69,12 +69,17 @@ absl::StatusOr<TimedCloud> CloudConverter::Convert(const PointTable& table, cons
       {.start_time = stamp.time, .end_time = stamp.time, .points = *std::move(points)}};
   PointCloud& cloud = timed.cloud;
   absl::Status status = ReadIntensities(table, &cloud);
-  if (status.ok()) status = ReadRings(table, &cloud, warnings);
+  WarningsByCause ring_warnings;
+  if (status.ok()) status = ReadRings(table, &cloud, &ring_warnings);
   const PointField* times = table.Find({"time", "t", "timestamp", "time_stamp", "offset_time"});
   if (status.ok() && times != nullptr) status = table.Read(*times, &values_);
   if (!status.ok()) return status;
   if (times != nullptr)
-    timed.timing = ApplyPointTimes(times->name, values_, stamp, &cloud, warnings);
+    timed.timing = ApplyPointTimes(times->name, values_, stamp, &cloud, &has_spun_, warnings);
+  // A cloud whose points keep their own times needs no rings.
+  for (std::string& warning : ring_warnings.TakeNew()) {
+    if (cloud.times_s.empty()) warnings->Add("rings", std::move(warning));
+  }
   if (const std::optional<double> distance_m = DistanceIfOffCentre(cloud.points)) {
     warnings->Add(
         "off centre",

@@ -39,6 +39,7 @@ class CloudConverter {
 
   // Fixed by the first cloud, so that a surface has the same intensity in every scan.
   std::optional<double> intensity_scale_;
+  bool has_spun_ = false;  // As for ApplyPointTimes.
   std::vector<double> values_;
 };
 

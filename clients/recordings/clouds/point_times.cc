@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "clients/recordings/clouds/point_rings.h"
 #include "clients/recordings/clouds/turn_fit.h"
 
 namespace sightline::internal {
@@ -136,10 +137,38 @@ bool SetStartTime(double first_s, const CloudStamp& stamp, PointCloud* cloud) {
   return absolute;
 }
 
+// The turn in the field's own unit, unless the times are those of a sensor that does not spin.
+std::optional<Turn> FindTurnOfHead(const PointCloud& cloud, std::span<const double> times,
+                                   TimeRange range, const CloudStamp& stamp, bool has_spun) {
+  const std::optional<Turn> turn = FitTurnInAnyUnit(cloud, times, range);
+  if (!turn || has_spun) return turn;
+  // What crosses a narrow sector from one stamp to the next, too slowly for a head, is a mirror.
+  const double unit_s = SecondsPerUnit(range.span()).value_or(0);
+  const double interval_s = stamp.interval ? ToSeconds(*stamp.interval) : kMaxTurnS / 2;
+  const bool is_mirror =
+      turn->period_s * unit_s > kMaxTurnS && range.span() * unit_s <= 1.05 * interval_s;
+  return turn->explains_azimuths && !is_mirror ? turn : std::nullopt;
+}
+
+// A point without a usable time gets that of the middle.
+std::vector<float> OwnTimes(std::span<const double> times_s, double span_s) {
+  std::vector<float> own(times_s.size());
+  std::ranges::transform(times_s, own.begin(),
+                         [&](double time_s) { return std::isnan(time_s) ? span_s / 2 : time_s; });
+  return own;
+}
+
+// Lasers that keep their elevation all round are on a spinning head, whatever the times say.
+bool HasRingsOfHead(const PointCloud& cloud, std::span<const double> times_s) {
+  return !cloud.rings.empty() && !LasersChangeElevation(cloud) &&
+         GoesAllRound(cloud.points, times_s);
+}
+
 }  // namespace
 
 CloudTiming ApplyPointTimes(const std::string& field, std::span<double> times,
-                            const CloudStamp& stamp, PointCloud* cloud, WarningsByCause* warnings) {
+                            const CloudStamp& stamp, PointCloud* cloud, bool* has_spun,
+                            WarningsByCause* warnings) {
   // Points without a return often have the time 0.
   for (size_t i = 0; i < times.size(); ++i) {
     if (!(std::abs(cloud->points[i].x) + std::abs(cloud->points[i].y) > 0) || std::isinf(times[i]))
@@ -155,23 +184,34 @@ CloudTiming ApplyPointTimes(const std::string& field, std::span<double> times,
                         strays, field));
   }
   const TimeRange range = RangeOfTimes(times);
-  const std::optional<double> unit_s =
-      ChooseTimeUnit(field, range, FitTurnInAnyUnit(*cloud, times, range), stamp, warnings);
+  const std::optional<Turn> head = FindTurnOfHead(*cloud, times, range, stamp, *has_spun);
+  const std::optional<double> unit_s = ChooseTimeUnit(field, range, head, stamp, warnings);
   if (!unit_s) return {};
   for (double& time : times) time = (time - range.first) * *unit_s;
 
   const double span_s = range.span() * *unit_s;
-  const bool absolute = SetStartTime(range.first * *unit_s, stamp, cloud);
-  if (const std::optional<Turn> turn = FitTurn(cloud->points, times)) {
+  CloudTiming timing = {FromSeconds(span_s), SetStartTime(range.first * *unit_s, stamp, cloud)};
+  const bool is_head = *has_spun || HasRingsOfHead(*cloud, times);
+  const std::optional<Turn> turn = head || is_head ? FitTurn(cloud->points, times) : std::nullopt;
+  if (turn) {
     cloud->end_time = cloud->start_time + FromSeconds(TurnDuration(span_s, turn->period_s));
     cloud->start_azimuth_rad = turn->start_azimuth_rad;
     cloud->clockwise = turn->clockwise;
+    if (stamp.interval && turn->period_s > 1.5 * ToSeconds(*stamp.interval)) {
+      timing.sweep_times_s = OwnTimes(times, span_s);
+    } else {
+      *has_spun = true;
+    }
+  } else if (!is_head) {
+    cloud->end_time = cloud->start_time + timing.duration;
+    cloud->times_s = OwnTimes(times, span_s);
+    cloud->rings.clear();
   } else {
-    // No spinning head explains the times, so the cloud counts as deskewed to their middle.
+    // The times are not those of the head, so the cloud counts as deskewed to their middle.
     cloud->start_time += FromSeconds(span_s / 2);
     cloud->end_time = cloud->start_time;
   }
-  return {FromSeconds(span_s), absolute};
+  return timing;
 }
 
 }  // namespace sightline::internal

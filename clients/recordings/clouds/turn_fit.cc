@@ -57,7 +57,18 @@ double MedianRate(const std::vector<Sample>& samples) {
   return rates[rates.size() / 2];
 }
 
+// The circular variance of the azimuths: 0 if they are equal, and 1 if they lie evenly all round.
+double AzimuthSpread(const std::vector<Sample>& samples) {
+  Vec2 sum;
+  for (const Sample& sample : samples) sum = sum + Direction(sample.azimuth_rad);
+  return samples.empty() ? 0 : 1 - Norm(sum) / samples.size();
+}
+
 }  // namespace
+
+bool GoesAllRound(std::span<const CloudPoint> points, std::span<const double> times_s) {
+  return AzimuthSpread(TakeSamples(points, times_s)) > 0.4;
+}
 
 std::optional<Turn> FitTurn(std::span<const CloudPoint> points, std::span<const double> times_s) {
   constexpr double kMinAgreement = 0.9;  // The mean resultant length for a scatter of 26 degrees.
@@ -71,7 +82,9 @@ std::optional<Turn> FitTurn(std::span<const CloudPoint> points, std::span<const 
     start = start + Direction(sample.azimuth_rad - rate_radps * sample.time_s);
   }
   if (!(Norm(start) >= kMinAgreement * samples.size())) return std::nullopt;
-  return Turn{2 * kPi / std::abs(rate_radps), AngleOf(start), rate_radps < 0};
+  const double remaining_spread = 1 - Norm(start) / samples.size();
+  return Turn{2 * kPi / std::abs(rate_radps), AngleOf(start), rate_radps < 0,
+              /*explains_azimuths=*/remaining_spread < 0.5 * AzimuthSpread(samples)};
 }
 
 }  // namespace sightline::internal

@@ -20,11 +20,17 @@ struct Turn {
   double period_s = 0;
   double start_azimuth_rad = 0;
   bool clockwise = true;
+  // False if the azimuths scatter about as much around the turn as they do without it. A narrow
+  // field of view fits some slow turn whatever the pattern within it.
+  bool explains_azimuths = true;
 };
 
 // `times_s` holds each point's time since the start of the turn. The points may be in any order,
 // and may cover only part of the turn. Returns nullopt if they do not fit a spinning sensor.
 std::optional<Turn> FitTurn(std::span<const CloudPoint> points, std::span<const double> times_s);
+
+// Whether the points lie on all sides of the sensor.
+bool GoesAllRound(std::span<const CloudPoint> points, std::span<const double> times_s);
 
 // For a complete turn, the span of the point times is more accurate than the fitted period.
 inline double TurnDuration(double span_s, double period_s) {

@@ -10,7 +10,9 @@ namespace sightline::internal {
 
 // Joins clouds that each hold a part of a turn, as Velodyne's ROS driver publishes them in dual
 // return mode. A part must begin when and where the one before it ended, so the clouds of a sensor
-// with a limited field of view stay apart.
+// with a limited field of view stay apart. A part that starts over where the one before it started,
+// long before a head could be back there, is the sweep of a mirror: its points keep their own
+// times.
 class TurnJoiner {
  public:
   // Appends the turns that are now complete to `turns`.
@@ -21,10 +23,12 @@ class TurnJoiner {
 
  private:
   bool Continues(const TimedCloud& next) const;
+  bool StartsOver(const TimedCloud& next) const;
   void Append(const TimedCloud& next);
 
   std::optional<TimedCloud> open_;  // The parts so far.
   bool has_joined_ = false;
+  bool sweeps_ = false;
 };
 
 }  // namespace sightline::internal

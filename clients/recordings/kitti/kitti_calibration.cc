@@ -8,7 +8,7 @@
 
 namespace sightline::internal {
 
-absl::StatusOr<Pose> ReadSensorFromImu(const std::filesystem::path& path) {
+absl::StatusOr<Pose> ReadRotationAndTranslation(const std::filesystem::path& path) {
   const absl::StatusOr<KeyFile> file = KeyFile::Read(path);
   if (!file.ok()) return file.status();
   const absl::StatusOr<std::vector<double>> rotation = file->Numbers("R", 9);

@@ -15,8 +15,8 @@ namespace sightline::internal {
 inline constexpr Pose kKittiVehicleFromSensor = {.position = {0, 0, 1.73}};
 inline constexpr TimeNs kKittiScanPeriodNs = kNsPerSecond / 10;
 
-// From the lines "R:" and "T:" of a calib_imu_to_velo.txt.
-absl::StatusOr<Pose> ReadSensorFromImu(const std::filesystem::path& path);
+// From the lines "R:" and "T:" of a calib_imu_to_velo.txt or a calib_velo_to_cam.txt.
+absl::StatusOr<Pose> ReadRotationAndTranslation(const std::filesystem::path& path);
 
 // From the line "Tr:" of a calib.txt. Nothing if the file has no such line.
 absl::StatusOr<std::optional<Pose>> ReadCameraFromSensor(const std::filesystem::path& path);

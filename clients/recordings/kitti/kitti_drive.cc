@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "clients/recordings/kitti/kitti_calibration.h"
+#include "clients/recordings/kitti/kitti_camera.h"
 #include "clients/recordings/scan_folder.h"
 #include "clients/recordings/text/text_file.h"
 
@@ -20,9 +21,11 @@ constexpr Pose kNominalSensorFromImu = {.position = {-0.81, 0.32, -0.80}};
 absl::StatusOr<Pose> FindSensorFromImu(const fs::path& folder, const RecordingOptions& options,
                                        Warnings* warnings) {
   constexpr const char* kName = "calib_imu_to_velo.txt";
-  if (!options.calibration_file.empty()) return ReadSensorFromImu(options.calibration_file);
-  absl::StatusOr<Pose> pose = ReadSensorFromImu(folder / kName);
-  if (absl::IsNotFound(pose.status())) pose = ReadSensorFromImu(folder.parent_path() / kName);
+  if (!options.calibration_file.empty())
+    return ReadRotationAndTranslation(options.calibration_file);
+  absl::StatusOr<Pose> pose = ReadRotationAndTranslation(folder / kName);
+  if (absl::IsNotFound(pose.status()))
+    pose = ReadRotationAndTranslation(folder.parent_path() / kName);
   if (!absl::IsNotFound(pose.status())) return pose;
   warnings->push_back(absl::StrCat(pose.status().message(),
                                    "; the inertial unit's nominal place is used, which is about a "
@@ -97,12 +100,12 @@ absl::Status AddPoses(const fs::path& oxts, Playlist* playlist) {
   for (size_t row = 0; row < times->size(); ++row) {
     if (!(*times)[row]) continue;
     const TimeNs time = *(*times)[row];
-    playlist->poses.push_back({time, [path = path_of(row).string(), time]() -> Record {
-                                 const absl::StatusOr<GeodeticPose> pose = ReadOxts(path, time);
-                                 if (pose.ok()) return *pose;
-                                 return RecordingWarning{
-                                     static_cast<std::string>(pose.status().message())};
-                               }});
+    playlist->entries.push_back({time, [path = path_of(row).string(), time]() -> Record {
+                                   const absl::StatusOr<GeodeticPose> pose = ReadOxts(path, time);
+                                   if (pose.ok()) return *pose;
+                                   return RecordingWarning{
+                                       static_cast<std::string>(pose.status().message())};
+                                 }});
   }
   return absl::OkStatus();
 }
@@ -136,6 +139,7 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenKittiDrive(const fs::path& folder
   } else if (options.pose_file.empty()) {
     playlist.GoWithoutPoses((folder / "oxts").string() + " is missing");
   }
+  if (options.camera) status.Update(AddKittiCamera(folder, &playlist));
   if (!status.ok()) return status;
   return Play(std::move(playlist));
 }

@@ -103,7 +103,7 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenKittiSequence(const fs::path& fol
     // The world becomes the sensor's first frame in place of the camera's, so that z is up.
     const TimedPose pose = {(*times)[scan], Inverse(*camera_from_sensor) * *(*camera_poses)[scan] *
                                                 *camera_from_sensor};
-    playlist.poses.push_back({pose.time, [pose]() -> Record { return pose; }});
+    playlist.entries.push_back({pose.time, [pose]() -> Record { return pose; }});
   }
   return Play(std::move(playlist));
 }

@@ -184,7 +184,44 @@ TEST_F(CloudFilesTest, ASensorThatDoesNotSpinMayPauseWithinAScan) {
     paused.points[i][5] = 6e-6 * i + (i > 9300 ? 0.04 : 0);
   const Played played = PlayThrice(paused);
   EXPECT_EQ(played.warnings, "");
+  // With the rings of a spinning head, such times are wrong, and the middle one counts.
   EXPECT_NEAR(played.clouds.at(1).end_time % kNsPerSecond, 148.8 * kMillisecond, 1e5);
+  EXPECT_THAT(played.clouds[1].times_s, IsEmpty());
+
+  paused.fields[4] = "line";
+  for (std::vector<float>& point : paused.points) point[4] = std::fmod(point[4], 4);
+  const Played own = PlayThrice(paused);
+  EXPECT_EQ(own.warnings, "");
+  const PointCloud& cloud = own.clouds.at(1);
+  EXPECT_NEAR(cloud.start_time % kNsPerSecond, 100 * kMillisecond, 1e3);
+  EXPECT_NEAR(cloud.end_time % kNsPerSecond, 197.6 * kMillisecond, 1e5);
+  EXPECT_THAT(cloud.rings, IsEmpty());
+  ASSERT_EQ(cloud.times_s.size(), paused.points.size());
+  for (const size_t i : {0, 5000, 9400}) EXPECT_NEAR(cloud.times_s[i], paused.points[i][5], 1e-7);
+}
+
+TEST_F(CloudFilesTest, OnlyASectorOfAnEvenTurnCountsAsSpinning) {
+  const auto play = [&](int columns, auto time_s_of) {
+    MadeScan sector = scan.Part(200 * MadeScan::kRings, columns * MadeScan::kRings);
+    for (size_t i = 0; i < sector.points.size(); ++i)
+      sector.points[i][5] = time_s_of(static_cast<double>(i) / sector.points.size(), i);
+    const Played played = PlayThrice(sector);
+    EXPECT_EQ(played.warnings, "");
+    EXPECT_EQ(played.clouds.size(), 3);
+    return played.clouds;
+  };
+  for (const PointCloud& head : play(100, [](double share, size_t) { return share / 60; })) {
+    EXPECT_THAT(head.times_s, IsEmpty());
+    EXPECT_NEAR(head.end_time - head.start_time, 100 * kMillisecond, 2 * kMillisecond);
+  }
+  const auto sweep = [](double share, size_t) { return 0.095 * share; };
+  const auto raster = [](double share, size_t i) { return 0.006 * (i % MadeScan::kRings + share); };
+  for (const auto& clouds : {play(100, sweep), play(200, sweep), play(100, raster)}) {
+    for (const PointCloud& mirror : clouds) {
+      EXPECT_EQ(mirror.times_s.size(), mirror.points.size());
+      EXPECT_NEAR(mirror.end_time - mirror.start_time, 95 * kMillisecond, 2 * kMillisecond);
+    }
+  }
 }
 
 TEST_F(CloudFilesTest, NanInAnOrganisedCloudIsNoEcho) {

@@ -41,6 +41,8 @@ std::string BrokenPromise(const Played& played) {
     if (cloud.end_time < cloud.start_time) return "a cloud ends before it starts";
     if (!cloud.rings.empty() && cloud.rings.size() != cloud.points.size())
       return "rings are missing";
+    if (!cloud.times_s.empty() && cloud.times_s.size() != cloud.points.size())
+      return "times are missing";
     for (const CloudPoint& point : cloud.points) {
       if (!(point.intensity >= 0 && point.intensity <= 1)) return "an intensity is out of range";
     }
