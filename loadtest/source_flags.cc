@@ -19,6 +19,7 @@ absl::StatusOr<std::unique_ptr<Recording>> Simulate(const std::string& scenario,
   } else if (!model.empty() && model != "HDL-64E") {
     return absl::InvalidArgumentError("without --recording, --model is HDL-64E or VLP-16");
   }
+  scene->other_sensors.clear();  // A lap is the packets of one sensor.
   return std::make_unique<sim::SimulatedDrive>(*std::move(scene));
 }
 

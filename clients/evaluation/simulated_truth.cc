@@ -7,8 +7,6 @@
 namespace sightline::eval {
 namespace {
 
-constexpr TimeNs kScanNs = kNsPerSecond / 10;
-
 Lane Sample(const sim::Lane& lane) {
   constexpr double kStepM = 2;  // Cuts a bend of 25 m radius by 2 cm.
   const int steps = std::max<int>(1, std::ceil(lane.centre.length_m() / kStepM));
@@ -18,7 +16,7 @@ Lane Sample(const sim::Lane& lane) {
 }
 
 TrueScan ScanOf(const sim::SimulatedDrive& drive, int index) {
-  const TimeNs end = sim::SimulatedDrive::kStartTime + (index + 1) * kScanNs;
+  const TimeNs end = drive.ScanEnd(index);
   const Pose world_from_sensor = drive.WorldFromVehicle(end) * drive.info().vehicle_from_sensor;
   const Pose sensor_from_world = Inverse(world_from_sensor);
   const double time_s = sim::SimulatedDrive::SceneSeconds(end);

@@ -8,11 +8,13 @@ sightline_library(sightline_simulator
     scenarios.cc
     scene.cc
     scenes/avenue_scenes.cc
+    scenes/bumper_scene.cc
     scenes/forest_scene.cc
     scenes/roadside.cc
     scenes/town_scene.cc
     scenes/traffic.cc
     sensor_emulator.cc
+    sensor_player.cc
     simulated_drive.cc
     track_relief.cc
     velodyne_emulators.cc

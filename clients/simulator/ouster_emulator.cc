@@ -11,7 +11,7 @@ namespace {
 constexpr int kBeams = 64;
 constexpr int kColumnsPerTurn = 1024;
 constexpr int kColumnsPerPacket = 16;
-constexpr TimeNs kPacketNs = SensorEmulator::kTurnNs * kColumnsPerPacket / kColumnsPerTurn;
+constexpr int kPacketsPerTurn = kColumnsPerTurn / kColumnsPerPacket;
 constexpr double kBeamOutwardMm = 15.806;
 constexpr double kLidarHeightMm = 36.18;
 
@@ -19,11 +19,12 @@ double AltitudeDeg(int beam) { return 21.2 - 42.4 * beam / (kBeams - 1); }
 // Clockwise.
 double AzimuthDeg(int beam) { return std::array{4.2, 1.4, -1.4, -4.2}[beam % 4]; }
 
-// An OS1-64 in mode 1024x10. Its clock has nothing to do with the vehicle's, as when it counts from
-// power-on.
+// An OS1-64 in mode 1024x10 or 1024x20. Its clock has nothing to do with the vehicle's, as when it
+// counts from power-on.
 class OusterEmulator final : public SensorEmulator {
  public:
-  OusterEmulator() : SensorEmulator(Firings(), kPacketNs) {}
+  explicit OusterEmulator(TimeNs turn_duration)
+      : SensorEmulator(Firings(turn_duration), turn_duration / kPacketsPerTurn, turn_duration) {}
 
   const char* model() const override { return "Ouster"; }
 
@@ -36,7 +37,7 @@ class OusterEmulator final : public SensorEmulator {
     }
     return absl::StrFormat(R"({
   "prod_line": "OS-1-64",
-  "lidar_mode": "%dx10",
+  "lidar_mode": "%dx%d",
   "data_format": {"udp_profile_lidar": "RNG19_RFL8_SIG16_NIR16"},
   "lidar_origin_to_beam_origin_mm": %g,
   "lidar_to_sensor_transform": [-1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 1, %g, 0, 0, 0, 1],
@@ -44,12 +45,13 @@ class OusterEmulator final : public SensorEmulator {
   "beam_azimuth_angles": [%s]
 }
 )",
-                           kColumnsPerTurn, kBeamOutwardMm, kLidarHeightMm,
-                           absl::StrJoin(altitudes_deg, ", "), absl::StrJoin(azimuths_deg, ", "));
+                           kColumnsPerTurn, kNsPerSecond / turn_duration(), kBeamOutwardMm,
+                           kLidarHeightMm, absl::StrJoin(altitudes_deg, ", "),
+                           absl::StrJoin(azimuths_deg, ", "));
   }
 
   TimeNs PacketStartBefore(TimeNs time) const override {
-    return time - (time % kPacketNs + kPacketNs) % kPacketNs;
+    return time - (time % packet_duration() + packet_duration()) % packet_duration();
   }
 
   void Encode(double head_turns, TimeNs time, std::span<const Echo> echoes,
@@ -77,13 +79,13 @@ class OusterEmulator final : public SensorEmulator {
   }
 
  private:
-  static std::vector<Firing> Firings() {
+  static std::vector<Firing> Firings(TimeNs turn_duration) {
     std::vector<Firing> firings(kColumnsPerPacket * kBeams);
     for (int ray = 0; ray < firings.size(); ++ray) {
       firings[ray] = {{.elevation_rad = Radians(AltitudeDeg(ray % kBeams)),
                        .rotation_rad = -Radians(AzimuthDeg(ray % kBeams)),
                        .vertical_offset_m = kLidarHeightMm / 1000},
-                      ray / kBeams * kPacketNs / kColumnsPerPacket,
+                      ray / kBeams * turn_duration / kColumnsPerTurn,
                       kBeamOutwardMm / 1000};
     }
     return firings;
@@ -92,6 +94,8 @@ class OusterEmulator final : public SensorEmulator {
 
 }  // namespace
 
-std::unique_ptr<SensorEmulator> MakeOusterEmulator() { return std::make_unique<OusterEmulator>(); }
+std::unique_ptr<SensorEmulator> MakeOusterEmulator(TimeNs turn_duration) {
+  return std::make_unique<OusterEmulator>(turn_duration);
+}
 
 }  // namespace sightline::sim::internal

@@ -106,6 +106,31 @@ Actor Pedestrian(Motion motion) {
   return {ObjectClass::kPedestrian, 0.45, 0.55, 1.75, std::move(motion)};
 }
 
+Actor Child(Motion motion) { return {ObjectClass::kPedestrian, 0.3, 0.35, 1, std::move(motion)}; }
+
+void AddCornerSensors(Scene* scene) {
+  constexpr double kBracketM = 0.05;
+  const VehicleShape& shape = scene->ego.shape;
+  const double side_m = shape.width_m / 2 + kBracketM;
+  // The vehicle itself fills the rest of the circle.
+  Sensor corner = {
+      .model = SensorModel::kVlp16, .field_of_view_rad = Radians(260), .height_m = 0.6};
+  scene->sensor.name = "roof";
+
+  corner.name = "front_left";
+  corner.position_m = {shape.front_m + kBracketM, side_m};
+  corner.yaw_rad = Radians(45);
+  corner.phase_s = 0.03;
+  scene->other_sensors.push_back(corner);
+
+  corner.name = "rear_right";
+  corner.position_m = {-shape.rear_m - kBracketM, -side_m};
+  corner.yaw_rad = Radians(-135);
+  corner.turn_rate_hz = 20;
+  corner.phase_s = 0.012;
+  scene->other_sensors.push_back(corner);
+}
+
 std::vector<Solid> PartsOf(const Actor& actor) {
   std::vector<Solid> solids;
   for (const Part& part : PartsOfClass(actor.object_class)) {

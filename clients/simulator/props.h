@@ -1,4 +1,4 @@
-// Ready-made terrain, solids and actors of typical sizes, for building a Scene.
+// Ready-made terrain, solids, actors and sensors of typical sizes, for building a Scene.
 
 #ifndef SIGHTLINE_CLIENTS_SIMULATOR_PROPS_H_
 #define SIGHTLINE_CLIENTS_SIMULATOR_PROPS_H_
@@ -28,6 +28,12 @@ Actor Van(Motion motion, double length_m = 5.4);
 Actor Truck(Motion motion, double length_m = 10);
 Actor Cyclist(Motion motion);
 Actor Pedestrian(Motion motion);
+Actor Child(Motion motion);  // 1 m tall.
+
+// Makes the vehicle a rig. The first sensor is named "roof". Two VLP-16 are added 0.6 m above the
+// ground, which look outwards from opposite corners of the outline: "front_left" at 10 Hz and
+// "rear_right" at 20 Hz, each with a phase of its own.
+void AddCornerSensors(Scene* scene);
 
 // The parts of an actor, and those of the ego vehicle that its sensor sees, each in its own frame.
 std::vector<Solid> PartsOf(const Actor& actor);

@@ -20,7 +20,9 @@ std::span<const Scenario> Scenarios() {
       Scenario{"left-turn", "Waiting at a junction behind a car, facing oncoming traffic",
                LeftTurnScene},
       Scenario{"motorway", "Barriers, long trucks, a car close to the barrier, oncoming traffic",
-               MotorwayScene}};
+               MotorwayScene},
+      Scenario{"bumper", "A rig of three sensors; only a low one sees the child before the bumper",
+               BumperScene}};
   return kScenarios;
 }
 

@@ -29,6 +29,11 @@ Scene LeftTurnScene(uint64_t seed);
 // carriageway has lanes.
 Scene MotorwayScene(uint64_t seed);
 
+// A standing van with the rig of AddCornerSensors. Actor 1 is a child who stands 0.5 m before its
+// bumper, below the lowest beam of the roof sensor, whatever its model. Only sensor 1,
+// "front_left", sees it. The road ahead is clear.
+Scene BumperScene(uint64_t seed = 1);
+
 struct Scenario {
   const char* name;
   const char* summary;

@@ -8,10 +8,12 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "clients/simulator/course.h"
 #include "clients/simulator/lane_role.h"
+#include "engine/core/pose.h"
 #include "engine/core/vehicle.h"
 #include "engine/movable/object.h"
 #include "engine/sensors/laser.h"
@@ -107,12 +109,31 @@ BeamTable Hdl64eBeams(double top_elevation_rad = Radians(2));
 
 enum class SensorModel : uint8_t { kHdl64e, kVlp16, kOusterOs1 };
 
+// From this time on, a sensor is not where its mount says.
+struct Knock {
+  double time_s = 0;
+  Pose mounted_from_knocked;  // In the sensor's own frame.
+};
+
 struct Sensor {
+  // As it is reported, whatever a knock has done.
+  Pose VehicleFromSensor() const {
+    return {{position_m.x, position_m.y, height_m}, FromRollPitchYaw(roll_rad, pitch_rad, yaw_rad)};
+  }
+
+  std::string name;  // In a rig, each sensor needs one of its own.
   SensorModel model = SensorModel::kHdl64e;
   BeamTable beams = Hdl64eBeams();  // For an HDL-64E only.
-  // Centred straight ahead. No packet is sent that would begin outside it.
+  // Centred on the sensor's x axis. No packet is sent that would begin outside it.
   double field_of_view_rad = 2 * kPi;
-  double height_m = 1.73;  // Level, above the vehicle frame's origin.
+  // The mount, in the vehicle frame. A positive pitch looks down.
+  Vec2 position_m;
+  double height_m = 1.73;
+  double roll_rad = 0;
+  double pitch_rad = 0;
+  double yaw_rad = 0;
+  double turn_rate_hz = 10;  // From 5 to 20. An Ouster's is 10 or 20.
+  double phase_s = 0;  // A time at which the head faces the vehicle's rear, and so a scan begins.
   double max_range_m = 120;
   double max_ground_range_m = 70;  // The ground is dark and met at a flat angle.
   double range_noise_m = 0.015;    // Standard deviation.
@@ -121,9 +142,15 @@ struct Sensor {
   double dropout_share = 0.01;
   double rain_share = 0;
   double reflection_share = 0;
-  // In between, packets come but hold no return.
+  // In between, the sensor is covered: packets come but hold no return, or with a range for the
+  // cover only weak ones from there.
   double blind_from_s = kForever;
   double blind_until_s = kForever;
+  double cover_range_m = 0;
+  // In between, the sensor is cut off and sends nothing.
+  double silent_from_s = kForever;
+  double silent_until_s = kForever;
+  std::optional<Knock> knock;
 };
 
 // The default is an endless level road without curbs or markings.
@@ -141,6 +168,7 @@ struct Scene {
 
   Ego ego;
   Sensor sensor;
+  std::vector<Sensor> other_sensors;  // With indices from 1. They make the vehicle a rig.
 };
 
 }  // namespace sightline::sim

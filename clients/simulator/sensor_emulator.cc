@@ -7,8 +7,12 @@
 
 namespace sightline::sim::internal {
 
-SensorEmulator::SensorEmulator(std::vector<Firing> firings, TimeNs packet_duration)
-    : firings_(std::move(firings)), packet_duration_(packet_duration), rays_(firings_.size()) {
+SensorEmulator::SensorEmulator(std::vector<Firing> firings, TimeNs packet_duration,
+                               TimeNs turn_duration)
+    : firings_(std::move(firings)),
+      packet_duration_(packet_duration),
+      turn_duration_(turn_duration),
+      rays_(firings_.size()) {
   for (int ray = 0; ray < rays(); ++ray) {
     const auto& [laser, delay, outward_m] = firings_[ray];
     const Vec2 bearing = Direction(-2 * kPi * LeadTurns(ray));

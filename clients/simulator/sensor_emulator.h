@@ -23,8 +23,6 @@ struct Echo {
 // from the sensor's x axis.
 class SensorEmulator {
  public:
-  static constexpr TimeNs kTurnNs = kNsPerSecond / 10;
-
   struct Firing {
     Laser laser;
     TimeNs delay = 0;      // From the start of the packet.
@@ -44,6 +42,7 @@ class SensorEmulator {
   virtual TimeNs PacketStartBefore(TimeNs time) const { return time; }
 
   int rays() const { return static_cast<int>(rays_.size()); }
+  TimeNs turn_duration() const { return turn_duration_; }
   TimeNs packet_duration() const { return packet_duration_; }
 
   // The rays of a packet that begins with the head at `head_turns`, in the sensor's frame.
@@ -52,10 +51,10 @@ class SensorEmulator {
   double LeadTurns(int ray) const;
 
  protected:
-  SensorEmulator(std::vector<Firing> firings, TimeNs packet_duration);
+  SensorEmulator(std::vector<Firing> firings, TimeNs packet_duration, TimeNs turn_duration);
 
   const Firing& firing(int ray) const { return firings_[ray]; }
-  static double TurnsIn(TimeNs duration) { return static_cast<double>(duration) / kTurnNs; }
+  double TurnsIn(TimeNs duration) const { return static_cast<double>(duration) / turn_duration_; }
   static void AppendLittleEndian(int64_t value, int bytes, std::string* payload);
   // Converts an intensity on a Scan's scale to the reflectivity byte of a calibrated sensor.
   static int ReflectivityOf(uint8_t intensity) { return (intensity * intensity + 127) / 255; }
@@ -63,12 +62,13 @@ class SensorEmulator {
  private:
   std::vector<Firing> firings_;
   TimeNs packet_duration_;
+  TimeNs turn_duration_;
   std::vector<Ray> rays_;  // Of a packet that begins with the head at 0.
 };
 
-std::unique_ptr<SensorEmulator> MakeHdl64eEmulator(const BeamTable& beams);
-std::unique_ptr<SensorEmulator> MakeVlp16Emulator();
-std::unique_ptr<SensorEmulator> MakeOusterEmulator();
+std::unique_ptr<SensorEmulator> MakeHdl64eEmulator(const BeamTable& beams, TimeNs turn_duration);
+std::unique_ptr<SensorEmulator> MakeVlp16Emulator(TimeNs turn_duration);
+std::unique_ptr<SensorEmulator> MakeOusterEmulator(TimeNs turn_duration);
 
 }  // namespace sightline::sim::internal
 

@@ -20,9 +20,10 @@ struct ActorTruth {
   Vec2 velocity_mps;
 };
 
-// Plays a scene as what a vehicle would send: its sensor's packets at 10 turns a second, and poses
-// at about 100 Hz. Scan n, cut behind the vehicle, covers 0.1 n to 0.1 (n + 1) seconds of the
-// scene. The same scene gives the same bytes.
+// Plays a scene as what a vehicle would send: its sensors' packets, and poses at about 100 Hz. Each
+// batch is followed by a pose that is later than its packets. Scans are the first sensor's, cut
+// behind the vehicle; by default scan n covers 0.1 n to 0.1 (n + 1) seconds of the scene. The same
+// scene gives the same bytes.
 class SimulatedDrive final : public Recording {
  public:
   // When every scene begins: a second before a full hour, where the packets' stamps wrap.
@@ -36,15 +37,20 @@ class SimulatedDrive final : public Recording {
   const RecordingInfo& info() const override;
   absl::StatusOr<bool> Next(Record* record) override;
 
-  // These four do not depend on what has been played, and may be called while another thread plays.
+  // These six do not depend on what has been played, and may be called while another thread plays.
   const Scene& scene() const;
   const Ground& ground() const;
   Pose WorldFromVehicle(TimeNs time) const;
+  // The true mount, which differs from that in info() after a knock.
+  Pose VehicleFromSensor(int sensor, TimeNs time) const;
+  TimeNs ScanEnd(int scan) const;
   // The actors that are present, ordered by id.
   std::vector<ActorTruth> TruthAt(TimeNs time) const;
 
-  // How many returns of a scan came from an actor, in the packets played so far.
+  // How many returns came from an actor during a scan, in the packets played so far: those of all
+  // sensors, or of one.
   int PointsOn(int actor_id, int scan) const;
+  int PointsOn(int actor_id, int scan, int sensor) const;
 
  private:
   class Player;

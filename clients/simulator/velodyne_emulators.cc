@@ -42,8 +42,8 @@ class VelodyneEmulator : public SensorEmulator {
 // The S2. Both banks fire at once, in groups of four lasers.
 class Hdl64eEmulator final : public VelodyneEmulator {
  public:
-  explicit Hdl64eEmulator(const BeamTable& beams)
-      : VelodyneEmulator(Firings(beams), kRays / kLasers * kCycleNs) {}
+  Hdl64eEmulator(const BeamTable& beams, TimeNs turn_duration)
+      : VelodyneEmulator(Firings(beams), kRays / kLasers * kCycleNs, turn_duration) {}
 
   const char* model() const override { return "HDL-64E"; }
 
@@ -88,7 +88,8 @@ class Hdl64eEmulator final : public VelodyneEmulator {
 // The lasers fire one by one, low and high ones in turn.
 class Vlp16Emulator final : public VelodyneEmulator {
  public:
-  Vlp16Emulator() : VelodyneEmulator(Firings(), kRays / kLasers * kCycleNs) {}
+  explicit Vlp16Emulator(TimeNs turn_duration)
+      : VelodyneEmulator(Firings(), kRays / kLasers * kCycleNs, turn_duration) {}
 
   const char* model() const override { return "VLP-16"; }
   std::string Calibration() const override { return ""; }
@@ -116,10 +117,12 @@ class Vlp16Emulator final : public VelodyneEmulator {
 
 }  // namespace
 
-std::unique_ptr<SensorEmulator> MakeHdl64eEmulator(const BeamTable& beams) {
-  return std::make_unique<Hdl64eEmulator>(beams);
+std::unique_ptr<SensorEmulator> MakeHdl64eEmulator(const BeamTable& beams, TimeNs turn_duration) {
+  return std::make_unique<Hdl64eEmulator>(beams, turn_duration);
 }
 
-std::unique_ptr<SensorEmulator> MakeVlp16Emulator() { return std::make_unique<Vlp16Emulator>(); }
+std::unique_ptr<SensorEmulator> MakeVlp16Emulator(TimeNs turn_duration) {
+  return std::make_unique<Vlp16Emulator>(turn_duration);
+}
 
 }  // namespace sightline::sim::internal

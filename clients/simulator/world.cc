@@ -108,10 +108,24 @@ Pose World::ActorPose(const Actor& actor, double time_s) const {
   return ground_.PoseOnGround(actor.motion.PoseAt(time_s), 0.6 * actor.length_m, actor.width_m);
 }
 
-void World::Cast(double time_s, std::span<const Ray> fan, Rng* rng, std::span<Hit> hits) {
-  SIGHTLINE_CHECK(!fan.empty() && hits.size() == fan.size());
+// The fan of a steeply tilted sensor may point to all sides, and is then cast in parts.
+void World::Cast(double time_s, std::span<const Ray> fan, double max_range_m, Rng* rng,
+                 std::span<Hit> hits) {
+  SIGHTLINE_CHECK(hits.size() == fan.size());
+  while (!fan.empty()) {
+    const Vec2 axis = fan.front().direction.xy();
+    const auto is_outside = [axis](const Ray& ray) { return Dot(axis, ray.direction.xy()) <= 0; };
+    const size_t rays = std::find_if(fan.begin() + 1, fan.end(), is_outside) - fan.begin();
+    CastWedge(time_s, fan.first(rays), max_range_m, rng, hits.first(rays));
+    fan = fan.subspan(rays);
+    hits = hits.subspan(rays);
+  }
+}
+
+void World::CastWedge(double time_s, std::span<const Ray> fan, double max_range_m, Rng* rng,
+                      std::span<Hit> hits) {
   const Vec2 first = fan.front().direction.xy();
-  FanFrame frame = {fan.front().origin.xy(), 1 / Norm(first) * first, scene_.sensor.max_range_m};
+  FanFrame frame = {fan.front().origin.xy(), 1 / Norm(first) * first, max_range_m};
   bearings_.resize(fan.size());
   for (size_t i = 0; i < fan.size(); ++i) {
     const Vec2 direction = frame.Turned(fan[i].direction.xy());

@@ -23,14 +23,19 @@ class World {
   Pose ActorPose(const Actor& actor, double time_s) const;
 
   // Casts a fan of rays, and writes a hit for each. The rays start at nearly one point at nearly
-  // `time_s`, and span less than 90 degrees seen from above. Bodies outside that wedge are culled.
-  void Cast(double time_s, std::span<const Ray> fan, Rng* rng, std::span<Hit> hits);
+  // `time_s`. Bodies outside the wedge that they span, seen from above, are culled.
+  void Cast(double time_s, std::span<const Ray> fan, double max_range_m, Rng* rng,
+            std::span<Hit> hits);
 
  private:
   struct Mover {
     const Actor* actor;  // Null for the ego vehicle.
     Body body;
   };
+
+  // For a fan whose rays are all within 90 degrees of its first, seen from above.
+  void CastWedge(double time_s, std::span<const Ray> fan, double max_range_m, Rng* rng,
+                 std::span<Hit> hits);
 
   const Scene& scene_;
   Ground ground_;

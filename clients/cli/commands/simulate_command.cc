@@ -11,6 +11,7 @@
 #include "clients/evaluation/files/truth_folder.h"
 #include "clients/evaluation/simulated_truth.h"
 #include "clients/recordings/packets/packet_folder.h"
+#include "clients/simulator/props.h"
 #include "clients/simulator/scenarios.h"
 
 namespace sightline::cli {
@@ -38,8 +39,9 @@ class SimulateCommand final : public Command {
              {"--sensor",
               &sensor_,
               "NAME",
-              "The sensor whose packets are written",
+              "The sensor on the roof",
               {kSensorNames.begin(), kSensorNames.end()}},
+             {"--corner-sensors", &corner_sensors_, "", "Add two low sensors, and write a rig"},
              {"--list", &list_, "", "List the scenarios instead"},
              {"--json", &json_, "", "List them as JSON"}}};
   }
@@ -62,6 +64,7 @@ class SimulateCommand final : public Command {
     if (!scene.ok()) return scene.status();
     scene->sensor.model = static_cast<sim::SensorModel>(
         std::find(kSensorNames.begin(), kSensorNames.end(), sensor_) - kSensorNames.begin());
+    if (corner_sensors_ && scene->other_sensors.empty()) sim::AddCornerSensors(&*scene);
     sim::SimulatedDrive drive(*scene);
     const std::filesystem::path folder = out_;
     absl::Status status = eval::CheckTruthMayReplace(folder / eval::kTruthFolder);
@@ -93,6 +96,7 @@ class SimulateCommand final : public Command {
   std::string out_;
   std::string sensor_ = kSensorNames.front();
   int seed_ = 1;
+  bool corner_sensors_ = false;
   bool list_ = false;
   bool json_ = false;
 };

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <limits>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "clients/recordings/packets/manifest.h"
 #include "clients/recordings/packets/pcap_file.h"
+#include "clients/recordings/rig/rig_file.h"
 #include "clients/recordings/text/csv_file.h"
 
 namespace sightline {
@@ -119,20 +121,75 @@ absl::Status CheckNothingIsLost(const fs::path& folder) {
   return absl::OkStatus();
 }
 
-absl::Status WriteRecords(Recording* recording, const fs::path& folder) {
+// The folder of one sensor, and what it describes.
+struct SensorFolder {
+  fs::path path;
+  RecordingInfo info;
+};
+
+// A single sensor has the folder to itself. Those of a rig get one each, named after them.
+std::vector<SensorFolder> SensorFoldersOf(const RecordingInfo& info, const fs::path& folder) {
+  if (info.other_sensors.empty()) return {{folder, info}};
+  std::vector<SensorFolder> folders = {{folder / info.sensor_name, info}};
+  for (const SensorInfo& other : info.other_sensors) {
+    folders.push_back({folder / other.name,
+                       {.sensor_model = other.model,
+                        .calibration = other.calibration,
+                        .vehicle_from_sensor = other.vehicle_from_sensor,
+                        .vehicle = info.vehicle}});
+  }
+  return folders;
+}
+
+// A folder with both a rig file and a manifest would be ambiguous, so neither kind of recording
+// replaces the other.
+absl::Status CheckKindIsKept(const fs::path& folder, const std::vector<SensorFolder>& sensors) {
+  const bool is_rig = sensors.size() > 1;
+  if (is_rig && IsPacketFolder(folder))
+    return FileError(folder, "holds a recording of one sensor; write the rig to another folder");
+  if (std::error_code error; !fs::exists(folder / kRigFileName, error)) return absl::OkStatus();
+  if (!is_rig) return FileError(folder, "holds a rig; write one sensor to another folder");
+  if (IsPacketFolder(sensors.front().path)) return absl::OkStatus();
+  return FileError(folder / kRigFileName,
+                   "would be overwritten, and is not of a Sightline recording");
+}
+
+Rig RigOf(const std::vector<SensorFolder>& sensors) {
+  Rig rig = {.vehicle = sensors.front().info.vehicle};
+  for (const auto& [path, info] : sensors) {
+    rig.sensors.push_back({.name = path.filename(),
+                           .source = path.filename(),
+                           .mount = MountOfPose(info.vehicle_from_sensor)});
+  }
+  return rig;
+}
+
+absl::StatusOr<PcapWriter> BeginFolder(const SensorFolder& sensor) {
+  absl::Status status = WriteFile(sensor.path / Manifest::kFileName, ManifestText(sensor.info));
+  if (status.ok()) status = WriteFile(sensor.path / kCalibrationFile, sensor.info.calibration);
+  if (!status.ok()) return status;
   // Nothing of an earlier recording may stay, and nothing is written through a link.
   for (const char* name : {kPacketsFile, kPosesFile}) {
     std::error_code error;
-    fs::remove(folder / name, error);
+    fs::remove(sensor.path / name, error);
   }
-  absl::StatusOr<PcapWriter> packets = PcapWriter::Create(folder / kPacketsFile);
-  if (!packets.ok()) return packets.status();
+  return PcapWriter::Create(sensor.path / kPacketsFile);
+}
+
+// Each folder gets the poses, so that it can also be played alone.
+absl::Status WriteRecords(Recording* recording, const std::vector<SensorFolder>& sensors) {
+  std::vector<PcapWriter> captures;
+  for (const SensorFolder& sensor : sensors) {
+    absl::StatusOr<PcapWriter> capture = BeginFolder(sensor);
+    if (!capture.ok()) return capture.status();
+    captures.push_back(*std::move(capture));
+  }
   std::string poses = PoseHeader() + "\n";
   Record record;
   absl::StatusOr<bool> more;
   while ((more = recording->Next(&record)).value_or(false)) {
     if (const auto* batch = std::get_if<PacketBatch>(&record)) {
-      for (const Packet& packet : *batch) packets->Write(packet);
+      for (const Packet& packet : *batch) captures.at(packet.sensor).Write(packet);
     } else if (const auto* pose = std::get_if<TimedPose>(&record)) {
       absl::StrAppend(&poses, pose->time, ",", PoseCells(pose->world_from_vehicle), "\n");
     } else {
@@ -140,8 +197,9 @@ absl::Status WriteRecords(Recording* recording, const fs::path& folder) {
     }
   }
   absl::Status status = more.status();
-  status.Update(packets->Finish());
-  status.Update(WriteFile(folder / kPosesFile, poses));
+  for (PcapWriter& capture : captures) status.Update(capture.Finish());
+  for (const SensorFolder& sensor : sensors)
+    status.Update(WriteFile(sensor.path / kPosesFile, poses));
   return status;
 }
 
@@ -163,13 +221,12 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenPacketFolder(const fs::path& fold
 }  // namespace internal
 
 absl::Status WritePacketFolder(Recording* recording, const std::filesystem::path& folder) {
-  const RecordingInfo& info = recording->info();
-  absl::Status status = internal::CheckNothingIsLost(folder);
-  if (status.ok()) {
-    status = WriteFile(folder / internal::Manifest::kFileName, internal::ManifestText(info));
-  }
-  if (status.ok()) status = WriteFile(folder / internal::kCalibrationFile, info.calibration);
-  return status.ok() ? internal::WriteRecords(recording, folder) : status;
+  const auto sensors = internal::SensorFoldersOf(recording->info(), folder);
+  absl::Status status = internal::CheckKindIsKept(folder, sensors);
+  for (const auto& sensor : sensors) status.Update(internal::CheckNothingIsLost(sensor.path));
+  if (status.ok()) status = internal::WriteRecords(recording, sensors);
+  if (!status.ok() || sensors.size() == 1) return status;
+  return WriteRigFile(internal::RigOf(sensors), folder / kRigFileName);
 }
 
 }  // namespace sightline

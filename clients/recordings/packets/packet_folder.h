@@ -13,7 +13,8 @@
 namespace sightline {
 
 // Writes all of `recording`, which must hold packets and local poses of the vehicle. Replaces an
-// earlier recording in `folder`, but refuses to overwrite other files.
+// earlier recording in `folder`, but refuses to overwrite other files. Several sensors, which must
+// have names, get such a folder each, and a rig file beside them.
 absl::Status WritePacketFolder(Recording* recording, const std::filesystem::path& folder);
 
 namespace internal {

@@ -231,7 +231,8 @@ class Simulation(CommandTest):
         as_json = json.loads(self.run_command("simulate", "--list", "--json").stdout)
         self.assertEqual([scenario["name"] for scenario in as_json["scenarios"]], names)
         self.assertCountEqual(
-            names, ["town", "following", "lane-change", "left-turn", "motorway", "forest"])
+            names,
+            ["town", "following", "lane-change", "left-turn", "motorway", "forest", "bumper"])
         for arguments, cause in [([], "SCENARIO is required"), (["town"], "--out is required"),
                                  (["city", "--out", self.folder], "left-turn")]:
             self.assertIn(cause, self.run_command("simulate", *arguments, exit_code=2).stderr)

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "clients/simulator/scenarios.h"
 #include "clients/simulator/simulated_drive.h"
 #include "tests/support/scratch_folder.h"
 
@@ -49,6 +50,29 @@ class PacketFolderTest : public testing::Test {
 
   test::ScratchFolder folder;
 };
+
+TEST_F(PacketFolderTest, ARigIsWrittenWithARigFileAndPlaysEachSensorsPackets) {
+  sim::Scene scene = sim::BumperScene();
+  scene.duration_s = 0.1;
+  sim::SimulatedDrive written(scene);
+  ASSERT_EQ(WritePacketFolder(&written, folder.path()), absl::OkStatus());
+  const std::unique_ptr<Recording> recording = OpenRecording(folder.path()).value();
+  const RecordingInfo& info = recording->info();
+  EXPECT_EQ(info.sensor_name, "roof");
+  EXPECT_EQ(info.vehicle.rear_m, scene.ego.shape.rear_m);
+  ASSERT_EQ(info.other_sensors.size(), 2);
+  EXPECT_EQ(info.other_sensors[1].name, "rear_right");
+  EXPECT_EQ(info.other_sensors[1].model, "VLP-16");
+  EXPECT_NEAR(Heading(info.other_sensors[1].vehicle_from_sensor), Radians(-135), 1e-5);
+
+  sim::SimulatedDrive drive(scene);
+  Played played = PlayAll(recording.get());
+  Played expected = PlayAll(&drive);
+  std::ranges::sort(played.records);
+  std::ranges::sort(expected.records);
+  EXPECT_TRUE(played.records == expected.records);
+  EXPECT_THAT(Write().ToString(), testing::HasSubstr("holds a rig"));
+}
 
 TEST_F(PacketFolderTest, PlaysExactlyWhatWasWritten) {
   ASSERT_TRUE(Write().ok());

@@ -54,7 +54,7 @@ TEST(ScenariosTest, AreFoundByName) {
   EXPECT_EQ(MakeScenario("left", 1).status().message(),
             "there is no scenario \"left\"; choose one of town, forest, following, lane-change, "
             "left-turn, "
-            "motorway");
+            "motorway, bumper");
 }
 
 }  // namespace
