@@ -24,6 +24,8 @@ sightline_library(sightline_engine
     pipeline/option_values.cc
     pipeline/pipeline.cc
     pipeline/profiles.cc
+    pipeline/sensor_monitor.cc
+    pipeline/sensor_rig.cc
     pipeline/workspace.cc
     pipeline/world_model.cc
   PUBLIC sightline_core

@@ -23,11 +23,26 @@ absl::Status Engine::SetPaths(std::vector<Path> paths) {
 }
 
 absl::Status Engine::Process(const Scan& scan, const PoseBuffer& poses, Result* result) {
-  if (absl::Status status = pipeline_->CheckInput(scan, poses); !status.ok()) {
-    return status;
-  }
-  result->total_ns = WallTimeOf([&] { pipeline_->Process(scan, poses, result); });
+  return ProcessInPlaceOfFirst(0, scan, poses, result);
+}
+
+absl::Status Engine::ProcessInPlaceOfFirst(int sensor, const Scan& scan, const PoseBuffer& poses,
+                                           Result* result) {
+  if (absl::Status status = pipeline_->CheckInput(sensor, scan, poses); !status.ok()) return status;
+  result->total_ns = WallTimeOf([&] { pipeline_->Process(sensor, scan, poses, result); });
   return absl::OkStatus();
+}
+
+absl::Status Engine::AddScan(int sensor, const Scan& scan, const PoseBuffer& poses,
+                             Result* result) {
+  if (absl::Status status = pipeline_->CheckAddedInput(sensor, scan, poses); !status.ok())
+    return status;
+  result->total_ns = WallTimeOf([&] { pipeline_->AddScan(sensor, scan, poses, result); });
+  return absl::OkStatus();
+}
+
+absl::Status Engine::AddImage(const GreyImage& image, const PoseBuffer& poses) {
+  return pipeline_->AddImage(image, poses);
 }
 
 void Engine::ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const {

@@ -34,6 +34,25 @@ class Engine {
   // PoseSource::kOdometry, `poses` are not read.
   absl::Status Process(const Scan& scan, const PoseBuffer& poses, Result* result);
 
+  // For a vehicle with several sensors: takes in a scan of another sensor than the first. It shows
+  // in
+  // the next result of Process. Of `result`, only the time, the poses, the counts and the stages'
+  // times are set. Scans should come in the order of their ends.
+  //
+  // Fails like Process, and also if the scan ends over a second from the last result, or if
+  // odometry has no pose for it (FAILED_PRECONDITION).
+  absl::Status AddScan(int sensor, const Scan& scan, const PoseBuffer& poses, Result* result);
+
+  // Like Process, for another sensor's scan. It keeps the results coming while the first is silent.
+  absl::Status ProcessInPlaceOfFirst(int sensor, const Scan& scan, const PoseBuffer& poses,
+                                     Result* result);
+
+  // Adds an image of EngineOptions::camera to the evidence of markings, for the next result. Give
+  // it just after the result that is nearest in time. Fails if it has the wrong size
+  // (INVALID_ARGUMENT), or is over 0.3 s from the last result or far from the poses
+  // (FAILED_PRECONDITION).
+  absl::Status AddImage(const GreyImage& image, const PoseBuffer& poses);
+
   // One entry for each input point of `scan`, which must be the scan last processed.
   void ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const;
 

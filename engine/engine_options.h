@@ -2,8 +2,11 @@
 #define SIGHTLINE_ENGINE_ENGINE_OPTIONS_H_
 
 #include <cstdint>
+#include <optional>
+#include <vector>
 
 #include "absl/status/status.h"
+#include "engine/core/camera.h"
 #include "engine/core/frame/work_budget.h"
 #include "engine/core/pose.h"
 #include "engine/core/vehicle.h"
@@ -63,6 +66,14 @@ struct EngineOptions {
 
   // Not among the options that List gives, because it limits whoever sets those.
   WorkBudget budget;
+
+  // The mounts of the sensors after the first, whose indices count from 1. They are in the same
+  // frame as vehicle_from_sensor, and follow it when its height is estimated. If all of that mount
+  // is estimated, they are relative to the first sensor.
+  std::vector<Pose> other_mounts;
+  std::optional<Camera> camera;  // The same holds for its mount.
+
+  int sensors() const { return 1 + static_cast<int>(other_mounts.size()); }
 
   // All that can be tuned. The vehicle, its mount and its pose source are facts, and are left out.
   OptionList List();

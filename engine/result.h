@@ -8,6 +8,7 @@
 #include "engine/core/input_warning.h"
 #include "engine/core/point_class.h"
 #include "engine/core/pose.h"
+#include "engine/core/sensor_health.h"
 #include "engine/core/stage.h"
 #include "engine/movable/object.h"
 #include "engine/stationary/corridor.h"
@@ -59,6 +60,10 @@ struct Result {
 
   // The scan needed more than EngineOptions::budget.
   bool cut_back = false;
+
+  std::vector<SensorHealth> sensors;  // By index.
+  // The same as world_from_sensor, unless the scan was another sensor's.
+  Pose world_from_first_sensor;
 };
 
 }  // namespace sightline

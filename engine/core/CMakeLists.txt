@@ -1,6 +1,7 @@
 sightline_library(sightline_core
   SOURCES
     frame/clusters.cc
+    frame/ground_map.cc
     geometry.cc
     nearest_name.cc
     option.cc

@@ -22,6 +22,7 @@ void Scan::Reshape(int new_columns, int new_rings, int new_slices) {
   for (auto* coordinate : {&x, &y, &z}) resize(*coordinate);
   resize(intensity);
   cell_of_input.clear();
+  point_time_s.clear();
   invalid_points = 0;
   lost_packets = 0;
   rings_set_aside = false;

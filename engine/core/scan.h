@@ -13,6 +13,9 @@ namespace sightline {
 //
 // Columns divide the full circle evenly by the azimuth of the beam, in the order of the sweep,
 // starting at the cut. Ring 0 is the lowest. Slices hold the returns of one firing, nearest first.
+//
+// A sensor that does not spin has no such order. Its scan is a point list: the cells hold the
+// returns in any order, each with a time of its own.
 struct Scan {
   static constexpr int kMinColumns = 64;
   static constexpr int kMaxColumns = 8192;
@@ -32,6 +35,7 @@ struct Scan {
     return (column * slices + slice) * rings + ring;
   }
   bool HasReturn(int cell) const { return x[cell] != 0 || y[cell] != 0; }
+  bool is_point_list() const { return !point_time_s.empty(); }
   TimeNs start_time() const { return column_time.front(); }
   TimeNs end_time() const { return column_time.back(); }
   double azimuth_step_rad() const { return (clockwise ? -2 : 2) * kPi / columns; }
@@ -58,6 +62,9 @@ struct Scan {
   int invalid_points = 0;  // Not finite, or absurdly distant.
   int lost_packets = 0;
   bool rings_set_aside = false;  // The cloud's ring numbers contradicted its points.
+
+  // Only in a point list, per cell: when it was measured, in seconds after start_time().
+  std::vector<float> point_time_s;
 };
 
 }  // namespace sightline

@@ -1,5 +1,6 @@
 sightline_library(sightline_ego
   SOURCES
+    alignment_check.cc
     ground_search.cc
     landmark_matcher.cc
     landmarks.cc

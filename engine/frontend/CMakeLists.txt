@@ -11,6 +11,7 @@ sightline_library(sightline_frontend
     ground/surface_line.cc
     ground/terrain_classifier.cc
     leveller.cc
+    resampler.cc
     sampling.cc
     scan_check.cc
     visibility/ground_painter.cc

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/core/frame/ground_map.h"
 #include "engine/core/frame/volume.h"
 #include "engine/core/point_class.h"
 #include "engine/core/pose.h"
@@ -33,7 +34,8 @@ struct DeskewedScan {
   double ground_z() const { return world_from_vehicle.position.z - origin().z; }
 
   uint8_t sensor = 0;
-  int body_returns = 0;  // Discarded as lying within the vehicle's outline.
+  const GroundMap* ground_map = nullptr;  // The ground that the vehicle's other sensors have seen.
+  int body_returns = 0;                   // Discarded as lying within the vehicle's outline.
   int rings = 0;
   int slices = 0;
   TimeNs time = 0;  // The scan's end, which the two poses are for.
@@ -46,6 +48,9 @@ struct DeskewedScan {
   std::vector<float> x, y, z;
   std::vector<float> range_m;  // Horizontal, from the column's origin; 0 without a usable return.
   std::vector<uint8_t> intensity;
+  // Only for a sensor that does not spin: when the cell was measured, relative to the scan's end.
+  // All columns then have the time of the scan's middle.
+  std::vector<float> point_time_s;
 
   // Written by the GroundStage. Per cell.
   std::vector<float> height_m;          // Over the ground surface.

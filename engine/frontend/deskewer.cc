@@ -114,18 +114,49 @@ Deskewer::Deskewer(const PlacementOptions& options, const VehicleShape& vehicle,
   SetMount(vehicle_from_sensor, false);
 }
 
-void Deskewer::SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor) {
+void Deskewer::SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor,
+                        const Pose& first_from_sensor) {
   vehicle_from_sensor_ = Normalised(vehicle_from_sensor);
-  posed_from_sensor_ = poses_of_sensor ? Pose() : vehicle_from_sensor_;
+  posed_from_sensor_ = poses_of_sensor ? first_from_sensor : vehicle_from_sensor_;
 }
 
 void Deskewer::Deskew(const Scan& scan, const PoseBuffer& poses, DeskewedScan* deskewed) {
+  deskewed->point_time_s.clear();
+  if (scan.is_point_list()) return DeskewPointList(scan, poses, deskewed);
   const Quaternion& attitude = vehicle_from_sensor_.orientation;
   levelled_last_ = Leveller::IsNeeded(attitude);
   if (!levelled_last_) return DeskewUpright(scan, std::nullopt, poses, deskewed);
   const Quaternion level_from_sensor =
       leveller_.Level(scan, attitude, TwistOver(scan, poses), &level_scan_);
   DeskewUpright(level_scan_, Inverse({{}, level_from_sensor}), poses, deskewed);
+}
+
+void Deskewer::DeskewPointList(const Scan& list, const PoseBuffer& poses, DeskewedScan* deskewed) {
+  constexpr int kSpans = 16;
+  // The body moves with the sensor, so it is found before the returns are moved.
+  deskewed->range_m.resize(list.cells());
+  for (int cell = 0; cell < list.cells(); ++cell)
+    deskewed->range_m[cell] = list.HasReturn(cell) ? 1 : 0;
+  const int body_returns = DiscardOwnBody(list, vehicle_from_sensor_, 0, list.cells(), deskewed);
+
+  const Pose level_from_sensor = {{}, vehicle_from_sensor_.orientation};
+  const TimeNs duration = list.end_time() - list.start_time();
+  const Pose sensor_from_world = Inverse(poses.At(list.end_time()) * posed_from_sensor_);
+  std::array<PoseMatrix, kSpans + 1> trajectory;
+  for (int knot = 0; knot <= kSpans; ++knot) {
+    const TimeNs before_end = duration * (kSpans - knot) / kSpans;
+    const Pose motion =
+        sensor_from_world * poses.At(list.end_time() - before_end) * posed_from_sensor_;
+    const bool jumped = !(Norm(motion.position) < MaxTravel(ToSeconds(before_end)));
+    trajectory[knot] = ToMatrix(options_.compensate_motion && !jumped ? level_from_sensor * motion
+                                                                      : level_from_sensor);
+  }
+  resampler_.Resample(list, trajectory, deskewed->range_m, &level_scan_);
+  levelled_last_ = true;
+  DeskewUpright(level_scan_, Inverse(level_from_sensor), poses, deskewed);
+  deskewed->body_returns += body_returns;
+  deskewed->point_time_s = resampler_.cell_time_s();
+  for (ColumnPose& column : deskewed->sweep.columns) column.time_s = -ToSeconds(duration) / 2;
 }
 
 SensorTwist Deskewer::TwistOver(const Scan& scan, const PoseBuffer& poses) const {

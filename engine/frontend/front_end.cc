@@ -70,20 +70,25 @@ const SensorFrame& FrontEnd::Preview(const Scan& scan, const PoseBuffer& poses,
 
 void FrontEnd::Deskew(const Scan& scan, const PoseBuffer& poses, FrontEndWorkspace* work) {
   work->scan.sensor = sensor_;
+  work->scan.ground_map = ground_map_;
   deskewer_.Deskew(scan, poses, &work->scan);
 }
 
 void FrontEnd::Sample(FrontEndWorkspace* work) const {
   work->frame.surface_samples.clear();
   if (sample_surfaces_) SampleSurfaces(work->scan, work->volumes, &work->frame.surface_samples);
+  work->frame.ground_samples.clear();
+  if (ground_map_ != nullptr) SampleGround(work->scan, &work->frame.ground_samples);
+  EstimateClearReturns(work->scan, &work->frame);
 }
 
 const SensorFrame& FrontEnd::FinishFrame(FrontEndWorkspace* work) const {
   const DeskewedScan& scan = work->scan;
   const ColumnPose& first = scan.sweep.columns.front();
   SensorFrame& frame = work->frame;
+  frame.sensor = sensor_;
   frame.time = scan.time;
-  frame.start_s = first.time_s;
+  frame.start_s = scan.point_time_s.empty() ? first.time_s : 2 * first.time_s;
   frame.world_from_vehicle = scan.world_from_vehicle;
   frame.world_from_sensor = scan.world_from_sensor;
   frame.sensor_velocity_mps = first.time_s < 0 ? 1 / first.time_s * Vec2{first.x, first.y} : Vec2{};

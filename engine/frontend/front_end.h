@@ -69,9 +69,17 @@ class FrontEnd {
   void Clear() { Restore({}); }
 
   // As in Deskewer.
-  void SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor) {
-    deskewer_.SetMount(vehicle_from_sensor, poses_of_sensor);
+  void SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor,
+                const Pose& first_from_sensor = {}) {
+    deskewer_.SetMount(vehicle_from_sensor, poses_of_sensor, first_from_sensor);
   }
+
+  // With a map, which must outlast the front end, the ground that other sensors have seen guides
+  // the search for it, and frames have ground_samples.
+  void set_ground_map(const GroundMap* map) { ground_map_ = map; }
+
+  // What the last scans saw. It stays valid while other front ends use the workspace.
+  const ScanHistory& history() const { return history_; }
 
   // Whether to fill SensorFrame::surface_samples.
   void set_sample_surfaces(bool sample) { sample_surfaces_ = sample; }
@@ -96,6 +104,7 @@ class FrontEnd {
 
   uint8_t sensor_;
   bool sample_surfaces_ = false;
+  const GroundMap* ground_map_ = nullptr;
   Deskewer deskewer_;
   ScanHistory history_;
   GroundTexture texture_;

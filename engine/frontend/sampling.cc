@@ -78,6 +78,44 @@ void SampleSurfaces(const DeskewedScan& scan, const VolumeTable& table,
 
 // The lowest returns of each column are the nearest on the ground, wherever the rings begin. Those
 // on a wall are left out, or a horizontal cut through a room would pass for its floor.
+void SampleGround(const DeskewedScan& scan, std::vector<SurfaceSample>* samples) {
+  constexpr int kDirections = 360;
+  constexpr float kReachM = 50;
+  constexpr float kSpacingM = 0.5F;
+  const int stride = std::max(scan.columns() / kDirections, 1);
+  for (int column = 0; column < scan.columns(); column += stride) {
+    const int first = column * scan.cells_per_column();
+    float from_m = 0;
+    for (int cell = first; cell < first + scan.rings; ++cell) {
+      if (scan.point_class[cell] != PointClass::kGround || scan.on_wall[cell] != 0 ||
+          scan.range_m[cell] < from_m || scan.range_m[cell] > kReachM)
+        continue;
+      samples->push_back({scan.x[cell], scan.y[cell], scan.z[cell]});
+      from_m = scan.range_m[cell] + kSpacingM;
+    }
+  }
+}
+
+void EstimateClearReturns(const DeskewedScan& scan, SensorFrame* frame) {
+  constexpr int kDirections = 120;
+  // Mud, snow or a bag on the sensor gives returns nearer than this, or none.
+  constexpr float kCoverM = 0.4F;
+  const int stride = std::max(scan.columns() / kDirections, 1);
+  int clear = 0;
+  int downward = 0;
+  for (int column = 0; column < scan.columns(); column += stride) {
+    const int first = column * scan.cells_per_column();
+    const float sensor_z = scan.sweep.columns[column].z;
+    for (int cell = first; cell < first + scan.rings; ++cell) {
+      const bool is_clear = scan.range_m[cell] > kCoverM;
+      clear += is_clear ? 1 : 0;
+      downward += is_clear && scan.z[cell] < sensor_z ? 1 : 0;
+    }
+  }
+  frame->clear_returns = stride * clear;
+  frame->downward_returns = stride * downward;
+}
+
 void SampleNearGround(const Scan& scan, std::vector<Vec3>* samples) {
   constexpr int kColumns = 240;
   constexpr double kOwnBodyM = 1.5;

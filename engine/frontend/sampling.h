@@ -22,6 +22,12 @@ void SampleEvenly(const Scan& scan, std::vector<Vec3>* samples);
 void SampleSurfaces(const DeskewedScan& scan, const VolumeTable& table,
                     std::vector<SurfaceSample>* samples);
 
+// As SensorFrame::ground_samples.
+void SampleGround(const DeskewedScan& scan, std::vector<SurfaceSample>* samples);
+
+// Sets the frame's clear_returns and downward_returns, from some of the columns.
+void EstimateClearReturns(const DeskewedScan& scan, SensorFrame* frame);
+
 // Returns that are probably on the ground near the vehicle, in the sensor's frame, for estimating
 // the mount. Those on the vehicle's own lane are repeated, so that they weigh more.
 void SampleNearGround(const Scan& scan, std::vector<Vec3>* samples);

@@ -20,6 +20,11 @@ absl::Status CheckCells(const Scan& scan) {
       return absl::InvalidArgumentError("the scan has a cell that is not finite or too far");
     }
   }
+  const float duration_s = ToSeconds(scan.end_time() - scan.start_time());
+  int untimely = 0;
+  for (const float time_s : scan.point_time_s)
+    untimely += time_s >= 0 && time_s <= duration_s ? 0 : 1;
+  if (untimely > 0) return absl::InvalidArgumentError("the scan has a point outside its time");
   const int cells = scan.cells();
   int astray = 0;
   for (const int cell : scan.cell_of_input) astray += cell < Scan::kNoCell || cell >= cells ? 1 : 0;
@@ -41,7 +46,8 @@ absl::Status CheckScan(const Scan& scan) {
   }
   const size_t cells = scan.cells();
   if (scan.column_time.size() != scan.columns || scan.x.size() != cells || scan.y.size() != cells ||
-      scan.z.size() != cells || scan.intensity.size() != cells) {
+      scan.z.size() != cells || scan.intensity.size() != cells ||
+      (scan.is_point_list() && scan.point_time_s.size() != cells)) {
     return absl::InvalidArgumentError("the scan's arrays do not match its shape");
   }
   if (!IsValidTime(scan.start_time()) || !IsValidTime(scan.end_time()) ||

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -10,6 +11,7 @@
 #include <vector>
 
 #include "engine/core/check.h"
+#include "engine/core/vehicle.h"
 
 namespace sightline {
 namespace {
@@ -17,6 +19,8 @@ namespace {
 Vec2 MiddleReturn(const Hypothesis& hypothesis) {
   return hypothesis.contour[hypothesis.contour.size() / 2];
 }
+
+uint8_t BitOf(int sensor) { return 1 << sensor; }
 
 // Whether most of five points, spread over the box at half its height, are hidden.
 bool IsHidden(const SensorFrame& frame, const Track& track) {
@@ -45,11 +49,18 @@ void Tracker::Update(const SensorFrame& frame, const Clusters& clusters,
     for (Hypothesis& hypothesis : retimed_) hypothesis.time = frame.time;
     hypotheses = retimed_;
   }
-  DropEnded();
+  for (TrackEntry& entry : tracks_) {
+    if (entry.lead_sensor == kNoIndex) entry.lead_sensor = frame.sensor;
+    entry.cluster = kNoIndex;
+    entry.measured_by &= ~BitOf(frame.sensor);
+    entry.kept_out_of_grid_by &= ~BitOf(frame.sensor);
+  }
+  DropEnded(frame.sensor);
   PredictToLookTimes(frame);
-  UpdatePaired(association_.Assign(rules(), frame, clusters, tracks_, hypotheses), hypotheses);
+  UpdatePaired(frame.sensor, association_.Assign(rules(), frame, clusters, tracks_, hypotheses),
+               hypotheses);
   CoastUnpaired(frame);
-  StartTracks(hypotheses);
+  StartTracks(frame.sensor, hypotheses);
 
   motion_of_cluster_.assign(clusters.size(), ObjectMotion::kUnknown);
   for (const TrackEntry& entry : tracks_) {
@@ -61,11 +72,12 @@ void Tracker::Update(const SensorFrame& frame, const Clusters& clusters,
 
 // A track also ends once it has been outside the area that is tracked for max_missed_s. It is not
 // ended at once, because the area's bounds flicker.
-void Tracker::DropEnded() {
-  std::erase_if(tracks_, [this](const TrackEntry& entry) {
+void Tracker::DropEnded(int sensor) {
+  std::erase_if(tracks_, [&](const TrackEntry& entry) {
     const LifeCycle& life = entry.track.life();
-    return life.ended() || !entry.last_trackable ||
-           ToSeconds(life.last_seen() - *entry.last_trackable) > options_.max_missed_s;
+    return entry.lead_sensor == sensor &&
+           (life.ended() || !entry.last_trackable ||
+            ToSeconds(life.last_seen() - *entry.last_trackable) > options_.max_missed_s);
   });
 }
 
@@ -83,14 +95,14 @@ void Tracker::PredictToLookTimes(const SensorFrame& frame) {
     frame.visibility->FindLookTimes(positions_, look_times_);
   }
   for (int i = 0; i < size(); ++i) {
-    tracks_[i].track.PredictTo(look_times_[i]);
-    tracks_[i].cluster = kNoIndex;
-    tracks_[i].kept_out_of_grid = false;
+    // Another sensor's track is predicted only if it is measured, since each step adds noise.
+    if (tracks_[i].lead_sensor == frame.sensor) tracks_[i].track.PredictTo(look_times_[i]);
   }
 }
 
-void Tracker::UpdatePaired(std::span<const Pairing> pairings,
+void Tracker::UpdatePaired(int sensor, std::span<const Pairing> pairings,
                            std::span<const Hypothesis> hypotheses) {
+  constexpr int kFarBetterView = 3;  // Times as many returns.
   paired_.assign(hypotheses.size(), 0);
   for (const Pairing& pairing : pairings) {
     TrackEntry& entry = tracks_[pairing.track];
@@ -99,7 +111,17 @@ void Tracker::UpdatePaired(std::span<const Pairing> pairings,
     paired_[pairing.hypothesis] = 1;
     entry.last_return = MiddleReturn(hypothesis);
     entry.cluster = hypothesis.cluster;
-    entry.kept_out_of_grid = hypothesis.kept_out_of_grid;
+    entry.measured_by |= BitOf(sensor);
+    if (hypothesis.kept_out_of_grid) entry.kept_out_of_grid_by |= BitOf(sensor);
+    const bool lead_has_lost_it = (entry.measured_by & BitOf(entry.lead_sensor)) == 0;
+    if (!entry.track.life().ended() &&
+        (lead_has_lost_it || hypothesis.points > kFarBetterView * entry.track.points())) {
+      entry.lead_sensor = sensor;
+    }
+    if (entry.lead_sensor != sensor) {
+      entry.track.Refine(*method_, hypothesis);
+      continue;
+    }
     entry.track.Update(rules(), hypothesis, pairing.match);
     if (hypothesis.trackable) entry.last_trackable = entry.track.life().last_seen();
   }
@@ -107,14 +129,18 @@ void Tracker::UpdatePaired(std::span<const Pairing> pairings,
 
 void Tracker::CoastUnpaired(const SensorFrame& frame) {
   for (TrackEntry& entry : tracks_) {
-    if (entry.cluster != kNoIndex) continue;
+    if (entry.cluster != kNoIndex || entry.lead_sensor != frame.sensor) continue;
+    if (entry.measured_by != 0) {
+      entry.lead_sensor = std::countr_zero(entry.measured_by);
+      continue;
+    }
     entry.track.Miss(options_, entry.track.life().confirmed() && IsHidden(frame, entry.track));
   }
 }
 
 // Every hypothesis gets a track, since its cluster may be out of the grid. Where that exceeds the
 // budget, tracks that found no cluster make room, tentative ones first.
-void Tracker::StartTracks(std::span<const Hypothesis> hypotheses) {
+void Tracker::StartTracks(int sensor, std::span<const Hypothesis> hypotheses) {
   const int64_t wanted = size() + std::count(paired_.begin(), paired_.end(), 0);
   int64_t excess = wanted - association_.budget().tracks();
   out_of_tracks_ = excess > 0;
@@ -130,7 +156,16 @@ void Tracker::StartTracks(std::span<const Hypothesis> hypotheses) {
     const Hypothesis& hypothesis = hypotheses[index];
     tracks_.push_back({Track(next_id_++, hypothesis), MiddleReturn(hypothesis),
                        hypothesis.trackable ? std::optional(hypothesis.time) : std::nullopt,
-                       hypothesis.cluster, hypothesis.kept_out_of_grid});
+                       hypothesis.cluster, sensor, BitOf(sensor),
+                       hypothesis.kept_out_of_grid ? BitOf(sensor) : uint8_t{0}});
+  }
+}
+
+void Tracker::ForgetSensor(int sensor) {
+  for (TrackEntry& entry : tracks_) {
+    entry.measured_by &= ~BitOf(sensor);
+    entry.kept_out_of_grid_by &= ~BitOf(sensor);
+    if (entry.lead_sensor == sensor) entry.lead_sensor = kNoIndex;
   }
 }
 
@@ -138,9 +173,9 @@ void Tracker::Publish(TimeNs time, std::vector<Object>* objects) const {
   objects->clear();
   for (const TrackEntry& entry : tracks_) {
     const LifeCycle& life = entry.track.life();
-    if (entry.kept_out_of_grid || (life.confirmed() && !life.ended())) {
+    if (entry.kept_out_of_grid_by != 0 || (life.confirmed() && !life.ended())) {
       SIGHTLINE_CHECK(objects->empty() || objects->back().id < entry.track.id());
-      objects->push_back(entry.track.ToObject(time, entry.cluster != kNoIndex));
+      objects->push_back(entry.track.ToObject(time, entry.measured_by != 0));
     }
   }
 }
@@ -157,6 +192,7 @@ bool Tracker::IsValid(const State& state) {
   uint64_t last_id = 0;
   for (const TrackEntry& entry : state.tracks) {
     if (entry.track.id() <= std::exchange(last_id, entry.track.id())) return false;
+    if (entry.lead_sensor < kNoIndex || entry.lead_sensor >= kMaxSensors) return false;
   }
   return last_id < state.next_id;
 }

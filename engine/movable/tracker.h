@@ -19,6 +19,11 @@ namespace sightline {
 // Each track is predicted to the time at which the sensor looked at it, not to the scan's end
 // (Rieken and Maurer 2016, V). It is then updated with the hypothesis that association gives it, or
 // coasts. Every hypothesis that is left over starts a tentative track.
+//
+// With several sensors, each scan updates the same tracks in its turn. Every track has a lead
+// sensor, whose scans alone count as evidence for or against it. Otherwise two sensors would
+// confirm a swaying bush twice as fast, and one that looks elsewhere would end the track. The lead
+// passes to a sensor that measures the track when the lead does not, or that has a far better view.
 class Tracker {
  public:
   struct State {
@@ -36,6 +41,9 @@ class Tracker {
   void Restore(State state);
   // Forgets the tracks. Their ids are not used again.
   void Clear() { Restore({.next_id = next_id_}); }
+
+  // The sensor has failed, so its last scan no longer counts.
+  void ForgetSensor(int sensor);
 
   // Its first three steps come before Update, which runs the other two.
   Association& association() { return association_; }
@@ -59,11 +67,12 @@ class Tracker {
 
  private:
   TrackingRules rules() const { return {options_, *method_}; }
-  void DropEnded();
+  void DropEnded(int sensor);
   void PredictToLookTimes(const SensorFrame& frame);
-  void UpdatePaired(std::span<const Pairing> pairings, std::span<const Hypothesis> hypotheses);
+  void UpdatePaired(int sensor, std::span<const Pairing> pairings,
+                    std::span<const Hypothesis> hypotheses);
   void CoastUnpaired(const SensorFrame& frame);
-  void StartTracks(std::span<const Hypothesis> hypotheses);
+  void StartTracks(int sensor, std::span<const Hypothesis> hypotheses);
 
   TrackerOptions options_;
   std::unique_ptr<TrackingMethod> method_;

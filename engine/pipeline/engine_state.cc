@@ -42,6 +42,14 @@ SIGHTLINE_FIELDS(Sweep, columns, step_rad)
 SIGHTLINE_FIELDS(ScanHistory::Image, time, origin, sweep, rings, ring_step_rad, range_cm, slope)
 SIGHTLINE_FIELDS(GroundTexture::Expansion, median, gain)
 SIGHTLINE_FIELDS(FrontEnd::State, history, texture)
+SIGHTLINE_FIELDS(SensorHealth, condition, scans, scan_time)
+SIGHTLINE_FIELDS(SensorMonitor::State, health, last_heard, period, usual_downward_returns,
+                 dimmed_since)
+SIGHTLINE_FIELDS(AlignmentCheck::Votes, agreeing, contradicting)
+SIGHTLINE_FIELDS(AlignmentCheck::Pair, walls, ground, time, disagrees_since, agrees_since)
+SIGHTLINE_FIELDS(AlignmentCheck::State, pairs, last_knock, misaligned)
+SIGHTLINE_FIELDS(GroundMap::Entry, x, y, time, z, sensor)
+SIGHTLINE_FIELDS(SensorRig::State, front_ends, monitors, alignment, ground)
 
 SIGHTLINE_FIELDS(GroundPlane, up, height_m)
 SIGHTLINE_FIELDS(MountEstimator::State, planes, travel_m, travel_heading_rad)
@@ -60,18 +68,19 @@ SIGHTLINE_FIELDS(Odometry::State, scans, unsure, previous, present, landmarks, m
 SIGHTLINE_FIELDS(ConsistencyGrid::SavedCell, index, last_hit, held_ticks, state, by_track)
 SIGHTLINE_FIELDS(ConsistencyGrid::State, cells, next_row_to_forget)
 SIGHTLINE_FIELDS(Dimension, seen_m, extent, size_m, reference)
-SIGHTLINE_FIELDS(TrackEntry, track, last_return, last_trackable, cluster, kept_out_of_grid)
+SIGHTLINE_FIELDS(TrackEntry, track, last_return, last_trackable, cluster, lead_sensor, measured_by,
+                 kept_out_of_grid_by)
 SIGHTLINE_FIELDS(Tracker::State, next_id, tracks, association)
 SIGHTLINE_FIELDS(BlockKey, x, y)
 SIGHTLINE_FIELDS(GridBlock, key, time, revision, fused_revision, layers)
 SIGHTLINE_FIELDS(BlockGrid::State, corner, blocks)
-SIGHTLINE_FIELDS(GridMapper::State, revision, grid)
+SIGHTLINE_FIELDS(GridMapper::State, revision, scans, grid, witnesses)
 SIGHTLINE_FIELDS(Path, id, points)
 SIGHTLINE_FIELDS(DrivenArc, position, heading_rad, curvature, started)
-SIGHTLINE_FIELDS(WorldModel::State, motion, tracker, grid, paths, driven)
+SIGHTLINE_FIELDS(WorldModel::State, motion, tracker, grid, paths, driven, cut_back)
 
 SIGHTLINE_FIELDS(EngineState, options, last_scan, last_world_from_sensor, mount, pose_check,
-                 odometry, front_end, world)
+                 odometry, rig, world)
 
 #undef SIGHTLINE_FIELDS
 
@@ -86,7 +95,7 @@ namespace {
 
 constexpr std::string_view kMagic = "SLSTATE\n";
 // Raise it with any change to the fields above, or to what they mean.
-constexpr uint64_t kStateVersion = 1;
+constexpr uint64_t kStateVersion = 2;
 constexpr size_t kWordBytes = sizeof(uint64_t);
 constexpr size_t kHeaderBytes = kMagic.size() + 3 * kWordBytes;
 

@@ -8,9 +8,9 @@
 #include "absl/status/statusor.h"
 #include "engine/ego/odometry.h"
 #include "engine/ego/pose_check.h"
-#include "engine/frontend/front_end.h"
 #include "engine/pipeline/mount_keeper.h"
 #include "engine/pipeline/option_values.h"
+#include "engine/pipeline/sensor_rig.h"
 #include "engine/pipeline/world_model.h"
 
 namespace sightline {
@@ -24,7 +24,7 @@ struct EngineState {
   MountKeeper::State mount;
   PoseCheck::State pose_check;
   std::optional<Odometry::State> odometry;  // Also with given poses, once it has replaced them.
-  FrontEnd::State front_end;
+  SensorRig::State rig;
   WorldModel::State world;
 };
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <iterator>
 
 #include "absl/strings/str_format.h"
 
@@ -37,6 +39,28 @@ absl::Status CheckPosesCover(const Scan& scan, const PoseBuffer& poses,
     }
   }
   return absl::OkStatus();
+}
+
+absl::Status CheckNearLastResult(const char* what, TimeNs time, TimeNs last_result,
+                                 double max_apart_s) {
+  const double apart_s = ToSeconds(time - last_result);
+  if (std::abs(apart_s) <= max_apart_s) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      absl::StrFormat("the %s lies %.3f s %s the last result, and at most %g s is allowed. All "
+                      "sensors must be on one clock",
+                      what, std::abs(apart_s), apart_s > 0 ? "after" : "before", max_apart_s));
+}
+
+absl::Status CheckImage(const GreyImage& image, const EngineOptions& options) {
+  if (!options.camera) return absl::InvalidArgumentError("no camera was declared");
+  if (!IsValidTime(image.time))
+    return absl::InvalidArgumentError("the image's time is out of range");
+  const Camera& camera = *options.camera;
+  if (std::ssize(image.pixels) == int64_t{camera.width_px} * camera.height_px)
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrFormat("the image has %d bytes, but the camera has %d by %d pixels",
+                      image.pixels.size(), camera.width_px, camera.height_px));
 }
 
 ResetCause FindBreak(const TimedPose& before, const TimedPose& now, const EngineOptions& options) {

@@ -1,6 +1,7 @@
 #include "engine/pipeline/mount_keeper.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -67,11 +68,17 @@ void MountKeeper::AddScan(const Scan& scan, const std::optional<Quaternion>& wor
 std::optional<GroundPlane> MountKeeper::FitGroundUnder(const Scan& scan,
                                                        const Quaternion& attitude) {
   std::vector<Vec3> near_ground;
-  if (!Leveller::IsNeeded(attitude)) {
+  if (!scan.is_point_list() && !Leveller::IsNeeded(attitude)) {
     SampleNearGround(scan, &near_ground);
     return FitGround(near_ground);
   }
-  const Quaternion level_from_sensor = leveller_.Level(scan, attitude, {}, &level_scan_);
+  Quaternion level_from_sensor = attitude;
+  if (scan.is_point_list()) {
+    const PoseMatrix at_rest = ToMatrix({{}, attitude});
+    resampler_.Resample(scan, std::array{at_rest, at_rest}, {}, &level_scan_);
+  } else {
+    level_from_sensor = leveller_.Level(scan, attitude, {}, &level_scan_);
+  }
   SampleNearGround(level_scan_, &near_ground);
   std::optional<GroundPlane> ground = FitGround(near_ground);
   if (ground) ground->up = RotateBack(level_from_sensor, ground->up);

@@ -10,6 +10,7 @@
 #include "engine/ego/mount_estimator.h"
 #include "engine/engine_options.h"
 #include "engine/frontend/leveller.h"
+#include "engine/frontend/resampler.h"
 
 namespace sightline {
 
@@ -55,6 +56,7 @@ class MountKeeper {
 
   std::vector<Vec3> samples_;
   Leveller leveller_;
+  Resampler resampler_;
   Scan level_scan_;
 };
 

@@ -34,6 +34,11 @@ OptionValues AllOptionValues(const EngineOptions& options) {
                                {"pose_source", static_cast<int>(options.pose_source)}});
   for (const double entry : ToMatrix(options.vehicle_from_sensor))
     values.emplace_back("mount", entry);
+  values.emplace_back("sensors", options.sensors());
+  for (const Pose& mount : options.other_mounts) {
+    for (const double entry : ToMatrix(mount)) values.emplace_back("other_mounts", entry);
+  }
+  values.emplace_back("camera", options.camera.has_value());
   return values;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "engine/frontend/scan_check.h"
 #include "engine/pipeline/input_check.h"
 #include "engine/pipeline/profiles.h"
@@ -15,42 +16,135 @@ Pipeline::Pipeline(const EngineOptions& options)
     : options_(options),
       mount_(options),
       pose_check_(options.pose_check),
-      front_end_(/*sensor=*/0,
-                 Deskewer(options.placement, options.vehicle, options.vehicle_from_sensor)),
-      world_(options, StagesOf(options).world(options)),
+      rig_(options),
+      world_(options, StagesOf(options).world(options), &rig_.ground()),
       workspaces_(WorkspacePool::For(options)) {
   if (options.pose_source == PoseSource::kOdometry) odometry_.emplace();
 }
 
-absl::Status Pipeline::CheckInput(const Scan& scan, const PoseBuffer& given_poses) const {
-  if (absl::Status status = CheckScan(scan); !status.ok() || odometry_) return status;
-  return CheckPosesCover(scan, given_poses, options_);
+absl::Status Pipeline::CheckInput(int sensor, const Scan& scan,
+                                  const PoseBuffer& given_poses) const {
+  if (sensor < 0 || sensor >= rig_.size()) {
+    return absl::InvalidArgumentError(absl::StrCat("there is no sensor ", sensor));
+  }
+  if (absl::Status status = CheckScan(scan); !status.ok()) return status;
+  if (!odometry_) return CheckPosesCover(scan, given_poses, options_);
+  const bool beyond_odometry = sensor != 0 && odometry_->has_begun() &&
+                               ToSeconds(scan.end_time() - odometry_->poses().newest_time()) >
+                                   options_.max_pose_extrapolation_s;
+  return beyond_odometry ? absl::FailedPreconditionError(
+                               "no pose covers the scan: odometry needs the first sensor's scans")
+                         : absl::OkStatus();
 }
 
-void Pipeline::Process(const Scan& scan, const PoseBuffer& given_poses, Result* result) {
-  // If the last scan ended in an exception, its workspace is half used and must be replaced.
-  if (!std::exchange(holds_scan_, false)) work_ = workspaces_->Take();
+absl::Status Pipeline::CheckAddedInput(int sensor, const Scan& scan,
+                                       const PoseBuffer& given_poses) const {
+  if (sensor == 0) return absl::InvalidArgumentError("the first sensor's scans go to Process");
+  if (absl::Status status = CheckInput(sensor, scan, given_poses); !status.ok()) return status;
+  return last_scan_ ? CheckNearLastResult("scan", scan.end_time(), last_scan_->time, 1)
+                    : absl::OkStatus();
+}
+
+void Pipeline::Process(int sensor, const Scan& scan, const PoseBuffer& given_poses,
+                       Result* result) {
   StageTimer timer;
   const PoseBuffer* poses = nullptr;
-  result->warnings.clear();
+  BeginScan(sensor, result);
 
   result->reset = ResetAtBreak(scan, given_poses);
-  timer.Run(Stage::kOdometry, [&] { UpdateMount(scan, given_poses, result); });
+  if (sensor == 0) timer.Run(Stage::kOdometry, [&] { UpdateMount(scan, given_poses, result); });
   world_.GetTrackedBoxes(&boxes_);
-  timer.Run(Stage::kOdometry, [&] { poses = FindOwnPoses(scan, given_poses); });
+  timer.Run(Stage::kOdometry, [&] { poses = FindOwnPoses(sensor, scan, given_poses); });
   if (poses == nullptr) poses = &given_poses;
-  const SensorFrame& frame = front_end_.Process(scan, *poses, &work_->front_end, &timer);
+  const SensorFrame& frame =
+      rig_.front_end(sensor).Process(scan, *poses, &work_->front_end, &timer);
+  timer.Run(Stage::kOdometry, [&] { CheckSensor(frame); });
   timer.Run(Stage::kOdometry, [&] { CheckPoses(frame, given_poses, result); });
-  if (result->pose_distrusted) {
-    world_.ShowObstaclesOnly(frame, &work_->observation, result);
-  } else {
-    world_.Update(frame, boxes_, &work_->observation, &timer, result);
-  }
-  timer.Run(Stage::kOdometry, [&] { LearnFromFrame(frame, result); });
+  timer.Run(Stage::kGrid, [&] { JudgeSensors(frame.time, result); });
+  UpdateWorld(frame, &timer, result);
+  if (sensor == 0) timer.Run(Stage::kOdometry, [&] { LearnFromFrame(frame, result); });
   Summarise(scan, given_poses, frame, result);
 
   result->stage_ns = timer.totals_ns();
   holds_scan_ = true;
+}
+
+void Pipeline::AddScan(int sensor, const Scan& scan, const PoseBuffer& given_poses,
+                       Result* result) {
+  StageTimer timer;
+  BeginScan(sensor, result);
+
+  world_.GetTrackedBoxes(&boxes_);
+  const PoseBuffer* poses = FindOwnPoses(sensor, scan, given_poses);
+  const SensorFrame& frame = rig_.front_end(sensor).Process(
+      scan, poses != nullptr ? *poses : given_poses, &work_->front_end, &timer);
+  timer.Run(Stage::kOdometry, [&] { CheckSensor(frame); });
+  left_out_ |= !poses_trusted();
+  if (!left_out_) world_.TakeIn(frame, boxes_, &work_->observation, &timer);
+  Summarise(scan, given_poses, frame, result);
+
+  result->stage_ns = timer.totals_ns();
+  holds_scan_ = true;
+}
+
+absl::Status Pipeline::AddImage(const GreyImage& image, const PoseBuffer& given_poses) {
+  constexpr double kMaxAgeS = 0.3;
+  if (absl::Status status = CheckImage(image, options_); !status.ok()) return status;
+  if (!last_scan_ || !options_.camera)
+    return absl::FailedPreconditionError("no scan has been processed yet");
+  if (absl::Status status = CheckNearLastResult("image", image.time, last_scan_->time, kMaxAgeS);
+      !status.ok())
+    return status;
+  const PoseBuffer& poses = odometry_ ? odometry_->poses() : given_poses;
+  if (poses.empty() ||
+      ToSeconds(poses.DistanceTo(image.time)) > options_.max_pose_extrapolation_s) {
+    return absl::FailedPreconditionError("no pose covers the image");
+  }
+  if (!places_others() || !poses_trusted()) return absl::OkStatus();
+  const Pose vehicle_from_first = mount_.vehicle_from_sensor();
+  const Pose world_from_first =
+      poses.At(image.time) * (poses_of_sensor() ? Pose() : vehicle_from_first);
+  world_.AddImage({*options_.camera, image, world_from_first * rig_.first_from_camera(),
+                   world_from_first * Inverse(vehicle_from_first)});
+  return absl::OkStatus();
+}
+
+void Pipeline::BeginScan(int sensor, Result* result) {
+  // If the last scan ended in an exception, its workspace is half used and must be replaced.
+  if (!std::exchange(holds_scan_, false)) work_ = workspaces_->Take();
+  last_sensor_ = sensor;
+  result->warnings.clear();
+  result->grid.blocks.clear();  // Otherwise the last result would make every block be copied.
+  rig_.SetMounts(mount_.vehicle_from_sensor(), poses_of_sensor());
+}
+
+void Pipeline::CheckSensor(const SensorFrame& frame) {
+  left_out_ = frame.sensor != 0 && !places_others();
+  if (left_out_) {
+    rig_.Note(frame);
+    rig_.front_end(frame.sensor).Clear();
+  } else {
+    rig_.Check(frame, poses_trusted());
+    left_out_ = rig_.misaligned(frame.sensor);
+  }
+  world_.set_trusts_blind_zone(rig_.all_have_scanned());
+}
+
+void Pipeline::JudgeSensors(TimeNs time, Result* result) {
+  for (const int sensor : rig_.Judge(time, &result->sensors)) {
+    if (rig_.size() > 1) world_.ForgetSensor(sensor);
+  }
+}
+
+void Pipeline::UpdateWorld(const SensorFrame& frame, StageTimer* timer, Result* result) {
+  if (result->pose_distrusted) {
+    left_out_ = false;
+    world_.ShowObstaclesOnly(frame, &work_->observation, result);
+  } else if (left_out_) {
+    world_.Publish(frame.time, frame.world_from_vehicle, timer, result);
+  } else {
+    world_.Update(frame, boxes_, &work_->observation, timer, result);
+  }
 }
 
 ResetCause Pipeline::ResetAtBreak(const Scan& scan, const PoseBuffer& given_poses) {
@@ -59,7 +153,8 @@ ResetCause Pipeline::ResetAtBreak(const Scan& scan, const PoseBuffer& given_pose
   if (falls_back) odometry_.emplace();
   const TimedPose now = {scan.end_time(), odometry_ ? Pose() : given_poses.At(scan.end_time())};
   ResetCause cause = last_scan_ ? FindBreak(*last_scan_, now, options_) : ResetCause::kNone;
-  const bool was_unreliable = last_scan_ && pose_check_.IsUnreliable(last_scan_->time);
+  const bool was_unreliable = !poses_trusted();
+  if (cause == ResetCause::kTimeWentBack || cause == ResetCause::kTimeJumped) rig_.ForgetTimes();
   last_scan_ = now;
   if (falls_back) {
     cause = ResetCause::kPoseJumped;
@@ -78,7 +173,7 @@ ResetCause Pipeline::ResetAtBreak(const Scan& scan, const PoseBuffer& given_pose
 }
 
 void Pipeline::ForgetWorld() {
-  front_end_.Clear();
+  rig_.ForgetScans();
   world_.Clear();
 }
 
@@ -97,25 +192,30 @@ void Pipeline::UpdateMount(const Scan& scan, const PoseBuffer& given_poses, Resu
     last_world_from_sensor_.reset();
     result->reset = ResetCause::kPoseJumped;
   }
-  front_end_.SetMount(mount_.vehicle_from_sensor(), poses_of_sensor());
-  front_end_.set_sample_surfaces(odometry_.has_value());
+  rig_.SetMounts(mount_.vehicle_from_sensor(), poses_of_sensor());
+  rig_.front_end(0).set_sample_surfaces(odometry_.has_value());
 }
 
 Pose Pipeline::PosedFromVehicle() const {
   return poses_of_sensor() ? Inverse(mount_.unturned_from_sensor()) : Pose();
 }
 
-const PoseBuffer* Pipeline::FindOwnPoses(const Scan& scan, const PoseBuffer& given_poses) {
-  if (odometry_) return &EstimateEgoMotion(scan, mount_.vehicle_from_sensor());
+const PoseBuffer* Pipeline::FindOwnPoses(int sensor, const Scan& scan,
+                                         const PoseBuffer& given_poses) {
+  if (odometry_ && sensor == 0) return &EstimateEgoMotion(scan, mount_.vehicle_from_sensor());
+  if (odometry_ && odometry_->has_begun()) return &odometry_->poses();
+  if (odometry_) return StandingAt({scan.end_time(), mount_.vehicle_from_sensor()});
   const Pose vehicle = given_poses.At(scan.end_time()) * PosedFromVehicle();
   if (!checks_poses() || IsUpright(vehicle)) return nullptr;
   // Under a pose that lays the vehicle on its side no ground would be found. An upright one stands
   // in, so that obstacles are still seen and the fault can be diagnosed.
   const Pose upright = {vehicle.position, FromRollPitchYaw(0, 0, Heading(vehicle))};
-  upright_pose_.Clear();
-  if (!upright_pose_.Add({scan.end_time(), upright * Inverse(PosedFromVehicle())}).ok())
-    return nullptr;
-  return &upright_pose_;
+  return StandingAt({scan.end_time(), upright * Inverse(PosedFromVehicle())});
+}
+
+const PoseBuffer* Pipeline::StandingAt(const TimedPose& pose) {
+  standing_pose_.Clear();
+  return standing_pose_.Add(pose).ok() ? &standing_pose_ : nullptr;
 }
 
 // Odometry needs the scan's clusters, and the final clusters need odometry's result. So the front
@@ -123,7 +223,8 @@ const PoseBuffer* Pipeline::FindOwnPoses(const Scan& scan, const PoseBuffer& giv
 const PoseBuffer& Pipeline::EstimateEgoMotion(const Scan& scan,
                                               const Pose& first_world_from_sensor) {
   odometry_->Predict(scan.start_time(), scan.end_time(), first_world_from_sensor);
-  const SensorFrame& preview = front_end_.Preview(scan, odometry_->poses(), &work_->front_end);
+  const SensorFrame& preview =
+      rig_.front_end(0).Preview(scan, odometry_->poses(), &work_->front_end);
   odometry_->Correct(preview, boxes_);
   if (odometry_->just_started() && scan.start_time() != scan.end_time()) ForgetWorld();
   return odometry_->poses();
@@ -132,6 +233,12 @@ const PoseBuffer& Pipeline::EstimateEgoMotion(const Scan& scan,
 void Pipeline::CheckPoses(const SensorFrame& frame, const PoseBuffer& given_poses, Result* result) {
   result->pose_distrusted = false;
   if (!checks_poses()) return;
+  // Only the first sensor checks the poses. While it is silent, its last verdict holds.
+  if (frame.sensor != 0) {
+    result->pose_distrusted = !poses_trusted();
+    return;
+  }
+  if (rig_.misaligned(0)) return pose_check_.Clear();
   const Pose unturned = frame.world_from_sensor * Inverse(mount_.unturned_from_sensor());
   if (pose_check_.Check(frame, {given_poses, PosedFromVehicle(), unturned}, &result->warnings)) {
     result->reset = ResetCause::kPoseJumped;
@@ -140,6 +247,7 @@ void Pipeline::CheckPoses(const SensorFrame& frame, const PoseBuffer& given_pose
 }
 
 void Pipeline::LearnFromFrame(const SensorFrame& frame, Result* result) {
+  if (left_out_) return;
   if (odometry_) odometry_->Remember(frame, world_.clusters());
   mount_.CheckOutline(frame, &result->warnings);
   // The vehicle's own poses do not tell which way the sensor faces.
@@ -154,28 +262,38 @@ void Pipeline::Summarise(const Scan& scan, const PoseBuffer& given_poses, const 
   result->time = frame.time;
   result->world_from_vehicle = frame.world_from_vehicle;
   result->world_from_sensor = frame.world_from_sensor;
+  result->world_from_first_sensor = frame.sensor == 0
+                                        ? frame.world_from_sensor
+                                        : frame.world_from_vehicle * mount_.vehicle_from_sensor();
   result->pose_extrapolated = !odometry_ && (given_poses.DistanceTo(scan.start_time()) > 0 ||
                                              given_poses.DistanceTo(scan.end_time()) > 0);
   result->pose_unsure = odometry_ && odometry_->unsure();
   result->fell_back_on_odometry = odometry_ && options_.pose_source != PoseSource::kOdometry;
   result->mount_assumed = mount_.assumed();
   result->heading_from_travel = mount_.heading_from_travel();
-  result->counts = {.returns = frame.returns,
-                    .ground_points = frame.ground_returns,
-                    .volumes = static_cast<int>(frame.volumes.size()),
-                    .clusters = world_.clusters().clusters.size(),
-                    .tracks = world_.track_count()};
+  result->counts = {
+      .returns = frame.returns,
+      .ground_points = frame.ground_returns,
+      .volumes = static_cast<int>(frame.volumes.size()),
+      .clusters = left_out_ ? frame.clusters.size() : world_.clusters().clusters.size(),
+      .tracks = world_.track_count()};
 }
 
 void Pipeline::ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const {
   points->clear();
   if (!holds_scan_) return;
+  const FrontEnd& front_end = rig_.front_end(last_sensor_);
+  if (left_out_) {
+    const Clusters& clusters = work_->front_end.frame.clusters;
+    return front_end.LabelPoints(scan, work_->front_end, clusters,
+                                 std::vector<PointMotion>(clusters.size()), points);
+  }
   const LabelledClusters& labelled = world_.clusters();
   std::vector<PointMotion> motions(labelled.labels.size());
   for (int cluster = 0; cluster < motions.size(); ++cluster) {
     motions[cluster] = {labelled.labels[cluster].motion.motion_class, world_.IsMoving(cluster)};
   }
-  front_end_.LabelPoints(scan, work_->front_end, labelled.clusters, motions, points);
+  front_end.LabelPoints(scan, work_->front_end, labelled.clusters, motions, points);
 }
 
 void Pipeline::ReleaseScan() {
@@ -189,7 +307,7 @@ EngineState Pipeline::Save() const {
           .mount = mount_.Save(),
           .pose_check = pose_check_.state(),
           .odometry = odometry_ ? std::optional(odometry_->Save()) : std::nullopt,
-          .front_end = front_end_.Save(),
+          .rig = rig_.Save(),
           .world = world_.Save()};
 }
 
@@ -207,7 +325,7 @@ absl::Status Pipeline::Restore(EngineState state) {
                                  ? needs_odometry || options_.pose_check.fall_back_on_odometry
                                  : !needs_odometry;
   if (!odometry_fits || !MountEstimator::IsValid(state.mount.estimate) ||
-      !PoseCheck::IsValid(state.pose_check) || !ScanHistory::IsValid(state.front_end.history) ||
+      !PoseCheck::IsValid(state.pose_check) || !rig_.CanRestore(state.rig) ||
       !world_.CanRestore(state.world)) {
     return absl::DataLossError("the engine state is damaged: its parts do not fit together");
   }
@@ -218,7 +336,7 @@ absl::Status Pipeline::Restore(EngineState state) {
   pose_check_.Restore(std::move(state.pose_check));
   odometry_.reset();
   if (state.odometry) odometry_.emplace().Restore(*std::move(state.odometry));
-  front_end_.Restore(std::move(state.front_end));
+  rig_.Restore(std::move(state.rig));
   world_.Restore(std::move(state.world));
   return absl::OkStatus();
 }

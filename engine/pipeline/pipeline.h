@@ -8,9 +8,9 @@
 
 #include "engine/ego/odometry.h"
 #include "engine/ego/pose_check.h"
-#include "engine/frontend/front_end.h"
 #include "engine/pipeline/engine_state.h"
 #include "engine/pipeline/mount_keeper.h"
+#include "engine/pipeline/sensor_rig.h"
 #include "engine/pipeline/workspace.h"
 #include "engine/pipeline/world_model.h"
 
@@ -24,9 +24,12 @@ class Pipeline {
 
   absl::Status SetPaths(std::vector<Path> paths) { return world_.SetPaths(std::move(paths)); }
 
-  absl::Status CheckInput(const Scan& scan, const PoseBuffer& given_poses) const;
-  // The input must have passed CheckInput.
-  void Process(const Scan& scan, const PoseBuffer& given_poses, Result* result);
+  absl::Status CheckInput(int sensor, const Scan& scan, const PoseBuffer& given_poses) const;
+  absl::Status CheckAddedInput(int sensor, const Scan& scan, const PoseBuffer& given_poses) const;
+  // The input of these two must have passed its check.
+  void Process(int sensor, const Scan& scan, const PoseBuffer& given_poses, Result* result);
+  void AddScan(int sensor, const Scan& scan, const PoseBuffer& given_poses, Result* result);
+  absl::Status AddImage(const GreyImage& image, const PoseBuffer& given_poses);
   void ClassifyPoints(const Scan& scan, std::vector<ClassifiedPoint>* points) const;
   void ReleaseScan();
 
@@ -40,13 +43,24 @@ class Pipeline {
     return !odometry_ && options_.pose_check.enabled && !mount_.assumed();
   }
   Pose PosedFromVehicle() const;
+  // Whether the poses at the last result could be relied on.
+  bool poses_trusted() const { return !last_scan_ || !pose_check_.IsUnreliable(last_scan_->time); }
+  // Whether sensors other than the first can be placed in the world.
+  bool places_others() const { return !mount_.assumed() && (!odometry_ || odometry_->has_begun()); }
+
+  void BeginScan(int sensor, Result* result);
+  void CheckSensor(const SensorFrame& frame);
+  void JudgeSensors(TimeNs time, Result* result);
+  void UpdateWorld(const SensorFrame& frame, StageTimer* timer, Result* result);
 
   // Starts afresh if time or pose has jumped since the last scan, or its pose was unreliable.
   ResetCause ResetAtBreak(const Scan& scan, const PoseBuffer& given_poses);
   void ForgetWorld();
   void UpdateMount(const Scan& scan, const PoseBuffer& given_poses, Result* result);
   // The poses to deskew the scan with, or null if the given ones serve.
-  const PoseBuffer* FindOwnPoses(const Scan& scan, const PoseBuffer& given_poses);
+  const PoseBuffer* FindOwnPoses(int sensor, const Scan& scan, const PoseBuffer& given_poses);
+  // Poses that stay at one. Null if it is invalid.
+  const PoseBuffer* StandingAt(const TimedPose& pose);
   const PoseBuffer& EstimateEgoMotion(const Scan& scan, const Pose& first_world_from_sensor);
   // Sets the result's pose_distrusted, and perhaps its reset.
   void CheckPoses(const SensorFrame& frame, const PoseBuffer& given_poses, Result* result);
@@ -60,15 +74,17 @@ class Pipeline {
   MountKeeper mount_;
   PoseCheck pose_check_;
   std::optional<Odometry> odometry_;
-  FrontEnd front_end_;
+  SensorRig rig_;
   WorldModel world_;
 
   // Scratch memory.
   std::shared_ptr<WorkspacePool> workspaces_;
   std::unique_ptr<Workspace> work_;
   bool holds_scan_ = false;  // work_ holds the last scan, fully processed.
+  int last_sensor_ = 0;      // Of that scan.
+  bool left_out_ = false;    // The world model did not take it in.
   std::vector<TrackedBox> boxes_;
-  PoseBuffer upright_pose_{1};
+  PoseBuffer standing_pose_{1};
 };
 
 }  // namespace sightline

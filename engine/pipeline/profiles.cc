@@ -53,8 +53,10 @@ FrontEndStages ExpresswayFrontEnd(const EngineOptions& options) {
 WorldStages ExpresswayWorld(const EngineOptions& options) {
   const RasterOptions& raster = options.raster;
   WorldStages stages = UrbanWorld(options);
-  stages.candidates = std::make_unique<CarriagewayCandidates>(options.expressway,
-                                                              raster.cell_size_m, raster.reach_m);
+  ExpresswayOptions expressway = options.expressway;
+  expressway.fused_scans *= options.sensors();  // So many of each.
+  stages.candidates =
+      std::make_unique<CarriagewayCandidates>(expressway, raster.cell_size_m, raster.reach_m);
   stages.tracking =
       std::make_unique<RegionTracking>(options.expressway.min_similarity, raster.cell_size_m);
   return stages;

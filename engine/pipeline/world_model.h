@@ -33,14 +33,16 @@ struct WorldStages {
 class WorldModel {
  public:
   struct State {
-    ConsistencyGrid::State motion;
+    std::vector<ConsistencyGrid::State> motion;  // By sensor.
     Tracker::State tracker;
     GridMapper::State grid;
     std::vector<Path> paths;
     DrivenArc driven;
+    bool cut_back = false;  // In a frame since the last result.
   };
 
-  WorldModel(const EngineOptions& options, WorldStages stages);
+  // `ground` must outlast it.
+  WorldModel(const EngineOptions& options, WorldStages stages, const GroundMap* ground);
 
   bool CanRestore(const State& state) const;
   State Save() const;
@@ -59,6 +61,17 @@ class WorldModel {
   void Update(const SensorFrame& frame, std::span<const TrackedBox> boxes, Observation* observation,
               StageTimer* timer, Result* result);
 
+  // Update in two halves, for frames that give no result and for results without a frame.
+  void TakeIn(const SensorFrame& frame, std::span<const TrackedBox> boxes, Observation* observation,
+              StageTimer* timer);
+  void Publish(TimeNs time, const Pose& world_from_vehicle, StageTimer* timer, Result* result);
+
+  void AddImage(const CameraView& view);
+  // What only this sensor saw becomes unknown, and the others take over its tracks.
+  void ForgetSensor(int sensor);
+  // As in GridMapper.
+  void set_trusts_blind_zone(bool trusts) { mapper_.set_trusts_blind_zone(trusts); }
+
   // In place of Update, for a frame whose pose cannot be trusted. It forgets the world, and shows
   // every cluster of this frame as an obstacle, with no object and no free space.
   void ShowObstaclesOnly(const SensorFrame& frame, Observation* observation, Result* result);
@@ -70,17 +83,24 @@ class WorldModel {
   int track_count() const { return tracker_.size(); }
 
  private:
+  void UpdateGrid(const SensorFrame& frame, std::span<const TrackedBox> boxes,
+                  Observation* observation, StageTimer* timer, std::vector<Vec2>* travelable_area);
+  void WriteResult(TimeNs time, Result* result);
   void LabelClusters(const SensorFrame& frame, std::span<const TrackedBox> boxes,
                      std::vector<Vec2>* travelable_area);
-  void FollowObjects(const SensorFrame& frame, std::span<const TrackedBox> boxes, StageTimer* timer,
-                     std::vector<Object>* objects);
+  void FollowObjects(const SensorFrame& frame, std::span<const TrackedBox> boxes,
+                     StageTimer* timer);
 
   MotionOptions motion_options_;
-  ConsistencyGrid consistency_;
+  const GroundMap* ground_;
+  // By sensor. A cell that has only come into one sensor's view must not spoil another's evidence.
+  std::vector<ConsistencyGrid> consistency_;
   Tracker tracker_;
   GridMapper mapper_;
   CorridorExtractor corridors_;
   HypothesisBuilder hypotheses_;
+  GroundProjector projector_;
+  bool cut_back_ = false;
   std::vector<ClusterMotion> motions_;
 };
 

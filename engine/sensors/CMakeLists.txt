@@ -18,6 +18,7 @@ sightline_library(sightline_sensors
     ouster/ouster_metadata.cc
     packet_assembler.cc
     packet_decoder.cc
+    point_list.cc
     sensor_clock.cc
     sensor_identity.cc
     stream/mix_detector.cc

@@ -13,6 +13,7 @@
 #include "engine/core/check.h"
 #include "engine/core/fast_math.h"
 #include "engine/core/simd.h"
+#include "engine/sensors/point_list.h"
 
 namespace sightline {
 namespace {
@@ -89,6 +90,7 @@ float Median(std::span<const float> values) {
 
 absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Points points, Scan* scan) {
   if (absl::Status status = Validate(cloud, points.size()); !status.ok()) return status;
+  if (!cloud.times_s.empty()) return ToPointList(cloud, points, scan);
   const int invalid_points = Vectorised([&] { return MeasureAngles(points); });
   const bool uses_field = !cloud.rings.empty() && RingsFitPoints(cloud.rings);
   if (uses_field) {

@@ -23,6 +23,8 @@ namespace sightline {
 // The column width is the median azimuth step within a ring. If several points fall into one cell,
 // the cell holds the nearest, and the others get its label. A cloud with dual returns gets a second
 // slice.
+//
+// A cloud with a time for each point becomes a point list instead.
 class CloudOrganiser {
  public:
   // Points that are not finite, or 1 km or more away, are discarded and counted in the scan. An

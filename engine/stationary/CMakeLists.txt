@@ -1,5 +1,6 @@
 sightline_library(sightline_stationary
   SOURCES
+    camera/ground_projector.cc
     corridors/corridor_extractor.cc
     corridors/cost_map.cc
     corridors/cross_section.cc
@@ -8,6 +9,7 @@ sightline_library(sightline_stationary
     corridors/road_course.cc
     corridors/unpaved_course.cc
     grid/block_grid.cc
+    grid/cell_witnesses.cc
     grid/fusion.cc
     grid/grid_mapper.cc
     grid/layers.cc

@@ -50,8 +50,13 @@ enum class Layer : uint8_t {
   kMarking,         // Evidence of a road marking.
   kGroundAge,       // Age, before the block's time, of the last sight of the ground; or kNeverSeen.
   kRoughness,       // Evidence of critical surface; or kOnlySeenHidden; 0 if never observed.
+  // The ground's grey value in the camera's images, over that of the ground on both sides of it:
+  // kUsualBrightness where it is as bright as the brighter side. 0 if never measured.
+  kCameraReflectance,
 };
-inline constexpr int kLayerCount = static_cast<int>(Layer::kRoughness) + 1;
+inline constexpr int kLayerCount = static_cast<int>(Layer::kCameraReflectance) + 1;
+// From this value of Layer::kCameraReflectance on, the ground is as bright as paint.
+inline constexpr uint8_t kCameraPaintBrightness = 83;
 
 // What a layer holds where nothing was ever observed.
 constexpr uint8_t BlankValue(Layer layer) {

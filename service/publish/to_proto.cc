@@ -3,6 +3,7 @@
 #include <zstd.h>
 
 #include <array>
+#include <cstdint>
 #include <cstring>
 #include <memory>
 #include <new>
@@ -23,7 +24,9 @@ static_assert(ToProtoEnum<v1::HeadroomKind>(HeadroomKind::kLimited) == v1::HEADR
 static_assert(ToProtoEnum<v1::PointClass>(PointClass::kOverhead) == v1::POINT_CLASS_OVERHEAD);
 static_assert(ToProtoEnum<v1::MotionClass>(MotionClass::kMovable) == v1::MOTION_CLASS_MOVABLE);
 static_assert(ToProtoEnum<v1::EpochCause>(ResetCause::kPoseJumped) == v1::EPOCH_CAUSE_POSE_JUMPED);
-static_assert(ToProtoEnum<v1::Layer>(Layer::kRoughness) == v1::LAYER_ROUGHNESS &&
+static_assert(ToProtoEnum<v1::SensorCondition>(SensorCondition::kMisaligned) ==
+              v1::SENSOR_CONDITION_MISALIGNED);
+static_assert(ToProtoEnum<v1::Layer>(Layer::kCameraReflectance) == v1::LAYER_CAMERA_REFLECTANCE &&
               kLayerCount == v1::Layer_MAX);
 static_assert(static_cast<int>(CellClass::kHidden) == v1::CELL_CLASS_HIDDEN);
 // Cells are sent unconverted, so the engine's units must be those that grid.proto states.

@@ -12,7 +12,7 @@
 
 namespace sightline {
 
-// One return, for registration. In the local frame.
+// One return, in the local frame.
 struct SurfaceSample {
   float x = 0;
   float y = 0;
@@ -30,8 +30,9 @@ struct SensorFrame {
   }
   TimeNs TimeOf(const Volume& volume) const { return time + FromSeconds(volume.time_s); }
 
-  TimeNs time = 0;    // The scan's end, which the two poses are for.
-  float start_s = 0;  // The scan's start, relative to its end. 0 if all points share one time.
+  uint8_t sensor = 0;  // Its index on the vehicle.
+  TimeNs time = 0;     // The scan's end, which the two poses are for.
+  float start_s = 0;   // The scan's start, relative to its end. 0 if all points share one time.
   Pose world_from_vehicle;
   Pose world_from_sensor;
   Vec2 sensor_velocity_mps;  // The mean over the scan. 0 if all points share one time.
@@ -39,10 +40,17 @@ struct SensorFrame {
   float horizontal_resolution_rad = 0;
   float vertical_resolution_rad = 0;
 
-  std::span<const Volume> volumes;  // In the order of measurement, and then by range.
+  std::span<const Volume> volumes;  // In the order of the sweep, and then by range.
   Clusters clusters;                // By geometry alone.
   // Evenly spaced returns. Empty unless the front end was asked for them.
   std::vector<SurfaceSample> surface_samples;
+  // Returns from the ground out to 50 m, a degree apart. Empty unless the front end has a
+  // GroundMap.
+  std::vector<SurfaceSample> ground_samples;
+  // Estimates of the returns that are not right before the sensor, and of those of them that lie
+  // below it.
+  int clear_returns = 0;
+  int downward_returns = 0;
   int returns = 0;
   int ground_returns = 0;
   int body_returns = 0;  // Not among `returns`: they lay within the vehicle's outline.

@@ -24,6 +24,12 @@ struct Probe {
   float floor_z = 0;  // Returns below this may be from the ground.
 };
 
+inline Probe Shifted(const Probe& probe, const Vec3& by) {
+  return {static_cast<float>(probe.x + by.x), static_cast<float>(probe.y + by.y),
+          static_cast<float>(probe.bottom_z + by.z), static_cast<float>(probe.top_z + by.z),
+          static_cast<float>(probe.floor_z + by.z)};
+}
+
 // What became of the beams towards a probe. If no flag is set, the place was out of view or the
 // beams disagree.
 struct Sight {

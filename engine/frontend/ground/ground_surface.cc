@@ -57,9 +57,10 @@ void GroundSurface::SetSector(int sector, const SectorStatistics& statistics) {
 
 void GroundSurface::Estimate(const DeskewedScan& scan) {
   StartUnderVehicle(scan);
-  Vectorised([this] {
+  Vectorised([&] {
     FindNextCells();
     for (int bin = 0; bin < used_bins_; ++bin) {
+      if (scan.ground_map != nullptr) BorrowGround(scan, bin);
       FilterByMedian(bin);
       Grow(bin);
       SpreadSideways(bin, 1);
@@ -166,6 +167,25 @@ GroundSurface::Front GroundSurface::Accept(Cell cell, Front front) const {
   const float unseen_slope = over_wall ? std::min(front.slope, 0.0F) : front.slope;
   return {fits ? cell.z : unseen_z, fits ? cell.range_m : front.range_m,
           fits ? limited : unseen_slope, fits ? 0 : front.unseen_m};
+}
+
+// Errors of the mounts and poses make another sensor's height less sure than an own one, the more
+// so the farther it is. So it counts like own ground that was seen some way back.
+void GroundSurface::BorrowGround(const DeskewedScan& scan, int bin) {
+  constexpr float kReachM = 50;
+  const float start_m = bin_start_m_[bin];
+  const float handicap_m = 0.5F + 0.15F * start_m;
+  if (start_m > kReachM) return;
+  for (int sector = 0; sector < kSectors; ++sector) {
+    Front& front = fronts_[sector];
+    if (front.unseen_m <= handicap_m) continue;
+    const ColumnPose& pose = scan.sweep.columns[(2 * sector + 1) * scan.columns() / (2 * kSectors)];
+    const Vec2 place = {pose.x + start_m * pose.direction_x, pose.y + start_m * pose.direction_y};
+    if (const GroundMap::Entry* seen =
+            scan.ground_map->FindOfOthers(scan.origin().xy() + place, scan.time, scan.sensor)) {
+      front = {static_cast<float>(seen->z - scan.origin().z), start_m, front.slope, handicap_m};
+    }
+  }
 }
 
 void GroundSurface::Grow(int bin) {

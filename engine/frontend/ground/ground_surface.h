@@ -22,6 +22,9 @@ namespace sightline {
 //
 // Across a shadow, a front may land on a car's bonnet. But walls stand on the ground, so a front
 // that is above the foot of a wall is lowered to it.
+//
+// Ground that the vehicle's other sensors have seen serves as one more neighbour. So a sensor that
+// sees little ground itself is not led astray by the tops of things.
 class GroundSurface {
  public:
   static constexpr int kSectors = 240;
@@ -113,6 +116,7 @@ class GroundSurface {
   void StartUnderVehicle(const DeskewedScan& scan);
   void FindNextCells();
   void FilterByMedian(int bin);
+  void BorrowGround(const DeskewedScan& scan, int bin);
   void Grow(int bin);
   void SpreadSideways(int bin, int step);
   // If the cell fits the front's prediction, the front updated with it. Otherwise the front

@@ -59,12 +59,14 @@ void RangeImageVisibility::FindVolumesToward(const MovingDisc& disc,
   ranges->clear();
   const double step_rad = scan_.sweep.resolution_rad();
   const double travel_m = 2 * MaxTravel(-scan_.sweep.columns.front().time_s) / scan_.columns();
+  // Returns with times of their own may be half a scan away from their column's.
+  const double spread_s = scan_.point_time_s.empty() ? 0 : -scan_.sweep.columns.front().time_s;
+  const double radius_m = disc.radius_m + spread_s * Norm(disc.velocity_mps);
   for (int column = 0; column < scan_.columns(); ++column) {
     const ColumnPose& pose = scan_.sweep.columns[column];
     const Vec2 beam = {pose.direction_x, pose.direction_y};
     const Vec2 to_disc = disc.centre + pose.time_s * disc.velocity_mps - Vec2{pose.x, pose.y};
-    const double miss_m =
-        std::max(std::abs(Cross(beam, to_disc)), -Dot(beam, to_disc)) - disc.radius_m;
+    const double miss_m = std::max(std::abs(Cross(beam, to_disc)), -Dot(beam, to_disc)) - radius_m;
     if (miss_m > 0) {
       // From one column to the next the beam comes at most this much nearer, however the two move.
       // The columns that cannot reach the disc are skipped.
@@ -115,7 +117,9 @@ void RangeImageVisibility::TraceSilhouette(std::span<const int32_t> volumes,
   silhouette->receding_mps.reset();
   if (gap != lines.end()) {
     silhouette->receding_mps = RecedingVelocity(lines.front().nearest, lines.back().nearest);
-    silhouette->earliest_line = std::rotate(lines.begin(), gap + 1, lines.end()) - lines.begin();
+    const int earliest_line = std::rotate(lines.begin(), gap + 1, lines.end()) - lines.begin();
+    // Without a sweep, the seam is no break in time.
+    if (scan_.point_time_s.empty()) silhouette->earliest_line = earliest_line;
   }
   silhouette->ends = {EndAt(lines.front().nearest, -1), EndAt(lines.back().nearest, 1)};
 }

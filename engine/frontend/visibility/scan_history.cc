@@ -31,12 +31,6 @@ int16_t ToSlope(float rise_m, float range_m) {
 
 int16_t ToCentimetres(float metres) { return static_cast<int16_t>(metres * 100); }
 
-Probe Shifted(const Probe& probe, const Vec3& by) {
-  return {static_cast<float>(probe.x + by.x), static_cast<float>(probe.y + by.y),
-          static_cast<float>(probe.bottom_z + by.z), static_cast<float>(probe.top_z + by.z),
-          static_cast<float>(probe.floor_z + by.z)};
-}
-
 // Beams with a slope from `low` to `high` go through the probe, and those from `below` to `above`
 // through or around it. They meet it if they end between the two ranges.
 struct BeamWindow {

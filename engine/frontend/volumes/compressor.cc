@@ -125,6 +125,12 @@ void Compressor::FillVolumes(const DeskewedScan& scan, std::span<const Return> r
     volume.points = sums[3];
     volume.weak = maxima[2] <= kWeakIntensity;
   }
+  if (scan.point_time_s.empty()) return;
+  for (Volume& volume : std::span(out->volumes).subspan(first_volume)) volume.time_s = 0;
+  for (const Return& point : returns) {
+    Volume& volume = out->volumes[volume_of_cell[point.cell]];
+    volume.time_s += scan.point_time_s[point.cell] / volume.points;
+  }
 }
 
 }  // namespace sightline

@@ -169,14 +169,17 @@ Track::Match Track::Compare(const TrackingMethod& method, const Hypothesis& hypo
   return match;
 }
 
-void Track::Update(const TrackingRules& rules, const Hypothesis& hypothesis, const Match& match) {
+void Track::CorrectMotionAndSize(const TrackingMethod& method, const Hypothesis& hypothesis,
+                                 double mount_sigma_m) {
   constexpr double kSlipSigmaMps = 0.25;
   constexpr double kRearAxleShare = 0.3;  // Of the length, behind the centre.
   PredictTo(hypothesis.time);
   bool own_heading = false;
-  const BoxMeasurement measured = Measure(rules.method, hypothesis, &own_heading);
-  const double along_sigma_m = PositionSigma(hypothesis, measured.along, length_);
-  const double across_sigma_m = PositionSigma(hypothesis, measured.across, width_);
+  const BoxMeasurement measured = Measure(method, hypothesis, &own_heading);
+  const double along_sigma_m =
+      std::hypot(PositionSigma(hypothesis, measured.along, length_), mount_sigma_m);
+  const double across_sigma_m =
+      std::hypot(PositionSigma(hypothesis, measured.across, width_), mount_sigma_m);
   UpdateSize(hypothesis, measured);
 
   if (own_heading) {
@@ -200,6 +203,21 @@ void Track::Update(const TrackingRules& rules, const Hypothesis& hypothesis, con
     filter_.Correct([behind_m](const StateVector& state) { return ObserveSlip(state, behind_m); },
                     0, kSlipSigmaMps);
   }
+}
+
+void Track::Refine(const TrackingMethod& method, const Hypothesis& hypothesis) {
+  // Two sensors disagree by the errors of their mounts and clocks, and they see other faces.
+  constexpr double kOffsetSigmaM = 0.1;
+  constexpr double kAngleSigmaRad = Radians(0.3);
+  const int own_points = points_;
+  CorrectMotionAndSize(
+      method, hypothesis,
+      kOffsetSigmaM + kAngleSigmaRad * Norm(hypothesis.middle - hypothesis.sensor));
+  points_ = own_points;
+}
+
+void Track::Update(const TrackingRules& rules, const Hypothesis& hypothesis, const Match& match) {
+  CorrectMotionAndSize(rules.method, hypothesis, 0);
   const Speed now = speed();
   life_.Seen(rules.options, hypothesis, velocity(), now, match.distance);
   classifier_.Update(

@@ -38,6 +38,9 @@ class Track {
   bool IsNear(const Hypothesis& hypothesis) const;
   Match Compare(const TrackingMethod& method, const Hypothesis& hypothesis) const;
   void Update(const TrackingRules& rules, const Hypothesis& hypothesis, const Match& match);
+  // For a second sensor's view of the object: corrects its motion and size, but is no new evidence
+  // of what it is, or that it moves.
+  void Refine(const TrackingMethod& method, const Hypothesis& hypothesis);
   void Miss(const TrackerOptions& options, bool hidden);
   // Lengthens the box to take in another part of the same vehicle.
   void Absorb(const Track& fragment);
@@ -49,6 +52,7 @@ class Track {
   Vec2 velocity() const { return filter_.estimate().velocity(); }
   Speed speed() const;
   double height_m() const;
+  int points() const { return points_; }  // In the hypothesis of the last Update.
   double ground_z() const { return ground_z_; }
   // At constant velocity from time().
   Box BoxAt(TimeNs time) const;
@@ -68,6 +72,8 @@ class Track {
   // Measures at the hypothesis's own heading if that is credible, else at the track's.
   BoxMeasurement Measure(const TrackingMethod& method, const Hypothesis& hypothesis,
                          bool* own_heading) const;
+  void CorrectMotionAndSize(const TrackingMethod& method, const Hypothesis& hypothesis,
+                            double mount_sigma_m);
   Vec2 OffsetOfReference(const BoxMeasurement& measured) const;
   void UpdateSize(const Hypothesis& hypothesis, const BoxMeasurement& measured);
   // Sets the box to the sizes now assumed, around the reference points.

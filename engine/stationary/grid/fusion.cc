@@ -20,7 +20,9 @@ bool FuseCells(uint8_t max_ground_age, GridBlock* block) {
         .curb = ToTristate(layers[Layer::kCurb][i]),
         .drop = ToTristate(layers[Layer::kDrop][i]),
         .marking = ToTristate(layers[Layer::kMarking][i]),
-        .bright = Pick(layers[Layer::kReflectance][i] < kUsual, kAbsent, kPresent),
+        .bright = Pick((layers[Layer::kReflectance][i] < kUsual) &
+                           (layers[Layer::kCameraReflectance][i] < kCameraPaintBrightness),
+                       kAbsent, kPresent),
         .ground_seen = Pick(layers[Layer::kGroundAge][i] <= max_ground_age, kPresent, kUndecided),
         .critical = ToTristate(roughness),
         .hidden = Pick(roughness == kOnlySeenHidden, kPresent, kAbsent),

@@ -1,17 +1,22 @@
 #ifndef SIGHTLINE_ENGINE_STATIONARY_GRID_GRID_MAPPER_H_
 #define SIGHTLINE_ENGINE_STATIONARY_GRID_GRID_MAPPER_H_
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "engine/core/frame/ground_map.h"
 #include "engine/core/frame/labelled_clusters.h"
 #include "engine/core/frame/sensor_frame.h"
 #include "engine/core/frame/tracked_box.h"
 #include "engine/core/grid/observation.h"
 #include "engine/core/vehicle.h"
+#include "engine/stationary/camera/ground_projector.h"
 #include "engine/stationary/grid/block_grid.h"
+#include "engine/stationary/grid/cell_witnesses.h"
 #include "engine/stationary/grid/fusion.h"
 #include "engine/stationary/grid/layers.h"
 #include "engine/stationary/grid_options.h"
@@ -32,15 +37,29 @@ inline constexpr LayerSet kTerrainLayers = {UpdateTerrainLayers, FuseTerrainLaye
 class GridMapper {
  public:
   struct State {
-    uint64_t revision = 0;  // Counts the scans. It goes on through a Clear.
+    uint64_t revision = 0;  // Counts the updates. It goes on through a Clear.
+    std::array<uint64_t, kMaxSensors> scans = {};  // By sensor. They go on too.
     BlockGrid::State grid;
+    CellWitnesses::State witnesses;  // Empty with one sensor.
   };
 
   GridMapper(const GridOptions& options, const VehicleShape& vehicle,
              LayerSet layers = kRoadLayers);
 
-  State Save() const { return {revision_, grid_.Save()}; }
-  // The state's grid must fit.
+  // For a vehicle with several sensors, whose scans then take turns. `ground` must outlast the
+  // mapper.
+  void ShareAmongSensors(const GroundMap* ground);
+  // Whether the blind zone around a sensor may count as open. It may not while a sensor is missing
+  // that might watch it.
+  void set_trusts_blind_zone(bool trusts) { trusts_blind_zone_ = trusts; }
+  // Makes the cells unknown that this sensor was the last to see.
+  void ForgetSensor(int sensor);
+  void AddImageCells(std::span<const CellBrightness> cells);
+
+  bool Fits(const State& state) const;
+
+  State Save() const;
+  // The state must fit.
   void Restore(const State& state);
   void Clear() { grid_.Clear(); }
 
@@ -57,13 +76,19 @@ class GridMapper {
   const BlockGrid& grid() const { return grid_; }
 
  private:
-  void UpdateBlocks(TimeNs time, Observation* observation);
+  void UpdateBlocks(const SensorFrame& frame, Observation* observation);
+  // Fuses a block that has changed in this revision.
+  void Fuse(GridBlock* block) const;
 
   GridOptions options_;
   LayerSet layers_;
   float passage_height_m_;
   BlockGrid grid_;
   uint64_t revision_ = 0;
+  std::array<uint64_t, kMaxSensors> scans_ = {};
+  const GroundMap* ground_ = nullptr;
+  std::optional<CellWitnesses> witnesses_;
+  bool trusts_blind_zone_ = true;
   std::vector<std::pair<int, GridBlock*>> due_blocks_;  // With their slots.
 };
 

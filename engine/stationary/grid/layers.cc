@@ -129,14 +129,15 @@ void UpdateFeature(const Unpacked& __restrict seen, uint8_t flag, LogOddsRule ru
 }
 
 // A low pass with weight 3/4 on the past (Matthaei et al. 2014, equation 1).
+uint8_t LowPass(uint8_t stored, uint8_t measured) {
+  const uint8_t before = stored != 0 ? stored : measured;
+  const uint8_t filtered = (3 * before + measured + 2) / 4;
+  return measured != 0 ? filtered : before;
+}
+
 void UpdateReflectance(const Unpacked& __restrict seen, LayerCells& __restrict layer) {
 #pragma GCC ivdep
-  for (int i = 0; i < kBlockCells; ++i) {
-    const uint8_t measured = seen.planes.brightness[i];
-    const uint8_t before = layer[i] != 0 ? layer[i] : measured;
-    const uint8_t filtered = (3 * before + measured + 2) / 4;
-    layer[i] = measured != 0 ? filtered : before;
-  }
+  for (int i = 0; i < kBlockCells; ++i) layer[i] = LowPass(layer[i], seen.planes.brightness[i]);
 }
 
 void UpdateGroundAge(const Unpacked& __restrict seen, uint8_t elapsed,
@@ -175,10 +176,17 @@ void UpdateCommonLayers(const Unpacked& seen, TimeNs time, GridBlock* block) {
   const TimeNs elapsed = block->revision == 0 ? 0 : time / kAgeUnitNs - block->time / kAgeUnitNs;
   UpdateGroundAge(seen, std::clamp<TimeNs>(elapsed, 0, kNeverSeen - 1),
                   (*block)[Layer::kGroundAge]);
-  block->time = time;
+  block->time = block->revision == 0 ? time : std::max(time, block->time);  // Sensors take turns.
 }
 
 }  // namespace
+
+void UpdateCameraLayers(int cell, uint8_t brightness, GridBlock* block) {
+  uint8_t& filtered = (*block)[Layer::kCameraReflectance][cell];
+  filtered = LowPass(filtered, brightness);
+  uint8_t& odds = (*block)[Layer::kMarking][cell];
+  if (std::min(filtered, brightness) >= kCameraPaintBrightness) odds = kMarking.Hit(odds);
+}
 
 void UpdateRoadLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block) {
   Vectorised([&] {

@@ -1,6 +1,8 @@
 #ifndef SIGHTLINE_ENGINE_STATIONARY_GRID_LAYERS_H_
 #define SIGHTLINE_ENGINE_STATIONARY_GRID_LAYERS_H_
 
+#include <cstdint>
+
 #include "engine/core/grid/observation.h"
 #include "engine/stationary/grid_block.h"
 
@@ -15,6 +17,10 @@ namespace sightline {
 void UpdateRoadLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block);
 // The same with the kRoughness layer in place of kCurb.
 void UpdateTerrainLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block);
+
+// Adds what one image shows of a cell, in the units of Layer::kCameraReflectance. It adds to the
+// evidence of a marking, and never takes from it.
+void UpdateCameraLayers(int cell, uint8_t brightness, GridBlock* block);
 
 }  // namespace sightline
 
