@@ -7,6 +7,7 @@ find_package(yaml-cpp REQUIRED)
 sightline_library(sightline_service
   SOURCES
     ops/access.cc
+    ops/alarm_clock.cc
     ops/snapshot_series.cc
     ops/config_file.cc
     ops/core_spreader.cc
@@ -38,11 +39,15 @@ sightline_library(sightline_service
     session/packet_format.cc
     session/pose_intake.cc
     session/pose_lag.cc
+    session/result_header.cc
     session/scan_ages.cc
     session/scan_queue.cc
+    session/sensor_intake.cc
     session/session.cc
     session/session_driver.cc
+    session/session_memory.cc
     session/session_report.cc
+    session/turn_order.cc
     session/vehicle_link.cc
   PUBLIC sightline_engine
   PRIVATE sightline_grpc sightline_http sightline_sensors sightline_compression

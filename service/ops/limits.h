@@ -32,6 +32,9 @@ inline constexpr size_t kMaxInboxRequests = 1024;
 inline constexpr size_t kMaxWaitingLiveScans = 8;
 inline constexpr size_t kMaxWaitingReplayScans = 32;
 inline constexpr size_t kMaxWaitingScanBytes = 128 << 20;
+// The most images that may wait for the result of their time.
+inline constexpr size_t kMaxWaitingImages = 4;
+
 // A result above this is large: it is encoded in its turn, and counts against
 // Limits::max_unsent_bytes.
 inline constexpr size_t kMaxSmallResultBytes = 256 << 10;

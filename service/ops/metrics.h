@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/core/sensor_health.h"
 #include "service/ops/clock.h"
 
 namespace sightline {
@@ -33,6 +34,11 @@ const char* NameOf(ErrorReason reason);
 // The server's state at one scrape. Per-session series are built from it each time, so they
 // disappear with their session.
 struct ServerSnapshot {
+  struct Sensor {
+    std::string name;
+    SensorCondition condition = SensorCondition::kAwaited;
+    uint64_t scans = 0;
+  };
   struct Session {
     std::string name;
     uint64_t scans_processed = 0;
@@ -42,6 +48,7 @@ struct ServerSnapshot {
     double result_age_s = 0;
     int objects = 0;
     int subscribers = 0;
+    std::vector<Sensor> sensors;
   };
 
   int sessions = 0;

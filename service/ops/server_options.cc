@@ -112,7 +112,8 @@ OptionList ServerOptions::List() {
                                   {"keepalive_s", &keepalive_s, 1, 3600},
                                   {"resume_grace_s", &resume_grace_s, 0, 3600},
                                   {"idle_timeout_s", &idle_timeout_s, 0.1, 86'400},
-                                  {"stale_after_s", &stale_after_s, 0.001, 86'400}}),
+                                  {"stale_after_s", &stale_after_s, 0.001, 86'400},
+                                  {"max_sensor_wait_s", &max_sensor_wait_s, 0, 0.5}}),
                InGroup("metrics", metrics.List()), InGroup("log", log.List()),
                InGroup("tls", tls.List()), InGroup("limits", limits.List()),
                InGroup("engine", engine.List())});

@@ -108,6 +108,9 @@ struct ServerOptions {
   // A live result is flagged as stale if its scan ended longer ago than this, unless its receiver
   // gives another time.
   double stale_after_s = 0.5;
+  // A result waits at most this long for a scan of another sensor that should have ended with it. A
+  // scan that comes later counts in the next result.
+  double max_sensor_wait_s = 0.03;
 
   MetricsOptions metrics;
   LogOptions log;

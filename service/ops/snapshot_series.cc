@@ -2,8 +2,10 @@
 
 #include <unistd.h>
 
+#include <array>
 #include <ctime>
 #include <fstream>
+#include <string>
 #include <utility>
 
 namespace sightline::service_internal {
@@ -21,6 +23,27 @@ MetricFamily Family(const std::string& name, const std::string& help) {
 
 void AddSample(double value, std::vector<ClientMetric::Label> labels, MetricFamily* family) {
   family->metric.push_back({.label = std::move(labels), .counter = {value}, .gauge = {value}});
+}
+
+void AddSensorSeries(const ServerSnapshot& snapshot, std::vector<MetricFamily>* families) {
+  constexpr std::array kFaults = {std::pair(SensorCondition::kSilent, "silent"),
+                                  std::pair(SensorCondition::kCovered, "covered"),
+                                  std::pair(SensorCondition::kMisaligned, "misaligned")};
+  MetricFamily scans =
+      Family("session_sensor_scans_total", "Scans of the sensor that were processed.");
+  MetricFamily faults =
+      Family("session_sensor_fault", "1 while the sensor has this fault, else 0.");
+  for (const ServerSnapshot::Session& session : snapshot.shown) {
+    for (const ServerSnapshot::Sensor& sensor : session.sensors) {
+      AddSample(sensor.scans, {{"session", session.name}, {"sensor", sensor.name}}, &scans);
+      for (const auto& [condition, fault] : kFaults) {
+        AddSample(sensor.condition == condition ? 1 : 0,
+                  {{"session", session.name}, {"sensor", sensor.name}, {"fault", fault}}, &faults);
+      }
+    }
+  }
+  families->push_back(std::move(scans));
+  families->push_back(std::move(faults));
 }
 
 double CpuSeconds() {
@@ -72,6 +95,7 @@ void AddSnapshotSeries(const ServerSnapshot& snapshot, std::vector<MetricFamily>
        &Session::result_age_s);
   each("session_objects", "Objects in the last scan.", &Session::objects);
   each("session_subscribers", "Subscriptions to the session.", &Session::subscribers);
+  AddSensorSeries(snapshot, families);
 }
 
 }  // namespace sightline::service_internal

@@ -43,7 +43,11 @@ void Directory::Update(const v1::Session& session) {
   Entry& entry = entries_.at(session.name());
   SIGHTLINE_CHECK(entry.session != nullptr);
   entry.session.swap(former);
-  if (session.scans_processed() != former->scans_processed()) entry.last_result = Clock::now();
+  if (session.scans_processed() != former->scans_processed()) {
+    entry.last_result = Clock::now();
+    entry.result_period =
+        former->scans_processed() == 0 ? 0 : session.scan_time_ns() - former->scan_time_ns();
+  }
   if (session.state() == former->state()) return;
   for (const auto& feed : entry.subscribers) Announce(session.state(), *feed);
   if (session.state() == v1::SESSION_STATE_ENDED) RememberEnded(session.name());
@@ -140,12 +144,26 @@ ServerSnapshot Directory::TakeSnapshot(int max_shown) const {
                               .result_age_s = ToSeconds(session.result_age_ns()),
                               .objects = static_cast<int>(session.objects()),
                               .subscribers = static_cast<int>(entry->subscribers.size())});
+    for (const v1::SensorHealth& sensor : session.sensors()) {
+      const auto condition =
+          static_cast<SensorCondition>(sensor.condition() - v1::SENSOR_CONDITION_OK);
+      snapshot.shown.back().sensors.push_back(
+          {sensor.name(), AreAllSensorsSilent(*entry) ? SensorCondition::kSilent : condition,
+           sensor.scans()});
+    }
   }
   return snapshot;
 }
 
 bool Directory::IsOpen(const Entry& entry) {
   return entry.session != nullptr && entry.session->state() != v1::SESSION_STATE_ENDED;
+}
+
+bool Directory::AreAllSensorsSilent(const Entry& entry) {
+  constexpr double kJitterS = 0.4;  // Of the link and of the server.
+  const TimeNs period = std::clamp<TimeNs>(entry.result_period, 0, 2 * kNsPerSecond);
+  return IsOpen(entry) && entry.session->mode() == v1::MODE_LIVE &&
+         Seconds(Clock::now() - entry.last_result) > ToSeconds(MaxSilence(period)) + kJitterS;
 }
 
 void Directory::RememberEnded(const std::string& name) {
@@ -160,6 +178,9 @@ void Directory::RememberEnded(const std::string& name) {
 void Directory::Describe(const Entry& entry, v1::Session* session) {
   *session = *entry.session;
   session->set_subscribers(entry.subscribers.size());
+  if (!AreAllSensorsSilent(entry)) return;
+  for (v1::SensorHealth& sensor : *session->mutable_sensors())
+    sensor.set_condition(v1::SENSOR_CONDITION_SILENT);
 }
 
 void Directory::EraseIfUnused(const std::string& name) {

@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "engine/core/mutex.h"
+#include "engine/core/time.h"
 #include "service/ops/metrics.h"
 #include "service/ops/server_options.h"
 #include "service/publish/feed.h"
@@ -51,10 +52,14 @@ class Directory {
     std::shared_ptr<const v1::Session> session;  // Null if there are only subscribers.
     Clock::time_point opened;
     Clock::time_point last_result;
+    TimeNs result_period = 0;  // Between the times of the last two results.
     std::vector<std::shared_ptr<Feed>> subscribers;
   };
 
   static bool IsOpen(const Entry& entry);
+  // A session judges its sensors when it gives a result. So a live one that gives none has no
+  // sensor left whose scans come and can be used.
+  static bool AreAllSensorsSilent(const Entry& entry);
   static void Describe(const Entry& entry, v1::Session* session);
   void RememberEnded(const std::string& name) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void EraseIfUnused(const std::string& name) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

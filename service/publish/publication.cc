@@ -1,6 +1,7 @@
 #include "service/publish/publication.h"
 
 #include <algorithm>
+#include <iterator>
 #include <optional>
 
 #include "service/publish/to_proto.h"
@@ -68,7 +69,8 @@ std::string WholePiece(const Result& result) {
 
 Publication::Publication(const v1::Header& header, const Result& result,
                          std::span<const ClassifiedPoint> points, const Topics& topics,
-                         std::optional<Measurement> measurement)
+                         std::optional<Measurement> measurement,
+                         std::vector<std::string> other_points)
     : measurement_(measurement),
       epoch_(header.epoch()),
       vehicle_position_(result.world_from_vehicle.position.xy()),
@@ -76,9 +78,29 @@ Publication::Publication(const v1::Header& header, const Result& result,
   if (topics.objects) objects_ = ObjectPieces(result);
   if (topics.corridors) corridors_ = CorridorPieces(result);
   if (topics.tiles) grid_ = result.grid;
-  if (topics.points) points_ = PointPieces(points);
+  if (topics.points) {
+    points_ = PointPieces(points);
+    std::move(other_points.begin(), other_points.end(), std::back_inserter(points_));
+  }
   if (topics.figures) figures_ = WholePiece<v1::ScanFigures>(result);
   if (topics.travelable_area) travelable_area_ = WholePiece<v1::TravelableArea>(result);
+}
+
+void Publication::AddOtherPoints(int sensor, uint64_t scan, const Result& result,
+                                 std::span<const ClassifiedPoint> points,
+                                 std::vector<std::string>* pieces) {
+  v1::ClassifiedPoints list;
+  v1::SensorPoints& entry = *list.add_others();
+  entry.set_sensor(sensor);
+  entry.set_scan(scan);
+  entry.set_time_ns(result.time);
+  Write(result.world_from_sensor, entry.mutable_world_from_sensor());
+  // An empty scan gets an entry too.
+  for (size_t first = 0; first == 0 || first < points.size(); first += kPointsPerChunk) {
+    Write(points.subspan(first, std::min(kPointsPerChunk, points.size() - first)),
+          entry.mutable_chunk());
+    pieces->push_back(list.SerializeAsString());
+  }
 }
 
 size_t Publication::BytesOf(const Topics& topics) const {

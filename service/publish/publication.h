@@ -33,10 +33,17 @@ class Publication {
     std::string bytes;
   };
 
-  // Encodes only the given topics. A replay has no `measurement`.
+  // Encodes only the given topics. A replay has no `measurement`. `other_points` are from
+  // AddOtherPoints.
   Publication(const v1::Header& header, const Result& result,
               std::span<const ClassifiedPoint> points, const Topics& topics,
-              std::optional<Measurement> measurement = std::nullopt);
+              std::optional<Measurement> measurement = std::nullopt,
+              std::vector<std::string> other_points = {});
+
+  // Encodes the points of a scan of another sensor than the first, for a later publication.
+  static void AddOtherPoints(int sensor, uint64_t scan, const Result& result,
+                             std::span<const ClassifiedPoint> points,
+                             std::vector<std::string>* pieces);
 
   const std::optional<Measurement>& measurement() const { return measurement_; }
   // The size of these topics, without tiles.

@@ -26,6 +26,7 @@ Dispatcher::Dispatcher(Backend* backend)
 Dispatcher::~Dispatcher() {
   Drain(Clock::time_point::max());
   timer_ = {};
+  backend_->alarms.Stop();
   backend_->workers.WaitUntilIdle();
 }
 

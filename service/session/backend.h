@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "service/ops/access.h"
+#include "service/ops/alarm_clock.h"
 #include "service/ops/log.h"
 #include "service/ops/memory_budget.h"
 #include "service/ops/metrics.h"
@@ -36,6 +37,7 @@ class Backend {
   Workers workers{options.threads, options.limits.time_slice_s};
   const std::shared_ptr<LargeResults> large_results =
       std::make_shared<LargeResults>(&workers, options.limits.max_unsent_bytes);
+  AlarmClock alarms;
 
  private:
   std::atomic<Clock::time_point> next_refusal_log_ = Clock::time_point();

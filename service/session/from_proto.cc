@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <iterator>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
@@ -71,23 +73,72 @@ absl::StatusOr<Region> ReadRegion(const v1::Region& message) {
   return region;
 }
 
-absl::Status ReadSensors(const v1::OpenSession& open, const Limits& limits, SessionSetup* setup) {
-  if (open.sensors().empty()) return Invalid("sensors is empty, but a session needs one");
-  if (open.sensors_size() > 1) {
-    return absl::UnimplementedError(absl::StrFormat(
-        "sensors has %d entries, but this server cannot fuse several", open.sensors_size()));
+// Names become those of folders and labels.
+bool IsSensorName(const std::string& name) {
+  constexpr size_t kMaxBytes = 32;
+  return name.size() <= kMaxBytes && !name.starts_with('.') &&
+         std::ranges::all_of(name, [](char c) {
+           return absl::ascii_isalnum(c) || c == '_' || c == '-' || c == '.';
+         });
+}
+
+absl::Status AddSensor(const v1::Sensor& sensor, const Limits& limits, SessionSetup* setup) {
+  const size_t index = setup->sensors.size();
+  SensorSetup read = {sensor.name().empty() ? absl::StrFormat("lidar%d", index) : sensor.name(),
+                      sensor.model(), sensor.calibration(), setup->engine.vehicle_from_sensor};
+  if (!IsSensorName(read.name)) {
+    return Invalid(
+        "name must be 1 to 32 letters, digits, \"_\", \"-\" and \".\", and not start with \".\"");
   }
-  const v1::Sensor& sensor = open.sensors(0);
-  setup->sensor_model = sensor.model();
-  setup->calibration = sensor.calibration();
-  setup->engine.estimate_mount = !sensor.has_vehicle_from_sensor() || sensor.estimate_height();
-  setup->engine.attitude_known = sensor.has_vehicle_from_sensor();
-  return FirstError(
+  if (std::ranges::count(setup->sensors, read.name, &SensorSetup::name) > 0)
+    return Invalid("another sensor is named %s too", read.name);
+  if (index > 0 && !sensor.has_vehicle_from_sensor()) {
+    return Invalid(
+        "vehicle_from_sensor is absent, but only the first sensor's mount is estimated. `sightline "
+        "calibrate` finds the others");
+  }
+  if (index > 0 && sensor.estimate_height())
+    return Invalid("estimate_height is only for the first sensor");
+  absl::Status status = FirstError(
       {sensor.model().empty() ? absl::OkStatus() : ValidateName("model", sensor.model(), limits),
        sensor.has_vehicle_from_sensor()
            ? Assign(ReadPose("vehicle_from_sensor", sensor.vehicle_from_sensor()),
-                    &setup->engine.vehicle_from_sensor)
+                    &read.vehicle_from_sensor)
            : absl::OkStatus()});
+  setup->sensors.push_back(std::move(read));
+  return status;
+}
+
+absl::Status ReadSensors(const v1::OpenSession& open, const Limits& limits, SessionSetup* setup) {
+  if (open.sensors().empty()) return Invalid("sensors is empty, but a session needs one");
+  if (open.sensors_size() > kMaxSensors)
+    return Invalid("sensors has %d entries, but may have %d", open.sensors_size(), kMaxSensors);
+  for (int index = 0; index < open.sensors_size(); ++index) {
+    if (const absl::Status status = AddSensor(open.sensors(index), limits, setup); !status.ok()) {
+      return Invalid("sensors[%d]: %s", index, status.message());
+    }
+    if (index > 0) setup->engine.other_mounts.push_back(setup->sensors.back().vehicle_from_sensor);
+  }
+  const v1::Sensor& first = open.sensors(0);
+  setup->engine.vehicle_from_sensor = setup->sensors.front().vehicle_from_sensor;
+  setup->engine.estimate_mount = !first.has_vehicle_from_sensor() || first.estimate_height();
+  setup->engine.attitude_known = first.has_vehicle_from_sensor();
+  return absl::OkStatus();
+}
+
+// The engine checks the ranges.
+absl::Status ReadCamera(const v1::OpenSession& open, SessionSetup* setup) {
+  if (!open.has_camera()) return absl::OkStatus();
+  const v1::Camera& camera = open.camera();
+  if (!camera.has_vehicle_from_camera()) return Invalid("camera.vehicle_from_camera is absent");
+  const auto to_int = [](uint32_t pixels) {
+    return static_cast<int>(std::min<uint32_t>(pixels, INT32_MAX));
+  };
+  Camera& read = setup->engine.camera.emplace(
+      Camera{to_int(camera.width_px()), to_int(camera.height_px()), camera.focal_x_px(),
+             camera.focal_y_px(), camera.centre_x_px(), camera.centre_y_px()});
+  return Assign(ReadPose("camera.vehicle_from_camera", camera.vehicle_from_camera()),
+                &read.vehicle_from_camera);
 }
 
 absl::Status ReadPoseSource(const v1::OpenSession& open, SessionSetup* setup) {
@@ -161,10 +212,11 @@ absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open, const Server
                             .width_m = open.vehicle().width_m(),
                             .height_m = open.vehicle().height_m()};
   }
-  const absl::Status status = FirstError(
-      {ValidateResumeKey(open.resume_key()), ReadSensors(open, server.limits, &setup),
-       ReadEngineOptions(open, server.limits, &setup.engine), ReadModeAndProfile(open, &setup),
-       ReadPoseSource(open, &setup), Assign(ReadSelection(open.results()), &setup.results)});
+  const absl::Status status =
+      FirstError({ValidateResumeKey(open.resume_key()), ReadSensors(open, server.limits, &setup),
+                  ReadCamera(open, &setup), ReadEngineOptions(open, server.limits, &setup.engine),
+                  ReadModeAndProfile(open, &setup), ReadPoseSource(open, &setup),
+                  Assign(ReadSelection(open.results()), &setup.results)});
   if (!status.ok()) return status;
   return setup;
 }
@@ -252,6 +304,10 @@ absl::Status ValidateCloud(const v1::PointCloud& message) {
   if (bytes % sizeof(CloudPoint) != 0) {
     return Invalid("points has %d bytes, which is no multiple of %d", bytes, sizeof(CloudPoint));
   }
+  if (const size_t needed = bytes / sizeof(CloudPoint) * sizeof(float);
+      !message.times().empty() && message.times().size() != needed) {
+    return Invalid("times has %d bytes, but the points need %d", message.times().size(), needed);
+  }
   if (!IsValidTime(message.start_time_ns()) || !IsValidTime(message.end_time_ns()) ||
       message.start_time_ns() > message.end_time_ns()) {
     return Invalid("a turn cannot last from %d ns to %d ns", message.start_time_ns(),
@@ -266,6 +322,10 @@ std::span<const CloudPoint> ReadCloud(const v1::PointCloud& message, PointCloud*
   cloud->start_azimuth_rad = message.has_start_azimuth_rad() ? message.start_azimuth_rad() : kPi;
   cloud->clockwise = !message.counter_clockwise();
   cloud->rings.assign(message.rings().begin(), message.rings().end());
+  cloud->times_s.resize(message.times().size() / sizeof(float));
+  if (!cloud->times_s.empty())
+    std::memcpy(cloud->times_s.data(), message.times().data(),
+                cloud->times_s.size() * sizeof(float));
   // A string that holds a point is too long to be stored inline, and heap memory is aligned for
   // floats.
   return {reinterpret_cast<const CloudPoint*>(message.points().data()),

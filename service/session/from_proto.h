@@ -20,14 +20,20 @@
 
 namespace sightline::service_internal {
 
+struct SensorSetup {
+  std::string name;
+  std::string model;
+  std::string calibration;
+  Pose vehicle_from_sensor;
+};
+
 // A validated v1::OpenSession, with its defaults filled in.
 struct SessionSetup {
   std::string name;
   std::string resume_key;  // Empty if the session ends with its call.
   v1::Mode mode = v1::MODE_LIVE;
   v1::Profile profile = v1::PROFILE_URBAN;
-  std::string sensor_model;
-  std::string calibration;
+  std::vector<SensorSetup> sensors;  // At least one.
   Pose vehicle_from_pose_source;
   TimeNs pose_time_offset = 0;
   EngineOptions engine;

@@ -65,6 +65,8 @@ class ScanQueue {
 
   size_t bytes() const { return bytes_; }
   bool empty() const { return scans_.empty(); }
+  size_t size() const { return scans_.size(); }
+  const WaitingScan& oldest() const { return scans_.front(); }
   // Whether the oldest scan's wait is over.
   bool HasDue() const;
   // Whether more scans wait than the mode allows, which also ends the oldest one's wait.

@@ -1,6 +1,10 @@
-#include "service/session/intake.h"
+#include "service/session/sensor_intake.h"
 
+#include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -46,84 +50,90 @@ std::string DescribeClockEvent(const ClockEvent& event) {
 
 }  // namespace
 
-Intake::Intake(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
-               SessionReport* report)
-    : live_(setup.mode == v1::MODE_LIVE),
-      report_(report),
+SensorIntake::SensorIntake(const SessionSetup& setup, int sensor,
+                           std::unique_ptr<PacketAssembler> assembler, PoseIntake* poses,
+                           TurnOrder* order, SessionReport* report)
+    : sensor_(sensor),
+      live_(setup.mode == v1::MODE_LIVE),
       takes_poses_(setup.engine.pose_source != PoseSource::kOdometry),
-      calibration_(setup.calibration),
-      assembler_options_(PacketAssemblerOptions::ForMount(setup.engine.vehicle_from_sensor)),
-      poses_(setup.vehicle_from_pose_source, setup.pose_time_offset),
+      poses_(poses),
+      order_(order),
+      report_(report),
+      calibration_(setup.sensors[sensor].calibration),
+      assembler_options_(
+          PacketAssemblerOptions::ForMount(setup.sensors[sensor].vehicle_from_sensor)),
       queue_(live_, FromSeconds(setup.engine.max_pose_extrapolation_s),
-             takes_poses_ ? &poses_.buffer() : nullptr),
+             takes_poses_ ? &poses->buffer() : nullptr),
       assembler_(std::move(assembler)) {
   LearnPacketFormat();
 }
 
-void Intake::LearnPacketFormat() {
+void SensorIntake::LearnPacketFormat() {
   if (codec_ || assembler_ == nullptr || assembler_->layout() == nullptr) return;
-  codec_.emplace(DescribePackets(*assembler_->layout(), assembler_options_.cut_azimuth_rad));
+  v1::PacketFormat format =
+      DescribePackets(*assembler_->layout(), assembler_options_.cut_azimuth_rad);
+  format.set_sensor(sensor_);
+  codec_.emplace(std::move(format));
 }
 
-void Intake::AddPackets(const v1::CompressedPackets& compressed, const Delivery& delivery) {
+std::shared_ptr<const v1::PacketBatch> SensorIntake::Expand(
+    const v1::CompressedPackets& compressed) {
   auto batch = std::make_shared<v1::PacketBatch>();
   const absl::Status status =
       codec_ ? codec_->Decode(compressed, batch.get())
              : absl::FailedPreconditionError("the server has not sent a packet format");
-  if (status.ok()) return AddPackets(std::move(batch), delivery);
-  report_->Warn(v1::WARNING_CAUSE_BAD_PACKET,
-                absl::StrCat("compressed packets were dropped: ", status.message()));
+  if (status.ok()) return batch;
+  Warn(v1::WARNING_CAUSE_BAD_PACKET,
+       absl::StrCat("compressed packets were dropped: ", status.message()));
+  return nullptr;
 }
 
-void Intake::AddCloud(const v1::CompressedCloud& compressed, const Delivery& delivery) {
+void SensorIntake::AddCloud(const v1::CompressedCloud& compressed, const Delivery& delivery) {
   const auto cloud = std::make_shared<v1::PointCloud>();
   const absl::Status status = net_internal::DecodeCloud(compressed, cloud.get());
   if (status.ok()) return AddCloud(cloud, delivery);
-  report_->DropScan(next_scan_number_++, v1::WARNING_CAUSE_BAD_SCAN, status.message());
+  report_->DropScan(sensor_, next_scan_number_++, v1::WARNING_CAUSE_BAD_SCAN, status.message());
 }
 
-void Intake::SkipScans(uint32_t scans) {
+void SensorIntake::SkipScans(uint32_t scans) {
   if (assembler_ != nullptr) {
     assembler_->DiscardOpenTurns();
     EnqueueAssembledScans();
   }
   next_scan_number_ += scans;
-  report_->CountDroppedScans(v1::WARNING_CAUSE_UPLINK_SLOW, scans);
-  report_->Warn(
-      v1::WARNING_CAUSE_UPLINK_SLOW,
-      absl::StrCat(
-          "the vehicle left out ", scans, " scans before scan ", next_scan_number_,
-          ", because its link was too slow or down. Compression (--compression) needs less of it"),
-      scans);
+  report_->CountDroppedScans(sensor_, v1::WARNING_CAUSE_UPLINK_SLOW, scans);
+  Warn(v1::WARNING_CAUSE_UPLINK_SLOW,
+       absl::StrCat(
+           "the vehicle left out ", scans, " scans before scan ", next_scan_number_,
+           ", because its link was too slow or down. Compression (--compression) needs less of it"),
+       scans);
 }
 
-void Intake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch, const Delivery& delivery) {
-  report_->CountPackets(batch->packets_size());
-  if (!IsDeclared(batch->sensor())) return;
+void SensorIntake::AddPackets(std::shared_ptr<const v1::PacketBatch> batch,
+                              const Delivery& delivery) {
   if (assembler_ == nullptr) {
     absl::StatusOr<std::unique_ptr<PacketAssembler>> detecting =
         PacketAssembler::Create("", calibration_, assembler_options_);
     if (!detecting.ok()) {
-      report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST,
-                    absl::StrCat("packets were dropped: ", detecting.status().message()));
+      Warn(v1::WARNING_CAUSE_BAD_REQUEST,
+           absl::StrCat("packets were dropped: ", detecting.status().message()));
       return;
     }
     assembler_ = *std::move(detecting);
   }
   SIGHTLINE_DCHECK(batch_ == nullptr);  // Or the rest of the previous batch would be lost.
+  if (batch->packets().empty()) return;
   batch_ = std::move(batch);
   next_packet_ = 0;
   batch_delivery_ = delivery;
-  if (!batch_->packets().empty()) batch_time_ = batch_->packets().rbegin()->arrival_time_ns();
-  DecodePackets();
+  batch_time_ = batch_->packets().rbegin()->arrival_time_ns();
 }
 
-void Intake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
-                      const Delivery& delivery) {
-  if (!IsDeclared(cloud->sensor())) return;
+void SensorIntake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
+                            const Delivery& delivery) {
   const uint64_t number = next_scan_number_++;
   if (const absl::Status status = ValidateCloud(*cloud); !status.ok()) {
-    report_->DropScan(number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
+    report_->DropScan(sensor_, number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
     return;
   }
   Enqueue({.number = number,
@@ -132,26 +142,10 @@ void Intake::AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud,
            .arrival = delivery.arrival,
            .cloud = cloud,
            .measurement = ages_.Measure(cloud->end_time_ns(), cloud->end_time_ns(), delivery),
-           .bytes = cloud->points().size() + cloud->rings().size()});
+           .bytes = cloud->points().size() + cloud->rings().size() + cloud->times().size()});
 }
 
-void Intake::AddPoses(const v1::PoseBatch& batch) {
-  SIGHTLINE_DCHECK(WantsInput());
-  report_->CountPoses(batch.poses_size());
-  if (!takes_poses_) {
-    report_->Warn(v1::WARNING_CAUSE_BAD_REQUEST, "poses were dropped: the session has no_poses");
-    return;
-  }
-  for (const v1::TimedPose& pose : batch.poses()) {
-    if (const absl::Status status = poses_.Add(pose); !status.ok()) {
-      report_->Warn(
-          v1::WARNING_CAUSE_BAD_POSE,
-          absl::StrCat("the pose at ", pose.time_ns(), " ns was dropped: ", status.message()));
-    }
-  }
-}
-
-void Intake::EndInput(bool flush_partial_turn) {
+void SensorIntake::EndInput(bool flush_partial_turn) {
   if (assembler_ != nullptr && flush_partial_turn) {
     assembler_->Flush();
     EnqueueAssembledScans();
@@ -159,91 +153,69 @@ void Intake::EndInput(bool flush_partial_turn) {
   queue_.StopWaiting();
 }
 
-std::optional<Intake::DueScan> Intake::TakeScan() {
-  std::optional<DueScan> due;
-  scans_this_step_ = 0;
-  DecodePackets();
-  while (!due && queue_.HasDue()) {
-    if (queue_.NextAction() == ScanQueue::Action::kProcess) {
-      WaitingScan waiting = queue_.Pop();
-      if (const absl::Status status = Load(&waiting); status.ok()) {
-        due = {waiting.number,
-               waiting.arrival,
-               &scan_,
-               waiting.faults,
-               std::exchange(clock_step_, 0),
-               waiting.measurement};
-      } else {
-        report_->DropScan(waiting.number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
-      }
-    } else {
-      DropOldestScan();
-    }
-    DecodePackets();
+std::optional<DueScan> SensorIntake::TakeScan() {
+  WaitingScan waiting = queue_.Pop();
+  if (const absl::Status status = Load(&waiting); !status.ok()) {
+    report_->DropScan(sensor_, waiting.number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
+    return std::nullopt;
   }
-  return due;
+  return DueScan{sensor_,
+                 waiting.number,
+                 waiting.arrival,
+                 &scan_,
+                 waiting.faults,
+                 std::exchange(clock_step_, 0),
+                 waiting.measurement};
 }
 
-void Intake::ReleaseScan() {
+void SensorIntake::ReleaseScan() {
   if (assembler_ != nullptr) assembler_->Recycle(std::exchange(scan_, {}));
 }
 
-bool Intake::IsDeclared(uint32_t sensor) {
-  if (sensor == 0) return true;
-  report_->Warn(
-      v1::WARNING_CAUSE_BAD_REQUEST,
-      absl::StrCat("data of sensor ", sensor, " was dropped: only sensor 0 was declared"));
-  return false;
+int SensorIntake::DecodePacket() {
+  const v1::Packet& packet = batch_->packets(next_packet_++);
+  const std::span payload(reinterpret_cast<const uint8_t*>(packet.payload().data()),
+                          packet.payload().size());
+  const absl::Status status = assembler_->Add(payload, packet.arrival_time_ns());
+  if (!status.ok())
+    Warn(v1::WARNING_CAUSE_BAD_PACKET, absl::StrCat("a packet was dropped: ", status.message()));
+  const int scans = EnqueueAssembledScans();
+  if (IsValidTime(packet.arrival_time_ns())) order_->NotePacket(sensor_, packet.arrival_time_ns());
+  WarnAboutStream();
+  LearnPacketFormat();
+  if (next_packet_ == batch_->packets_size()) batch_ = nullptr;
+  return scans;
 }
 
-void Intake::DecodePackets() {
-  // A batch can hold thousands of turns, and must not keep a worker for all of them.
-  constexpr int kMaxScansPerStep = 32;
-  while (batch_ != nullptr && WantsScans() && scans_this_step_ < kMaxScansPerStep) {
-    if (next_packet_ == batch_->packets_size()) {
-      batch_ = nullptr;
-      return;
-    }
-    const v1::Packet& packet = batch_->packets(next_packet_++);
-    const std::span payload(reinterpret_cast<const uint8_t*>(packet.payload().data()),
-                            packet.payload().size());
-    if (const absl::Status status = assembler_->Add(payload, packet.arrival_time_ns());
-        !status.ok()) {
-      report_->Warn(v1::WARNING_CAUSE_BAD_PACKET,
-                    absl::StrCat("a packet was dropped: ", status.message()));
-    }
-    EnqueueAssembledScans();
-    WarnAboutStream();
-    LearnPacketFormat();
-  }
-}
-
-void Intake::WarnAboutStream() {
+void SensorIntake::WarnAboutStream() {
   if (!std::exchange(sensors_mixed_, assembler_->sensors_mixed()) && sensors_mixed_) {
-    report_->Warn(v1::WARNING_CAUSE_SENSORS_MIXED, MixDetector::kAdvice);
+    Warn(v1::WARNING_CAUSE_SENSORS_MIXED, MixDetector::kAdvice);
   }
   const std::optional<ClockEvent> event = assembler_->TakeClockEvent();
   if (!event) return;
   const bool stepped = event->kind == ClockEvent::Kind::kVehicleClockStepped;
-  report_->Warn(stepped ? v1::WARNING_CAUSE_CLOCK_STEPPED : v1::WARNING_CAUSE_SENSOR_CLOCK,
-                DescribeClockEvent(*event));
+  Warn(stepped ? v1::WARNING_CAUSE_CLOCK_STEPPED : v1::WARNING_CAUSE_SENSOR_CLOCK,
+       DescribeClockEvent(*event));
   if (stepped) FollowClockStep(event->amount);
 }
 
-void Intake::FollowClockStep(TimeNs step) {
+void SensorIntake::FollowClockStep(TimeNs step) {
   // The scans that wait are on the former time line, for which no more poses come.
-  for (; !queue_.empty(); queue_.Pop()) report_->CountDroppedScans(v1::WARNING_CAUSE_NO_POSE, 1);
-  if (step < 0) poses_.Forget();
+  for (; !queue_.empty(); queue_.Pop())
+    report_->CountDroppedScans(sensor_, v1::WARNING_CAUSE_NO_POSE, 1);
+  // Each sensor notices the step by itself, but the poses and the engine follow it only once.
+  if (step < 0 && sensor_ == 0) poses_->Forget();
   pose_lag_ = {};
   ages_.Reset();
-  clock_step_ = step;
+  if (sensor_ == 0) clock_step_ = step;
 }
 
-void Intake::EnqueueAssembledScans() {
+int SensorIntake::EnqueueAssembledScans() {
+  int scans = 0;
   StreamFaults faults;
   for (Scan scan; assembler_->TakeScan(&scan, &faults);) {
     constexpr size_t kBytesPerCell = 17;
-    ++scans_this_step_;
+    ++scans;
     const size_t bytes = kBytesPerCell * scan.cells();
     const Measurement measurement = ages_.Measure(scan.end_time(), batch_time_, batch_delivery_);
     Enqueue({.number = next_scan_number_++,
@@ -255,36 +227,38 @@ void Intake::EnqueueAssembledScans() {
              .measurement = measurement,
              .bytes = bytes});
   }
+  return scans;
 }
 
-void Intake::Enqueue(WaitingScan scan) {
-  if (!poses_.buffer().empty()) scan.newest_pose_time = poses_.buffer().newest_time();
+void SensorIntake::Enqueue(WaitingScan scan) {
+  if (!poses_->buffer().empty()) scan.newest_pose_time = poses_->buffer().newest_time();
   if (live_ && takes_poses_) pose_lag_.AddScan(scan.end_time, scan.newest_pose_time);
+  order_->NoteScan(sensor_, scan.end_time);
   queue_.Push(std::move(scan));
   // A replay never needs this, because it stops reading input instead.
   if (live_ && queue_.IsOverfull()) DropOldestScan();
 }
 
-void Intake::DropOldestScan() {
+void SensorIntake::DropOldestScan() {
   const ScanQueue::Action action = queue_.NextAction();
   const WaitingScan scan = queue_.Pop();
   if (action == ScanQueue::Action::kNoPose &&
-      (poses_.LacksFixAt(scan.start_time) || poses_.LacksFixAt(scan.end_time))) {
-    report_->DropScan(scan.number, v1::WARNING_CAUSE_NO_POSE,
+      (poses_->LacksFixAt(scan.start_time) || poses_->LacksFixAt(scan.end_time))) {
+    report_->DropScan(sensor_, scan.number, v1::WARNING_CAUSE_NO_POSE,
                       "the GNSS receiver had no fix. Wait for one, or use no_poses (--no-poses)");
   } else if (pose_lag_.late()) {
     // Also the scans that are skipped when a burst makes all that waited ready at once.
-    report_->DropScan(scan.number, v1::WARNING_CAUSE_NO_POSE, pose_lag_.Describe());
+    report_->DropScan(sensor_, scan.number, v1::WARNING_CAUSE_NO_POSE, pose_lag_.Describe());
   } else if (action == ScanQueue::Action::kSkip) {
-    report_->DropScan(scan.number, v1::WARNING_CAUSE_SCAN_SKIPPED,
+    report_->DropScan(sensor_, scan.number, v1::WARNING_CAUSE_SCAN_SKIPPED,
                       "the live session was behind, and a newer scan had come");
   } else {
-    report_->DropScan(scan.number, v1::WARNING_CAUSE_NO_POSE,
-                      DescribeMissingPoses(scan, poses_.buffer()));
+    report_->DropScan(sensor_, scan.number, v1::WARNING_CAUSE_NO_POSE,
+                      DescribeMissingPoses(scan, poses_->buffer()));
   }
 }
 
-absl::Status Intake::Load(WaitingScan* waiting) {
+absl::Status SensorIntake::Load(WaitingScan* waiting) {
   if (waiting->cloud == nullptr) {
     scan_ = std::move(waiting->assembled);
     return absl::OkStatus();

@@ -1,11 +1,10 @@
-#ifndef SIGHTLINE_SERVICE_SESSION_INTAKE_H_
-#define SIGHTLINE_SERVICE_SESSION_INTAKE_H_
+#ifndef SIGHTLINE_SERVICE_SESSION_SENSOR_INTAKE_H_
+#define SIGHTLINE_SERVICE_SESSION_SENSOR_INTAKE_H_
 
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
 
 #include "engine/core/point_cloud.h"
 #include "engine/sensors/cloud_organiser.h"
@@ -17,82 +16,84 @@
 #include "service/session/scan_ages.h"
 #include "service/session/scan_queue.h"
 #include "service/session/session_report.h"
+#include "service/session/turn_order.h"
 
 namespace sightline::service_internal {
 
-// A session's input stage. It assembles packets or organises clouds into scans, collects the poses,
-// and holds each scan until it is due: that is, until ScanQueue says that its wait for poses is
-// over. Bad input becomes a warning in the SessionReport. Not thread-safe.
-class Intake {
+struct DueScan {
+  int sensor = 0;
+  uint64_t number = 0;         // Among its sensor's scans.
+  Clock::time_point arrival;   // When its last packet or its cloud arrived.
+  const Scan* scan = nullptr;  // Valid until ReleaseScan or TakeScan.
+  StreamFaults faults;
+  // Not 0 if the vehicle's clock has stepped since the last scan: by this much, the last time.
+  TimeNs clock_step = 0;
+  Measurement measurement;
+  std::optional<uint64_t> result_number;  // Absent if it gives no result.
+};
+
+// The input of one sensor. It assembles packets or organises clouds into scans, and holds each
+// until ScanQueue says that its wait for poses is over. Bad input becomes a warning in the
+// SessionReport.
+class SensorIntake {
  public:
-  struct DueScan {
-    uint64_t number = 0;
-    Clock::time_point arrival;   // When its last packet or its cloud arrived.
-    const Scan* scan = nullptr;  // Valid until ReleaseScan or TakeScan.
-    StreamFaults faults;
-    // Not 0 if the vehicle's clock has stepped since the last scan: by this much, the last time.
-    TimeNs clock_step = 0;
-    Measurement measurement;
-  };
+  // The pointers must outlast it. `assembler` is null if the sensor's model is not known.
+  SensorIntake(const SessionSetup& setup, int sensor, std::unique_ptr<PacketAssembler> assembler,
+               PoseIntake* poses, TurnOrder* order, SessionReport* report);
 
-  // `assembler` is null for a sensor that sends clouds.
-  Intake(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
-         SessionReport* report);
-
-  // A replay accepts no input while a scan is due. So each scan is processed with the same poses
-  // and paths, whatever the timing of the threads.
-  bool WantsInput() const { return batch_ == nullptr && WantsScans(); }
-
-  // Call these only while WantsInput() is true.
+  // Null if they cannot be expanded.
+  std::shared_ptr<const v1::PacketBatch> Expand(const v1::CompressedPackets& compressed);
+  // Call it only while no batch is being decoded.
   void AddPackets(std::shared_ptr<const v1::PacketBatch> batch, const Delivery& delivery);
-  void AddPackets(const v1::CompressedPackets& compressed, const Delivery& delivery);
+  bool decoding() const { return batch_ != nullptr; }
+  // Decodes the batch's next packet, and returns the number of scans that this completes.
+  int DecodePacket();
   void AddCloud(const std::shared_ptr<const v1::PointCloud>& cloud, const Delivery& delivery);
   void AddCloud(const v1::CompressedCloud& compressed, const Delivery& delivery);
   // The vehicle has left out this many scans before the data that comes next.
   void SkipScans(uint32_t scans);
-  void AddPoses(const v1::PoseBatch& batch);
   void EndInput(bool flush_partial_turn);
-  // Whether scans wait for the vehicle's poses. They do not once the engine has stopped using them.
-  void WaitForPoses(bool wait) {
-    queue_.set_poses(wait && takes_poses_ ? &poses_.buffer() : nullptr);
-  }
+  void WaitForPoses(bool wait) { queue_.set_poses(wait ? &poses_->buffer() : nullptr); }
+  void OnResumed() { ages_.Reset(); }
 
-  // Whether TakeScan has something to do.
-  bool HasDueScan() const { return queue_.HasDue() || batch_ != nullptr; }
-  // Returns the next scan to process, if any. First drops those that are stale, invalid or without
-  // poses.
+  const ScanQueue& queue() const { return queue_; }
+  // Whether the oldest scan's wait is over, and it is stale or has no poses.
+  bool MustDropScan() const {
+    return queue_.HasDue() && queue_.NextAction() != ScanQueue::Action::kProcess;
+  }
+  // These three need a waiting scan, and act on the oldest. Take drops it if it is invalid.
+  void DropOldestScan();
+  void DropOldestScan(v1::WarningCause cause, absl::string_view reason) {
+    report_->DropScan(sensor_, queue_.Pop().number, cause, reason);
+  }
   std::optional<DueScan> TakeScan();
   // Returns the memory of the scan last taken to the packet assembler.
   void ReleaseScan();
+  uint64_t TakeScanNumber() { return next_scan_number_++; }
 
-  const PoseIntake& poses() const { return poses_; }
   // Null until the sensor's model is known.
   const v1::PacketFormat* packet_format() const { return codec_ ? &codec_->format() : nullptr; }
-  size_t waiting_bytes() const { return queue_.bytes(); }
-  // Drops the oldest waiting scan, for want of memory. One must be waiting.
-  void ShedScan(absl::string_view reason) {
-    report_->DropScan(queue_.Pop().number, v1::WARNING_CAUSE_NO_MEMORY, reason);
-  }
-  void OnResumed() { ages_.Reset(); }
 
  private:
-  bool WantsScans() const { return live_ || !queue_.HasDue(); }
-  bool IsDeclared(uint32_t sensor);
+  void Warn(v1::WarningCause cause, absl::string_view message, uint64_t cases = 1) {
+    report_->WarnAboutSensor(sensor_, cause, message, cases);
+  }
   void LearnPacketFormat();
-  void DecodePackets();
-  void EnqueueAssembledScans();
+  // Returns their number.
+  int EnqueueAssembledScans();
   void WarnAboutStream();
   void FollowClockStep(TimeNs step);
   void Enqueue(WaitingScan scan);
-  void DropOldestScan();
   absl::Status Load(WaitingScan* waiting);
 
+  int sensor_;
   bool live_;
-  SessionReport* report_;
   bool takes_poses_;
+  PoseIntake* poses_;
+  TurnOrder* order_;
+  SessionReport* report_;
   std::string calibration_;  // Kept for a sensor whose model is yet to be detected.
   PacketAssemblerOptions assembler_options_;
-  PoseIntake poses_;
   PoseLag pose_lag_;
   ScanQueue queue_;
   uint64_t next_scan_number_ = 0;
@@ -103,7 +104,6 @@ class Intake {
   int next_packet_ = 0;
   Delivery batch_delivery_;
   TimeNs batch_time_ = 0;  // The arrival time of its last packet, on the vehicle's clock.
-  int scans_this_step_ = 0;
   std::optional<net_internal::PacketCodec> codec_;
   ScanAges ages_;
   TimeNs clock_step_ = 0;
@@ -116,4 +116,4 @@ class Intake {
 
 }  // namespace sightline::service_internal
 
-#endif  // SIGHTLINE_SERVICE_SESSION_INTAKE_H_
+#endif  // SIGHTLINE_SERVICE_SESSION_SENSOR_INTAKE_H_

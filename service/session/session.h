@@ -1,8 +1,11 @@
 #ifndef SIGHTLINE_SERVICE_SESSION_SESSION_H_
 #define SIGHTLINE_SERVICE_SESSION_SESSION_H_
 
+#include <array>
+#include <bitset>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,6 +13,7 @@
 #include "service/session/backend.h"
 #include "service/session/inbox.h"
 #include "service/session/intake.h"
+#include "service/session/session_memory.h"
 #include "service/session/session_report.h"
 #include "service/session/vehicle_link.h"
 
@@ -41,32 +45,34 @@ class Session {
   absl::Status Accept(const Request& request);
   void EndInput(bool flush_partial_turn);
 
-  // If a scan is due, processes it, publishes its result and returns true. Also updates the report.
+  // If a scan is due, processes it, publishes any result and returns true. Also updates the report.
   bool Advance();
   bool HasDueScan() const { return intake_.HasDueScan(); }
 
+  // As in Intake.
+  std::optional<Clock::time_point> end_of_wait() const { return intake_.end_of_wait(); }
+
  private:
-  Session(const SessionSetup& setup, std::unique_ptr<PacketAssembler> assembler,
-          std::unique_ptr<Engine> engine, std::unique_ptr<MemoryBudget::Lease> memory,
-          Backend* backend);
+  Session(const SessionSetup& setup, std::vector<std::unique_ptr<PacketAssembler>> assemblers,
+          std::unique_ptr<Engine> engine, std::unique_ptr<SessionMemory> memory, Backend* backend);
 
   void Route(const Request& request);
   void SetPaths(const v1::PathSet& message);
+  void SendNewPacketFormats();
   void RestartEngine(TimeNs clock_step);
-  // Leases the memory for a scan that is larger than those before.
-  absl::Status MakeRoomFor(const Scan& scan);
   void BookMemory();
-  int64_t MemoryBytes(int scan_cells) const;
-  void Process(const Intake::DueScan& due);
-  void WarnAboutResult(const v1::Header& header);
-  v1::Header MakeHeader(const Intake::DueScan& due) const;
-  void Publish(const v1::Header& header, const Intake::DueScan& due);
+  // Outside the engine.
+  size_t HeldBytes() const;
+  void Process(const DueScan& due);
+  absl::Status RunEngine(const DueScan& due);
+  void KeepOtherPoints(const DueScan& due);
+  v1::Header MakeHeader(uint64_t scan);
+  void Publish(const v1::Header& header, const DueScan& due);
+  void AddImage();
 
   Backend* backend_;
-  std::unique_ptr<MemoryBudget::Lease> memory_;
-  int most_scan_cells_ = 0;
-  int64_t grid_cells_ = 0;  // In the blocks that exist.
-  bool vehicle_awaits_format_ = false;
+  std::unique_ptr<SessionMemory> memory_;
+  std::bitset<kMaxSensors> awaited_formats_;  // The vehicle has yet to be sent these.
   bool live_;
   std::string resume_key_;
   VehicleLink link_;
@@ -78,9 +84,18 @@ class Session {
   std::vector<Path> paths_;
 
   v1::EpochCause epoch_cause_ = v1::EPOCH_CAUSE_SESSION_OPENED;
-  bool warned_of_rings_ = false;
+  std::bitset<kMaxSensors> warned_of_rings_;
   Result result_;
   std::vector<ClassifiedPoint> points_;
+
+  // What the scans since the last result add to the next.
+  struct Pending {
+    v1::InputQuality quality;
+    std::vector<std::string> other_points;
+    std::array<TimeNs, kStageCount> stage_ns = {};
+    TimeNs total_ns = 0;
+  };
+  Pending pending_;
 };
 
 }  // namespace sightline::service_internal

@@ -151,6 +151,8 @@ bool SessionDriver::Work() {
   }
 
   if (session_->Advance()) ResetIdleDeadline();
+  // The alarm is set first, so that a wait cannot end between the two unnoticed.
+  WakeAfterWait();
   if (session_->HasDueScan()) return true;
   if (phase_ == Phase::kFinishing) return FinishSession();
   if (!call_->inbox().idle()) return true;
@@ -177,6 +179,14 @@ absl::StatusOr<bool> SessionDriver::TakeRequests() {
     }
   }
   return true;
+}
+
+void SessionDriver::WakeAfterWait() {
+  const std::optional<Clock::time_point> end = session_->end_of_wait();
+  if (!end || std::exchange(alarm_, *end) == *end) return;
+  backend_->alarms.Set(*end, [driver = weak_from_this()] {
+    if (const std::shared_ptr<Strand> alive = driver.lock()) alive->Wake();
+  });
 }
 
 void SessionDriver::EndInput() {

@@ -58,6 +58,8 @@ class SessionDriver final : public Strand {
   // Fails if a request exceeds a limit.
   absl::StatusOr<bool> TakeRequests();
   void EndInput();
+  // Has a step start when the session's wait for a sensor is over.
+  void WakeAfterWait();
   // Closes the session after its last scan. Returns whether another step is needed.
   bool FinishSession();
 
@@ -83,6 +85,7 @@ class SessionDriver final : public Strand {
   Phase phase_ = Phase::kReading;
   bool close_requested_ = false;
   int steps_catching_up_ = 0;
+  Clock::time_point alarm_;  // The last one set.
 };
 
 }  // namespace sightline::service_internal

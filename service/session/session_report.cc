@@ -31,6 +31,11 @@ SessionReport::SessionReport(const SessionSetup& setup, VehicleLink* link, Backe
   session_.set_state(v1::SESSION_STATE_OPEN);
   session_.set_mode(setup.mode);
   session_.set_profile(setup.profile);
+  for (const SensorSetup& sensor : setup.sensors) {
+    v1::SensorHealth& health = *session_.add_sensors();
+    health.set_name(sensor.name);
+    health.set_condition(v1::SENSOR_CONDITION_AWAITED);
+  }
   BeginEpoch();
 }
 
@@ -107,14 +112,42 @@ void SessionReport::NoteResultAge(const Measurement& measurement) {
   backend_->metrics.ObserveResultAge(age, age > measurement.stale_after);
 }
 
-void SessionReport::CountDroppedScans(v1::WarningCause cause, uint64_t scans) {
+void SessionReport::NoteHealth(const v1::Header& header) {
+  for (int index = 0; index < header.sensors_size(); ++index) {
+    const v1::SensorHealth& health = header.sensors(index);
+    const bool changed = health.condition() != session_.sensors(index).condition();
+    *session_.mutable_sensors(index) = health;
+    const auto warn_if = [&](v1::SensorCondition condition, v1::WarningCause cause,
+                             const char* text) {
+      if (changed && health.condition() == condition)
+        Warn(cause, absl::StrCat("from scan ", header.scan(), " on, sensor ", health.name(), text));
+    };
+    warn_if(v1::SENSOR_CONDITION_SILENT, v1::WARNING_CAUSE_SENSOR_SILENT,
+            " is silent: no usable scan of it comes. Check its power, its cable and its clock");
+    warn_if(v1::SENSOR_CONDITION_COVERED, v1::WARNING_CAUSE_SENSOR_COVERED,
+            " seems covered: it has lost most of its returns. Clean its window");
+    warn_if(v1::SENSOR_CONDITION_MISALIGNED, v1::WARNING_CAUSE_SENSOR_MISALIGNED,
+            " is out of alignment with the others, and is left out. Check its bracket and its "
+            "clock, and run `sightline calibrate`");
+  }
+}
+
+void SessionReport::CountDroppedScans(int sensor, v1::WarningCause cause, uint64_t scans) {
+  if (sensor != 0) return;
   session_.set_scans_dropped(session_.scans_dropped() + scans);
   backend_->metrics.CountDroppedScans(cause, scans);
 }
 
-void SessionReport::DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason) {
-  CountDroppedScans(cause, 1);
-  Warn(cause, absl::StrCat("scan ", scan, " was dropped: ", reason));
+void SessionReport::DropScan(int sensor, uint64_t scan, v1::WarningCause cause,
+                             absl::string_view reason) {
+  CountDroppedScans(sensor, cause, 1);
+  WarnAboutSensor(sensor, cause, absl::StrCat("scan ", scan, " was dropped: ", reason));
+}
+
+void SessionReport::WarnAboutSensor(int sensor, v1::WarningCause cause, absl::string_view message,
+                                    uint64_t cases) {
+  if (session_.sensors_size() == 1) return Warn(cause, message, cases);
+  Warn(cause, absl::StrCat("sensor ", sensor_name(sensor), ": ", message), cases);
 }
 
 void SessionReport::Warn(v1::WarningCause cause, absl::string_view message, uint64_t cases) {

@@ -35,10 +35,22 @@ class SessionReport {
   void CountPoses(int poses);
   void CountProcessedScan(const Result& result, Clock::duration wait, Clock::duration latency);
   void NoteResultAge(const Measurement& measurement);
-  void DropScan(uint64_t scan, v1::WarningCause cause, absl::string_view reason);
+  // Takes the health of the sensors from a result, and warns of each new fault.
+  void NoteHealth(const v1::Header& header);
+  const std::string& sensor_name(int sensor) const { return session_.sensors(sensor).name(); }
+  // These go on when the engine is replaced.
+  void CountScanOf(int sensor) {
+    session_.mutable_sensors(sensor)->set_scans(scans_of(sensor) + 1);
+  }
+  uint64_t scans_of(int sensor) const { return session_.sensors(sensor).scans(); }
+  // Only the first sensor's scans count as dropped, since the others give no result.
+  void DropScan(int sensor, uint64_t scan, v1::WarningCause cause, absl::string_view reason);
   // For scans whose loss another warning explains.
-  void CountDroppedScans(v1::WarningCause cause, uint64_t scans);
+  void CountDroppedScans(int sensor, v1::WarningCause cause, uint64_t scans);
   void Warn(v1::WarningCause cause, absl::string_view message, uint64_t cases = 1);
+  // Names the sensor, if there are several.
+  void WarnAboutSensor(int sensor, v1::WarningCause cause, absl::string_view message,
+                       uint64_t cases = 1);
 
   // Publishes the counters to the directory, and acknowledges the requests so far. A live vehicle
   // does not wait for acknowledgements, so it gets one only for every 64 requests.

@@ -1,0 +1,80 @@
+#include "service/session/turn_order.h"
+
+#include <algorithm>
+
+namespace sightline::service_internal {
+namespace {
+
+// So many scans of another sensor in a row tell silence from a clock that is off.
+constexpr int kScansThatShowSilence = 3;
+
+}  // namespace
+
+void TurnOrder::NoteScan(int sensor, TimeNs end_time) {
+  Stream& stream = streams_[sensor];
+  if (const TimeNs interval = end_time - stream.newest_end.value_or(end_time); interval > 0) {
+    stream.period = NextPeriod(stream.period, interval);
+  }
+  stream.first_end = stream.first_end.value_or(end_time);
+  stream.newest_end = stream.newest_data = end_time;
+  for (Stream& other : streams_)
+    other.scans_of_others[sensor] =
+        std::min(other.scans_of_others[sensor] + 1, kScansThatShowSilence);
+  stream.scans_of_others = {};
+}
+
+void TurnOrder::NoteResult(int sensor, TimeNs time) {
+  last_result_ = time;
+  last_result_sensor_ = sensor;
+}
+
+bool TurnOrder::IsSilent(int sensor, int witness) const {
+  const Stream& quiet = streams_[sensor];
+  const Stream& other = streams_[witness];
+  return quiet.scans_of_others[witness] >= kScansThatShowSilence && other.newest_end &&
+         other.first_end &&
+         *other.newest_end - quiet.newest_end.value_or(*other.first_end) > MaxSilence(quiet.period);
+}
+
+int TurnOrder::pacing_sensor() const {
+  const int sensors = static_cast<int>(streams_.size());
+  if (follows_odometry_ || (!live_ && !streams_[0].newest_end)) return 0;
+  for (int sensor = 0; sensor < sensors; ++sensor) {
+    bool silent = false;
+    for (int witness = 0; witness < sensors; ++witness) silent |= IsSilent(sensor, witness);
+    if (!silent) return sensor;
+  }
+  return 0;
+}
+
+bool TurnOrder::AwaitsOthers(TimeNs result_time) const {
+  if (follows_odometry_) return false;
+  const int pacing = pacing_sensor();
+  const TimeNs began = streams_[pacing].first_end.value_or(result_time);
+  bool expected = false;
+  for (int sensor = 0; sensor < streams_.size(); ++sensor) {
+    const Stream& stream = streams_[sensor];
+    // Data that is far ahead is from before a step of the clock.
+    const TimeNs ahead = stream.newest_data - result_time;
+    if (stream.newest_end && ahead >= max_wait_ && ahead < kNsPerSecond) return false;
+    if (sensor == pacing ||
+        result_time - stream.newest_end.value_or(began) > MaxSilence(stream.period))
+      continue;
+    expected |= !stream.newest_end || *stream.newest_end + std::max(stream.period, 2 * kSlackNs) <=
+                                          result_time + kSlackNs;
+  }
+  return expected;
+}
+
+bool TurnOrder::IsEarly(TimeNs end_time) const {
+  if (follows_odometry_) return !last_result_ || end_time > *last_result_ + kSlackNs;
+  const Stream& pacing = streams_[pacing_sensor()];
+  return pacing.newest_end && end_time - *pacing.newest_end > MaxSilence(pacing.period);
+}
+
+bool TurnOrder::IsOvertaken(int sensor, TimeNs end_time) const {
+  return sensor != last_result_sensor_ && last_result_ && end_time <= *last_result_ &&
+         *last_result_ - end_time < 2 * kNsPerSecond;
+}
+
+}  // namespace sightline::service_internal
