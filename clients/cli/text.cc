@@ -7,6 +7,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "clients/results/proto_geometry.h"
+#include "clients/results/sensor_history.h"
 #include "engine/core/pose.h"
 
 namespace sightline::cli {
@@ -32,6 +33,11 @@ std::string EnumWords(const std::string& name, const char* prefix) {
   return absl::StrReplaceAll(absl::AsciiStrToLower(absl::StripPrefix(name, prefix)), {{"_", " "}});
 }
 
+std::string DescribeSensor(const v1::SensorHealth& sensor) {
+  return sensor.name() + " " +
+         EnumWords(v1::SensorCondition_Name(sensor.condition()), "SENSOR_CONDITION_");
+}
+
 std::string DescribeScan(const v1::ScanResult& result) {
   const int objects = result.objects().objects_size();
   std::string text = absl::StrFormat("scan %d: %d object%s", result.header().scan(), objects,
@@ -47,6 +53,9 @@ std::string DescribeScan(const v1::ScanResult& result) {
     absl::StrAppendFormat(&text, ", %.0f ms old", 1e-6 * result.age().on_arrival_ns());
   if (result.header().quality().stale()) text += ", STALE";
   if (result.header().quality().cut_back()) text += ", cut back";
+  for (const v1::SensorHealth& sensor : result.header().sensors()) {
+    if (IsFault(sensor.condition())) text += ", sensor " + DescribeSensor(sensor);
+  }
   if (result.header().quality().degraded()) text += ", degraded input";
   if (result.missed_results() > 0) {
     absl::StrAppendFormat(&text, ", %d missed before it", result.missed_results());

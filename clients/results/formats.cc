@@ -84,23 +84,20 @@ absl::StatusOr<std::string> FormatJson(const google::protobuf::Message& message)
   return json + "\n";
 }
 
-absl::StatusOr<std::string> FormatLabels(const v1::ClassifiedPoints& points) {
-  std::string labels;
-  for (const v1::PointChunk& chunk : points.chunks()) {
-    const size_t count = chunk.point_classes().size();
-    if (chunk.moving().size() != count || chunk.clusters().size() != 2 * count) {
-      return absl::DataLossError("the attributes of the classified points differ in length");
-    }
-    const size_t start = labels.size();
-    labels.resize(start + 4 * count);
-    for (size_t i = 0; i < count; ++i) {
-      char* label = &labels[start + 4 * i];
-      label[0] = SemanticKittiClass(chunk.point_classes()[i], chunk.moving()[i] != 0);
-      label[2] = chunk.clusters()[2 * i];
-      label[3] = chunk.clusters()[2 * i + 1];
-    }
+absl::Status AppendLabels(const v1::PointChunk& chunk, std::string* labels) {
+  const size_t count = chunk.point_classes().size();
+  if (chunk.moving().size() != count || chunk.clusters().size() != 2 * count) {
+    return absl::DataLossError("the attributes of the classified points differ in length");
   }
-  return labels;
+  const size_t start = labels->size();
+  labels->resize(start + 4 * count);
+  for (size_t i = 0; i < count; ++i) {
+    char* label = &(*labels)[start + 4 * i];
+    label[0] = SemanticKittiClass(chunk.point_classes()[i], chunk.moving()[i] != 0);
+    label[2] = chunk.clusters()[2 * i];
+    label[3] = chunk.clusters()[2 * i + 1];
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace sightline::internal

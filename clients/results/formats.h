@@ -27,8 +27,8 @@ std::string FormatPose(const Pose& pose);
 // Protobuf's JSON form, on one line.
 absl::StatusOr<std::string> FormatJson(const google::protobuf::Message& message);
 
-// A little-endian uint32 for each point: SemanticKITTI's class, and the cluster above it.
-absl::StatusOr<std::string> FormatLabels(const v1::ClassifiedPoints& points);
+// Appends a little-endian uint32 for each point: SemanticKITTI's class, and the cluster above it.
+absl::Status AppendLabels(const v1::PointChunk& chunk, std::string* labels);
 
 }  // namespace sightline::internal
 

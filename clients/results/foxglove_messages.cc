@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
+#include <optional>
 
 #include "absl/strings/str_format.h"
 #include "clients/results/formats.h"
@@ -159,6 +161,17 @@ void Draw(const v1::Corridor& corridor, double z_m, foxglove::SceneEntity* entit
   AddLine(barrier, z_m, kBlocked, 0.3, entity);
 }
 
+// `data` ends with three floats.
+void ShiftLastPosition(Vec3 shift_m, std::string* data) {
+  std::array<float, 3> position_m;
+  char* bytes = data->data() + data->size() - sizeof(position_m);
+  std::memcpy(&position_m, bytes, sizeof(position_m));
+  position_m[0] += shift_m.x;
+  position_m[1] += shift_m.y;
+  position_m[2] += shift_m.z;
+  std::memcpy(bytes, &position_m, sizeof(position_m));
+}
+
 }  // namespace
 
 foxglove::FrameTransform VehicleTransform(const v1::Header& header, uint64_t time_ns) {
@@ -248,13 +261,19 @@ foxglove::PointCloud ClassifiedCloud(const v1::ScanResult& result, uint64_t time
   cloud.set_point_stride(stride);
 
   std::string& data = *cloud.mutable_data();
-  for (const v1::PointChunk& chunk : result.points().chunks()) {
+  const auto append = [&](const v1::PointChunk& chunk, std::optional<Vec3> shift_m) {
     for (size_t i = 0; i < chunk.point_classes().size(); ++i) {
       if (chunk.point_classes()[i] == v1::POINT_CLASS_DISCARDED) continue;
       data.append(chunk.positions(), i * kPositionBytes, kPositionBytes);
+      if (shift_m) ShiftLastPosition(*shift_m, &data);
       data.append({chunk.intensities().at(i), chunk.point_classes()[i],
                    chunk.motion_classes().at(i), chunk.moving().at(i)});
     }
+  };
+  for (const v1::PointChunk& chunk : result.points().chunks()) append(chunk, std::nullopt);
+  for (const v1::SensorPoints& other : result.points().others()) {
+    append(other.chunk(), ToVec3(other.world_from_sensor().position_m()) -
+                              ToVec3(result.header().world_from_sensor().position_m()));
   }
   return cloud;
 }

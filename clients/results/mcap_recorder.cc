@@ -1,6 +1,7 @@
 #include "clients/results/mcap_recorder.h"
 
 #include "clients/results/foxglove_messages.h"
+#include "clients/results/sensor_history.h"
 
 namespace sightline::internal {
 namespace {
@@ -9,8 +10,10 @@ namespace {
 constexpr uint64_t kGridPeriodNs = 450'000'000;
 constexpr int64_t kGapAtBreakNs = 100'000'000;
 
+// The health of a lone, healthy sensor is left out too.
 v1::ScanResult WithoutPoints(v1::ScanResult result) {
   result.clear_points();
+  if (!IsWorthReporting(result.header().sensors())) result.mutable_header()->clear_sensors();
   return result;
 }
 

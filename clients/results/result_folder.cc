@@ -41,9 +41,11 @@ std::vector<fs::path> ResultFilesIn(const fs::path& folder) {
   };
   std::ranges::for_each(kOtherResultNames, add);
   if (HoldsEarlierRun(folder)) add(kReportName);
+  // The other sensors' labels lie one folder down. Links to folders are not followed.
   std::error_code error;
-  for (fs::directory_iterator entry(folder / "labels", error), end; !error && entry != end;
-       entry.increment(error)) {
+  for (fs::recursive_directory_iterator entry(folder / "labels", error), end;
+       !error && entry != end; entry.increment(error)) {
+    if (entry.depth() > 0) entry.disable_recursion_pending();
     if (entry->path().extension() == ".label") files.push_back(entry->path());
   }
   // Last, so that a folder which is only half cleared is still recognised.
@@ -72,6 +74,9 @@ absl::Status PrepareResultFolder(const fs::path& folder) {
   for (const fs::path& path : ResultFilesIn(folder)) {
     fs::remove(path, error);
     if (error) return FolderError(path, error);
+    // A sensor's folder goes with its last file.
+    if (path.parent_path().parent_path() == folder / "labels")
+      fs::remove(path.parent_path(), error);
   }
   return absl::OkStatus();
 }

@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <fstream>
+#include <map>
 #include <optional>
 #include <system_error>
 #include <utility>
@@ -50,6 +51,36 @@ class OutputFile {
   std::ofstream stream_;
   absl::Status status_;
 };
+
+// The name comes from the server, and must not lead out of the folder.
+absl::StatusOr<std::string> FolderOfSensor(const v1::Header& header, uint32_t sensor) {
+  const std::string name = sensor < header.sensors_size() ? header.sensors(sensor).name() : "";
+  if (!name.empty() && name[0] != '.' && name.find('/') == std::string::npos) return name;
+  return absl::DataLossError(absl::StrFormat("sensor %d has points, but no usable name", sensor));
+}
+
+absl::Status WriteLabels(const v1::ScanResult& result, const fs::path& folder) {
+  const auto file_name = [](uint64_t scan) { return absl::StrFormat("%06d.label", scan); };
+  std::map<fs::path, std::string> files;
+  std::string& first = files[folder / file_name(result.header().scan())];
+  absl::Status status;
+  for (const v1::PointChunk& chunk : result.points().chunks())
+    status.Update(internal::AppendLabels(chunk, &first));
+  for (const v1::SensorPoints& other : result.points().others()) {
+    const absl::StatusOr<std::string> name = FolderOfSensor(result.header(), other.sensor());
+    if (!name.ok()) return name.status();
+    std::error_code error;
+    if (fs::is_symlink(folder / *name, error)) fs::remove(folder / *name, error);
+    fs::create_directory(folder / *name, error);
+    if (error) return CannotWrite(folder / *name, error);
+    status.Update(
+        internal::AppendLabels(other.chunk(), &files[folder / *name / file_name(other.scan())]));
+  }
+  for (auto& [path, labels] : files) {
+    if (status.ok()) status = OutputFile(path).Append(std::move(labels));
+  }
+  return status;
+}
 
 }  // namespace
 
@@ -118,10 +149,7 @@ absl::Status ResultWriter::Write(const v1::ScanResult& result) {
                   files_->corridors.Append(internal::FormatJson(result.corridors())),
                   files_->areas.Append(internal::FormatJson(result.travelable_area())),
                   files_->map.Add(result), files_->mcap.Append(files_->mcap_recorder.Add(result))});
-  if (result.has_points()) {
-    OutputFile labels(files_->folder / "labels" / absl::StrFormat("%06d.label", scan));
-    status.Update(labels.Append(internal::FormatLabels(result.points())));
-  }
+  if (result.has_points()) status.Update(WriteLabels(result, files_->folder / "labels"));
   return status;
 }
 

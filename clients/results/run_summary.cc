@@ -5,6 +5,8 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "clients/results/formats.h"
+
 namespace sightline::internal {
 namespace {
 
@@ -23,6 +25,7 @@ double QuantileMs(std::vector<float> values_ms, double share) {
 void RunSummary::Add(const v1::ScanResult& result) {
   const v1::Header& header = result.header();
   ++scans_;
+  sensors_.Add(header);
   last_scan_ = header.scan();
   degraded_scans_ += header.quality().degraded();
   epochs_ += std::exchange(epoch_, header.epoch()) != header.epoch();
@@ -39,6 +42,14 @@ std::string RunSummary::ToJson(const RunOutcome& outcome) const {
   summary["scans_degraded"] = degraded_scans_;
   summary["epochs"] = epochs_;
   summary["warnings"] = outcome.warnings;
+  for (const auto& [last, faulty_results] : sensors_.sensors()) {
+    nlohmann::ordered_json& sensor = summary["sensors"][last.name()];
+    sensor["scans"] = last.scans();
+    sensor["condition"] = LastWord(v1::SensorCondition_Name(last.condition()));
+    sensor["faulty_results"] = nlohmann::ordered_json::object();
+    for (const auto& [condition, results] : faulty_results)
+      sensor["faulty_results"][LastWord(v1::SensorCondition_Name(condition))] = results;
+  }
   summary["interrupted"] = outcome.interrupted;
   summary["engine_ms_median"] = QuantileMs(engine_ms_, 0.5);
   summary["engine_ms_p99"] = QuantileMs(engine_ms_, 0.99);

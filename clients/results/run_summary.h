@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "clients/results/run_outcome.h"
+#include "clients/results/sensor_history.h"
 #include "sightline/v1/results.pb.h"
 
 namespace sightline::internal {
@@ -23,6 +24,7 @@ class RunSummary {
   uint64_t degraded_scans_ = 0;
   uint64_t epochs_ = 0;
   uint64_t epoch_ = 0;
+  SensorHistory sensors_;
   std::vector<float> engine_ms_;
   std::map<std::string, std::vector<float>> stage_ms_;
 };

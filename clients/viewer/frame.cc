@@ -20,8 +20,12 @@ void Append(const Value& value, std::string* bytes) {
   bytes->append(reinterpret_cast<const char*>(&value), sizeof(value));
 }
 
-// Leaves out discarded points, and returns how many it appended.
-int AppendPoints(const v1::PointChunk& chunk, std::string* body) {
+// Leaves out discarded points, and returns how many it appended. The chunk's positions are from
+// `sensor_m`, and the appended ones from `origin_m`.
+int AppendPoints(const v1::PointChunk& chunk, const v1::Vector3& sensor_m,
+                 const v1::Vector3& origin_m, std::string* body) {
+  const std::array shift_m = {sensor_m.x() - origin_m.x(), sensor_m.y() - origin_m.y(),
+                              sensor_m.z() - origin_m.z()};
   constexpr int kClusterColours = 7;
   const size_t points =
       std::min({chunk.positions().size() / sizeof(std::array<float, 3>),
@@ -35,6 +39,7 @@ int AppendPoints(const v1::PointChunk& chunk, std::string* body) {
     uint16_t cluster = 0;
     std::memcpy(&position_m, &chunk.positions()[i * sizeof(position_m)], sizeof(position_m));
     std::memcpy(&cluster, &chunk.clusters()[i * sizeof(cluster)], sizeof(cluster));
+    for (size_t axis = 0; axis < shift_m.size(); ++axis) position_m[axis] += shift_m[axis];
     int motion = static_cast<uint8_t>(chunk.motion_classes()[i]);
     if (chunk.moving()[i] != 0) motion = v1::MOTION_CLASS_MOVABLE;
     const auto centimetres = [](float metres) {
@@ -89,8 +94,11 @@ std::string FrameBuilder::Take() {
   int points = 0;
   if (result_) {
     tiles = TakeTiles(&body);
+    const v1::Vector3& first_m = result_->header().world_from_sensor().position_m();
     for (const v1::PointChunk& chunk : result_->points().chunks())
-      points += AppendPoints(chunk, &body);
+      points += AppendPoints(chunk, first_m, first_m, &body);
+    for (const v1::SensorPoints& other : result_->points().others())
+      points += AppendPoints(other.chunk(), other.world_from_sensor().position_m(), first_m, &body);
     result = Describe(*std::exchange(result_, std::nullopt));
   }
   const std::string head = JsonObject({{"state", JsonString(v1::SessionState_Name(state_))},

@@ -9,6 +9,7 @@
 #include "clients/cli/connection_flags.h"
 #include "clients/cli/text.h"
 #include "clients/cpp/client.h"
+#include "clients/results/sensor_history.h"
 #include "service/ops/server_options.h"
 
 namespace sightline::cli {
@@ -27,6 +28,9 @@ void PrintTable(const v1::ListSessionsResponse& list) {
         EnumWords(v1::Mode_Name(session.mode()), "MODE_"), session.scans_processed(),
         session.scans_dropped(), warnings, session.objects(), session.mean_engine_ns() * 1e-6,
         session.subscribers(), session.name());
+    if (!IsWorthReporting(session.sensors())) continue;
+    for (const v1::SensorHealth& sensor : session.sensors())
+      std::cout << "  sensor " << DescribeSensor(sensor) << ", " << sensor.scans() << " scans\n";
   }
 }
 

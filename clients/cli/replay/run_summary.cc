@@ -19,6 +19,7 @@ void RunSummary::Add(const v1::ScanResult& result) {
     distance_m_ += std::hypot(to.x() - from.x(), to.y() - from.y());
   }
   last_header_ = header;
+  sensors_.Add(header);
   engine_ns_.push_back(result.figures().engine_ns());
   for (const v1::Object& object : result.objects().objects()) {
     if (object.motion() != v1::OBJECT_MOTION_MOVING) continue;
@@ -44,6 +45,15 @@ std::string RunSummary::Describe(double elapsed_s) const {
       "Objects   %d seen moving\n",
       scans(), elapsed_s, distance_m_, median_ns * 1e-6, sorted_ns.back() * 1e-6,
       moving_objects_.size());
+  for (const auto& [last, faulty_results] : sensors_.sensors()) {
+    absl::StrAppendFormat(&text, "Sensor    %s, %d scans", DescribeSensor(last), last.scans());
+    for (const auto& [condition, results] : faulty_results) {
+      absl::StrAppendFormat(&text, "; %s in %d results",
+                            EnumWords(v1::SensorCondition_Name(condition), "SENSOR_CONDITION_"),
+                            results);
+    }
+    text += '\n';
+  }
   for (const auto& [cause, tally] : warnings_) {
     absl::StrAppendFormat(&text, "Warnings  %d x %s\n", tally.cases,
                           EnumWords(v1::WarningCause_Name(cause), "WARNING_CAUSE_"));

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "clients/results/sensor_history.h"
 #include "sightline/v1/perception.pb.h"
 
 namespace sightline::cli {
@@ -33,6 +34,7 @@ class RunSummary {
   std::vector<int64_t> engine_ns_;
   std::set<std::pair<uint64_t, uint64_t>> moving_objects_;  // Epoch and id.
   std::map<v1::WarningCause, WarningTally> warnings_;
+  SensorHistory sensors_;
   double distance_m_ = 0;
   v1::Header last_header_;
 };

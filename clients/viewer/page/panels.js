@@ -192,7 +192,10 @@ export function showStrip(frame, session, rateHz) {
     `${count} × ${enumWords(cause)}`,
     message,
   ]);
-  const items = [...warnings, ...flaws].map(([text, title]) =>
+  const faults = (frame?.result.header.sensors ?? [])
+    .filter(({condition}) => !/_(OK|AWAITED|UNSPECIFIED)$/.test(condition))
+    .map(({name, condition}) => [`sensor ${name}: ${enumWords(condition)}`, '']);
+  const items = [...faults, ...warnings, ...flaws].map(([text, title]) =>
     Object.assign(element('li', [text], {className: 'warning'}), {title}),
   );
   byId('warnings').replaceChildren(

@@ -58,6 +58,7 @@ interface ScanResult {
     worldFromVehicle: Pose;
     worldFromSensor: Pose;
     quality: Record<string, boolean | number>;
+    sensors?: {name: string; condition: string}[];
   };
   objects: {objects: TrackedObject[]};
   corridors: {corridors: Corridor[]};

@@ -71,6 +71,40 @@ class ResultWriterTest : public ::testing::Test {
   ScratchFolder folder;
 };
 
+TEST_F(ResultWriterTest, OtherSensorsGetFoldersOfLabelsAndALineOfHealth) {
+  v1::ScanResult alone = MakeResult(0, 0);
+  Write({alone});
+  const std::string summary = folder.Read("summary.json");
+  const std::string mcap = folder.Read("results.mcap");
+  v1::SensorHealth& roof = *alone.mutable_header()->add_sensors();
+  roof.set_name("roof");
+  roof.set_condition(v1::SENSOR_CONDITION_OK);
+
+  v1::ScanResult both = alone;
+  v1::SensorHealth& left = *both.mutable_header()->add_sensors();
+  left.set_name("left");
+  left.set_condition(v1::SENSOR_CONDITION_COVERED);
+  for (const int scan : {4, 4, 5}) {
+    v1::SensorPoints& points = *both.mutable_points()->add_others();
+    points.set_sensor(1);
+    points.set_scan(scan);
+    points.mutable_chunk()->set_point_classes({v1::POINT_CLASS_GROUND});
+    points.mutable_chunk()->set_moving({0});
+    points.mutable_chunk()->set_clusters({0, 0});
+  }
+  Write({both});
+  EXPECT_EQ(folder.Read("labels/left/000004.label"), std::string({40, 0, 0, 0, 40, 0, 0, 0}));
+  EXPECT_EQ(folder.Read("labels/left/000005.label").size(), 4);
+  EXPECT_THAT(folder.Read("summary.json"), HasSubstr("\"covered\": 1"));
+  left.set_name("../left");
+  EXPECT_FALSE(ResultWriter::Create(folder.path()).value()->Write(both).ok());
+
+  Write({alone});
+  EXPECT_FALSE(std::filesystem::exists(folder.path() / "labels/left"));
+  EXPECT_EQ(folder.Read("summary.json"), summary);
+  EXPECT_TRUE(folder.Read("results.mcap") == mcap);
+}
+
 TEST_F(ResultWriterTest, WritesObjectsInTheSensorsFrame) {
   v1::ScanResult result = MakeResult(0, 100);
   v1::Object& car = *result.mutable_objects()->add_objects();
