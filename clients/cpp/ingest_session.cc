@@ -6,6 +6,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <thread>
@@ -108,7 +109,7 @@ class IngestSession final : public VehicleSession {
   struct NextWrite {
     std::shared_ptr<v1::IngestRequest> request;  // Null once the call or the session has ended.
     std::optional<int64_t> measured_ns;
-    std::optional<v1::PacketFormat> new_format;
+    std::map<uint32_t, v1::PacketFormat> new_formats;  // By sensor.
     grpc::WriteOptions options;
   };
 
@@ -208,8 +209,9 @@ class IngestSession final : public VehicleSession {
       live_.OnOpened(opened, SteadyClock::now());
       meter_.reset();
       if (opened.has_echo() && !replay_) meter_.emplace(opened.echo(), SteadyClock::now());
-      new_format_.reset();
+      new_formats_.clear();
       TakeFormat(opened.packet_format());
+      for (const v1::PacketFormat& format : opened.other_packet_formats()) TakeFormat(format);
       accepted_ = connected_ = true;
       changed_.SignalAll();
     }
@@ -217,9 +219,9 @@ class IngestSession final : public VehicleSession {
   }
 
   void TakeFormat(const v1::PacketFormat& format) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    if (!net_internal::IsValid(format)) return;
+    if (format.sensor() >= open_.sensors_size() || !net_internal::IsValid(format)) return;
     live_.SetFormat(format);
-    new_format_ = format;
+    new_formats_[format.sensor()] = format;
   }
 
   void Handle(v1::IngestResponse* response) {
@@ -278,7 +280,7 @@ class IngestSession final : public VehicleSession {
     RequestCompressor compressor(compression);
     size_t written_bytes = 0;
     for (NextWrite next; (next = AwaitWrite(written_bytes)).request != nullptr;) {
-      if (next.new_format) compressor.SetFormat(*next.new_format);
+      for (const auto& [sensor, format] : next.new_formats) compressor.SetFormat(format);
       v1::IngestRequest* request = compressor.Compress(next.request.get());
       if (!request->has_probe()) request->set_responses_received(responses_received_);
       if (next.measured_ns) request->set_measured_ns(*next.measured_ns);
@@ -305,7 +307,7 @@ class IngestSession final : public VehicleSession {
         writable_.Wait(&mutex_);
       }
     }
-    next.new_format = std::exchange(new_format_, std::nullopt);
+    next.new_formats = std::exchange(new_formats_, {});
     return next;
   }
 
@@ -350,7 +352,8 @@ class IngestSession final : public VehicleSession {
   RequestLog log_ ABSL_GUARDED_BY(mutex_);
   LiveQueue live_ ABSL_GUARDED_BY(mutex_){connection_->options().max_scan_wait_s};
   std::optional<UplinkMeter> meter_ ABSL_GUARDED_BY(mutex_);  // Of a live call whose server echoes.
-  std::optional<v1::PacketFormat> new_format_ ABSL_GUARDED_BY(mutex_);  // For the writer to take.
+  std::map<uint32_t, v1::PacketFormat> new_formats_
+      ABSL_GUARDED_BY(mutex_);  // For the writer to take.
   Mailbox<v1::IngestResponse> mailbox_ ABSL_GUARDED_BY(mutex_);
   bool calls_over_ ABSL_GUARDED_BY(mutex_) = false;
   bool accepted_ ABSL_GUARDED_BY(mutex_) = false;  // The server has answered `open` at least once.

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -20,6 +21,9 @@ namespace sightline::client::internal {
 // packets go out as they come. If a scan has waited for too long, all but the newest are left out.
 // Poses and paths pass the scans that wait, and are written again if their call is lost before the
 // server has acknowledged them.
+//
+// Each sensor's scans are counted and left out by themselves, but sensor data never pass each
+// other. Images are treated as the scans of one more sensor, except that nobody counts them.
 class LiveQueue {
  public:
   using Time = SteadyClock::time_point;
@@ -30,8 +34,12 @@ class LiveQueue {
   };
 
   explicit LiveQueue(double max_scan_wait_s = 0.1) : max_scan_wait_(max_scan_wait_s) {}
+  LiveQueue(const LiveQueue&) = delete;
+  LiveQueue& operator=(const LiveQueue&) = delete;
 
-  void SetFormat(const v1::PacketFormat& format) { splitter_.SetFormat(format); }
+  void SetFormat(const v1::PacketFormat& format) {
+    lanes_[format.sensor()].splitter.SetFormat(format);
+  }
 
   // `system_now_ns` is the system clock at `now`. Data with a time just before that is taken to be
   // on that clock, and any other to have been measured now.
@@ -39,22 +47,38 @@ class LiveQueue {
   std::optional<Outgoing> Take(bool link_has_room, Time now);
 
   // Whether a scan has not been begun yet.
-  bool has_waiting_scan() const { return next_scan_ <= newest_scan_; }
+  bool has_waiting_scan() const;
   // Whether scans were left out since the last one that was begun.
-  bool congested() const { return left_out_ > 0; }
+  bool congested() const;
   VehicleSession::Losses losses() const { return losses_; }
 
   // The server has consumed this many requests, `open` included.
   void Acknowledge(uint64_t requests);
-  // Gives up the scan that is being sent.
+  // Gives up the scans that are being sent.
   void OnDisconnected();
   void OnOpened(const v1::SessionOpened& opened, Time now);
 
  private:
   static constexpr int64_t kNoScan = -1;
+  static constexpr int64_t kCamera = -1;  // In place of a sensor's index.
+
+  // The scans of one sensor.
+  struct Lane {
+    bool has_waiting_scan() const { return next_scan <= newest_scan; }
+
+    ScanSplitter splitter;
+    int64_t newest_scan = kNoScan;
+    int64_t next_scan = 0;  // The oldest that is neither begun nor left out.
+    std::optional<int64_t> begun_scan;
+    uint32_t left_out = 0;  // Since the last that was begun, and not yet told to the server.
+  };
 
   struct Entry {
+    // Whether the scan of its sensor that was begun last needs it.
+    bool IsOfBegunScan() const;
+
     Outgoing outgoing;
+    Lane* lane = nullptr;  // For sensor data.
     int64_t scan = kNoScan;
     bool in_overlap = false;
     Time added;
@@ -63,20 +87,15 @@ class LiveQueue {
 
   void AddPackets(v1::PacketBatch* batch, Time now, int64_t system_now_ns);
   void Push(Entry entry);
-  // Whether the scan that was begun last needs it.
-  bool IsOfBegunScan(const Entry& entry) const;
+  std::deque<Entry>::iterator FindNext(bool link_has_room);
   void LeaveOutOldScans(Time now);
-  void LeaveOutBefore(int64_t scan);
+  void LeaveOutBefore(int64_t sensor, int64_t scan);
 
   std::chrono::duration<double> max_scan_wait_;
-  ScanSplitter splitter_;
+  std::map<int64_t, Lane> lanes_;  // By sensor. None is ever removed, since entries point to them.
   std::deque<Entry> entries_;
   size_t bytes_ = 0;
   size_t waiting_poses_ = 0;
-  int64_t newest_scan_ = kNoScan;
-  int64_t next_scan_ = 0;  // The oldest that is neither begun nor left out.
-  std::optional<int64_t> begun_scan_;
-  uint32_t left_out_ = 0;  // Not yet told to the server.
   VehicleSession::Losses losses_;
 
   uint64_t requests_ = 1;  // As the server counts them.

@@ -1,6 +1,8 @@
 #ifndef SIGHTLINE_CLIENTS_CPP_REQUEST_COMPRESSOR_H_
 #define SIGHTLINE_CLIENTS_CPP_REQUEST_COMPRESSOR_H_
 
+#include <cstdint>
+#include <map>
 #include <memory>
 
 #include "sightline/v1/perception.pb.h"
@@ -13,7 +15,7 @@ class RequestCompressor {
   explicit RequestCompressor(v1::Compression agreed);
   ~RequestCompressor();
 
-  // Packets are sent as they are until this is called. `format` must be valid.
+  // A sensor's packets are sent as they are until its format is set. `format` must be valid.
   void SetFormat(const v1::PacketFormat& format);
   // Returns `request` itself if it cannot be made smaller. Otherwise the result is valid until the
   // next call.
@@ -23,7 +25,7 @@ class RequestCompressor {
   struct Packets;
 
   v1::Compression agreed_;
-  std::unique_ptr<Packets> packets_;
+  std::map<uint32_t, std::unique_ptr<Packets>> packets_;  // By sensor.
   v1::IngestRequest compressed_;
 };
 

@@ -7,6 +7,7 @@ from sightline import v1
 
 # Poses that were printed with a few decimals still pass.
 _ROTATION_TOLERANCE = 0.01
+_ROUNDING_S = 1e-5
 
 
 def to_pose(matrix: npt.ArrayLike) -> v1.Pose:
@@ -73,6 +74,26 @@ def pack_rings(rings: npt.ArrayLike, point_count: int) -> bytes:
     if not np.array_equal(packed, lasers):
         raise ValueError("rings must be whole numbers from 0 to 255")
     return packed.tobytes()
+
+
+def pack_times(times_s: npt.ArrayLike, point_count: int, duration_s: float) -> bytes:
+    """Returns PointCloud.times."""
+    offsets_s = np.asarray(times_s, dtype=np.float64)
+    if offsets_s.shape != (point_count,):
+        raise ValueError(f"times_s must have the shape ({point_count},), not {offsets_s.shape}")
+    if not np.all((offsets_s >= -_ROUNDING_S) & (offsets_s <= duration_s + _ROUNDING_S)):
+        raise ValueError("times_s must be seconds after start_time_ns, from 0 to the cloud's "
+                         f"duration of {duration_s:g} s")
+    return offsets_s.clip(0, duration_s).astype("<f4").tobytes()
+
+
+def pack_image(pixels: npt.ArrayLike, camera: v1.Camera) -> bytes:
+    """Returns GreyImage.pixels."""
+    image, shape = np.asarray(pixels), (camera.height_px, camera.width_px)
+    if image.dtype != np.uint8 or image.shape != shape:
+        raise ValueError(f"an image must be grey, as uint8 of the shape {shape}, "
+                         f"not {image.dtype} of the shape {image.shape}")
+    return image.tobytes()
 
 
 def to_path(path_id: str, points_m: npt.ArrayLike) -> v1.Path:

@@ -16,6 +16,7 @@ _MAX_POSE_REQUESTS = 4096  # The server remembers no more.
 _MAX_DRIVER_DELAY_NS = 60_000 * MS
 # A smaller step back is a packet out of order.
 _MIN_WRAP_TURNS = 0.05
+_CAMERA = -1  # In place of a sensor's index.
 
 
 def _measured_at(data_time_ns: int, now_ns: int) -> int:
@@ -67,14 +68,36 @@ class ScanSplitter:
 
 
 @dataclasses.dataclass(eq=False)
+class Lane:
+    """The scans of one sensor."""
+
+    splitter: ScanSplitter = dataclasses.field(default_factory=ScanSplitter)
+    newest_scan: int = -1
+    next_scan: int = 0  # The oldest that is neither begun nor left out.
+    begun_scan: int | None = None
+    left_out: int = 0  # Since the last that was begun, and not yet told to the server.
+
+    @property
+    def has_waiting_scan(self) -> bool:
+        return self.next_scan <= self.newest_scan
+
+
+@dataclasses.dataclass(eq=False)
 class Entry:
     request: v1.IngestRequest
     added_ns: int
     kind: str
-    scan: int | None = None  # For sensor data, and so are the rest.
+    lane: Lane | None = None  # For sensor data, and so are the rest.
+    scan: int = 0
     in_overlap: bool = False
     measured_ns: int | None = None
     size_bytes: int = 0
+
+    @property
+    def is_of_begun_scan(self) -> bool:
+        begun = None if self.lane is None else self.lane.begun_scan
+        return begun is not None and (self.scan == begun
+                                      or (self.scan == begun + 1 and self.in_overlap))
 
 
 class LiveQueue:
@@ -83,16 +106,15 @@ class LiveQueue:
     A scan is sent whole or not at all. It is begun only when the link has room. If one has waited
     for too long, all but the newest are left out. Poses and paths pass the scans that wait, and are
     written again if their call is lost before the server has acknowledged them.
+
+    Each sensor's scans are counted and left out by themselves, but sensor data never pass each
+    other. Images are treated as the scans of one more sensor, except that they count as no scans.
     """
 
     def __init__(self) -> None:
-        self.splitter = ScanSplitter()
         self.dropped_requests = self.dropped_scans = 0
+        self._lanes: dict[int, Lane] = collections.defaultdict(Lane)  # By sensor.
         self._entries: list[Entry] = []
-        self._newest_scan = -1
-        self._next_scan = 0  # The oldest that is neither begun nor left out.
-        self._begun_scan: int | None = None
-        self._left_out = 0  # Not yet told to the server.
         self._bytes = self._waiting_poses = 0
         self._requests = 1  # As the server counts them.
         self._unacknowledged_poses: collections.deque[tuple[int, Entry]] = collections.deque(
@@ -101,19 +123,26 @@ class LiveQueue:
 
     @property
     def has_waiting_scan(self) -> bool:
-        return self._next_scan <= self._newest_scan
+        return any(lane.has_waiting_scan for lane in self._lanes.values())
 
     @property
     def congested(self) -> bool:
-        return self._left_out > 0
+        # Another sensor than the first may have fallen silent since, and never begin a scan again.
+        return any(lane.left_out > 0 and (sensor == 0 or lane.has_waiting_scan)
+                   for sensor, lane in self._lanes.items())
+
+    def set_layout(self, layout: v1.PacketFormat) -> None:
+        self._lanes[layout.sensor].splitter.layout = layout
 
     def add(self, request: v1.IngestRequest, now_ns: int) -> None:
         entry = Entry(request, now_ns, request.WhichOneof("kind") or "")
         if request.packets.packets:
             self._add_packets(request.packets, now_ns)
         else:
+            if entry.kind in ("cloud", "image"):
+                entry.lane = self._lanes[request.cloud.sensor if entry.kind == "cloud" else _CAMERA]
+                entry.scan = entry.lane.newest_scan = entry.lane.newest_scan + 1
             if entry.kind == "cloud":
-                entry.scan = self._newest_scan = self._newest_scan + 1
                 entry.measured_ns = _measured_at(request.cloud.end_time_ns, now_ns)
             elif entry.kind == "paths":
                 self._entries = [old for old in self._entries if old.kind != "paths"
@@ -124,18 +153,14 @@ class LiveQueue:
 
     def take(self, link_has_room: bool, now_ns: int) -> Entry | None:
         self._leave_out_old_scans(now_ns)
-        for index, entry in enumerate(self._entries):
-            if (entry.kind != "close" or index == 0 if entry.scan is None
-                    else link_has_room or self._is_of_begun_scan(entry)):
-                break
-        else:
+        if (index := self._find_next(link_has_room)) is None:
             return None
-        del self._entries[index]
+        entry = self._entries.pop(index)
         self._bytes -= entry.size_bytes
         self._requests += 1
-        if entry.scan is not None and not self._is_of_begun_scan(entry):
-            self._begun_scan, self._next_scan = entry.scan, entry.scan + 1
-            entry.request.scans_left_out, self._left_out = self._left_out, 0
+        if (lane := entry.lane) is not None and not entry.is_of_begun_scan:
+            lane.begun_scan, lane.next_scan = entry.scan, entry.scan + 1
+            entry.request.scans_left_out, lane.left_out = lane.left_out, 0
         if entry.kind == "poses":
             self._waiting_poses -= 1
             self._unacknowledged_poses.append((self._requests, entry))
@@ -154,38 +179,43 @@ class LiveQueue:
         self._waiting_poses += len(poses)
         paths = [self._newest_paths] if self._newest_paths else []
         self._entries = [*paths, *poses, *(old for old in self._entries if old.kind != "paths")]
-        newest = next((old for old in reversed(self._entries) if old.scan is not None), None)
-        if newest is not None:
-            is_old = now_ns - newest.added_ns > _MAX_SCAN_WAIT_NS
-            self._leave_out_before(self._newest_scan + is_old)
+        for sensor, lane in self._lanes.items():
+            newest = next((old for old in reversed(self._entries) if old.lane is lane), None)
+            if newest is not None:
+                is_old = now_ns - newest.added_ns > _MAX_SCAN_WAIT_NS
+                self._leave_out_before(sensor, lane.newest_scan + is_old)
 
     def disconnect(self) -> None:
-        """Gives up the scan that is being sent."""
-        begun, self._begun_scan = self._begun_scan, None
-        if begun is None:
-            return
-        # The server may have a part of its packets. Counting it as left out makes it discard those.
-        if self.splitter.scan_began_ns is not None:
-            self._next_scan = min(self._next_scan, begun)
-        self._leave_out_before(max(self._next_scan, min(begun + 2, self._newest_scan + 1)))
+        """Gives up the scans that are being sent."""
+        for sensor, lane in self._lanes.items():
+            begun, lane.begun_scan = lane.begun_scan, None
+            if begun is None:
+                continue
+            # The server may have a part of its packets, and discards those of a scan left out.
+            if lane.splitter.scan_began_ns is not None:
+                lane.next_scan = min(lane.next_scan, begun)
+            self._leave_out_before(sensor,
+                                   max(lane.next_scan, min(begun + 2, lane.newest_scan + 1)))
 
     def _add_packets(self, batch: v1.PacketBatch, now_ns: int) -> None:
         """The batch is cut where a scan begins, and where its overlap with the one before ends."""
+        lane = self._lanes[batch.sensor]
+
         def place_of(packet: v1.Packet) -> tuple[int, bool]:
-            begins, in_overlap = self.splitter.add(packet)
-            self._newest_scan += begins
-            return self._newest_scan, in_overlap
+            begins, in_overlap = lane.splitter.add(packet)
+            lane.newest_scan += begins
+            return lane.newest_scan, in_overlap
 
         last_ns = batch.packets[-1].arrival_time_ns
         for (scan, in_overlap), packets in itertools.groupby(batch.packets, place_of):
             piece = v1.IngestRequest(packets=v1.PacketBatch(sensor=batch.sensor, packets=packets))
             earlier_ns = max(last_ns - piece.packets.packets[-1].arrival_time_ns, 0)
-            self._push(Entry(piece, now_ns, "packets", scan, in_overlap,
+            self._push(Entry(piece, now_ns, "packets", lane, scan, in_overlap,
                              _measured_at(last_ns, now_ns) - min(earlier_ns, 1_000_000 * MS)))
 
     def _push(self, entry: Entry) -> None:
-        if entry.scan is not None:
-            if entry.scan < self._next_scan and not self._is_of_begun_scan(entry):
+        if entry.lane is not None:
+            if entry.scan < entry.lane.next_scan and not entry.is_of_begun_scan:
                 self.dropped_requests += 1
                 return
             entry.size_bytes = entry.request.ByteSize()
@@ -197,24 +227,36 @@ class LiveQueue:
             self._waiting_poses += 1
         self._entries.append(entry)
 
-    def _is_of_begun_scan(self, entry: Entry) -> bool:
-        begun = self._begun_scan
-        return begun is not None and (entry.scan == begun
-                                      or (entry.scan == begun + 1 and entry.in_overlap))
+    def _find_next(self, link_has_room: bool) -> int | None:
+        data_waits = False
+        for index, entry in enumerate(self._entries):
+            if entry.lane is None:
+                if entry.kind != "close" or index == 0:
+                    return index
+            elif not data_waits and (link_has_room or entry.is_of_begun_scan):
+                return index
+            else:
+                data_waits = True
+        return None
 
     def _leave_out_old_scans(self, now_ns: int) -> None:
-        if self._next_scan >= self._newest_scan:
-            return
-        last = next((old for old in reversed(self._entries) if old.scan == self._next_scan), None)
-        too_old = last is not None and now_ns - last.added_ns > _MAX_SCAN_WAIT_NS
-        if too_old or self.congested or self._bytes > _MAX_QUEUED_BYTES:
-            self._leave_out_before(self._newest_scan)
+        is_full = self._bytes > _MAX_QUEUED_BYTES
+        for sensor, lane in self._lanes.items():
+            if lane.next_scan >= lane.newest_scan:
+                continue
+            last = next((old for old in reversed(self._entries)
+                         if old.lane is lane and old.scan == lane.next_scan), None)
+            too_old = last is not None and now_ns - last.added_ns > _MAX_SCAN_WAIT_NS
+            if too_old or lane.left_out > 0 or is_full:
+                self._leave_out_before(sensor, lane.newest_scan)
 
-    def _leave_out_before(self, scan: int) -> None:
+    def _leave_out_before(self, sensor: int, scan: int) -> None:
+        lane = self._lanes[sensor]
         kept = [entry for entry in self._entries
-                if entry.scan is None or entry.scan >= scan or self._is_of_begun_scan(entry)]
+                if entry.lane is not lane or entry.scan >= scan or entry.is_of_begun_scan]
         self.dropped_requests += len(self._entries) - len(kept)
         self._entries, self._bytes = kept, sum(entry.size_bytes for entry in kept)
-        self._left_out += scan - self._next_scan
-        self.dropped_scans += scan - self._next_scan
-        self._next_scan = scan
+        if sensor != _CAMERA:
+            lane.left_out += scan - lane.next_scan
+            self.dropped_scans += scan - lane.next_scan
+        lane.next_scan = scan

@@ -57,7 +57,7 @@ class Uplink:
         # Of the current call.
         self._meter: UplinkMeter | None = None
         self._compression: int = v1.COMPRESSION_NONE
-        self._layout: v1.PacketFormat | None = None
+        self._layouts: dict[int, v1.PacketFormat] = {}  # By sensor.
         self._calls_ended = 0
         self._responses_received = 0
         self._connected = False  # The current call's opening was answered.
@@ -74,6 +74,10 @@ class Uplink:
             self._handler.start()
         self._reader.start()
         self._wait_until(lambda: self._opening.resuming)
+
+    @property
+    def opening(self) -> v1.OpenSession:
+        return self._opening
 
     @property
     def dropped_requests(self) -> int:
@@ -153,7 +157,8 @@ class Uplink:
                         reported = min(reported, self._responses_received)  # A fresh session.
                     self._changed.wait(wait_s)
                 reported, is_last = self._responses_received, self._closed
-                meter, compression, layout = self._meter, self._compression, self._layout
+                meter, compression = self._meter, self._compression
+                layout = None if request is None else self._layouts.get(request.packets.sensor)
             if request is not None and request.HasField("probe"):
                 yield request.SerializeToString()
                 continue
@@ -237,7 +242,7 @@ class Uplink:
         elif response.HasField("echo") and self._meter is not None:
             self._meter.add_echo(response.echo, time.monotonic_ns())
         elif response.HasField("packet_format"):
-            self._layout = self._live.splitter.layout = response.packet_format
+            self._take_layout(response.packet_format)
         elif response.HasField("result") or response.HasField("closed"):
             self._responses_received += 1
             self._closed = response.HasField("closed")
@@ -255,10 +260,16 @@ class Uplink:
         else:
             self._live.connect(opened, now_ns)
             self._meter = UplinkMeter(opened.echo, now_ns) if opened.HasField("echo") else None
-        self._compression, self._layout = opened.compression, None
+        self._compression, self._layouts = opened.compression, {}
         if opened.HasField("packet_format"):
-            self._layout = self._live.splitter.layout = opened.packet_format
+            self._take_layout(opened.packet_format)
+        for layout in opened.other_packet_formats:
+            self._take_layout(layout)
         self._opening.resuming = self._connected = True
+
+    def _take_layout(self, layout: v1.PacketFormat) -> None:
+        self._layouts[layout.sensor] = layout
+        self._live.set_layout(layout)
 
     def _give_up_if_done(self) -> None:
         """Stops reconnecting after `closed`, and for a live session that only has to close."""

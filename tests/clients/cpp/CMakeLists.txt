@@ -1,1 +1,3 @@
-sightline_test(client_test SOURCES grid_test.cc LIBRARIES sightline_client PkgConfig::ZSTD)
+sightline_test(client_test
+  SOURCES grid_test.cc sensors_test.cc
+  LIBRARIES sightline_client sightline_core sightline_scratch_folder PkgConfig::ZSTD)

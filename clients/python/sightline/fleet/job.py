@@ -53,7 +53,8 @@ def as_unicode(text: object) -> str:
 
 def folder_name(recording: Path) -> str:
     """A plain name that depends on the whole path and on nothing else."""
-    readable = re.sub(r"[^\w.-]+", "_", as_unicode(recording.name)).lstrip("._-") or "recording"
+    name = recording.parent.name if recording.name == "rig.yaml" else recording.name
+    readable = re.sub(r"[^\w.-]+", "_", as_unicode(name)).lstrip("._-") or "recording"
     short = readable.encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
     digest = hashlib.sha256(os.fsencode(recording)).hexdigest()
     return os.fsdecode(f"{short}-{digest[:12]}".encode())
