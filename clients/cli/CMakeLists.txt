@@ -16,6 +16,8 @@ sightline_library(sightline_cli
     commands/view_command.cc
     commands/watch_command.cc
     connection_flags.cc
+    forward/live_rig.cc
+    forward/live_sensors.cc
     forward/pose_stream.cc
     forward/sensor_watch.cc
     forward/udp_listener.cc

@@ -94,8 +94,13 @@ class Converter {
       const int32_t cell = scan_.cell_of_input[i];
       if (cell == Scan::kNoCell) continue;
       const CloudPoint& point = cloud.points[i];
-      writer_.Add({point.x, point.y, point.z, 255 * point.intensity},
-                  cloud.rings.empty() ? cell % scan_.rings : cloud.rings[i],
+      const CloudPoint written = {point.x, point.y, point.z, 255 * point.intensity};
+      if (scan_.is_point_list()) {
+        writer_.Add(written, /*ring=*/0,
+                    scan_.start_time() + FromSeconds(scan_.point_time_s[cell]));
+        continue;
+      }
+      writer_.Add(written, cloud.rings.empty() ? cell % scan_.rings : cloud.rings[i],
                   scan_.column_time[cell / (scan_.rings * scan_.slices)]);
     }
     return writer_.FinishFile();

@@ -48,6 +48,7 @@ sightline_library(sightline_recordings
     ros/bag.cc
     ros/bag_parts.cc
     ros/bag_recording.cc
+    ros/bag_sensors.cc
     ros/bag_survey.cc
     ros/chunked_bag.cc
     ros/decompress.cc

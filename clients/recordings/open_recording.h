@@ -31,6 +31,8 @@ struct RecordingOptions {
   std::string frame;
   // For a bag or a capture: a rig file whose sources are its topics or its sensors' addresses.
   std::filesystem::path rig_file;
+  // Never joins the several sensors of a bag or a capture.
+  bool one_sensor = false;
   // Also plays the camera's images. Only a KITTI raw drive has any.
   bool camera = false;
   // KITTI, TUM or CSV poses that replace the recording's own. They are the vehicle's if

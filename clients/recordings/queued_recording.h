@@ -18,7 +18,9 @@ std::string ToSessionName(std::string text);
 // records, batches packets, and limits the warnings.
 class QueuedRecording : public Recording {
  public:
-  explicit QueuedRecording(RecordingInfo info) : info_(std::move(info)) {}
+  explicit QueuedRecording(RecordingInfo info) : info_(std::move(info)) {
+    for (const std::string& warning : info_.setup_warnings) Warn(warning);
+  }
 
   const RecordingInfo& info() const final { return info_; }
   absl::StatusOr<bool> Next(Record* record) final;

@@ -50,6 +50,12 @@ bool IsSensorName(const std::string& name) {
          std::ranges::all_of(name, is_allowed);
 }
 
+// These look like spaces in an editor.
+const char* AdviceOnBlanks(const std::string& text) {
+  if (text.find("\xC2\xA0") != std::string::npos) return "; the file holds no-break spaces";
+  return text.find("\n\t") != std::string::npos ? "; indent with spaces, not tabs" : "";
+}
+
 // A key with its value.
 struct RigEntry {
   std::string key;
@@ -74,7 +80,7 @@ class RigParser {
         return rig_.Error(second->Mark().line + 1, "---", "a rig file holds one YAML document");
       ReadRig({"the rig", first->Mark().line + 1, *first});
     } catch (const YAML::Exception& error) {
-      return rig_.Error(error.mark.line + 1, "not YAML", error.msg);
+      return rig_.Error(error.mark.line + 1, "not YAML", error.msg + AdviceOnBlanks(text));
     }
     if (!status_.ok()) return status_;
     return std::move(rig_);

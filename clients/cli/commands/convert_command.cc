@@ -43,6 +43,7 @@ class ConvertCommand final : public Command {
     absl::StatusOr<RecordingOptions> options = flags_.ToOptions();
     if (!options.ok()) return options.status();
     options->no_poses = true;
+    options->one_sensor = true;
     absl::Status status =
         CheckGivenFilesAreKept({path_, options->calibration_file}, out_, ConvertedFilesIn(out_));
     if (!status.ok()) return status;

@@ -15,21 +15,16 @@
 #include "absl/strings/str_cat.h"
 #include "clients/cli/command.h"
 #include "clients/cli/connection_flags.h"
+#include "clients/cli/forward/live_rig.h"
+#include "clients/cli/forward/live_sensors.h"
 #include "clients/cli/forward/pose_stream.h"
-#include "clients/cli/forward/sensor_watch.h"
-#include "clients/cli/forward/udp_listener.h"
 #include "clients/cli/forward/uplink.h"
 #include "clients/cli/recording_flags.h"
 #include "clients/cli/requests.h"
 #include "clients/cli/stop_signal.h"
-#include "clients/recordings/packets/sensor_setup.h"
 
 namespace sightline::cli {
 namespace {
-
-// The longest that a packet or a pose waits to be sent.
-constexpr std::chrono::milliseconds kBatchPeriod{5};
-constexpr size_t kMaxBatchPackets = 64;
 
 class ForwardCommand final : public Command {
  public:
@@ -53,6 +48,7 @@ class ForwardCommand final : public Command {
     flags_.DescribePoseConvention(&usage);
     flags_.DescribeSensor(&usage);
     flags_.DescribeMount(&usage);
+    flags_.DescribeRig(&usage);
     connection_.Describe(&usage);
     return usage;
   }
@@ -66,85 +62,71 @@ class ForwardCommand final : public Command {
     if (!compression.ok()) return compression.status();
     const absl::StatusOr<client::Client> client = connection_.Connect(server_);
     if (!client.ok()) return client.status();
+    const absl::StatusOr<LiveRig> rig = LiveRig::Create(*options, listen_);
+    if (!rig.ok()) return rig.status();
+    if (pose_path_.empty()) pose_path_ = rig->pose_file();
     if (!pose_path_.empty()) {
       absl::StatusOr<PoseStream> poses = PoseStream::Open(pose_path_, options->pose_convention);
       if (!poses.ok()) return poses.status();
       poses_ = *std::move(poses);
     }
-    absl::StatusOr<UdpListener> listener = UdpListener::Open(listen_, interface_);
-    if (!listener.ok()) return listener.status();
+    const auto opened = LiveSensors::Open(rig->wanted(), interface_, &notices_);
+    if (!opened.ok()) return opened.status();
+    LiveSensors& sensors = **opened;
     CatchStopSignal();
-    std::cout << "Listening on " << listener->address() << '\n' << std::flush;
+    std::cout << "Listening on " << sensors.addresses() << '\n' << std::flush;
 
-    const absl::StatusOr<internal::FoundSensor> sensor =
-        AwaitSensor(*listener, options->sensor, *client);
+    AwaitSensors(sensors, *client);
     if (StopWasRequested()) return absl::OkStatus();
-    if (!sensor.ok()) return sensor.status();
-    RecordingInfo info = {.name = session_,
-                          .description = "packets",
-                          .vehicle_from_sensor = options->vehicle_from_sensor.value_or(Pose()),
-                          .vehicle = options->vehicle.value_or(VehicleShape()),
-                          .mount_known = options->vehicle_from_sensor.has_value(),
-                          .has_poses = poses_.has_value(),
-                          .poses_of_sensor = poses_ && !options->vehicle_from_sensor};
-    if (absl::Status status = SetUpSensor(sensor->sample, {}, *options, &info); !status.ok())
-      return status;
-
-    absl::StatusOr<v1::OpenSession> open = ToOpenSession(info, profile_, engine_options_);
+    if (!sensors.refusal().ok()) return sensors.refusal();
+    absl::StatusOr<RecordingInfo> info = rig->Describe(sensors, poses_.has_value());
+    if (!info.ok()) return info.status();
+    for (const std::string& warning : info->setup_warnings) notices_.Warn(warning, warning);
+    info->name = session_;
+    absl::StatusOr<v1::OpenSession> open = ToOpenSession(*info, profile_, engine_options_);
     if (!open.ok()) return open.status();
     open->set_mode(v1::MODE_LIVE);
     open->set_compression(*compression);
     open->set_pose_time_offset_ns(*pose_time_offset);
 
     Uplink uplink(*client, *open,
-                  absl::StrCat(info.description, " as session ", session_, " to ", server_),
+                  absl::StrCat(info->description, " as session ", session_, " to ", server_),
                   &notices_);
-    SensorWatch watch(&*sensor, &*listener, &notices_);
     while (!StopWasRequested() && !uplink.HasEnded()) {
-      if (PacketBatch batch = ReceiveBatch(*listener, watch); !batch.empty())
-        uplink.Offer(std::move(batch));
+      for (PacketBatch& batch : sensors.Receive()) uplink.Offer(std::move(batch));
       for (const TimedPose& pose : ReadPoses()) uplink.Offer(pose);
-      watch.Check();
+      sensors.Check();
     }
-    return Finish(uplink, listener->kernel_drops(), watch.ignored_packets());
+    return Finish(uplink, sensors.kernel_drops(), sensors.ignored_packets());
   }
 
  private:
-  absl::StatusOr<internal::FoundSensor> AwaitSensor(UdpListener& listener,
-                                                    const std::string& choice,
-                                                    const client::Client& client) {
+  // Waits for the first sensor, and then a little for the others: one that is broken must not keep
+  // the vehicle blind.
+  void AwaitSensors(LiveSensors& sensors, const client::Client& client) {
+    using Clock = std::chrono::steady_clock;
     constexpr std::chrono::seconds kPatience{2};
-    internal::SensorSurvey survey(choice);
-    auto complain_at = std::chrono::steady_clock::now() + kPatience;
-    for (internal::Datagram datagram; !StopWasRequested() && !survey.done();) {
-      if (listener.Receive(kBatchPeriod.count(), &datagram)) survey.Add(datagram);
+    constexpr std::chrono::seconds kWaitForOthers{3};
+    Clock::time_point ask_server_at = Clock::now() + kPatience;
+    Clock::time_point first_missing_at = Clock::now();
+    while (!StopWasRequested() && sensors.refusal().ok() && !sensors.all_found()) {
+      sensors.Receive();
       ReadPoses();  // Discarded, so that the program which writes them does not block.
-      if (std::chrono::steady_clock::now() < complain_at) continue;
-      notices_.Warn(
-          "no sensor",
-          absl::StrCat("no LiDAR ", choice.empty() ? "" : "at " + choice + " ", "sends to ",
-                       listener.address(),
-                       " yet. Check the sensor's destination address and port, and the firewall"));
-      // Any answer shows that the server is there, a refusal too.
-      if (const absl::Status status = client.GetSession(session_).status();
-          absl::IsUnavailable(status)) {
-        notices_.Warn("no server", std::string{status.message()});
+      sensors.Check();
+      if (sensors.found(0) != nullptr) {
+        if (Clock::now() - first_missing_at > kWaitForOthers) return;
+        continue;
       }
-      complain_at = std::chrono::steady_clock::now() + kPatience;
-    }
-    return survey.Choose();
-  }
-
-  static PacketBatch ReceiveBatch(UdpListener& listener, SensorWatch& watch) {
-    const auto deadline = std::chrono::steady_clock::now() + kBatchPeriod;
-    PacketBatch batch;
-    internal::Datagram datagram;
-    while (batch.size() < kMaxBatchPackets && std::chrono::steady_clock::now() < deadline) {
-      if (listener.Receive(/*timeout_ms=*/1, &datagram) && watch.Accept(datagram)) {
-        batch.push_back(std::exchange(datagram.packet, {}));
+      if (Clock::now() >= ask_server_at) {
+        // Any answer shows that the server is there, a refusal too.
+        if (const absl::Status status = client.GetSession(session_).status();
+            absl::IsUnavailable(status)) {
+          notices_.Warn("no server", std::string{status.message()});
+        }
+        ask_server_at = Clock::now() + kPatience;
       }
+      first_missing_at = Clock::now();
     }
-    return batch;
   }
 
   std::vector<TimedPose> ReadPoses() {

@@ -32,16 +32,18 @@ void SensorWatch::Check() {
                                           " packets, because they were not read in time. Raise "
                                           "net.core.rmem_max, or give this program more CPU"));
   }
+  const std::string address =
+      AddressOf(sensor_->flow) + (name_.empty() ? "" : absl::StrCat(" (", name_, ")"));
   // Another sender is not simply followed, because it may be another sensor on another mount.
   if (bytes_since_check_ == 0 && other_since_check_) {
     notices_->Warn(
-        "other sender",
-        absl::StrCat("the sensor at ", AddressOf(sensor_->flow), " is silent, and ",
-                     ignored_packets_, " packets from ", AddressOf(*other_since_check_),
+        "other sender " + address,
+        absl::StrCat("the sensor at ", address, " is silent, and ", ignored_packets_,
+                     " packets from ", AddressOf(*other_since_check_),
                      " were ignored. If its address has changed, start this program again"));
   } else if (bytes_since_check_ == 0) {
-    notices_->Warn(
-        "silent", absl::StrCat("the sensor at ", AddressOf(sensor_->flow), " has stopped sending"));
+    notices_->Warn("silent " + address,
+                   absl::StrCat("the sensor at ", address, " has stopped sending"));
   }
   CheckBuffer(elapsed);
   bytes_since_check_ = 0;

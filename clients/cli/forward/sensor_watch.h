@@ -4,6 +4,8 @@
 #include <chrono>
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <utility>
 
 #include "clients/cli/forward/notices.h"
 #include "clients/cli/forward/udp_listener.h"
@@ -15,9 +17,10 @@ namespace sightline::cli {
 // from being forwarded.
 class SensorWatch {
  public:
-  // All three must outlast it.
-  SensorWatch(const internal::FoundSensor* sensor, const UdpListener* listener, Notices* notices)
-      : sensor_(sensor), listener_(listener), notices_(notices) {}
+  // All three must outlast it. `name` is for warnings, and may be empty.
+  SensorWatch(const internal::FoundSensor* sensor, const UdpListener* listener, Notices* notices,
+              std::string name)
+      : sensor_(sensor), listener_(listener), notices_(notices), name_(std::move(name)) {}
 
   // Whether the datagram is one of the sensor's data packets.
   bool Accept(const internal::Datagram& datagram);
@@ -35,6 +38,7 @@ class SensorWatch {
   const internal::FoundSensor* sensor_;
   const UdpListener* listener_;
   Notices* notices_;
+  std::string name_;
   Clock::time_point last_check_ = Clock::now();
   int64_t bytes_since_check_ = 0;
   std::optional<internal::UdpFlow> other_since_check_;

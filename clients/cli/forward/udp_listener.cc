@@ -83,6 +83,13 @@ int64_t UdpListener::buffer_bytes() const {
   return bytes / 2;
 }
 
+void UdpListener::AwaitAny(std::span<const UdpListener> listeners, int timeout_ms) {
+  std::vector<pollfd> requests;
+  for (const UdpListener& listener : listeners)
+    requests.push_back({.fd = listener.socket_.number(), .events = POLLIN});
+  poll(requests.data(), requests.size(), timeout_ms);
+}
+
 bool UdpListener::Receive(int timeout_ms, internal::Datagram* datagram) {
   if (!socket_.AwaitInput(timeout_ms)) return false;
   sockaddr_in sender = {};

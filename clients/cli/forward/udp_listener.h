@@ -2,6 +2,7 @@
 #define SIGHTLINE_CLIENTS_CLI_FORWARD_UDP_LISTENER_H_
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,9 @@ class UdpListener {
 
   // Returns false on a timeout. The arrival time is the kernel's timestamp, on the system clock.
   bool Receive(int timeout_ms, internal::Datagram* datagram);
+
+  // Waits for up to `timeout_ms` until one of the listeners has a datagram.
+  static void AwaitAny(std::span<const UdpListener> listeners, int timeout_ms);
 
   // The datagrams that the kernel has dropped so far, mostly because its buffer was full.
   int64_t kernel_drops() const;

@@ -15,7 +15,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-// A second or two of packets and poses.
+// A second or two of packets and poses, for each sensor.
 constexpr size_t kMaxQueuedRecords = 256;
 constexpr std::chrono::milliseconds kFirstBackoff{100};
 constexpr std::chrono::milliseconds kMaxBackoff{500};
@@ -45,7 +45,7 @@ Uplink::Uplink(client::Client client, v1::OpenSession open, std::string descript
 
 void Uplink::Offer(Record record) {
   const MutexLock lock(&mutex_);
-  if (queue_.size() == kMaxQueuedRecords) queue_.pop_front();
+  if (queue_.size() == kMaxQueuedRecords * open_.sensors_size()) queue_.pop_front();
   offered_packets_ += PacketsIn(record);
   queue_.push_back(std::move(record));
   changed_.Signal();

@@ -32,15 +32,8 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenRigSource(const Rig& rig, const R
   options.model = sensor.model;
   options.calibration_file = rig.Resolve(sensor.calibration);
   absl::StatusOr<std::unique_ptr<Recording>> source = open(sensor, std::move(options));
-  if (!source.ok()) {
-    // The readers advise flags, for which a rig has keys.
-    return rig.Error(
-        sensor.line, "source",
-        absl::StrReplaceAll(source.status().message(), {{"--calibration", "the key calibration"},
-                                                        {"--model", "the key model"},
-                                                        {"--sensor", "the key source"},
-                                                        {"--topic", "the key source"}}));
-  }
+  if (!source.ok())
+    return rig.Error(sensor.line, "source", WithRigKeysForFlags(source.status().message()));
   if (!(*source)->info().other_sensors.empty()) {
     return rig.Error(sensor.line, "source",
                      sensor.source +
@@ -65,6 +58,13 @@ std::vector<std::string> WarnOfSharedSources(const Rig& rig) {
 }
 
 }  // namespace
+
+std::string WithRigKeysForFlags(absl::string_view message) {
+  return absl::StrReplaceAll(message, {{"--calibration", "the key calibration"},
+                                       {"--model", "the key model"},
+                                       {"--sensor", "the key source"},
+                                       {"--topic", "the key source"}});
+}
 
 absl::Status CheckOptionsSuitRig(const RecordingOptions& options) {
   const char* flag = options.vehicle_from_sensor         ? "--mount"

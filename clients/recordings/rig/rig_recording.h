@@ -20,6 +20,9 @@ using SourceOpener = absl::FunctionRef<absl::StatusOr<std::unique_ptr<Recording>
 // Fails, naming the flag, if `options` describe a single sensor, which is the rig's business.
 absl::Status CheckOptionsSuitRig(const RecordingOptions& options);
 
+// The readers' errors advise flags. This names a rig's keys in their place.
+std::string WithRigKeysForFlags(absl::string_view message);
+
 // The options' poses and outline replace the rig's. `name` is that of the session.
 absl::StatusOr<std::unique_ptr<Recording>> OpenRig(const Rig& rig, const std::string& name,
                                                    const RecordingOptions& options,

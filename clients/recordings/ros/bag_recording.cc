@@ -2,16 +2,21 @@
 
 #include <algorithm>
 #include <deque>
+#include <functional>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
 #include "clients/recordings/clouds/cloud_origin.h"
 #include "clients/recordings/clouds/cloud_recording.h"
 #include "clients/recordings/packets/sensor_setup.h"
+#include "clients/recordings/rig/merged_recording.h"
+#include "clients/recordings/ros/bag_sensors.h"
 #include "clients/recordings/ros/pose_plan.h"
 #include "clients/recordings/text/text_file.h"
 #include "engine/sensors/sensor_identity.h"
@@ -21,15 +26,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// Whether another reader plays the clouds of the topic in this frame, or the user has left them
+// out.
+using FrameFilter = std::function<bool(const std::string&)>;
+
 class BagRecording final : public CloudRecording {
  public:
   BagRecording(RecordingInfo info, std::unique_ptr<Bag> bag, const TopicSurvey& scans,
-               PosePlan plan, const PoseConvention& convention)
+               PosePlan plan, const PoseConvention& convention, FrameFilter is_accounted_for)
       : CloudRecording(std::move(info), {scans.name, UsualInterval(scans.stamps)}),
         bag_(std::move(bag)),
         scans_(scans),
         plan_(std::move(plan)),
-        chain_(plan_.chain, convention) {
+        chain_(plan_.chain, convention),
+        is_accounted_for_(std::move(is_accounted_for)) {
     for (const std::string& warning : plan_.warnings) Warn(warning);
   }
 
@@ -76,11 +86,13 @@ class BagRecording final : public CloudRecording {
   absl::Status PlayCloud(const BagMessage& message) {
     const absl::StatusOr<CloudMessage> parsed = ParseCloud(message);
     if (!parsed.ok()) return parsed.status();
+    if (parsed->frame != scans_.frame && is_accounted_for_(parsed->frame)) return absl::OkStatus();
     if (parsed->frame != scans_.frame && parsed->table.size() > 0 && !scans_.points.empty()) {
       WarnOnce("frames",
                absl::StrCat("holds the clouds of several sensors, in the frames ", scans_.frame,
-                            " and ", parsed->frame, "; only those in ", scans_.frame,
-                            " are played. Record each sensor on a topic of its own"));
+                            " and ", parsed->frame, "; those in ", parsed->frame,
+                            " are left out. Let tf fix the frames to each other, or give their "
+                            "mounts with --rig"));
     } else if (plan_.clouds_in_world) {
       world_clouds_.push_back({*parsed, std::string(parsed->table.data)});
     } else {
@@ -162,6 +174,7 @@ class BagRecording final : public CloudRecording {
   TopicSurvey scans_;
   PosePlan plan_;
   PoseChain chain_;
+  FrameFilter is_accounted_for_;
 
   // For clouds in the world frame.
   std::deque<WorldCloud> world_clouds_;
@@ -207,6 +220,90 @@ absl::Status NoScans(const fs::path& path, const BagSurvey& survey) {
                 absl::StrJoin(survey.topics, ", ", name)));
 }
 
+absl::StatusOr<std::unique_ptr<Recording>> OpenScans(const fs::path& path, const BagSurvey& survey,
+                                                     const TopicSurvey& scans,
+                                                     const RecordingOptions& options,
+                                                     FrameFilter is_accounted_for) {
+  RecordingInfo info = {.name = ToSessionName(path.stem()),
+                        .description = "ROS topic " + scans.name};
+  if (scans.kind == MessageKind::kPackets) {
+    const absl::Status status =
+        SetUpSensor(scans.sample, {survey.MetadataOf(scans), path}, options, &info);
+    if (!status.ok()) return FileError(path, status.message());
+  }
+  absl::StatusOr<PosePlan> poses = PlanPoses(survey, scans, options, &info);
+  if (!poses.ok()) return FileError(path, poses.status().message());
+  if (info.has_poses && options.pose_convention.degrees) return DegreesDoNotApply();
+  absl::StatusOr<std::unique_ptr<Bag>> bag = OpenBag(path);
+  if (!bag.ok()) return bag.status();
+  return std::make_unique<BagRecording>(std::move(info), *std::move(bag), scans, *std::move(poses),
+                                        options.pose_convention, std::move(is_accounted_for));
+}
+
+absl::StatusOr<std::unique_ptr<Recording>> OpenFrame(const fs::path& path, const BagSurvey& survey,
+                                                     const TopicSurvey& topic,
+                                                     const RecordingOptions& options) {
+  const absl::string_view frame = absl::StripPrefix(options.frame, "/");
+  const auto all = [](const std::string& /*frame*/) { return true; };
+  if (topic.frame == frame) return OpenScans(path, survey, topic, options, all);
+  std::string frames = topic.frame;
+  for (const TopicSurvey& other : topic.other_frames) {
+    if (other.frame == frame) return OpenScans(path, survey, other, options, all);
+    absl::StrAppend(&frames, ", ", other.frame);
+  }
+  return FileError(path, absl::StrCat(topic.name, " has no frame ", frame, ", but ", frames));
+}
+
+// Each sensor has a reader of its own, and only the first reads poses.
+absl::StatusOr<std::unique_ptr<Recording>> OpenSensors(const fs::path& path,
+                                                       const BagSurvey& survey,
+                                                       const BagSensors& found,
+                                                       const RecordingOptions& options) {
+  RecordingInfo info;
+  std::vector<std::unique_ptr<Recording>> sources;
+  std::vector<std::string> parts;
+  std::set<std::pair<std::string, std::string>> played;  // Topic and frame.
+  for (const BagSensor& sensor : found.sensors)
+    played.emplace(sensor.scans->name, sensor.scans->frame);
+  for (const auto& [scans, name, first_from_sensor] : found.sensors) {
+    const bool is_first = sources.empty();
+    const auto is_played = [played, topic = scans->name](const std::string& frame) {
+      return played.contains({topic, frame});
+    };
+    auto source = OpenScans(path, survey, *scans,
+                            is_first ? options : RecordingOptions{.no_poses = true}, is_played);
+    if (!source.ok()) {
+      return absl::Status(source.status().code(),
+                          absl::StrCat(source.status().message(), " (", scans->name,
+                                       "; --topic plays one sensor, and --rig describes each)"));
+    }
+    const RecordingInfo& own = (*source)->info();
+    if (is_first) {
+      info = own;
+      info.sensor_name = name;
+    } else {
+      info.other_sensors.push_back(
+          {name, own.sensor_model, own.calibration, info.vehicle_from_sensor * first_from_sensor});
+    }
+    parts.push_back(absl::StrCat(name, ": ", own.description));
+    sources.push_back(*std::move(source));
+  }
+  info.description = absl::StrCat("a rig from tf (", absl::StrJoin(parts, "; "), ")");
+  return MergeRecordings(std::move(info), std::move(sources), found.warnings);
+}
+
+// Empty if the options are about one sensor, and do not say which.
+BagSensors FindSensorsWithoutChoice(const fs::path& path, const BagSurvey& survey,
+                                    const RecordingOptions& options) {
+  if (!options.topic.empty() || options.vehicle_from_sensor || !options.model.empty() ||
+      !options.calibration_file.empty())
+    return {};
+  return FindSensorsOnAllTopics(survey, [&](const TopicSurvey& packets) {
+    RecordingInfo ignored;
+    return SetUpSensor(packets.sample, {survey.MetadataOf(packets), path}, options, &ignored).ok();
+  });
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Recording>> OpenBagRecording(const fs::path& path,
@@ -215,23 +312,15 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenBagRecording(const fs::path& path
   if (!survey.ok()) return survey.status();
   const absl::StatusOr<const TopicSurvey*> chosen = ChooseScans(*survey, options);
   if (absl::IsNotFound(chosen.status())) return NoScans(path, *survey);
-  if (!chosen.ok()) return FileError(path, chosen.status().message());
-  const TopicSurvey& scans = **chosen;
-
-  RecordingInfo info = {.name = ToSessionName(path.stem()),
-                        .description = "ROS topic " + scans.name};
-  if (scans.kind == MessageKind::kPackets) {
-    const absl::Status status =
-        SetUpSensor(scans.sample, {survey->MetadataOf(scans), path}, options, &info);
-    if (!status.ok()) return FileError(path, status.message());
+  if (chosen.ok() && !options.frame.empty()) return OpenFrame(path, *survey, **chosen, options);
+  if (!options.one_sensor) {
+    const BagSensors found = chosen.ok() ? FindSensorsOnTopic(*survey, **chosen)
+                                         : FindSensorsWithoutChoice(path, *survey, options);
+    if (found.sensors.size() > 1) return OpenSensors(path, *survey, found, options);
   }
-  absl::StatusOr<PosePlan> poses = PlanPoses(*survey, scans, options, &info);
-  if (!poses.ok()) return FileError(path, poses.status().message());
-  if (info.has_poses && options.pose_convention.degrees) return DegreesDoNotApply();
-  absl::StatusOr<std::unique_ptr<Bag>> bag = OpenBag(path);
-  if (!bag.ok()) return bag.status();
-  return std::make_unique<BagRecording>(std::move(info), *std::move(bag), scans, *std::move(poses),
-                                        options.pose_convention);
+  if (!chosen.ok()) return FileError(path, chosen.status().message());
+  return OpenScans(path, *survey, **chosen, options,
+                   [](const std::string& /*frame*/) { return false; });
 }
 
 }  // namespace sightline::internal

@@ -21,7 +21,15 @@ void AddCloudToSurvey(const CloudMessage& cloud, TopicSurvey* topic) {
     topic->frame = cloud.frame;
     topic->points = ReadPositions(cloud.table).value_or(std::vector<CloudPoint>());
   }
-  if (cloud.frame == topic->frame) topic->stamps.push_back(cloud.stamp);
+  if (cloud.frame == topic->frame) return topic->stamps.push_back(cloud.stamp);
+  std::vector<TopicSurvey>& others = topic->other_frames;
+  const auto known = std::ranges::find(others, cloud.frame, &TopicSurvey::frame);
+  if (known != others.end()) {
+    AddCloudToSurvey(cloud, &*known);
+  } else if (others.size() < kMaxSensors && cloud.table.size() > 0) {
+    others.push_back({.name = topic->name, .kind = topic->kind});
+    AddCloudToSurvey(cloud, &others.back());
+  }
 }
 
 // Damaged messages are passed over here, and reported when they are played.

@@ -33,7 +33,9 @@ struct TopicSurvey {
   Pose frame_from_sensor;
   std::vector<CloudPoint> points;  // Of the first cloud that has any.
   std::vector<TimeNs> stamps;      // Of the clouds in `frame`.
-  std::string unread_scans;        // As from DescribeUnreadScans.
+  // The clouds in each further frame, as if they had a topic of their own.
+  std::vector<TopicSurvey> other_frames;
+  std::string unread_scans;  // As from DescribeUnreadScans.
   PacketSample sample;
   std::string ouster_metadata;
 };

@@ -125,6 +125,121 @@ TEST_F(RigTest, SensorsAreMergedByEndTimeWithTheFirstLastAmongEquals) {
   EXPECT_EQ(played.info.other_sensors[0].vehicle_from_sensor.position.y, 0.9);
 }
 
+TEST_F(RigTest, ACapturesSensorsAreChosenByTheirAddresses) {
+  std::vector<std::string> frames;
+  for (int n = 0; n < 60; ++n)
+    frames.push_back(kEthernet + IpPackets(Vlp16Packet(n / 2), 201 + n % 2).front());
+  folder.Write("rig.yaml", R"(sensors:
+  - {source: "192.168.1.202:2368"}
+  - {source: 192.168.1.201, mount: [0, 1, 0, 0, 0, 0]})");
+  const Played played =
+      PlayAll(folder.Write("two.pcap", Pcap(frames)), {.rig_file = folder.path() / "rig.yaml"});
+  EXPECT_EQ(played.error + played.warnings, "");
+  EXPECT_EQ(played.info.other_sensors.at(0).model, "VLP-16");
+  EXPECT_EQ(std::ranges::count(played.packets, 1, &Packet::sensor), 30);
+  EXPECT_EQ(played.packets.size(), 60);
+  EXPECT_EQ(played.packets.front().sensor, 1);
+}
+
+// A high sensor, and a low one that looks back, on a vehicle whose ground frame tf knows.
+class BagRigTest : public RigTest {
+ protected:
+  BagRigTest() {
+    Fix("base_footprint", "top", {{1, 0, 2}});
+    Fix("base_footprint", "rear", {{-1, 0, 0.5}, FromRollPitchYaw(0, 0, kPi)});
+  }
+
+  static TimeNs At(int time_ms) { return 100 * kNsPerSecond + time_ms * TimeNs{1'000'000}; }
+
+  void Fix(const std::string& parent, const std::string& child, const Pose& pose) {
+    messages.push_back(ros.Link("/tf_static", At(0), parent, child, pose));
+  }
+
+  void Publish(const std::string& topic, const std::string& frame, const std::vector<int>& times_ms,
+               size_t points = 2) {
+    for (const int time_ms : times_ms) {
+      messages.push_back(ros.Scan(At(time_ms), frame, scan.Part(0, points)));
+      messages.back().topic = topic;
+    }
+  }
+
+  Played Play(const RecordingOptions& options = {}) const {
+    return PlayAll(folder.Write("drive.mcap", Mcap(messages)), options);
+  }
+
+  const MessageMaker ros;
+  const MadeScan scan = MadeScan::From();
+  std::vector<MadeMessage> messages;
+};
+
+TEST_F(BagRigTest, EachLidarThatTfPlacesIsPlayedOnceAndTheHighestIsFirst) {
+  Fix("top", "top_optics", {{0, 0, 0.036}});
+  Fix("base_footprint", "camera_depth", {{2, 0, 3}});
+  Publish("/a_rear", "rear", {50, 150, 250});
+  Publish("/top/filtered", "top_optics", {0, 100, 200}, 1);
+  Publish("/top/raw", "top", {0, 100, 200}, 3);
+  Publish("/merged", "base_footprint", {0, 100, 200}, 5);
+  Publish("/stereo", "camera_depth", {0, 100, 200});
+  Publish("/loose", "unplaced", {0, 100, 200});
+  const Played played = Play();
+  EXPECT_TRUE(WarnsOnlyOf(played, "/loose is left out, since tf does not fix")) << played.warnings;
+  EXPECT_EQ(SensorsOf(played), "010101");
+  EXPECT_EQ(played.clouds.at(0).points.size(), 3);
+  EXPECT_EQ(played.info.sensor_name, "top");
+  ASSERT_EQ(played.info.other_sensors.size(), 1);
+  EXPECT_EQ(played.info.other_sensors[0].name, "rear");
+  const Vec3 ahead = played.info.other_sensors[0].vehicle_from_sensor * Vec3{1, 0, 0};
+  EXPECT_LT(Norm(ahead - Vec3{-2, 0, 0.5}), 1e-9);
+
+  EXPECT_EQ(SensorsOf(Play({.topic = "/a_rear"})), "000");
+  EXPECT_THAT(Play({.one_sensor = true}).error, HasSubstr("choose with --topic"));
+  EXPECT_THAT(Play({.vehicle_from_sensor = Pose()}).error, HasSubstr("choose with --topic"));
+}
+
+TEST_F(BagRigTest, SensorsThatShareATopicAreToldApartByTheirFrames) {
+  Publish("/points", "rear", {0, 100, 200});
+  Publish("/points", "top", {50, 150, 250});
+  const Played played = Play();
+  EXPECT_EQ(played.error + played.warnings, "");
+  EXPECT_EQ(SensorsOf(played), "010101");
+  EXPECT_EQ(played.info.sensor_name, "rear");
+
+  // A new mount for the first moves the other with it.
+  const Pose raised = {{-1, 0, 1.5}, FromRollPitchYaw(0, 0, kPi)};
+  const Pose top =
+      Play({.vehicle_from_sensor = raised}).info.other_sensors.at(0).vehicle_from_sensor;
+  EXPECT_LT(Norm(top.position - Vec3{1, 0, 3}), 1e-9);
+}
+
+TEST_F(BagRigTest, ARigFileChoosesTopicsAndFrames) {
+  Publish("/points", "rear", {0, 100, 200});
+  Publish("/points", "top", {50, 150});
+  const std::string rig = R"(sensors:
+  - {name: a, source: /points, frame: top}
+  - {name: b, source: /points, frame: rear, mount: [0, 1, 0, 0, 0, 0]})";
+  const Played played = Play({.rig_file = folder.Write("rig.yaml", rig)});
+  EXPECT_EQ(played.error + played.warnings, "");
+  EXPECT_EQ(SensorsOf(played), "10101");
+  EXPECT_EQ(played.info.other_sensors.at(0).vehicle_from_sensor.position, (Vec3{1, 1, 2}));
+  folder.Write("rig.yaml", absl::StrReplaceAll(rig, {{"rear", "back"}}));
+  EXPECT_THAT(Play({.rig_file = folder.path() / "rig.yaml"}).error,
+              HasSubstr("/points has no frame back, but rear, top"));
+}
+
+TEST_F(BagRigTest, AStrayStampOrARestartKeepsTheSensorsTogether) {
+  const auto play = [&](const std::vector<int>& top_ms, const std::vector<int>& rear_ms) {
+    messages.resize(2);
+    Publish("/top", "top", top_ms);
+    Publish("/rear", "rear", rear_ms);
+    for (size_t i = 2; i < messages.size(); ++i)
+      messages[i].receive_time = At(100 * ((i - 2) % top_ms.size()));
+    return SensorsOf(Play());
+  };
+  EXPECT_EQ(play({0, 100, 200, 300, 400, 500}, {50, 150, 90'000, 350, 450, 550}), "010110010101");
+  EXPECT_EQ(play({5000, 5100, 5200, 0, 100, 200}, {5050, 5150, 5250, 50, 150, 250}),
+            "010101010101");
+}
+
 TEST_F(RigTest, AFaultOfOneSourceNamesItsLine) {
   WriteScans("roof", {100.1, 100.2});
   EXPECT_THAT(PlayAll(folder.path()).error, HasSubstr("rig.yaml:5: source: "));
