@@ -54,7 +54,7 @@ class OutputFile {
 
 // The name comes from the server, and must not lead out of the folder.
 absl::StatusOr<std::string> FolderOfSensor(const v1::Header& header, uint32_t sensor) {
-  const std::string name = sensor < header.sensors_size() ? header.sensors(sensor).name() : "";
+  std::string name = sensor < header.sensors_size() ? header.sensors(sensor).name() : "";
   if (!name.empty() && name[0] != '.' && name.find('/') == std::string::npos) return name;
   return absl::DataLossError(absl::StrFormat("sensor %d has points, but no usable name", sensor));
 }

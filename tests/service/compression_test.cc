@@ -173,7 +173,7 @@ TEST(CloudCodecTest, LosslessGivesTheSameBitsAndFindsMillimetres) {
 TEST(CloudCodecTest, PointTimesStayExactInBothForms) {
   v1::PointCloud cloud = OddCloud(false);
   std::vector<float> times_s(PointsIn(cloud).size());
-  for (size_t i = 0; i < times_s.size(); ++i) times_s[i] = i == 9 ? NAN : 1e-4F * (i / 100);
+  for (size_t i = 0; i < times_s.size(); ++i) times_s[i] = i == 9 ? NAN : 1e-6F * i;
   cloud.set_times(times_s.data(), times_s.size() * sizeof(float));
   for (const bool compact : {false, true}) {
     v1::CompressedCloud compressed;

@@ -5,6 +5,7 @@ import difflib
 import math
 import os
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -20,6 +21,8 @@ _RIG_KEYS = ("sensors", "vehicle", "poses", "sightline_rig")
 _VEHICLE_KEYS = ("front_m", "rear_m", "width_m", "height_m")
 _SENSOR_KEYS = ("name", "source", "mount", "model", "calibration", "frame")
 _NULL_TAG = "tag:yaml.org,2002:null"
+# Nodes know their lines. The stubs give this function no types.
+_compose_all: Callable[..., Iterable[yaml.Node]] = yaml.compose_all
 
 
 class _Entry(NamedTuple):
@@ -73,7 +76,7 @@ class RigFile:
 
     def _read_root(self) -> _Entry:
         try:
-            documents = list(yaml.compose_all(_read_text(self._path), yaml.SafeLoader))
+            documents = list(_compose_all(_read_text(self._path), yaml.SafeLoader))
         except yaml.YAMLError as error:
             line = getattr(getattr(error, "problem_mark", None), "line", 0) + 1
             cause = getattr(error, "problem", error)
