@@ -15,8 +15,8 @@ constexpr TimeNs kLastsNs = kNsPerSecond / 2;
 // Fewer votes than this decide nothing.
 constexpr float kMinVotes = 25;
 // Traffic, leaves and curbs make some votes go against sensors that are aligned.
-constexpr float kMaxWallShare = 0.3F;
-constexpr float kMaxGroundShare = 0.4F;
+constexpr float kMaxWallShare = 0.2F;
+constexpr float kMaxGroundShare = 0.25F;
 
 using Votes = AlignmentCheck::Votes;
 

@@ -8,6 +8,23 @@
 
 namespace sightline {
 
+namespace {
+
+// The view is measured in patches of 4 by 4 degrees.
+constexpr int kPatchesAround = 90;
+constexpr int kPatchRows = kPatchesAround / 2;
+constexpr float kPatchRad = 2 * kPiF / kPatchesAround;
+constexpr int kBinsPerPatch = 128;
+constexpr int kElevationBins = kPatchRows * kBinsPerPatch;
+constexpr float kBinRad = kPatchRad / kBinsPerPatch;
+
+int ElevationBinOf(float elevation_rad) {
+  return std::clamp(FloorToInt(elevation_rad / kBinRad) + kElevationBins / 2, 0,
+                    kElevationBins - 1);
+}
+
+}  // namespace
+
 void Resampler::Transform(const Scan& list, std::span<const PoseMatrix> trajectory,
                           std::span<const float> usable) {
   const int spans = static_cast<int>(trajectory.size()) - 1;
@@ -34,45 +51,81 @@ void Resampler::Transform(const Scan& list, std::span<const PoseMatrix> trajecto
   }
 }
 
-float Resampler::ChooseStep(float span_rad) {
-  constexpr int kPatchesAround = 90;
-  constexpr float kPatchRad = 2 * kPiF / kPatchesAround;
-  constexpr int kPatchRows = kPatchesAround / 2 + 2;
-  constexpr float kMaxCellsPerReturn = 2.5F;
-  constexpr float kMaxStepRad = Radians(2);
-  if (returns_.empty()) return kMaxStepRad;
-  // The view is the patches of 4 by 4 degrees that hold a return.
-  patches_.assign(kPatchesAround * kPatchRows, 0);
+int Resampler::CountBeams() {
+  constexpr int kHashBits = 21;
+  directions_.assign(size_t{1} << kHashBits, false);
+  patches_.assign(size_t{kPatchesAround} * kPatchRows, 0);
+  beams_by_elevation_.assign(kElevationBins, 0);
+  int beams = 0;
   for (const Return& point : returns_) {
-    const int row =
-        std::clamp(FloorToInt(point.elevation_rad / kPatchRad) + kPatchRows / 2, 0, kPatchRows - 1);
-    patches_[row * kPatchesAround +
-             Wrap(FloorToInt(point.azimuth_rad / kPatchRad), kPatchesAround)] = 1;
+    const int bin = ElevationBinOf(point.elevation_rad);
+    const uint32_t direction =
+        static_cast<uint32_t>(FloorToInt(point.azimuth_rad / kBinRad)) * kElevationBins + bin;
+    auto counted = directions_[direction * 0x9E37'79B1U >> (32 - kHashBits)];
+    if (counted) continue;
+    counted = true;
+    ++beams;
+    ++beams_by_elevation_[bin];
+    ++patches_[bin / kBinsPerPatch * kPatchesAround +
+               Wrap(FloorToInt(point.azimuth_rad / kPatchRad), kPatchesAround)];
   }
-  const float view_rad2 = std::count(patches_.begin(), patches_.end(), 1) * Square(kPatchRad);
-  const float image_rad2 = 2 * kPiF * span_rad;
-  return std::min(std::sqrt(std::max(view_rad2, image_rad2 / kMaxCellsPerReturn) / returns_.size()),
-                  kMaxStepRad);
+  return beams;
+}
+
+float Resampler::UsualSolidAngle(int beams) {
+  sorted_patches_ = patches_;
+  std::sort(sorted_patches_.begin(), sorted_patches_.end());
+  int passed = 0;
+  const auto median = std::find_if(sorted_patches_.begin(), sorted_patches_.end(),
+                                   [&](int count) { return 2 * (passed += count) >= beams; });
+  return Square(kPatchRad) / std::max(*median, 1);
+}
+
+int Resampler::CutRings(float beams_per_rad) {
+  // Also where there are few returns, as towards the sky.
+  constexpr int kMaxRingBins = kBinsPerPatch / 2;
+  ring_of_bin_.resize(kElevationBins);
+  int ring = 0;
+  float filled = 0;
+  int bins_in_ring = 0;
+  for (int row = 0; row < kPatchRows; ++row) {
+    const auto patches = std::span(patches_).subspan(row * kPatchesAround, kPatchesAround);
+    const float width_rad =
+        kPatchRad * (kPatchesAround - std::count(patches.begin(), patches.end(), 0));
+    for (int bin = row * kBinsPerPatch; bin < (row + 1) * kBinsPerPatch; ++bin) {
+      const int beams = beams_by_elevation_[bin];
+      const float added = beams == 0 ? 0 : beams / (width_rad * beams_per_rad);
+      if (beams > 0 && filled > 0 && (filled + added / 2 > 1 || bins_in_ring >= kMaxRingBins) &&
+          ring + 1 < Scan::kMaxRings) {
+        ++ring;
+        filled = 0;
+        bins_in_ring = 0;
+      }
+      filled += added;
+      bins_in_ring += filled > 0 ? 1 : 0;
+      ring_of_bin_[bin] = static_cast<int16_t>(ring);
+    }
+  }
+  return ring + 1;
 }
 
 void Resampler::Resample(const Scan& list, std::span<const PoseMatrix> trajectory,
                          std::span<const float> usable, Scan* image) {
+  constexpr float kMaxCellsPerBeam = 4;
+  constexpr float kMaxStepRad = Radians(2);
+  // Columns that are a little too wide lose a return now and then. Narrower ones leave holes.
+  constexpr float kWidening = 1.1F;
+  constexpr float kFill = 0.8F;  // Of a ring, since two beams in one cell leave another empty.
   Transform(list, trajectory, usable);
-  float lowest_rad = returns_.empty() ? 0 : returns_.front().elevation_rad;
-  float highest_rad = lowest_rad;
-  for (const Return& point : returns_) {
-    lowest_rad = std::min(lowest_rad, point.elevation_rad);
-    highest_rad = std::max(highest_rad, point.elevation_rad);
-  }
-  const float step_rad = ChooseStep(highest_rad - lowest_rad);
-  const float ring_step_rad =
-      std::max(step_rad, (highest_rad - lowest_rad) / (Scan::kMaxRings - 1.5F));
-  const auto ring_of = [&](float elevation_rad) {
-    return static_cast<int>((elevation_rad - lowest_rad) / ring_step_rad);
-  };
+  const int beams = CountBeams();
+  const float fine_step_rad = std::min(kWidening * std::sqrt(UsualSolidAngle(beams)), kMaxStepRad);
+  const float fine_cells = 2 * kPiF / fine_step_rad * CutRings(kFill / fine_step_rad);
+  const float coarsening =
+      std::sqrt(std::max(fine_cells / (kMaxCellsPerBeam * std::max(beams, 1)), 1.0F));
+  const float step_rad = std::min(coarsening * fine_step_rad, kMaxStepRad);
   const int columns = std::clamp(8 * static_cast<int>(2 * kPiF / step_rad / 8), Scan::kMinColumns,
                                  Scan::kMaxColumns);
-  image->Reset(columns, ring_of(highest_rad) + 1, 1);
+  image->Reset(columns, CutRings(kFill * coarsening / fine_step_rad), 1);
   image->cut_azimuth_rad = kPi;
   image->clockwise = true;
   std::fill(image->column_time.begin(), image->column_time.end(), list.end_time());
@@ -83,7 +136,8 @@ void Resampler::Resample(const Scan& list, std::span<const PoseMatrix> trajector
   cell_time_s_.assign(image->cells(), 0);
   for (const Return& point : returns_) {
     const int column = Wrap(FloorToInt((kPiF - point.azimuth_rad) * columns_per_rad), columns);
-    const int cell = new_cell_[point.cell] = image->CellAt(column, ring_of(point.elevation_rad));
+    const int cell = new_cell_[point.cell] =
+        image->CellAt(column, ring_of_bin_[ElevationBinOf(point.elevation_rad)]);
     if (image->HasReturn(cell) && Hypot(image->x[cell], image->y[cell]) <= Hypot(point.x, point.y))
       continue;
     image->x[cell] = point.x;

@@ -16,9 +16,10 @@ namespace sightline {
 // sorted into a cell by its azimuth and elevation there. It keeps its time. Where several fall into
 // one cell, the nearest is kept and all get its label.
 //
-// The cells are as large as the mean solid angle of a return in the sensor's view, so that most of
-// them are filled. They are larger for a narrow, dense sensor, because the image spans the full
-// circle, and later stages take time for each cell.
+// The image fits the pattern, so that a cell holds about one beam. Columns are as wide as the beams
+// are apart where most of them lie. A ring is as high as it takes to hold a beam for each of its
+// columns, so rings are close where the pattern is dense. A narrow, dense sensor gets larger cells,
+// because the image spans the full circle, and later stages take time for each cell.
 class Resampler {
  public:
   // `trajectory` holds level_from_sensor at even steps from the scan's start to its end; at least
@@ -40,11 +41,19 @@ class Resampler {
 
   void Transform(const Scan& list, std::span<const PoseMatrix> trajectory,
                  std::span<const float> usable);
-  // The side of a cell, for returns that span this much in elevation.
-  float ChooseStep(float span_rad);
+  // Fills patches_ and beams_by_elevation_, and returns the number of beams.
+  int CountBeams();
+  // The solid angle of a beam where the median beam lies.
+  float UsualSolidAngle(int beams);
+  // Fills ring_of_bin_, and returns the number of rings.
+  int CutRings(float beams_per_rad);
 
   std::vector<Return> returns_;
-  std::vector<uint8_t> patches_;
+  std::vector<bool> directions_;  // A hash set, by which the returns of one beam count once.
+  std::vector<int> patches_;      // The beams in each patch of the view, row by row.
+  std::vector<int> sorted_patches_;
+  std::vector<int> beams_by_elevation_;  // In fine bins.
+  std::vector<int16_t> ring_of_bin_;
   std::vector<int32_t> new_cell_;  // By cell of the list.
   std::vector<float> cell_time_s_;
 };

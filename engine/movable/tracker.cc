@@ -102,7 +102,8 @@ void Tracker::PredictToLookTimes(const SensorFrame& frame) {
 
 void Tracker::UpdatePaired(int sensor, std::span<const Pairing> pairings,
                            std::span<const Hypothesis> hypotheses) {
-  constexpr int kFarBetterView = 3;  // Times as many returns.
+  // A view with so many times the returns shows more of the object, or shows it in more detail.
+  constexpr double kBetterView = 1.3;
   paired_.assign(hypotheses.size(), 0);
   for (const Pairing& pairing : pairings) {
     TrackEntry& entry = tracks_[pairing.track];
@@ -115,7 +116,7 @@ void Tracker::UpdatePaired(int sensor, std::span<const Pairing> pairings,
     if (hypothesis.kept_out_of_grid) entry.kept_out_of_grid_by |= BitOf(sensor);
     const bool lead_has_lost_it = (entry.measured_by & BitOf(entry.lead_sensor)) == 0;
     if (!entry.track.life().ended() &&
-        (lead_has_lost_it || hypothesis.points > kFarBetterView * entry.track.points())) {
+        (lead_has_lost_it || hypothesis.points > kBetterView * entry.track.points())) {
       entry.lead_sensor = sensor;
     }
     if (entry.lead_sensor != sensor) {

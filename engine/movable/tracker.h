@@ -23,7 +23,7 @@ namespace sightline {
 // With several sensors, each scan updates the same tracks in its turn. Every track has a lead
 // sensor, whose scans alone count as evidence for or against it. Otherwise two sensors would
 // confirm a swaying bush twice as fast, and one that looks elsewhere would end the track. The lead
-// passes to a sensor that measures the track when the lead does not, or that has a far better view.
+// passes to a sensor that measures the track when the lead does not, or that has a better view.
 class Tracker {
  public:
   struct State {

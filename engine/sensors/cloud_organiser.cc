@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <bitset>
 #include <cmath>
 #include <iterator>
 #include <numeric>
@@ -90,7 +91,7 @@ float Median(std::span<const float> values) {
 
 absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Points points, Scan* scan) {
   if (absl::Status status = Validate(cloud, points.size()); !status.ok()) return status;
-  if (!cloud.times_s.empty()) return ToPointList(cloud, points, scan);
+  if (!cloud.times_s.empty()) return ToPointList(cloud, points, cloud.times_s, scan);
   const int invalid_points = Vectorised([&] { return MeasureAngles(points); });
   const bool uses_field = !cloud.rings.empty() && RingsFitPoints(cloud.rings);
   if (uses_field) {
@@ -102,6 +103,11 @@ absl::Status CloudOrganiser::Organise(const PointCloud& cloud, Points points, Sc
   const int rings = Vectorised([this] { return RankRings(); });
   SIGHTLINE_CHECK(rings <= Scan::kMaxRings);
   const auto [columns, slices] = EstimateShape(rings);
+  if (!uses_field && IsFarTooFine(columns * rings * slices)) {
+    absl::Status status = ToPointList(cloud, points, TimesOfTurn(cloud), scan);
+    scan->rings_set_aside = !cloud.rings.empty();
+    return status;
+  }
   scan->Reshape(columns, rings, slices);
   if (slices > 1) scan->EmptyColumns(0, columns);
   scan->invalid_points = invalid_points;
@@ -286,6 +292,32 @@ std::pair<int, int> CloudOrganiser::EstimateShape(int rings) {
   const int columns = 8 * static_cast<int>(std::lround(kTurnRad / median_rad / 8));
   return {std::clamp(columns, Scan::kMinColumns, Scan::kMaxColumns),
           same_firings > kDualShare * steps_rad_.size() ? 2 : 1};
+}
+
+// Bands that are no lasers hold points at random steps, some of which are tiny.
+bool CloudOrganiser::IsFarTooFine(int cells) const {
+  constexpr int kMaxCellsPerPoint = 6;
+  constexpr int kMinPoints = 2000;
+  constexpr int kSectors = 36;
+  const int64_t all_points = std::ssize(ring_);
+  if (all_points < kMinPoints || cells <= kMaxCellsPerPoint * all_points) return false;
+  std::bitset<kSectors> in_view;
+  for (int i = 0; i < all_points; ++i) {
+    if (ring_[i] != kNoRing)
+      in_view.set(static_cast<int>(azimuth_rad_[i] * (kSectors / kTurnRad)) % kSectors);
+  }
+  return cells * static_cast<int64_t>(in_view.count()) / kSectors > kMaxCellsPerPoint * all_points;
+}
+
+std::span<const float> CloudOrganiser::TimesOfTurn(const PointCloud& cloud) {
+  const float duration_s = ToSeconds(cloud.end_time - cloud.start_time);
+  const float start_rad = WrapAngle(cloud.start_azimuth_rad);
+  times_s_.resize(ring_.size());
+  for (int i = 0; i < ring_.size(); ++i) {
+    const float turns = (cloud.clockwise ? -1 : 1) * (azimuth_rad_[i] - start_rad) / kTurnRad;
+    times_s_[i] = (turns - std::floor(turns)) * duration_s;
+  }
+  return times_s_;
 }
 
 void CloudOrganiser::FindCells(Scan* scan) {

@@ -24,7 +24,8 @@ namespace sightline {
 // the cell holds the nearest, and the others get its label. A cloud with dual returns gets a second
 // slice.
 //
-// A cloud with a time for each point becomes a point list instead.
+// A cloud with a time for each point becomes a point list instead. So does one that has no rings at
+// all, such as a Livox's, or a cloud that was turned out of its sensor's frame.
 class CloudOrganiser {
  public:
   // Points that are not finite, or 1 km or more away, are discarded and counted in the scan. An
@@ -52,6 +53,11 @@ class CloudOrganiser {
   int RankRings();
   // Returns the number of columns and of slices.
   std::pair<int, int> EstimateShape(int rings);
+  // Whether an image of so many cells would be mostly empty even where the sensor looks.
+  bool IsFarTooFine(int cells) const;
+  // The time of each point, if the head turns evenly.
+  std::span<const float> TimesOfTurn(const PointCloud& cloud);
+
   // Sets cell_of_input and tiled_index_.
   void FindCells(Scan* scan);
   // Sets nearest_ and displaced_.
@@ -68,6 +74,7 @@ class CloudOrganiser {
 
   std::vector<int32_t> nearest_;  // By TiledIndex: the nearest point of each cell.
   std::vector<float> steps_rad_;
+  std::vector<float> times_s_;
   std::vector<float> sector_elevations_rad_;
   std::vector<int32_t> reassigned_;
   ElevationBands bands_;

@@ -8,13 +8,14 @@
 
 namespace sightline {
 
-absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> points, Scan* scan) {
+absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> points,
+                         std::span<const float> times_s, Scan* scan) {
   constexpr float kMaxDistanceM = 1000;
   constexpr float kTimeToleranceS = 1e-3F;
   constexpr size_t kMaxPoints = size_t{Scan::kMaxColumns} * Scan::kMaxRings;
-  if (cloud.times_s.size() != points.size()) {
-    return absl::InvalidArgumentError(absl::StrFormat("the cloud has %d points but %d times",
-                                                      points.size(), cloud.times_s.size()));
+  if (times_s.size() != points.size()) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("the cloud has %d points but %d times", points.size(), times_s.size()));
   }
   if (points.size() > kMaxPoints) {
     return absl::InvalidArgumentError(absl::StrFormat(
@@ -33,7 +34,7 @@ absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> po
   const float duration_s = ToSeconds(cloud.end_time - cloud.start_time);
   for (int i = 0; i < count; ++i) {
     const CloudPoint& point = points[i];
-    const float time_s = cloud.times_s[i];
+    const float time_s = times_s[i];
     // Both are false for NaN.
     const bool in_reach = std::abs(point.x) + std::abs(point.y) + std::abs(point.z) < kMaxDistanceM;
     const bool in_time = time_s >= -kTimeToleranceS && time_s <= duration_s + kTimeToleranceS;

@@ -9,10 +9,11 @@
 
 namespace sightline {
 
-// Makes a point list (see Scan) of a cloud that has a time for each point. `points` stand in for
-// the cloud's. A point that is not finite, is 1 km or more away, or has a time outside the cloud's,
-// is discarded and counted.
-absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> points, Scan* scan);
+// Makes a point list (see Scan) of a cloud. `points` and `times_s` stand in for the cloud's. A
+// point that is not finite, is 1 km or more away, or has a time outside the cloud's, is discarded
+// and counted.
+absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> points,
+                         std::span<const float> times_s, Scan* scan);
 
 }  // namespace sightline
 

@@ -62,8 +62,8 @@ struct Limits {
   // refused. 0 gives 1,024 for each thread and at least 2,048, within three quarters of what the
   // machine or the cgroup has.
   int max_memory_mib = 0;
-  // The most that one session's engine may need. A scan that needs more is dropped. An HDL-64E
-  // takes 30.
+  // The most that one session's engine may need for each of its LiDARs. A scan that needs more is
+  // dropped. An HDL-64E takes 30.
   int max_session_memory_mib = 256;
   // The most bytes of large results, such as points, on their way to subscribers. When it is
   // reached, those that have read nothing for 2 s are cut off.

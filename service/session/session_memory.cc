@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
@@ -47,10 +48,11 @@ int64_t SessionMemory::EngineBytes(int64_t grid_cells, int64_t scan_cells) const
 
 absl::Status SessionMemory::CheckLimit(int64_t scan_cells) const {
   const int64_t mib = EngineBytes(most_grid_cells_, scan_cells) >> 20;
-  if (mib <= limits_->max_session_memory_mib) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrCat("the session would need ", mib,
-                                                   " MiB, but limits.max_session_memory_mib is ",
-                                                   limits_->max_session_memory_mib));
+  const int64_t sensors = std::ssize(most_scan_cells_);
+  if (mib <= sensors * limits_->max_session_memory_mib) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrCat("the session would need ", mib, " MiB, but limits.max_session_memory_mib is ",
+                   limits_->max_session_memory_mib, sensors > 1 ? " for each sensor" : ""));
 }
 
 absl::Status SessionMemory::Open() {

@@ -60,6 +60,7 @@ class Association {
   static void RejoinFragments(std::vector<TrackEntry>* tracks,
                               std::span<ObjectMotion> motion_of_cluster) {
     MergeFragmentTracks(tracks, motion_of_cluster);
+    DropDoubleTracks(tracks, motion_of_cluster);
   }
 
  private:

@@ -8,6 +8,19 @@
 namespace sightline {
 namespace {
 
+// Whether `second` lies within `first`, where the lead sensor of `first` sees only one object.
+bool IsDoubleOf(const TrackEntry& second, const TrackEntry& first) {
+  constexpr double kMarginM = 0.3;
+  if (second.lead_sensor == first.lead_sensor || first.lead_sensor == kNoIndex) return false;
+  const int lead_bit = 1 << first.lead_sensor;
+  if ((first.measured_by & lead_bit) == 0 || (second.measured_by & lead_bit) != 0) return false;
+  const Box box = first.track.BoxAt(second.track.time());
+  const Vec2 offset = second.track.SeenBoxAt(second.track.time()).centre - box.centre;
+  const Vec2 axis = Direction(box.heading_rad);
+  return std::abs(Dot(axis, offset)) < box.length_m / 2 + kMarginM &&
+         std::abs(Cross(axis, offset)) < box.width_m / 2 + kMarginM;
+}
+
 // Whether `part` is a piece of the vehicle that `whole` follows: it moves with it, in its line,
 // and closer than any driver would follow.
 bool IsFragmentOf(const Track& part, const Track& whole) {
@@ -34,6 +47,23 @@ bool IsFragmentOf(const Track& part, const Track& whole) {
 }
 
 }  // namespace
+
+void DropDoubleTracks(std::vector<TrackEntry>* tracks, std::span<ObjectMotion> motion_of_cluster) {
+  for (int index = 0; index < tracks->size(); ++index) {
+    const LifeCycle& life = (*tracks)[index].track.life();
+    if (!life.confirmed() || life.ended()) continue;
+    for (int other = 0; other < tracks->size(); ++other) {
+      const TrackEntry& kept = (*tracks)[index];
+      const TrackEntry& second = (*tracks)[other];
+      if (!IsDoubleOf(second, kept) || (other < index && second.track.life().confirmed())) continue;
+      if (second.cluster != kNoIndex)
+        motion_of_cluster[second.cluster] = kept.track.life().motion();
+      tracks->erase(tracks->begin() + other);
+      if (other < index) --index;
+      --other;
+    }
+  }
+}
 
 void MergeFragmentTracks(std::vector<TrackEntry>* tracks,
                          std::span<ObjectMotion> motion_of_cluster) {

@@ -14,6 +14,10 @@ namespace sightline {
 void MergeFragmentTracks(std::vector<TrackEntry>* tracks,
                          std::span<ObjectMotion> motion_of_cluster);
 
+// Two sensors see an object from different sides, and one may fail to match its view with the
+// other's track. Of two tracks in one place, this keeps the older confirmed one.
+void DropDoubleTracks(std::vector<TrackEntry>* tracks, std::span<ObjectMotion> motion_of_cluster);
+
 }  // namespace sightline
 
 #endif  // SIGHTLINE_ENGINE_MOVABLE_ASSOCIATION_FRAGMENTS_H_
