@@ -174,7 +174,7 @@ class IngestSession final : public VehicleSession {
     {
       const MutexLock lock(&mutex_);
       log_.Rewind();
-      live_.OnDisconnected();
+      if (!closed_) live_.OnDisconnected();  // Otherwise the server has every scan.
       closed = closed_;
     }
     const absl::Status status =

@@ -230,7 +230,8 @@ class Uplink:
         if response is None:
             self._calls_ended += 1
             self._connected = False
-            self._live.disconnect()
+            if not self._closed:  # Otherwise the server has every scan.
+                self._live.disconnect()
             if not self._is_replay:
                 self._joiner.forget()
             self._give_up_if_done()

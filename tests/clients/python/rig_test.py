@@ -163,6 +163,15 @@ class RigTest(ProcessTest):
         errors_m = np.linalg.norm(turned.positions_m - in_world_m, axis=1)
         self.assertLess(np.median(errors_m[kept]), 0.001)
 
+    def test_closing_a_live_session_leaves_out_no_sensors_last_scan(self):
+        opening = sightline.read_rig(self.rig)
+        opening.MergeFrom(v1.OpenSession(name="car", mode=v1.MODE_LIVE))
+        with (sightline.Client(self.start_server()[1]) as client,
+              client.open_session(opening, on_warning=lambda warning: None) as session):
+            for sensor in ("roof", "turned"):
+                session.send_packets([(0, b"a packet")], sensor=sensor)
+        self.assertEqual(session.dropped_scans, 0)
+
     def send_as_sensors(self, packets, port, addresses):
         """Until the test ends, each of `addresses` sends `packets`; the list may grow."""
         stop, sockets = threading.Event(), {}
