@@ -14,7 +14,9 @@ std::optional<ScanSplitter::Phases> ScanSplitter::PhasesOf(const std::string& pa
   const auto azimuth_of = [&](size_t block) {
     const size_t at =
         format_->first_block_at() + block * format_->block_bytes() + format_->azimuth_at();
-    return static_cast<uint8_t>(payload[at]) | static_cast<uint8_t>(payload[at + 1]) << 8;
+    const size_t high = format_->big_endian() ? 0 : 1;
+    return static_cast<uint8_t>(payload[at + high]) << 8 |
+           static_cast<uint8_t>(payload[at + 1 - high]);
   };
   const auto phase_of = [&](int azimuth) {
     const double turns = 1.0 * azimuth / format_->azimuth_per_turn() - format_->scan_begins_turns();

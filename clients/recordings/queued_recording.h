@@ -19,7 +19,7 @@ std::string ToSessionName(std::string text);
 class QueuedRecording : public Recording {
  public:
   explicit QueuedRecording(RecordingInfo info) : info_(std::move(info)) {
-    for (const std::string& warning : info_.setup_warnings) Warn(warning);
+    for (const std::string& warning : std::exchange(info_.setup_warnings, {})) Warn(warning);
   }
 
   const RecordingInfo& info() const final { return info_; }

@@ -85,7 +85,7 @@ struct RecordingInfo {
   std::vector<SensorInfo> other_sensors;  // With indices from 1.
   std::optional<Camera> camera;           // If the recording plays images.
 
-  std::vector<std::string> setup_warnings;  // A reader plays them as its first records.
+  std::vector<std::string> setup_warnings;  // A reader moves them to its first records.
 };
 
 // A source of what a vehicle sends, in the order in which a vehicle would send it.

@@ -19,6 +19,9 @@ sightline_library(sightline_sensors
     packet_assembler.cc
     packet_decoder.cc
     point_list.cc
+    robosense/helios_calibration.cc
+    robosense/helios_decoder.cc
+    robosense/helios_packet.cc
     sensor_clock.cc
     sensor_identity.cc
     stream/mix_detector.cc
@@ -32,4 +35,5 @@ sightline_library(sightline_sensors
     velodyne/velodyne_packet.cc
   PUBLIC sightline_core
   PRIVATE PkgConfig::GeographicLib nlohmann_json::nlohmann_json pugixml::pugixml yaml-cpp)
-sightline_cold(hesai/hesai_calibration.cc ouster/ouster_metadata.cc velodyne/velodyne_calibration.cc)
+sightline_cold(hesai/hesai_calibration.cc ouster/ouster_metadata.cc robosense/helios_calibration.cc
+               velodyne/velodyne_calibration.cc)

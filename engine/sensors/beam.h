@@ -12,7 +12,7 @@
 
 namespace sightline::internal {
 
-// Velodyne and Hesai packets give azimuths in these steps, clockwise from the sensor's x axis.
+// All packets but Ouster's give azimuths in these steps, clockwise from the sensor's x axis.
 inline constexpr int kAzimuthSteps = 36'000;
 
 // The clockwise distance from one azimuth to another, from 0 to just under a full turn.

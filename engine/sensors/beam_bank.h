@@ -1,4 +1,4 @@
-// Converts the raw ranges of Velodyne and Hesai packets to points, 32 lasers at a time.
+// Converts the raw ranges of Velodyne, Hesai and RoboSense packets to points, 32 lasers at a time.
 //
 // A laser points at a fixed elevation, and at the head's azimuth plus a fixed offset. Its point is
 // the corrected range along that direction, plus the offset of the laser from the sensor's origin.

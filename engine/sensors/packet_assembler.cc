@@ -64,7 +64,7 @@ absl::Status PacketAssembler::SetModel(std::string_view model) {
 absl::Status PacketAssembler::Detect(std::span<const uint8_t> payload, TimeNs arrival_time) {
   if (!MakeOfPacket(payload)) {
     return absl::InvalidArgumentError(absl::StrFormat(
-        "packet of %d bytes is not a data packet of a known Velodyne, Ouster or Hesai",
+        "packet of %d bytes is not a data packet of a known Velodyne, Ouster, Hesai or RoboSense",
         payload.size()));
   }
   const std::array<std::string, 2> pair = {held_payload_,

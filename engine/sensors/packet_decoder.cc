@@ -11,6 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "engine/sensors/hesai/hesai_decoder.h"
 #include "engine/sensors/ouster/ouster_decoder.h"
+#include "engine/sensors/robosense/helios_decoder.h"
 #include "engine/sensors/velodyne/hdl64e_decoder.h"
 #include "engine/sensors/velodyne/velodyne_decoder.h"
 
@@ -18,17 +19,14 @@ namespace sightline {
 namespace {
 
 // Aliases: a prefix in lower-case letters and digits, and the model that it names.
-constexpr std::array<std::pair<const char*, const char*>, 10> kModelAliases = {{
-    {"hdl64e", "HDL-64E"},
-    {"pucklite", "VLP-16"},
-    {"ultrapuck", "VLP-32C"},
-    {"alphaprime", "VLS-128"},
-    {"os0", "Ouster"},
-    {"os1", "Ouster"},
-    {"os2", "Ouster"},
-    {"pandarxt32m", "XT32M2X"},
-    {"pandarxt32", "XT32"},
-    {"pandarqt64", "QT64"},
+constexpr std::array<std::pair<const char*, const char*>, 20> kModelAliases = {{
+    {"hdl64e", "HDL-64E"},       {"pucklite", "VLP-16"},      {"ultrapuck", "VLP-32C"},
+    {"alphaprime", "VLS-128"},   {"os0", "Ouster"},           {"os1", "Ouster"},
+    {"os2", "Ouster"},           {"pandarxt16", "XT16"},      {"pandarxt32m1", "XT32"},
+    {"xt32m1", "XT32"},          {"pandarxt32m", "XT32M2X"},  {"pandarxt32", "XT32"},
+    {"pandarqt64", "QT64"},      {"pandarqt128", "QT128"},    {"qt128", "QT128"},
+    {"helios1615", "Helios-32"}, {"helios1610", "Helios-32"}, {"helios5515", "Helios-32"},
+    {"helios32", "Helios-32"},   {"helios16", "Helios-16P"},
 }};
 
 std::string LettersAndDigits(std::string_view name) {
@@ -41,6 +39,7 @@ std::string LettersAndDigits(std::string_view name) {
 
 std::string CanonicalModelName(std::string_view model) {
   std::string spelling = LettersAndDigits(model);
+  if (spelling.starts_with("rshelios")) spelling.erase(0, 2);
   for (const auto& [start, usual] : kModelAliases) {
     if (spelling.starts_with(start)) return LettersAndDigits(usual);
   }
@@ -87,6 +86,9 @@ absl::StatusOr<std::unique_ptr<PacketDecoder>> CreatePacketDecoder(
   if (is_wanted("Ouster")) return internal::CreateOusterDecoder(calibration_text);
   for (const internal::HesaiModel& known : internal::HesaiModels()) {
     if (is_wanted(known.name)) return internal::CreateHesaiDecoder(known, calibration_text);
+  }
+  for (const internal::HeliosModel& known : internal::kHeliosModels) {
+    if (is_wanted(known.name)) return internal::CreateHeliosDecoder(known, calibration_text);
   }
   return absl::InvalidArgumentError(absl::StrFormat(
       "sensor model \"%.40s\" is unknown; the known ones are %s", std::string(model), names));

@@ -10,11 +10,13 @@
 #include "engine/sensors/hesai/hesai_model.h"
 #include "engine/sensors/little_endian.h"
 #include "engine/sensors/packet_decoder.h"
+#include "engine/sensors/robosense/helios_packet.h"
 #include "engine/sensors/velodyne/velodyne_packet.h"
 
 namespace sightline {
 namespace {
 
+using internal::HeliosPacket;
 using internal::ReadLittleEndian;
 using internal::VelodynePacket;
 
@@ -56,15 +58,12 @@ std::string DescribeHesai(std::span<const uint8_t> payload) {
   const int major = payload[2];
   const int minor = payload[3];
   const int lasers = payload[6];
-  const char* name = major == 6 && lasers == 16    ? " XT16"
-                     : major == 3 && lasers == 128 ? " QT128"
-                                                   : "";
   const auto append = [](std::string* out, const internal::HesaiModel& model) {
     out->append(model.name);
   };
   return absl::StrFormat(
-      "a Hesai%s with %d lasers (protocol %d.%d), which is not supported; the Hesai models are %s",
-      name, lasers, major, minor, absl::StrJoin(internal::HesaiModels(), ", ", append));
+      "a Hesai with %d lasers (protocol %d.%d), which is not supported; the Hesai models are %s",
+      lasers, major, minor, absl::StrJoin(internal::HesaiModels(), ", ", append));
 }
 
 // Identifies the model from block markers and product id. Empty if the packet interval is needed.
@@ -108,6 +107,7 @@ std::string_view VelodyneModelByInterval(std::span<const uint8_t> earlier,
 std::optional<SensorMake> MakeOfPacket(std::span<const uint8_t> payload) {
   if (IsVelodyne(payload)) return SensorMake::kVelodyne;
   if (internal::HesaiModelOf(payload) != nullptr) return SensorMake::kHesai;
+  if (HeliosPacket::Matches(payload)) return SensorMake::kRoboSense;
   if (IsOuster(payload)) return SensorMake::kOuster;
   return std::nullopt;
 }
@@ -122,7 +122,7 @@ std::string DescribeUnsupportedPacket(std::span<const uint8_t> payload) {
     sensor = DescribeHesai(payload);
   } else if (payload[0] == 0x55 && payload[1] == 0xAA &&
              (payload[2] == 0x05 || payload[2] == 0x5A)) {
-    sensor = "a RoboSense, which is not supported";
+    sensor = "a RoboSense other than a Helios, which is not supported";
   }
   return sensor.empty()
              ? ""
@@ -132,6 +132,7 @@ std::string DescribeUnsupportedPacket(std::span<const uint8_t> payload) {
 std::optional<TimeNs> StampOfPacket(std::span<const uint8_t> payload) {
   if (IsVelodyne(payload))
     return TimeNs{1000} * ReadLittleEndian<uint32_t>(payload, VelodynePacket::kTailOffset);
+  if (HeliosPacket::Matches(payload)) return HeliosPacket(payload).stamp();
   const internal::HesaiModel* model = internal::HesaiModelOf(payload);
   return model != nullptr ? std::optional(model->StampOf(payload)) : std::nullopt;
 }
@@ -143,6 +144,7 @@ std::string_view DetectModel(std::span<const std::string> payloads) {
     const std::optional<SensorMake> make = MakeOfPacket(payload);
     if (!make) continue;
     if (make == SensorMake::kOuster) return "Ouster";
+    if (make == SensorMake::kRoboSense) return "Helios";
     if (make == SensorMake::kHesai) return internal::HesaiModelOf(payload)->name;
     std::string_view model = VelodyneModelOf(payload);
     if (model.empty() && !earlier.empty()) model = VelodyneModelByInterval(earlier, payload);

@@ -14,22 +14,22 @@
 
 namespace sightline {
 
-enum class SensorMake : uint8_t { kVelodyne, kOuster, kHesai };
+enum class SensorMake : uint8_t { kVelodyne, kOuster, kHesai, kRoboSense };
 
 // Returns nullopt for position packets, IMU packets and other traffic. Reads only a few bytes.
 std::optional<SensorMake> MakeOfPacket(std::span<const uint8_t> payload);
 
 // For the data packet of a LiDAR that we know but cannot decode, says what it is and what to do, as
-// in "packets of a Hesai XT16 ...". Otherwise empty.
+// in "packets of a Hesai with 128 lasers ...". Otherwise empty.
 std::string DescribeUnsupportedPacket(std::span<const uint8_t> payload);
 
-// The sensor's own timestamp in a Velodyne or Hesai data packet, from the start of the hour.
+// The sensor's own timestamp in any data packet but an Ouster's, from the start of the hour.
 std::optional<TimeNs> StampOfPacket(std::span<const uint8_t> payload);
 
 // Returns the model's name for CreatePacketDecoder, or an empty string if the payloads do not
 // identify it. They must be consecutive packets of one sensor. One is enough, except that an
-// HDL-32E and an early VLP-16 differ only in their packet interval. Every Ouster is "Ouster", since
-// its metadata gives the rest.
+// HDL-32E and an early VLP-16 differ only in their packet interval. Every Ouster is "Ouster", and
+// every Helios "Helios", since their calibration gives the rest.
 std::string_view DetectModel(std::span<const std::string> payloads);
 
 // If `model` needs a calibration file, returns a message that says which file and where to get it.

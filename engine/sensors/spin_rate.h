@@ -8,7 +8,7 @@
 
 namespace sightline::internal {
 
-// Estimates the rotation speed of a Velodyne or Hesai head: the azimuth change within the latest
+// Estimates the rotation speed of a head: the azimuth change within the latest
 // packet, divided by the time between its firings.
 class SpinRate {
  public:

@@ -76,6 +76,11 @@ void RestoreIntensities(const Field& field, std::span<uint32_t> values) {
 
 uint32_t MaskOf(const Field& field) { return (1U << 8 * field.bytes()) - 1; }
 
+void ReverseBytes(const Field& field, std::span<uint32_t> values) {
+  const uint32_t unused_bits = 32 - 8 * field.bytes();
+  for (uint32_t& value : values) value = __builtin_bswap32(value) >> unused_bits;
+}
+
 }  // namespace
 
 bool IsValid(const v1::PacketFormat& format) {
@@ -206,6 +211,7 @@ void PacketCodec::EncodeFields(bool compact) {
       std::memcpy(&word, packets + at, sizeof(word));
       *out++ = word & mask;
     });
+    if (format_.big_endian()) ReverseBytes(field, is_range ? ranges_ : values_);
     if (is_range) {
       if (compact) RoundRanges(field, ranges_);
       writer_.AddRanges(ranges_);
@@ -299,6 +305,8 @@ void PacketCodec::DecodeFields(bool compact) {
       reader_.ReadValues(values_, ranges_);
       if (compact) RestoreIntensities(field, values_);
     }
+    // Reversed ranges still tell the intensities that follow where there is no return.
+    if (format_.big_endian()) ReverseBytes(field, is_range ? ranges_ : values_);
     const auto store = [&]<size_t kBytes>(std::integral_constant<size_t, kBytes>) {
       ForEachUnit(field_at, [in = (is_range ? ranges_ : values_).data(), packets = packets_.data()](
                                 size_t at) mutable { std::memcpy(packets + at, in++, kBytes); });

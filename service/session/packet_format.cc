@@ -62,6 +62,7 @@ v1::PacketFormat DescribePackets(const SensorLayout& sensor, double cut_azimuth_
   if (layout.bank_at) format.set_bank_at(*layout.bank_at);
   for (int at = 0; at < layout.unit_bytes;)
     at += (*format.add_fields() = FieldAt(at, sensor)).bytes();
+  format.set_big_endian(layout.big_endian);
   format.set_azimuth_at(layout.azimuth_at);
   format.set_azimuth_per_turn(layout.azimuth_per_turn);
 

@@ -20,7 +20,7 @@ sightline_library(sightline_sensor_checks
   SOURCES sensor_checks.cc
   PUBLIC sightline_made_sensors)
 
-foreach(make hesai ouster velodyne)
+foreach(make hesai ouster robosense velodyne)
   sightline_fuzzer(${make}_calibration sightline_sensor_checks)
   sightline_fuzzer(${make}_packets sightline_sensor_checks)
 endforeach()

@@ -9,6 +9,7 @@
 
 #include "engine/sensors/little_endian.h"
 #include "engine/sensors/packet_assembler.h"
+#include "engine/sensors/robosense/helios_calibration.h"
 #include "tests/support/made_sensors.h"
 
 namespace sightline::test {
@@ -66,6 +67,8 @@ int CheckPackets(SensorMake make, std::span<const uint8_t> input) {
                                        input.begin() + kPrefixBytes + size);
     input = input.subspan(kPrefixBytes + size);
     MakeOfPacket(payload);
+    if (const std::string sent = HeliosCalibrationIn(payload); !sent.empty())
+      CheckCalibration(make, BytesOf(sent));
     assembler->Add(payload, arrival_time).IgnoreError();
     scans += TakeAndCheckScans(assembler.get(), &scan);
   }

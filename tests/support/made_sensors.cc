@@ -17,7 +17,7 @@ constexpr int kIntensity = 40;
 
 constexpr double kOusterFiringUs = kTurnUs / kOusterColumns;
 
-const std::array<MadeSensor, 24> kSensors = {{
+const std::array<MadeSensor, 28> kSensors = {{
     {"HDL-64E", SensorMake::kVelodyne, 64, 48, 6},
     {"HDL-32E", SensorMake::kVelodyne, 32, 46.08, 12},
     {"VLP-16", SensorMake::kVelodyne, 16, 55.296, 24},
@@ -54,6 +54,11 @@ const std::array<MadeSensor, 24> kSensors = {{
     {"XT32", SensorMake::kHesai, 32, 50, 8},
     {"XT32M2X", SensorMake::kHesai, 32, 50, 6},
     {"QT64", SensorMake::kHesai, 64, 166.667, 4},
+    {"XT16", SensorMake::kHesai, 16, 50, 8},
+    {"QT128", SensorMake::kHesai, 128, 111.111, 2},
+    // Its dual return is known by repeated echoes, which these packets lack.
+    {"Helios", SensorMake::kRoboSense, 16, 55.56, 24, "16P", {1, 1}},
+    {"Helios", SensorMake::kRoboSense, 32, 55.56, 12, "32"},
 }};
 
 void Append(int64_t value, int bytes, std::string* packet) {
@@ -132,7 +137,9 @@ std::string HesaiPacket(const MadeSensor& sensor, double time_us, int slices, in
       {"Pandar64", {1198, 8, 3, 4, 1186, 1188, 1182}},
       {"XT32", {1080, 12, 4, 4, 1062, 1065, 1071}},
       {"XT32M2X", {820, 12, 4, 5, 802, 805, 811}},
-      {"QT64", {1072, 12, 4, 4, 1060, 1062, 1056}}};
+      {"QT64", {1072, 12, 4, 4, 1060, 1062, 1056}},
+      {"XT16", {568, 12, 4, 4, 550, 553, 559}},
+      {"QT128", {1127, 12, 4, 4, 1073, 1076, 1082}}};
   const Layout& layout = kLayouts.at(sensor.model);
   std::string packet;
   Append(0xFFEE, layout.header_bytes, &packet);
@@ -146,7 +153,7 @@ std::string HesaiPacket(const MadeSensor& sensor, double time_us, int slices, in
     }
   }
   packet.resize(layout.bytes);
-  if (sensor.model != std::string_view("QT64"))
+  if (!std::string_view(sensor.model).starts_with("QT"))
     stamp_us += std::lround(sensor.PacketUs(slices) - sensor.firing_us);
   std::string microseconds;
   Append(stamp_us % 1'000'000, 4, &microseconds);
@@ -159,6 +166,35 @@ std::string HesaiPacket(const MadeSensor& sensor, double time_us, int slices, in
   return packet;
 }
 
+void AppendBigEndian(int64_t value, int bytes, std::string* packet) {
+  for (int i = bytes - 1; i >= 0; --i) packet->push_back(static_cast<char>(value >> (8 * i)));
+}
+
+std::string HeliosPacket(const MadeSensor& sensor, double time_us, int slices, int64_t stamp_us) {
+  std::string packet = "\x55\xAA\x05\x5A";
+  packet.resize(20);
+  AppendBigEndian(1'700'002'800 + stamp_us / 1'000'000, 6, &packet);  // From a full hour.
+  AppendBigEndian(stamp_us % 1'000'000, 4, &packet);
+  packet.resize(42);
+  for (int block = 0; block < 12; ++block) {
+    const int firing = block / slices * (32 / sensor.rings);
+    AppendBigEndian(0xFFEE, 2, &packet);
+    AppendBigEndian(AzimuthAt(time_us + firing * sensor.firing_us), 2, &packet);
+    for (int slot = 0; slot < 32; ++slot)
+      AppendBigEndian(RangeMm(block % slices, slices) * 2 / 5 << 8 | kIntensity, 3, &packet);
+  }
+  packet.resize(1248);
+  return packet;
+}
+
+double ElevationDeg(const MadeSensor& sensor, int id) {
+  const std::string_view name = sensor.model;
+  const double first_deg = name.starts_with("QT") ? -52 : name == "XT32M2X" ? 19.5 : 15;
+  return first_deg * (1 - 2.0 * id / sensor.rings);
+}
+
+int AzimuthOffsetDeg(int id) { return id % 3 - 1; }
+
 }  // namespace
 
 double MadeSensor::PacketUs(int slices_sent) const {
@@ -170,28 +206,44 @@ std::string MadeSensor::Packet(int index, int slices_sent, int64_t clock_offset_
   const double time_us = index * PacketUs(slices_sent);
   const int64_t stamp_us = std::lround(time_us) + clock_offset_us;
   if (make == SensorMake::kOuster) return OusterPacket(*this, index, stamp_us);
+  if (make == SensorMake::kRoboSense) return HeliosPacket(*this, time_us, slices_sent, stamp_us);
   return (make == SensorMake::kHesai ? HesaiPacket : VelodynePacket)(*this, time_us, slices_sent,
                                                                      stamp_us);
 }
 
 std::string MadeSensor::Calibration() const {
-  const std::string_view name = model;
-  const double first_deg = name == "QT64" ? -52 : name == "XT32M2X" ? 19.5 : 15;
   std::vector<double> elevations_deg(rings);
   std::string yaml = "lasers:\n";
+  std::string angles;
   std::string csv = "Channel,Elevation,Azimuth\n";
   for (int id = 0; id < rings; ++id) {
-    elevations_deg[id] = first_deg * (1 - 2.0 * id / rings);
+    elevations_deg[id] = ElevationDeg(*this, id);
     absl::StrAppendFormat(&yaml, "- {laser_id: %d, vert_correction: %g}\n", id,
                           elevations_deg[id] / 57.3);
-    absl::StrAppendFormat(&csv, "%d,%g,%d\n", id + 1, elevations_deg[id], id % 3 - 1);
+    absl::StrAppendFormat(&csv, "%d,%g,%d\n", id + 1, elevations_deg[id], AzimuthOffsetDeg(id));
+    absl::StrAppendFormat(&angles, "%.2f,%.2f\n", std::lround(100 * elevations_deg[id]) / 100.0,
+                          AzimuthOffsetDeg(id));
   }
+  if (make == SensorMake::kRoboSense) return angles;
   if (make != SensorMake::kOuster) return make == SensorMake::kHesai ? csv : yaml;
   return absl::StrFormat(R"({"lidar_mode": "512x10", "data_format": {"udp_profile_lidar": "%s"},)"
                          R"( "columns_per_packet": %d, "beam_altitude_angles": [%s],)"
                          R"( "beam_azimuth_angles": [%s]})",
                          profile, firings, absl::StrJoin(elevations_deg, ","),
                          absl::StrJoin(std::vector<int>(rings, 0), ","));
+}
+
+std::string MadeSensor::DevicePacket() const {
+  std::string packet("\xA5\xFF\x00\x5A\x11\x11\x55\x55", 8);
+  const auto append_angle = [&packet](double degrees) {
+    AppendBigEndian((degrees < 0 ? 1 << 16 : 0) | std::lround(100 * std::abs(degrees)), 3, &packet);
+  };
+  packet.resize(468);
+  for (int id = 0; id < rings; ++id) append_angle(ElevationDeg(*this, id));
+  packet.resize(564);
+  for (int id = 0; id < rings; ++id) append_angle(AzimuthOffsetDeg(id));
+  packet.resize(1248);
+  return packet;
 }
 
 std::span<const MadeSensor> MadeSensors() { return kSensors; }

@@ -19,13 +19,15 @@ struct MadeSensor {
   std::string Packet(int index, int slices_sent, int64_t clock_offset_us = 0) const;
   double PacketUs(int slices_sent) const;
   std::string Calibration() const;
+  // A RoboSense's, with the angles of Calibration.
+  std::string DevicePacket() const;
 
   const char* model;
   SensorMake make;
   int rings;
   double firing_us;
   int firings;                         // Of a laser in a packet of single returns.
-  const char* profile = "";            // An Ouster's.
+  const char* profile = "";            // An Ouster's, or the kind of Helios.
   std::array<int, 2> slices = {1, 2};  // The fewest and the most that it can send.
 };
 

@@ -86,7 +86,8 @@ def _encode_fields(unit_planes: Numbers, layout: v1.PacketFormat, compact: bool,
     for field in layout.fields:
         values = next(planes)
         for byte in range(1, field.bytes):
-            values = values | next(planes) << np.uint32(8 * byte)
+            values = (values << np.uint32(8) | next(planes) if layout.big_endian
+                      else values | next(planes) << np.uint32(8 * byte))
         if field.kind == _Field.KIND_RANGE:
             if compact:
                 raw = values & np.uint32(field.mask)

@@ -61,7 +61,8 @@ class ScanSplitter:
             return None
         first_at = layout.first_block_at + layout.azimuth_at
         last_at = first_at + (layout.blocks - 1) * layout.block_bytes
-        first, last = (int.from_bytes(payload[at:at + 2], "little") for at in (first_at, last_at))
+        first, last = (int.from_bytes(payload[at:at + 2], "big" if layout.big_endian else "little")
+                       for at in (first_at, last_at))
         # Unused blocks are all zeros.
         return (((first or last) / layout.azimuth_per_turn - layout.scan_begins_turns) % 1,
                 ((last or first) / layout.azimuth_per_turn - layout.scan_begins_turns) % 1)

@@ -1,5 +1,6 @@
 #include "clients/recordings/packets/sensor_survey.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 
@@ -8,10 +9,14 @@
 #include "absl/strings/str_join.h"
 #include "engine/core/check.h"
 #include "engine/sensors/packet_decoder.h"
+#include "engine/sensors/robosense/helios_calibration.h"
+#include "engine/sensors/robosense/helios_packet.h"
 #include "engine/sensors/sensor_identity.h"
 
 namespace sightline::internal {
 namespace {
+
+constexpr size_t kMaxSurveyedSensors = 64;
 
 bool IsLidarPacket(const std::string& payload) {
   return MakeOfPacket({reinterpret_cast<const uint8_t*>(payload.data()), payload.size()})
@@ -35,22 +40,53 @@ void PacketSample::Add(const std::string& payload) {
   if (payloads_.size() < kMaxPayloads && IsLidarPacket(payload)) payloads_.push_back(payload);
   if (payloads_.empty() && unsupported_.empty())
     unsupported_ = DescribeUnsupportedPacket(BytesOf(payload));
+  if (device_calibration_.empty()) device_calibration_ = HeliosCalibrationIn(BytesOf(payload));
+}
+
+bool PacketSample::AwaitsDevicePacket() const {
+  return device_calibration_.empty() && !payloads_.empty() &&
+         MakeOfPacket(BytesOf(payloads_.front())) == SensorMake::kRoboSense;
 }
 
 bool PacketSample::IsData(const std::string& payload) const {
   SIGHTLINE_CHECK(!payloads_.empty());
+  if (IsHeliosDevicePacket(BytesOf(payload))) return false;
   return payload.size() == payloads_.front().size() || IsLidarPacket(payload);
 }
 
 void SensorSurvey::Add(const Datagram& datagram) {
-  constexpr size_t kMaxSensors = 64;
   constexpr TimeNs kDurationNs = kNsPerSecond / 4;  // More than a turn of the slowest head.
+  constexpr TimeNs kDevicePacketPatienceNs = 5 * kNsPerSecond / 2;
   const auto& [flow, packet] = datagram;
+  if (IsHeliosDevicePacket(BytesOf(packet.payload))) return AddDevicePacket(datagram);
   if (!IsLidarPacket(packet.payload)) return AddOther(datagram);
-  if (samples_.size() < kMaxSensors || samples_.contains(flow)) samples_[flow].Add(packet.payload);
+  if (samples_.size() < kMaxSurveyedSensors || samples_.contains(flow)) {
+    PacketSample& sample = samples_[flow];
+    sample.Add(packet.payload);
+    if (sample.AwaitsDevicePacket() && device_packets_.contains(flow.source_address))
+      sample.Add(device_packets_[flow.source_address]);
+  }
   if (!Suits(flow)) return;
   if (!first_time_) first_time_ = packet.arrival_time;
-  done_ = done_ || std::abs(packet.arrival_time - *first_time_) > kDurationNs;
+  const TimeNs elapsed = std::abs(packet.arrival_time - *first_time_);
+  done_ = done_ || elapsed > (AwaitsDevicePacket() ? kDevicePacketPatienceNs : kDurationNs);
+}
+
+// It goes to another port than the data packets, so only the address connects them.
+void SensorSurvey::AddDevicePacket(const Datagram& datagram) {
+  const uint32_t address = datagram.flow.source_address;
+  if (device_packets_.size() < kMaxSurveyedSensors)
+    device_packets_[address] = datagram.packet.payload;
+  for (auto& [flow, sample] : samples_) {
+    if (flow.source_address == address && sample.AwaitsDevicePacket())
+      sample.Add(datagram.packet.payload);
+  }
+}
+
+bool SensorSurvey::AwaitsDevicePacket() const {
+  return std::ranges::any_of(samples_, [this](const auto& sender) {
+    return sender.second.AwaitsDevicePacket() && Suits(sender.first);
+  });
 }
 
 void SensorSurvey::AddOther(const Datagram& datagram) {
@@ -74,7 +110,8 @@ bool SensorSurvey::Suits(const UdpFlow& flow) const {
 absl::StatusOr<FoundSensor> SensorSurvey::Choose() const {
   if (!first_time_ && !unsupported_.empty()) return absl::UnimplementedError(unsupported_);
   if (samples_.empty()) {
-    return absl::NotFoundError("no UDP packets of a Velodyne, Ouster or Hesai sensor were found");
+    return absl::NotFoundError(
+        "no UDP packets of a Velodyne, Ouster, Hesai or RoboSense sensor were found");
   }
   std::vector<FoundSensor> suiting;
   std::vector<std::string> names;

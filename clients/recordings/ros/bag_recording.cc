@@ -214,10 +214,9 @@ absl::Status NoScans(const fs::path& path, const BagSurvey& survey) {
   }
   if (!survey.error.ok()) return survey.error;
   const auto name = [](std::string* out, const auto& topic) { out->append(topic.first); };
-  return FileError(
-      path, absl::StrCat(
-                "holds neither PointCloud2 nor Velodyne, Ouster or Hesai packets; its topics are: ",
-                absl::StrJoin(survey.topics, ", ", name)));
+  return FileError(path, absl::StrCat("holds neither PointCloud2 nor Velodyne, Ouster, Hesai or "
+                                      "RoboSense packets; its topics are: ",
+                                      absl::StrJoin(survey.topics, ", ", name)));
 }
 
 absl::StatusOr<std::unique_ptr<Recording>> OpenScans(const fs::path& path, const BagSurvey& survey,

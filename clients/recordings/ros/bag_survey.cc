@@ -135,6 +135,10 @@ std::string BagSurvey::MetadataOf(const TopicSurvey& packets) const {
   const std::string driver = packets.name.substr(0, packets.name.rfind('/') + 1);
   for (const auto& [name, topic] : topics) {
     if (name.starts_with(driver) && !topic.ouster_metadata.empty()) return topic.ouster_metadata;
+    // Nebula records a RoboSense's device packets on a topic beside its scans.
+    if (name.starts_with(driver) && !topic.HoldsScans() && packets.sample.AwaitsDevicePacket() &&
+        !topic.sample.device_calibration().empty())
+      return topic.sample.device_calibration();
   }
   return "";
 }

@@ -70,6 +70,38 @@ std::string_view ReadPayload(ByteReader& reader, const Topic& topic) {
   return buffer.substr(0, reader.Read<uint32_t>());
 }
 
+// The forks of RoboSense's message differ in what surrounds the packet, which its size in the
+// message gives away: nothing; the used size after it; or a flag, a larger buffer and the used
+// size.
+std::string_view ReadRoboSensePayload(ByteReader& reader, size_t entry_bytes) {
+  constexpr size_t kStampBytes = 8;
+  constexpr size_t kPacketBytes = 1248;
+  constexpr size_t kBufferBytes = 1500;
+  if (entry_bytes > kBufferBytes) {
+    reader.Read<uint8_t>();
+    const std::string_view buffer = reader.Bytes(kBufferBytes);
+    return buffer.substr(0, reader.Read<uint32_t>());
+  }
+  const std::string_view packet = reader.Bytes(kPacketBytes);
+  if (entry_bytes >= kStampBytes + kPacketBytes + sizeof(uint32_t)) reader.Read<uint32_t>();
+  return packet;
+}
+
+// A list of packets, each after its stamp.
+PacketBatch ReadPacketList(ByteReader& reader, const BagMessage& message) {
+  const std::string_view type = TypeName(*message.topic);
+  const bool is_robosense = type == "RobosenseScan" || type == "rslidarScan";
+  const auto count = reader.Read<uint32_t>();
+  const size_t entry_bytes = reader.rest().size() / std::max(count, 1U);
+  PacketBatch packets;
+  while (packets.size() < count && reader.ok()) {
+    const TimeNs stamp = ReadStamp(reader, message.receive_time);
+    packets.push_back({stamp, std::string(is_robosense ? ReadRoboSensePayload(reader, entry_bytes)
+                                                       : ReadPayload(reader, *message.topic))});
+  }
+  return packets;
+}
+
 // For packets that all have the time at which their message was received. That is when the last one
 // came, and the sensor's own stamps tell how much earlier the others did.
 void SpreadBackwards(PacketBatch* packets) {
@@ -100,6 +132,10 @@ MessageKind KindOf(const Topic& topic) {
                                                 {"UdpFrame", kPackets},
                                                 {"NebulaPackets", kPackets},
                                                 {"PacketMsg", kPackets},
+                                                {"RobosenseScan", kPackets},
+                                                {"RobosenseInfoPacket", kPackets},
+                                                {"RslidarPacket", kPackets},
+                                                {"rslidarScan", kPackets},
                                                 {"Odometry", kPose},
                                                 {"PoseStamped", kPose},
                                                 {"PoseWithCovarianceStamped", kPose},
@@ -113,10 +149,7 @@ MessageKind KindOf(const Topic& topic) {
 std::string DescribeUnreadScans(const Topic& topic) {
   using Entry = std::pair<std::string_view, const char*>;
   constexpr auto kUnread =
-      std::to_array<Entry>({{"RobosenseScan", "RoboSense packets"},
-                            {"RslidarPacket", "RoboSense packets"},
-                            {"rslidarScan", "RoboSense packets"},
-                            {"CustomMsg", "Livox's own clouds"},
+      std::to_array<Entry>({{"CustomMsg", "Livox's own clouds"},
                             {"LaserScan", "scans of one plane"},
                             {"PointCloud", "clouds of the old type PointCloud"},
                             {"CompressedPointCloud2", "compressed clouds"}});
@@ -162,12 +195,18 @@ absl::StatusOr<PacketsMessage> ParsePackets(const BagMessage& message) {
     const std::string_view buffer = reader.LengthPrefixed();
     parsed.frame = "os_sensor";
     parsed.packets = {{message.receive_time, std::string(buffer.substr(0, buffer.size() / 2 * 2))}};
+  } else if (type == "RslidarPacket") {
+    // Its stamp may be on the sensor's clock. Two flags say what the packet shows anyway.
+    ReadHeader(reader, message.receive_time, &parsed.frame);
+    reader.Bytes(2);
+    parsed.packets = {{message.receive_time, std::string(reader.LengthPrefixed())}};
+  } else if (type == "RobosenseInfoPacket") {
+    reader.Text();  // The model that the driver was told.
+    const TimeNs stamp = ReadStamp(reader, message.receive_time);
+    parsed.packets = {{stamp, std::string(ReadRoboSensePayload(reader, 0))}};
   } else {
     ReadHeader(reader, message.receive_time, &parsed.frame);
-    for (auto left = reader.Read<uint32_t>(); left > 0 && reader.ok(); --left) {
-      const TimeNs stamp = ReadStamp(reader, message.receive_time);
-      parsed.packets.push_back({stamp, std::string(ReadPayload(reader, *message.topic))});
-    }
+    parsed.packets = ReadPacketList(reader, message);
     const auto lacks_stamp = [&](const Packet& packet) {
       return packet.arrival_time == message.receive_time;
     };

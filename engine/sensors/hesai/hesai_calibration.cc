@@ -25,9 +25,10 @@ struct Columns {
   int count = 3;
 };
 
-// The separator is the first of semicolon, bar, tab, comma and space that the line contains, so
-// decimal commas survive. Quoted text is never split.
+// The separator is the first of semicolon, bar, tab, comma and space that stands within the line,
+// so decimal commas survive. Quoted text is never split.
 Cells SplitRow(absl::string_view line) {
+  line = absl::StripAsciiWhitespace(line);
   char separator = ' ';
   for (const char candidate : {',', '\t', '|', ';'}) {
     if (absl::StrContains(line, candidate)) separator = candidate;
@@ -105,14 +106,19 @@ std::string AddRow(const Cells& cells, const Columns& columns, std::map<int, Las
 }  // namespace
 
 absl::StatusOr<std::vector<Laser>> ParseHesaiCalibration(std::string_view text) {
+  return ParseAngleTable(text, ChannelColumn::kRequired);
+}
+
+absl::StatusOr<std::vector<Laser>> ParseAngleTable(std::string_view text, ChannelColumn channels) {
   const std::string plain = absl::StrReplaceAll(
       {text.data(), text.size()}, {{"\uFEFF", ""}, {"\u00A0", " "}, {"\r\n", "\n"}, {"\r", "\n"}});
   Columns columns;
   std::map<int, Laser> by_channel;
+  bool lacks_channels = false;
   int line_number = 0;
   for (const absl::string_view line : absl::StrSplit(plain, '\n')) {
     ++line_number;
-    const Cells cells = SplitRow(line);
+    Cells cells = SplitRow(line);
     if (std::ranges::none_of(cells,
                              [](const std::string& cell) { return ToNumber(cell).has_value(); })) {
       columns = ColumnsOf(cells).value_or(columns);
@@ -120,6 +126,16 @@ absl::StatusOr<std::vector<Laser>> ParseHesaiCalibration(std::string_view text) 
     }
     const bool is_title = by_channel.empty() && !ToNumber(cells[0]);
     if (is_title || cells[0].starts_with('#')) continue;
+    if (by_channel.empty())
+      lacks_channels = channels == ChannelColumn::kOptional && cells.size() == 2;
+    if (lacks_channels) {
+      if (cells.size() != 2) {
+        return absl::InvalidArgumentError(absl::StrFormat(
+            "calibration: line %d: there are %d values, but must be 2, elevation and azimuth",
+            line_number, cells.size()));
+      }
+      cells.insert(cells.begin(), std::to_string(by_channel.size() + 1));
+    }
     if (const std::string fault = AddRow(cells, columns, &by_channel); !fault.empty()) {
       return absl::InvalidArgumentError(
           absl::StrFormat("calibration: line %d: %s", line_number, fault));

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_format.h"
@@ -60,6 +61,7 @@ class HesaiDecoder final : public PacketDecoder {
     if (absl::Status status = Check(payload); !status.ok()) return status;
     const int slices = SlicesOf(payload[model_.mode_at]);
     const int firings = model_.blocks / slices;
+    if (firings == 1) ObserveSpinBetweenPackets(payload);
     spin_.SetHeadMotion(AzimuthOf(payload, 0), AzimuthOf(payload, model_.blocks - slices), firings,
                         model_.firing_period_ns, decoded);
     decoded->stamp = model_.StampOf(payload) -
@@ -74,6 +76,16 @@ class HesaiDecoder final : public PacketDecoder {
  private:
   int AzimuthOf(std::span<const uint8_t> payload, int block) const {
     return ReadLittleEndian<uint16_t>(payload, model_.AzimuthAt(block));
+  }
+
+  // A QT128's packet of dual returns holds only one azimuth.
+  void ObserveSpinBetweenPackets(std::span<const uint8_t> payload) {
+    const TimeNs stamp = model_.StampOf(payload);
+    const int azimuth = AzimuthOf(payload, 0);
+    const TimeNs elapsed = stamp - std::exchange(last_stamp_, stamp);
+    const int steps = StepsBetween(std::exchange(last_azimuth_, azimuth), azimuth);
+    if (std::abs(elapsed - model_.firing_period_ns) < model_.firing_period_ns / 2)
+      spin_.Observe(steps, model_.firing_period_ns);
   }
 
   absl::Status Check(std::span<const uint8_t> payload) const {
@@ -117,6 +129,8 @@ class HesaiDecoder final : public PacketDecoder {
   std::vector<BeamBank> beams_;
   SensorLayout layout_;
   SpinRate spin_;
+  TimeNs last_stamp_ = 0;
+  int last_azimuth_ = 0;
 };
 
 }  // namespace

@@ -25,12 +25,23 @@ double Pandar64DelayUs(int channel) {
   return -42.58 - kLeadUs[channel];
 }
 
+double Xt16DelayUs(int channel) { return 6 + 3.024 * channel; }
 double Xt32DelayUs(int channel) { return 6 + 1.512 * channel; }
 double Xt32m2xDelayUs(int channel) { return 6 + 2.888 * (channel % 16); }
 // A linear fit to Hesai's table, accurate to a microsecond.
 double Qt64DelayUs(int channel) { return 25.71 + 2.31 + 2.129 * channel; }
 
-constexpr std::array<HesaiModel, 5> kHesaiModels = {{
+// A firing is four passes, each of eight groups of lasers. Accurate to half a microsecond, by which
+// the upper lasers differ between even and odd firings.
+double Qt128DelayUs(int channel) {
+  static constexpr std::array<std::array<int, 8>, 2> kPasses = {
+      {{0, 3, 1, 2, 2, 1, 3, 0}, {1, 2, 0, 3, 3, 0, 2, 1}}};
+  const int pass = kPasses[channel / 32 % 2][channel % 8];
+  const int group = channel % 32 / 4;
+  return 9 + (channel < 64 ? 2.312 : 1.028) + 25.344 * pass + 3.168 * group;
+}
+
+constexpr std::array<HesaiModel, 7> kHesaiModels = {{
     {.name = "Pandar40P",
      .bytes = 1262,
      .other_bytes = 1262 + 4,
@@ -59,6 +70,20 @@ constexpr std::array<HesaiModel, 5> kHesaiModels = {{
      .microseconds_at = 1182,
      .firing_period_ns = 55'560,
      .channel_delay_us = Pandar64DelayUs,
+     .first_elevation_deg = 15},
+    {.name = "XT16",
+     .bytes = 568,
+     .other_bytes = 568 - 4,
+     .start = {0xEE, 0xFF},
+     .first_azimuth_at = 12,
+     .blocks = 8,
+     .channels = 16,
+     .unit_bytes = 4,
+     .mode_at = 550,
+     .date_at = 553,
+     .microseconds_at = 559,
+     .firing_period_ns = 50'000,
+     .channel_delay_us = Xt16DelayUs,
      .first_elevation_deg = 15},
     {.name = "XT32",
      .bytes = 1080,
@@ -104,6 +129,22 @@ constexpr std::array<HesaiModel, 5> kHesaiModels = {{
      .stamps_first_firing = true,
      .channel_delay_us = Qt64DelayUs,
      .first_elevation_deg = -52.1},
+    // Channels 1 to 32 and 33 to 64 take turns, and have no range in the other's firings.
+    {.name = "QT128",
+     .bytes = 1127,
+     .other_bytes = 1127 - 32,
+     .start = {0xEE, 0xFF},
+     .first_azimuth_at = 12,
+     .blocks = 2,
+     .channels = 128,
+     .unit_bytes = 4,
+     .mode_at = 1073,
+     .date_at = 1076,
+     .microseconds_at = 1082,
+     .firing_period_ns = 111'111,
+     .stamps_first_firing = true,
+     .channel_delay_us = Qt128DelayUs,
+     .first_elevation_deg = -52.6},
 }};
 
 }  // namespace

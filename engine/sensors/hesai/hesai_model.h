@@ -24,8 +24,8 @@ struct HesaiModel {
 
   const char* name;
   int bytes;
-  // The size with a sequence number at the end if `bytes` has none, or else without. It is a
-  // setting.
+  // The size with the optional end if `bytes` has none, or else without. That end is a sequence
+  // number, or on the QT128 a signature. It is a setting.
   int other_bytes;
   std::array<uint8_t, 2> start;
   int first_azimuth_at;

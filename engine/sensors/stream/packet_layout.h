@@ -32,6 +32,7 @@ struct PacketLayout {
   int lasers = 0;
   std::vector<Return> returns = {Return()};
   double range_unit_m = 0;
+  bool big_endian = false;
 };
 
 }  // namespace sightline

@@ -287,14 +287,50 @@ TEST_F(BagsTest, HesaiPacketsWithoutStampsEndWhenTheirMessageCame) {
 }
 
 TEST_F(BagsTest, ASensorThatIsNotSupportedIsNamed) {
-  const std::string xt16 = Pack(0x0106FFEE, 0x08100000) + std::string(560, '\0');
-  const std::string qt128 = Pack(0x0203FFEE, 0x02800000) + std::string(1119, '\0');
-  EXPECT_THAT(PlayFile(Pcap({kEthernet + IpPackets(xt16).front()})).error,
-              AllOf(HasSubstr("Hesai XT16 with 16 lasers"), HasSubstr("XT32M2X")));
-  EXPECT_THAT(Play({ros.HesaiScan({qt128}, true)}).error,
-              HasSubstr("/packets holds packets of a Hesai QT128"));
-  EXPECT_THAT(Play({{"/raw", "robosense_msgs/msg/RobosenseScan", ""}}).error,
-              HasSubstr("/raw holds RoboSense packets"));
+  const std::string ot128 = Pack(0x0401FFEE, 0x02800000) + std::string(853, '\0');
+  const std::string bpearl = Pack(0x0A05AA55, 0xA050A55A) + std::string(1240, '\0');
+  EXPECT_THAT(PlayFile(Pcap({kEthernet + IpPackets(ot128).front()})).error,
+              AllOf(HasSubstr("Hesai with 128 lasers (protocol 1.4)"), HasSubstr("XT32M2X")));
+  EXPECT_THAT(Play({ros.HesaiScan({ot128}, true)}).error,
+              HasSubstr("/packets holds packets of a Hesai with 128"));
+  EXPECT_THAT(Play({ros.RoboSenseScan({bpearl}, "", "")}).error,
+              HasSubstr("/packets holds packets of a RoboSense other than a Helios"));
+  EXPECT_THAT(Play({{"/raw", "livox_ros_driver/CustomMsg", ""}}).error,
+              HasSubstr("/raw holds Livox's own clouds"));
+}
+
+TEST_F(BagsTest, AHeliosIsCalibratedByItsDevicePacketInEveryKindOfMessage) {
+  const MadeSensor& sensor = MadeSensorNamed("32");
+  const std::string data = sensor.Packet(0, 1);
+  const std::string device = sensor.DevicePacket();
+  const std::vector<std::vector<MadeMessage>> bags = {
+      {ros.RoboSenseScan({data, device, data}, {0}, std::string(255, '\0') + Pack(1248))},
+      {ros.RoboSenseScan({data, device, data}, "", Pack(1248))},
+      {ros.RoboSenseScan({data, data}, "", ""), ros.RoboSenseInfo(device)},
+      {ros.RslidarPacket(data), ros.RslidarPacket(device), ros.RslidarPacket(data)}};
+  for (const std::vector<MadeMessage>& bag : bags) {
+    const Played played = Play(bag);
+    ASSERT_EQ(played.packets.size(), 2) << played.error;
+    EXPECT_EQ(played.packets[1].payload, data);
+    EXPECT_EQ(played.info.sensor_model, "Helios");
+    EXPECT_EQ(played.info.calibration, sensor.Calibration());
+  }
+  EXPECT_THAT(Play({ros.RslidarPacket(data)}).error, HasSubstr("device packet (DIFOP)"));
+}
+
+TEST_F(BagsTest, ACaptureWaitsForTheDevicePacketOfItsOwnHelios) {
+  const MadeSensor& sensor = MadeSensorNamed("32");
+  std::vector<std::string> frames = {kEthernet +
+                                     IpPackets(MadeSensorNamed("16P").DevicePacket(), 7).front()};
+  frames.resize(900, kEthernet + IpPackets(sensor.Packet(0, 1)).front());
+  frames.push_back(kEthernet + IpPackets(sensor.DevicePacket()).front());
+  folder.Write("other.csv", MadeSensorNamed("XT32").Calibration().replace(26, 2, "14"));
+  const Played played = PlayFile(Pcap(frames));
+  EXPECT_EQ(played.packets.size(), 899) << played.error;
+  EXPECT_EQ(played.info.calibration, sensor.Calibration());
+  EXPECT_EQ(played.warnings, "");
+  EXPECT_THAT(PlayFile(Pcap(frames), {.model = "Helios-16P"}).warnings,
+              HasSubstr("16 lasers, but its device packet lists 32"));
 }
 
 TEST_F(BagsTest, ACalibrationThatIsPassedOverIsExplained) {

@@ -149,6 +149,26 @@ MadeMessage MessageMaker::Link(const std::string& topic, TimeNs time, const std:
   return {topic, is_tf ? "tf2_msgs/TFMessage" : "nav_msgs/Odometry", writer.Done(), time};
 }
 
+MadeMessage MessageMaker::RoboSenseScan(const std::vector<std::string>& packets,
+                                        const std::string& before, const std::string& after) const {
+  MessageWriter writer = {cdr};
+  writer.Header(1, "lidar").Put<uint32_t>(packets.size());
+  for (const std::string& packet : packets) writer.Put(0, 0).Raw(before).Raw(packet).Raw(after);
+  return {"/packets", "robosense_msgs/msg/RobosenseScan", writer.Done()};
+}
+
+MadeMessage MessageMaker::RoboSenseInfo(const std::string& device_packet) const {
+  MessageWriter writer = {cdr};
+  writer.Raw(Sized({"Helios\0", 7})).Put(0, 0).Raw(device_packet);
+  return {"/info", "robosense_msgs/msg/RobosenseInfoPacket", writer.Done()};
+}
+
+MadeMessage MessageMaker::RslidarPacket(const std::string& packet) const {
+  MessageWriter writer = {cdr};
+  writer.Header(1, "lidar").Raw({0, 0}).Put<uint32_t>(packet.size()).Raw(packet);
+  return {"/packets", "rslidar_msg/msg/RslidarPacket", writer.Done()};
+}
+
 MadeMessage MessageMaker::HesaiScan(const std::vector<std::string>& packets, bool as_arrays) const {
   MessageWriter writer = {cdr};
   writer.Header(1, "lidar").Put<uint32_t>(packets.size());

@@ -58,6 +58,12 @@ struct MessageMaker {
   // Hesai's packets, without stamps. `as_arrays` pads each to 1500 bytes, and gives no length.
   MadeMessage HesaiScan(const std::vector<std::string>& packets, bool as_arrays) const;
 
+  // RoboSense's packets, each between `before` and `after`, and without stamps.
+  MadeMessage RoboSenseScan(const std::vector<std::string>& packets, const std::string& before,
+                            const std::string& after) const;
+  MadeMessage RoboSenseInfo(const std::string& device_packet) const;
+  MadeMessage RslidarPacket(const std::string& packet) const;
+
   bool cdr = true;
 };
 

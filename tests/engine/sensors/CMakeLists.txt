@@ -7,6 +7,8 @@ sightline_test(sensors_test
     every_model_test.cc
     geodetic_frame_test.cc
     hdl64e_decoder_test.cc
+    helios_decoder_test.cc
+    hesai_decoder_test.cc
     packet_assembler_test.cc
     real_capture_test.cc
     rough_stream_test.cc
