@@ -35,12 +35,11 @@ class Engine {
   absl::Status Process(const Scan& scan, const PoseBuffer& poses, Result* result);
 
   // For a vehicle with several sensors: takes in a scan of another sensor than the first. It shows
-  // in
-  // the next result of Process. Of `result`, only the time, the poses, the counts and the stages'
-  // times are set. Scans should come in the order of their ends.
+  // in the next result of Process. Of `result`, only the time, the poses, the counts and the
+  // stages' times are set. Scans should come in the order of their ends.
   //
-  // Fails like Process, and also if the scan ends over a second from the last result, or if
-  // odometry has no pose for it (FAILED_PRECONDITION).
+  // Fails like Process, and also if the scan ends over 0.6 s before the last result or 1 s after
+  // it, or if odometry has no pose for it (FAILED_PRECONDITION).
   absl::Status AddScan(int sensor, const Scan& scan, const PoseBuffer& poses, Result* result);
 
   // Like Process, for another sensor's scan. It keeps the results coming while the first is silent.

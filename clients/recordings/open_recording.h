@@ -35,6 +35,8 @@ struct RecordingOptions {
   bool one_sensor = false;
   // Also plays the camera's images. Only a KITTI raw drive has any.
   bool camera = false;
+  // Plays the pose file to its end, and not only to the last scan: other sensors may go on.
+  bool all_poses = false;
   // KITTI, TUM or CSV poses that replace the recording's own. They are the vehicle's if
   // `vehicle_from_sensor` is given, and otherwise the sensor's.
   std::filesystem::path pose_file;

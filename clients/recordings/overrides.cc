@@ -1,6 +1,6 @@
 #include "clients/recordings/overrides.h"
 
-#include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <utility>
@@ -20,14 +20,16 @@ class RecordingWithOverrides final : public QueuedRecording {
   // `assembler` is needed only for packets with untimed poses, to find the end time of each scan.
   RecordingWithOverrides(RecordingInfo info, std::unique_ptr<Recording> recording,
                          std::optional<PoseFile> poses, std::unique_ptr<PacketAssembler> assembler,
-                         TimeNs pose_time_offset, const PoseConvention& own_convention)
+                         TimeNs pose_time_offset, const PoseConvention& own_convention,
+                         bool all_poses)
       : QueuedRecording(std::move(info)),
         recording_(std::move(recording)),
         poses_(std::move(poses)),
         assembler_(std::move(assembler)),
         pose_time_offset_(pose_time_offset),
         own_convention_(own_convention),
-        converter_(own_convention) {}
+        converter_(own_convention),
+        all_poses_(all_poses) {}
 
  private:
   absl::StatusOr<bool> Advance() override {
@@ -97,6 +99,7 @@ class RecordingWithOverrides final : public QueuedRecording {
   }
 
   void QueueLastPoses() {
+    if (all_poses_) QueuePosesPast(std::numeric_limits<TimeNs>::max());
     if (assembler_) {
       assembler_->Flush();
       while (assembler_->TakeScan(&scan_)) QueuePoseOfScan(scan_.end_time());
@@ -113,6 +116,7 @@ class RecordingWithOverrides final : public QueuedRecording {
   TimeNs pose_time_offset_;
   PoseConvention own_convention_;  // Of the recording's poses.
   PoseConverter converter_;
+  bool all_poses_;
   size_t next_ = 0;  // Among the timed poses.
   size_t scans_ = 0;
   Scan scan_;
@@ -164,7 +168,8 @@ absl::StatusOr<std::unique_ptr<Recording>> ApplyOverrides(std::unique_ptr<Record
   }
   auto overridden = std::make_unique<RecordingWithOverrides>(
       std::move(info), std::move(recording), std::move(poses), std::move(assembler),
-      options.pose_time_offset, poses_are_converted ? PoseConvention() : options.pose_convention);
+      options.pose_time_offset, poses_are_converted ? PoseConvention() : options.pose_convention,
+      options.all_poses);
   for (const std::string& warning : warnings) overridden->Warn(warning);
   return overridden;
 }

@@ -69,18 +69,22 @@ void AlignmentCheck::Check(const SensorFrame& frame, const GroundMap& ground, In
   const Votes own_walls = VoteOnWalls(own, inspect);
   if (Contradict(own_walls, ground_votes[own])) state_.last_knock[own] = frame.time;
 
+  bool confirmed = false;
+  bool contradicted = false;
   for (int other = 0; other < sensors_; ++other) {
     if (other == own) continue;
     Pair& pair = PairOf(own, other);
     AddVotes(VoteOnWalls(other, inspect), ground_votes[other], frame.time, &pair);
     if (misaligned(other)) continue;
-    if (HasLasted(pair.agrees_since, frame.time)) state_.misaligned[own] = false;
+    confirmed |= HasLasted(pair.agrees_since, frame.time);
+    contradicted |= pair.disagrees_since.has_value();
     if (misaligned(own) || !pair.disagrees_since || !HasLasted(pair.disagrees_since, frame.time))
       continue;
     int blamed = Blame(own, other, *pair.disagrees_since, poses_trusted);
     if (blamed == 0 && first_defines_frame) blamed = std::max(own, other);
     if (blamed != kNoIndex) state_.misaligned[blamed] = true;
   }
+  if (confirmed && !contradicted) state_.misaligned[own] = false;
 }
 
 // The foot and the rim of a thing are often free to another sensor, so only solid parts are used.

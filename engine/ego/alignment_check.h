@@ -27,8 +27,8 @@ namespace sightline {
 //
 // Of such a pair, that sensor is blamed whose scan has just contradicted its own previous one, as
 // it does at a knock. Failing that, it is the one that agrees with fewer of the other sensors, and
-// failing that the later one in the list. A sensor is in order again once it agrees with a sensor
-// that is.
+// failing that the later one in the list. It is in order again once a sensor that is in order
+// confirms it, and none contradicts it.
 class AlignmentCheck {
  public:
   struct Votes {

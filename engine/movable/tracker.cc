@@ -170,6 +170,12 @@ void Tracker::ForgetSensor(int sensor) {
   }
 }
 
+void Tracker::DropTracksOf(int sensor) {
+  std::erase_if(tracks_, [sensor](const TrackEntry& entry) {
+    return entry.lead_sensor == sensor && (entry.measured_by & ~BitOf(sensor)) == 0;
+  });
+}
+
 void Tracker::Publish(TimeNs time, std::vector<Object>* objects) const {
   objects->clear();
   for (const TrackEntry& entry : tracks_) {

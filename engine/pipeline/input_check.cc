@@ -46,8 +46,8 @@ absl::Status CheckNearLastResult(const char* what, TimeNs time, TimeNs last_resu
   const double apart_s = ToSeconds(time - last_result);
   if (std::abs(apart_s) <= max_apart_s) return absl::OkStatus();
   return absl::FailedPreconditionError(
-      absl::StrFormat("the %s lies %.3f s %s the last result, and at most %g s is allowed. All "
-                      "sensors must be on one clock",
+      absl::StrFormat("the %s lies %.3f s %s the last result, and at most %g s is allowed. It was "
+                      "held up, or its sensor is on another clock",
                       what, std::abs(apart_s), apart_s > 0 ? "after" : "before", max_apart_s));
 }
 

@@ -41,8 +41,10 @@ absl::Status Pipeline::CheckAddedInput(int sensor, const Scan& scan,
                                        const PoseBuffer& given_poses) const {
   if (sensor == 0) return absl::InvalidArgumentError("the first sensor's scans go to Process");
   if (absl::Status status = CheckInput(sensor, scan, given_poses); !status.ok()) return status;
-  return last_scan_ ? CheckNearLastResult("scan", scan.end_time(), last_scan_->time, 1)
-                    : absl::OkStatus();
+  if (!last_scan_) return absl::OkStatus();
+  // A scan may be ahead by the first sensor's period. One that is far behind would undo newer ones.
+  const double max_apart_s = scan.end_time() > last_scan_->time ? 1 : 0.6;
+  return CheckNearLastResult("scan", scan.end_time(), last_scan_->time, max_apart_s);
 }
 
 void Pipeline::Process(int sensor, const Scan& scan, const PoseBuffer& given_poses,
@@ -132,7 +134,7 @@ void Pipeline::CheckSensor(const SensorFrame& frame) {
 
 void Pipeline::JudgeSensors(TimeNs time, Result* result) {
   for (const int sensor : rig_.Judge(time, &result->sensors)) {
-    if (rig_.size() > 1) world_.ForgetSensor(sensor);
+    if (rig_.size() > 1) world_.ForgetSensor(sensor, /*was_wrong=*/rig_.misaligned(sensor));
   }
 }
 

@@ -81,7 +81,8 @@ void WorldModel::AddImage(const CameraView& view) {
   mapper_.AddImageCells(projector_.Project(view, mapper_.grid(), *ground_, occluders));
 }
 
-void WorldModel::ForgetSensor(int sensor) {
+void WorldModel::ForgetSensor(int sensor, bool was_wrong) {
+  if (was_wrong) tracker_.DropTracksOf(sensor);
   tracker_.ForgetSensor(sensor);
   mapper_.ForgetSensor(sensor);
 }

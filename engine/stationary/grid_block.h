@@ -56,7 +56,7 @@ enum class Layer : uint8_t {
 };
 inline constexpr int kLayerCount = static_cast<int>(Layer::kCameraReflectance) + 1;
 // From this value of Layer::kCameraReflectance on, the ground is as bright as paint.
-inline constexpr uint8_t kCameraPaintBrightness = 83;
+inline constexpr uint8_t kCameraPaintBrightness = 77;
 
 // What a layer holds where nothing was ever observed.
 constexpr uint8_t BlankValue(Layer layer) {

@@ -51,7 +51,8 @@ size_t ExpandedBytes(const v1::IngestRequest& request, size_t wire_bytes, int64_
   constexpr size_t kBytesPerElement = 64;
   const v1::CompressedPackets& packets = request.compressed_packets();
   return wire_bytes + kBytesPerElement * elements +
-         sizeof(CloudPoint) * request.compressed_cloud().points() +
+         (sizeof(CloudPoint) + (request.compressed_cloud().has_times() ? sizeof(float) : 0)) *
+             request.compressed_cloud().points() +
          std::min<uint64_t>(uint64_t{packets.packets()} * packets.packet_bytes(), kMaxInboxBytes);
 }
 

@@ -3,12 +3,6 @@
 #include <algorithm>
 
 namespace sightline::service_internal {
-namespace {
-
-// So many scans of another sensor in a row tell silence from a clock that is off.
-constexpr int kScansThatShowSilence = 3;
-
-}  // namespace
 
 void TurnOrder::NoteScan(int sensor, TimeNs end_time) {
   Stream& stream = streams_[sensor];
@@ -17,10 +11,11 @@ void TurnOrder::NoteScan(int sensor, TimeNs end_time) {
   }
   stream.first_end = stream.first_end.value_or(end_time);
   stream.newest_end = stream.newest_data = end_time;
-  for (Stream& other : streams_)
-    other.scans_of_others[sensor] =
-        std::min(other.scans_of_others[sensor] + 1, kScansThatShowSilence);
-  stream.scans_of_others = {};
+  for (Stream& other : streams_) {
+    std::optional<TimeNs>& began = other.others_began[sensor];
+    began = std::min(began.value_or(end_time), end_time);
+  }
+  stream.others_began = {};
 }
 
 void TurnOrder::NoteResult(int sensor, TimeNs time) {
@@ -31,9 +26,8 @@ void TurnOrder::NoteResult(int sensor, TimeNs time) {
 bool TurnOrder::IsSilent(int sensor, int witness) const {
   const Stream& quiet = streams_[sensor];
   const Stream& other = streams_[witness];
-  return quiet.scans_of_others[witness] >= kScansThatShowSilence && other.newest_end &&
-         other.first_end &&
-         *other.newest_end - quiet.newest_end.value_or(*other.first_end) > MaxSilence(quiet.period);
+  const std::optional<TimeNs>& began = quiet.others_began[witness];
+  return began && other.newest_end && *other.newest_end - *began > MaxSilence(quiet.period);
 }
 
 int TurnOrder::pacing_sensor() const {

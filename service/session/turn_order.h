@@ -52,11 +52,13 @@ class TurnOrder {
     std::optional<TimeNs> newest_end;
     TimeNs period = 0;  // 0 until two scans have come.
     TimeNs newest_data = 0;
-    std::array<int, kMaxSensors> scans_of_others =
-        {};  // Since its newest. They stop counting at a few.
+    // By sensor: the end of its first scan that came after this one's newest.
+    std::array<std::optional<TimeNs>, kMaxSensors> others_began;
   };
 
-  // Whether `sensor` has sent nothing while `witness` has gone on.
+  // Whether `sensor` has sent nothing while `witness` has gone on. That is measured on the
+  // witness's
+  // own clock, so one that is off does not matter.
   bool IsSilent(int sensor, int witness) const;
 
   std::vector<Stream> streams_;

@@ -1,5 +1,6 @@
 #include "clients/recordings/rig/rig_recording.h"
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <string>
@@ -17,6 +18,7 @@ namespace {
 
 RecordingOptions OptionsOfFirst(const Rig& rig, RecordingOptions options) {
   if (options.pose_file.empty() && !options.no_poses) options.pose_file = rig.Resolve(rig.poses);
+  options.all_poses = rig.sensors.size() > 1;
   if (!options.vehicle) options.vehicle = rig.vehicle;
   if (const auto& mount = rig.sensors.front().mount)
     options.vehicle_from_sensor = PoseOfMount(*mount);

@@ -174,7 +174,7 @@ GroundSurface::Front GroundSurface::Accept(Cell cell, Front front) const {
 void GroundSurface::BorrowGround(const DeskewedScan& scan, int bin) {
   constexpr float kReachM = 50;
   const float start_m = bin_start_m_[bin];
-  const float handicap_m = 0.5F + 0.15F * start_m;
+  const float handicap_m = 0.3F + 0.1F * start_m;
   if (start_m > kReachM) return;
   for (int sector = 0; sector < kSectors; ++sector) {
     Front& front = fronts_[sector];

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 
 namespace sightline {
 namespace {
@@ -12,8 +13,6 @@ namespace {
 constexpr double kReachM = 25;
 constexpr double kMinDepthM = 0.3;
 constexpr int kMaskSquarePx = 4;
-// A line is no wider than twice this, and the ground beside it is read from here on.
-constexpr double kSideM = 0.3;
 
 // Calls visit(address, block, world) for each cell of the blocks within reach of `camera`.
 template <typename Visit>
@@ -141,18 +140,16 @@ void GroundProjector::Mask(const Pinhole& pinhole, const Occluder& occluder) {
   }
 }
 
-std::optional<float> GroundProjector::GreyAt(const Pinhole& pinhole, const Vec3& world) const {
-  const Camera& camera = pinhole.view().camera;
-  const Vec3 in_camera = pinhole.ToCamera(world);
-  const Vec2 pixel = pinhole.ToPixel(in_camera);
-  if (!(in_camera.z > kMinDepthM && pixel.x >= 0 && pixel.y >= 0 && pixel.x < camera.width_px - 1 &&
+std::optional<float> GroundProjector::GreyAt(const CameraView& view, Vec2 pixel) const {
+  const Camera& camera = view.camera;
+  if (!(pixel.x >= 0 && pixel.y >= 0 && pixel.x < camera.width_px - 1 &&
         pixel.y < camera.height_px - 1))
     return std::nullopt;
   const int x = static_cast<int>(pixel.x);
   const int y = static_cast<int>(pixel.y);
   if (mask_[y / kMaskSquarePx * mask_columns_ + x / kMaskSquarePx] != 0) return std::nullopt;
   const auto along_row = [&](int row) {
-    const uint8_t* left = &pinhole.view().image.pixels[row * camera.width_px + x];
+    const uint8_t* left = &view.image.pixels[row * camera.width_px + x];
     return left[0] + (pixel.x - x) * (left[1] - left[0]);
   };
   return along_row(y) + (pixel.y - y) * (along_row(y + 1) - along_row(y));
@@ -161,36 +158,60 @@ std::optional<float> GroundProjector::GreyAt(const Pinhole& pinhole, const Vec3&
 uint8_t GroundProjector::MeasureCell(const Pinhole& pinhole, const Vec3& centre,
                                      double cell_size_m) const {
   // In the dark, the image's noise would be a large contrast.
-  constexpr float kNoiseFloor = 25;
-  constexpr double kMinLineWidthM = 0.1;
-  constexpr double kMinLineLengthM = 0.6;
-  if (!GreyAt(pinhole, centre)) return 0;
-  const Vec2 ahead = Direction(Heading(pinhole.view().world_from_vehicle));
-  const int steps = static_cast<int>(std::ceil(2 * cell_size_m / kMinLineWidthM));
+  constexpr float kNoiseFloor = 20;
+  // The ground beside a line is read this far from its middle. A stop line is 0.5 m wide.
+  constexpr double kSideM = 0.4;
+  constexpr double kMinSidePx = 2.5;
+  constexpr double kMinLineLengthM = 0.3;
+  constexpr int kSamplesAcross = 4;
+  const Vec3 in_camera = pinhole.ToCamera(centre);
+  const Vec2 pixel = pinhole.ToPixel(in_camera);
+  if (in_camera.z < kMinDepthM + 2 * kSideM || !GreyAt(pinhole.view(), pixel)) return 0;
+  // Around the cell, the projection is taken to be linear.
+  const auto pixels_per_m = [&](Vec2 direction) {
+    const Vec3 step = {kSideM * direction.x, kSideM * direction.y, 0};
+    return 0.5 / kSideM *
+           (pinhole.ToPixel(pinhole.ToCamera(centre + step)) -
+            pinhole.ToPixel(pinhole.ToCamera(centre - step)));
+  };
+  const Vec2 heading = Direction(Heading(pinhole.view().world_from_vehicle));
+  const Vec2 ahead = pixels_per_m(heading);
+  const Vec2 left = pixels_per_m(LeftOf(heading));
+  const Vec2 ahead_left = std::sqrt(0.5) * (ahead + left);
+  const Vec2 ahead_right = std::sqrt(0.5) * (ahead - left);
+
   bool hidden = false;
-  const auto grey_at = [&](double ahead_m, double left_m) {
-    const Vec2 offset = ahead_m * ahead + left_m * LeftOf(ahead);
-    const std::optional<float> grey = GreyAt(pinhole, centre + Vec3{offset.x, offset.y, 0});
+  const auto grey_at = [&](Vec2 at) {
+    const std::optional<float> grey = GreyAt(pinhole.view(), at);
     hidden |= !grey;
     return grey.value_or(0) + kNoiseFloor;
   };
-  const auto contrast_at = [&](double ahead_m) {
+  const auto contrast_at = [&](Vec2 middle, Vec2 across) {
     float brightest = 0;
-    for (int step = 0; step < steps; ++step)
-      brightest = std::max(brightest, grey_at(ahead_m, ((step + 0.5) / steps - 0.5) * cell_size_m));
+    for (int step = 0; step < kSamplesAcross; ++step)
+      brightest = std::max(brightest, grey_at(middle + ((step + 0.5) / kSamplesAcross - 0.5) *
+                                                           cell_size_m * across));
     float beside = 0;
-    for (const double side_m : {-1.5 * kSideM, -kSideM, kSideM, 1.5 * kSideM})
-      beside = std::max(beside, grey_at(ahead_m, side_m));
-    return brightest / beside;
+    for (const double sides : {-1.4, -1.0, 1.0, 1.4})
+      beside = std::max(beside, grey_at(middle + sides * kSideM * across));
+    return kUsualBrightness * brightest / beside;
   };
-  float contrast = contrast_at(0);
-  if (kUsualBrightness * contrast >= kCameraPaintBrightness) {
-    contrast =
-        std::min({contrast, contrast_at(-kMinLineLengthM / 2), contrast_at(kMinLineLengthM / 2)});
+  float best = 0;
+  for (const auto& [along, across] : {std::pair(ahead, left),
+                                      {left, ahead},
+                                      {ahead_left, ahead_right},
+                                      {ahead_right, ahead_left}}) {
+    // The distance in the image from a line to the ground beside it.
+    if (kSideM * std::abs(Cross(along, across)) < kMinSidePx * Norm(along)) continue;
+    float contrast = contrast_at(pixel, across);
+    if (contrast >= kCameraPaintBrightness) {
+      const Vec2 end = kMinLineLengthM / 2 * along;
+      contrast =
+          std::min({contrast, contrast_at(pixel - end, across), contrast_at(pixel + end, across)});
+    }
+    best = std::max(best, contrast);
   }
-  return hidden
-             ? 0
-             : static_cast<uint8_t>(std::clamp(kUsualBrightness * contrast + 0.5F, 1.0F, 255.0F));
+  return hidden ? 0 : static_cast<uint8_t>(std::min(best + 0.5F, 255.0F));
 }
 
 }  // namespace sightline

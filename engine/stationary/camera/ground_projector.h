@@ -43,9 +43,9 @@ struct CellBrightness {
 // masked pixels are not read.
 //
 // Grey values change with the exposure and with every shadow. So a cell's brightness is taken
-// relative to the ground on its left and right, as seen from the vehicle. A painted line is
-// brighter than both sides, and goes on ahead and behind. The edge of a shadow is brighter than one
-// side only.
+// relative to the ground on both sides of it. A painted line is brighter than both, whereas the
+// edge of a shadow is brighter than one only. Four directions are tried, as far as the pixels
+// resolve them.
 class GroundProjector {
  public:
   // The result is valid until the next call.
@@ -58,8 +58,8 @@ class GroundProjector {
 
   void MaskObstacles(const Pinhole& pinhole, const BlockGrid& grid, const GroundMap& ground);
   void Mask(const Pinhole& pinhole, const Occluder& occluder);
-  // The grey value at a point, or nothing if it is outside the image or masked.
-  std::optional<float> GreyAt(const Pinhole& pinhole, const Vec3& world) const;
+  // Nothing if the pixel is outside the image or masked.
+  std::optional<float> GreyAt(const CameraView& view, Vec2 pixel) const;
   // 0 if it cannot be measured.
   uint8_t MeasureCell(const Pinhole& pinhole, const Vec3& centre, double cell_size_m) const;
 
