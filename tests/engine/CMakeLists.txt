@@ -8,5 +8,6 @@ add_subdirectory(sensors)
 add_subdirectory(stationary)
 
 sightline_test(engine_test
-  SOURCES engine_test.cc same_bytes_test.cc saved_state_test.cc wild_input_test.cc
+  SOURCES engine_test.cc same_bytes_test.cc saved_state_test.cc several_sensors_test.cc
+          wild_input_test.cc
   LIBRARIES sightline_test_support Eigen3::Eigen TBB::tbb)

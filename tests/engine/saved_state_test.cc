@@ -132,8 +132,8 @@ TEST_F(RefusedStateTest, FromOtherOptions) {
 
 TEST_F(RefusedStateTest, WhosePartsDoNotFit) {
   const std::vector<void (*)(EngineState&)> faults = {
-      [](EngineState& s) { s.front_end.history[1].slope.pop_back(); },
-      [](EngineState& s) { s.world.motion.cells[0].index = -1; },
+      [](EngineState& s) { s.rig.front_ends[0].history[1].slope.pop_back(); },
+      [](EngineState& s) { s.world.motion[0].cells[0].index = -1; },
       [](EngineState& s) { s.world.grid.grid.blocks[0].key.x += 1000; },
       [](EngineState& s) { s.world.tracker.next_id = 1; },
       [](EngineState& s) {

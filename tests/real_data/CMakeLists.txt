@@ -9,7 +9,7 @@ add_test(NAME RealData.EvaluateAgreesWithTheScorer
 set_tests_properties(RealData.EvaluateAgreesWithTheScorer PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
 
 sightline_test(driven_path_test
-  SOURCES driven_path_test.cc
+  SOURCES camera_test.cc driven_path_test.cc
   LIBRARIES sightline_engine sightline_recordings sightline_sensors)
 
 add_test(NAME RealData.ConvertAgreesWithTheReferenceDecoders
@@ -39,3 +39,8 @@ add_test(NAME RealData.CompressionKeepsTheResults
 # It is the longest test, so its cost makes it start first.
 set_tests_properties(RealData.CompressionKeepsTheResults
   PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900 COST 1000)
+
+add_test(NAME RealData.RigsTrackLikeTheRoofSensor
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/rig_test.py $<TARGET_FILE:sightline>
+          ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
+set_tests_properties(RealData.RigsTrackLikeTheRoofSensor PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)

@@ -1,7 +1,11 @@
 // Bad input gets an error or a counted warning that names its cause, and all else goes on.
 
 #include <cmath>
+#include <cstdint>
 #include <cstring>
+#include <functional>
+#include <limits>
+#include <string>
 
 #include "tests/service/server_fixture.h"
 
@@ -78,11 +82,6 @@ TEST_F(BadInputTest, BadOpeningsAreRefused) {
   EXPECT_THAT(
       RefusalAfter([](auto& open) { open.mutable_sensors(0)->set_model("HDL-64E"); }).message(),
       ::testing::HasSubstr("calibration"));
-}
-
-TEST_F(BadInputTest, WhatTheServerLacksIsUnimplemented) {
-  EXPECT_THAT(RefusalAfter([](auto& open) { open.add_sensors(); }),
-              IsError(StatusCode::kUnimplemented, "several"));
 }
 
 TEST_F(BadInputTest, BadSelectionsAreRefused) {

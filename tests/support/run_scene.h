@@ -32,7 +32,14 @@ struct RunOptions {
   std::vector<Path> paths;
 };
 
-// Plays `scene` through a PacketAssembler and an Engine.
+// The engine's options for the vehicle and the sensors of a scene.
+EngineOptions OptionsForRig(const sim::Scene& scene, EngineOptions options = {});
+
+// Plays a scene with any number of sensors, and hands on each scan with its sensor's index.
+absl::Status ForEachScanOfRig(
+    sim::Scene scene, const std::function<absl::Status(int sensor, const SceneStep&)>& on_scan);
+
+// Plays `scene` through PacketAssemblers and an Engine. The first sensor's scans give the results.
 absl::Status RunScene(sim::Scene scene, const std::function<void(const EngineStep&)>& on_result,
                       const RunOptions& options = {});
 
