@@ -69,6 +69,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.session }} has a session, but no scan is answered."
+      - alert: SightlineSensorFault
+        expr: sightline_session_sensor_fault == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "Sensor {{ $labels.sensor }} of {{ $labels.session }} is {{ $labels.fault }}."
       - alert: SightlineBadInput
         expr: rate(sightline_scans_dropped_total{reason=~"no_pose|bad_scan"}[2m]) > 1
         for: 5m

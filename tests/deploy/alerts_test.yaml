@@ -160,3 +160,15 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations: {summary: "Receivers on a read too slowly, and miss results."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'sightline_session_sensor_fault{session="van", sensor="left", fault="covered"}', values: 0 1 1 1 1}
+      - {series: 'sightline_session_sensor_fault{session="van", sensor="roof", fault="silent"}', values: 0 1 0 1 0}
+    alert_rule_test:
+      - {alertname: SightlineSensorFault, eval_time: 1m}
+      - alertname: SightlineSensorFault
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: warning, session: van, sensor: left, fault: covered}
+            exp_annotations: {summary: "Sensor left of van is covered."}
