@@ -1,3 +1,4 @@
+add_subdirectory(calibration)
 add_subdirectory(cli)
 add_subdirectory(converter)
 add_subdirectory(cpp)

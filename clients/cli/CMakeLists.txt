@@ -5,6 +5,7 @@ sightline_library(sightline_stop_signal SOURCES stop_signal.cc PUBLIC absl::stat
 
 sightline_library(sightline_cli
   SOURCES
+    commands/calibrate_command.cc
     commands/convert_command.cc
     commands/demo_command.cc
     commands/evaluate_command.cc
@@ -34,7 +35,8 @@ sightline_library(sightline_cli
   PUBLIC sightline_client sightline_core sightline_stop_signal
   PRIVATE sightline_evaluation_files sightline_evaluation_report sightline_grpc sightline_net
           sightline_recordings sightline_results sightline_service sightline_simulator
-          sightline_converter sightline_viewer nlohmann_json::nlohmann_json)
+          sightline_calibration_picture sightline_converter sightline_viewer
+          nlohmann_json::nlohmann_json)
 # The commands only join other libraries, which do the work on each point.
 target_compile_options(sightline_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 

@@ -18,6 +18,12 @@ add_test(NAME RealData.ConvertAgreesWithTheReferenceDecoders
 set_tests_properties(RealData.ConvertAgreesWithTheReferenceDecoders
   PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
 
+add_test(NAME RealData.ConvertAgreesWithNebulaOnItsBags
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/nebula_bags_test.py $<TARGET_FILE:sightline>
+          ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
+set_tests_properties(RealData.ConvertAgreesWithNebulaOnItsBags
+  PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+
 add_test(NAME RealData.EveryRecordingReplays
   COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/recordings_test.py $<TARGET_FILE:sightline>)
 set_tests_properties(RealData.EveryRecordingReplays PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
@@ -44,3 +50,9 @@ add_test(NAME RealData.RigsTrackLikeTheRoofSensor
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/rig_test.py $<TARGET_FILE:sightline>
           ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
 set_tests_properties(RealData.RigsTrackLikeTheRoofSensor PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+
+add_test(NAME RealData.CalibrateFindsTheTiltOfSideSensors
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/calibrate_test.py $<TARGET_FILE:sightline>
+          ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
+set_tests_properties(RealData.CalibrateFindsTheTiltOfSideSensors
+  PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)

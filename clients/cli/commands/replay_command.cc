@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "clients/calibration/capture_rig.h"
 #include "clients/cli/command.h"
 #include "clients/cli/recording_flags.h"
 #include "clients/cli/replay/play.h"
@@ -53,7 +54,7 @@ class ReplayCommand final : public Command {
     options_.inputs.insert(options_.inputs.end(), {path_, options->pose_file,
                                                    options->calibration_file, options->rig_file});
     for (const auto& file : FilesNamedByRig(path_, *options)) options_.inputs.push_back(file);
-    return Play([&] { return OpenRecording(path_, *options); }, options_);
+    return Play([&] { return calibration::OpenWithAllSensors(path_, *options); }, options_);
   }
 
  private:

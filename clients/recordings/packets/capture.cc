@@ -10,7 +10,8 @@
 #include "clients/recordings/queued_recording.h"
 #include "clients/recordings/text/text_file.h"
 
-namespace sightline::internal {
+namespace sightline {
+namespace internal {
 namespace {
 
 namespace fs = std::filesystem;
@@ -83,4 +84,16 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenCapture(const fs::path& path,
   return std::make_unique<Capture>(std::move(info), *std::move(reader), *std::move(sensor));
 }
 
-}  // namespace sightline::internal
+}  // namespace internal
+
+std::vector<std::string> SendersInCapture(const std::filesystem::path& path) {
+  if (!internal::IsCapture(path)) return {};
+  absl::StatusOr<internal::PcapReader> reader = internal::PcapReader::Open(path);
+  if (!reader.ok()) return {};
+  internal::SensorSurvey survey("");
+  for (internal::Datagram datagram; !survey.done() && reader->Next(&datagram).value_or(false);)
+    survey.Add(datagram);
+  return survey.Senders();
+}
+
+}  // namespace sightline

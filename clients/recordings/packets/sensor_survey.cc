@@ -107,6 +107,12 @@ bool SensorSurvey::Suits(const UdpFlow& flow) const {
          choice_ == absl::StrCat(flow.destination_port);
 }
 
+std::vector<std::string> SensorSurvey::Senders() const {
+  std::vector<std::string> senders;
+  for (const auto& [flow, sample] : samples_) senders.push_back(NameOf(flow));
+  return senders;
+}
+
 absl::StatusOr<FoundSensor> SensorSurvey::Choose() const {
   if (!first_time_ && !unsupported_.empty()) return absl::UnimplementedError(unsupported_);
   if (samples_.empty()) {

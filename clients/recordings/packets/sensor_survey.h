@@ -61,6 +61,8 @@ class SensorSurvey {
   // we cannot decode has sent.
   bool done() const { return done_; }
 
+  // All that were seen, as "ADDRESS:PORT".
+  std::vector<std::string> Senders() const;
   // Fails, with a list of the sensors, unless exactly one suits the choice.
   absl::StatusOr<FoundSensor> Choose() const;
 
