@@ -1,5 +1,6 @@
 #include "engine/pipeline/option_values.h"
 
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <variant>
@@ -39,6 +40,13 @@ OptionValues AllOptionValues(const EngineOptions& options) {
     for (const double entry : ToMatrix(mount)) values.emplace_back("other_mounts", entry);
   }
   values.emplace_back("camera", options.camera.has_value());
+  if (const std::optional<Camera>& camera = options.camera) {
+    for (const double entry : ToMatrix(camera->vehicle_from_camera))
+      values.emplace_back("camera", entry);
+    for (const double entry :
+         {camera->focal_x_px, camera->focal_y_px, camera->centre_x_px, camera->centre_y_px})
+      values.emplace_back("camera", entry);
+  }
   return values;
 }
 

@@ -129,7 +129,7 @@ void Pipeline::CheckSensor(const SensorFrame& frame) {
     rig_.Check(frame, poses_trusted());
     left_out_ = rig_.misaligned(frame.sensor);
   }
-  world_.set_trusts_blind_zone(rig_.all_have_scanned());
+  world_.set_trusts_blind_zone(rig_.all_have_looked());
 }
 
 void Pipeline::JudgeSensors(TimeNs time, Result* result) {
@@ -156,7 +156,11 @@ ResetCause Pipeline::ResetAtBreak(const Scan& scan, const PoseBuffer& given_pose
   const TimedPose now = {scan.end_time(), odometry_ ? Pose() : given_poses.At(scan.end_time())};
   ResetCause cause = last_scan_ ? FindBreak(*last_scan_, now, options_) : ResetCause::kNone;
   const bool was_unreliable = !poses_trusted();
-  if (cause == ResetCause::kTimeWentBack || cause == ResetCause::kTimeJumped) rig_.ForgetTimes();
+  // Before the first result, nothing shows that another sensor is on another clock.
+  const bool began_ahead = !last_scan_ && rig_.HasScanAfter(now.time + kNsPerSecond);
+  if (began_ahead) ForgetWorld();
+  if (began_ahead || cause == ResetCause::kTimeWentBack || cause == ResetCause::kTimeJumped)
+    rig_.ForgetTimes();
   last_scan_ = now;
   if (falls_back) {
     cause = ResetCause::kPoseJumped;

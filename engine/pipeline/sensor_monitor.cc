@@ -5,11 +5,6 @@
 
 namespace sightline {
 
-void SensorMonitor::Restart() {
-  state_.last_heard.reset();
-  state_.dimmed_since.reset();
-}
-
 void SensorMonitor::AddFrame(const SensorFrame& frame) {
   constexpr double kMinShare = 0.25;
   constexpr int kMinReturns = 50;
@@ -22,7 +17,7 @@ void SensorMonitor::AddFrame(const SensorFrame& frame) {
   const bool dimmed =
       frame.clear_returns < kMinReturns || frame.downward_returns < kMinShare * usual - kMinReturns;
   if (dimmed) {
-    state_.dimmed_since = state_.dimmed_since.value_or(frame.time);
+    state_.dimmed_since = std::min(state_.dimmed_since.value_or(frame.time), frame.time);
   } else {
     state_.dimmed_since.reset();
     usual += (usual == 0 ? 1 : std::min(ToSeconds(interval) / kAdaptsInS, 1.0)) *
@@ -31,6 +26,7 @@ void SensorMonitor::AddFrame(const SensorFrame& frame) {
   ++health.scans;
   health.scan_time = frame.time;
   state_.last_heard = frame.time;
+  state_.has_new_frame = true;
 }
 
 bool SensorMonitor::Judge(TimeNs now, bool misaligned) {
@@ -40,10 +36,15 @@ bool SensorMonitor::Judge(TimeNs now, bool misaligned) {
   if (!state_.last_heard) state_.last_heard = now;
   SensorCondition condition = health.scans == 0 ? kAwaited : kOk;
   if (misaligned) condition = kMisaligned;
-  if (state_.dimmed_since && health.scan_time - *state_.dimmed_since >= kCoveredAfterNs)
+  if (state_.dimmed_since &&
+      (health.condition == kCovered || health.scan_time - *state_.dimmed_since >= kCoveredAfterNs))
     condition = kCovered;
-  if (now - *state_.last_heard > MaxSilence(state_.period)) condition = kSilent;
-  return std::exchange(health.condition, condition) != condition && IsFault(condition);
+  const bool has_new_frame = std::exchange(state_.has_new_frame, false);
+  if (now - *state_.last_heard > MaxSilence(state_.period) ||
+      (health.condition == kSilent && !has_new_frame))
+    condition = kSilent;
+  const bool changed = std::exchange(health.condition, condition) != condition;
+  return (changed && IsFault(condition)) || (condition == kSilent && has_new_frame);
 }
 
 }  // namespace sightline

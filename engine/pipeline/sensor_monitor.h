@@ -21,15 +21,17 @@ class SensorMonitor {
     TimeNs period = 0;
     double usual_downward_returns = 0;
     std::optional<TimeNs> dimmed_since;
+    bool has_new_frame = false;  // Since it was last judged.
   };
 
   const State& state() const { return state_; }
   void Restore(const State& state) { state_ = state; }
-  // Time has jumped.
-  void Restart();
+  // Time has jumped. A fault lasts until a frame disproves it.
+  void Restart() { state_.last_heard.reset(); }
 
   void AddFrame(const SensorFrame& frame);
-  // Sets the condition at the time of a result. Returns true if it has become another fault.
+  // Sets the condition at the time of a result. Returns true if what the sensor has seen is to be
+  // forgotten: it has a new fault, or its frames come too late to end its silence.
   bool Judge(TimeNs now, bool misaligned);
   const SensorHealth& health() const { return state_.health; }
 

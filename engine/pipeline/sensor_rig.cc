@@ -44,7 +44,9 @@ void SensorRig::Check(const SensorFrame& frame, bool poses_trusted) {
     };
     alignment_.Check(frame, ground_, inspect, poses_trusted, poses_of_first_);
   }
-  if (maps_ground_ && !misaligned(frame.sensor)) ground_.Add(frame);
+  if (misaligned(frame.sensor)) return;
+  have_looked_ |= 1 << frame.sensor;
+  if (maps_ground_) ground_.Add(frame);
 }
 
 bool SensorRig::InspectLastScan(const SensorFrame& frame, int sensor, std::span<const Probe> probes,
@@ -63,9 +65,10 @@ bool SensorRig::InspectLastScan(const SensorFrame& frame, int sensor, std::span<
   return true;
 }
 
-bool SensorRig::all_have_scanned() const {
-  return std::ranges::all_of(
-      monitors_, [](const SensorMonitor& monitor) { return monitor.health().scans > 0; });
+bool SensorRig::HasScanAfter(TimeNs time) const {
+  return std::ranges::any_of(monitors_, [time](const SensorMonitor& monitor) {
+    return monitor.health().scans > 0 && monitor.health().scan_time > time;
+  });
 }
 
 std::vector<int> SensorRig::Judge(TimeNs now, std::vector<SensorHealth>* health) {
@@ -84,6 +87,7 @@ std::vector<int> SensorRig::Judge(TimeNs now, std::vector<SensorHealth>* health)
 void SensorRig::ForgetScans() {
   for (FrontEnd& front_end : front_ends_) front_end.Clear();
   ground_.Clear();
+  have_looked_ = 0;
 }
 
 void SensorRig::ForgetTimes() {
@@ -99,7 +103,8 @@ bool SensorRig::CanRestore(const State& state) const {
 }
 
 SensorRig::State SensorRig::Save() const {
-  State state = {.alignment = alignment_.state(), .ground = ground_.state()};
+  State state = {
+      .alignment = alignment_.state(), .ground = ground_.state(), .have_looked = have_looked_};
   for (const FrontEnd& front_end : front_ends_) state.front_ends.push_back(front_end.Save());
   for (const SensorMonitor& monitor : monitors_) state.monitors.push_back(monitor.state());
   return state;
@@ -112,6 +117,7 @@ void SensorRig::Restore(State state) {
   }
   alignment_.Restore(std::move(state.alignment));
   ground_.Restore(std::move(state.ground));
+  have_looked_ = state.have_looked;
 }
 
 }  // namespace sightline

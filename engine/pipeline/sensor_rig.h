@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_ENGINE_PIPELINE_SENSOR_RIG_H_
 #define SIGHTLINE_ENGINE_PIPELINE_SENSOR_RIG_H_
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -20,6 +21,7 @@ class SensorRig {
     std::vector<SensorMonitor::State> monitors;
     AlignmentCheck::State alignment;
     GroundMap::State ground;
+    uint8_t have_looked = 0;
   };
 
   explicit SensorRig(const EngineOptions& options);
@@ -53,9 +55,12 @@ class SensorRig {
   // For a frame that cannot be placed, and so shows only that its sensor works.
   void Note(const SensorFrame& frame) { monitors_[frame.sensor].AddFrame(frame); }
   bool misaligned(int sensor) const { return alignment_.misaligned(sensor); }
-  bool all_have_scanned() const;
+  // Whether every sensor has given a frame that can be used since ForgetScans.
+  bool all_have_looked() const { return have_looked_ == (1 << size()) - 1; }
+  bool HasScanAfter(TimeNs time) const;
 
-  // Judges the sensors at the time of a result. Returns those that have failed since the last one.
+  // Judges the sensors at the time of a result. Returns those whose part in the world is to be
+  // forgotten.
   std::vector<int> Judge(TimeNs now, std::vector<SensorHealth>* health);
 
  private:
@@ -71,6 +76,7 @@ class SensorRig {
   std::vector<SensorMonitor> monitors_;
   AlignmentCheck alignment_;
   GroundMap ground_;
+  uint8_t have_looked_ = 0;  // A bit for each sensor.
   std::vector<Probe> shifted_;
 };
 

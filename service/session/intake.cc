@@ -99,12 +99,10 @@ void Intake::AddImage(const v1::GreyImage& image) {
 std::optional<GreyImage> Intake::TakeImage(TimeNs result_time) {
   while (images_.size() > 1 && images_[1].time <= result_time) images_.pop_front();
   if (images_.empty()) return std::nullopt;
-  // A later image waits for a later result. One that is far ahead is on another clock, and the
-  // engine says so.
+  // A later image waits for a later result, unless the next would push it out. The engine refuses
+  // one that is on another clock.
   const TimeNs ahead = images_.front().time - result_time;
-  if (ahead > 0 && ahead < kNsPerSecond &&
-      (images_.size() < kMaxWaitingImages || ahead > kNsPerSecond / 4))
-    return std::nullopt;
+  if (ahead > 0 && ahead < kNsPerSecond && images_.size() < kMaxWaitingImages) return std::nullopt;
   GreyImage image = std::move(images_.front());
   images_.pop_front();
   return image;
@@ -138,8 +136,26 @@ void Intake::ShedScan(absl::string_view reason) {
 
 bool Intake::IsDecoding() const { return std::ranges::any_of(sensors_, &SensorIntake::decoding); }
 
-bool Intake::HasWork() const {
-  return std::ranges::any_of(sensors_, &SensorIntake::MustDropScan) || NextSensor();
+bool Intake::HasWork() const { return FindScanToDrop() != nullptr || NextSensor(); }
+
+int Intake::PacingSensor() const {
+  const ScanQueue& first = sensors_[0]->queue();
+  const bool first_has_a_scan =
+      !first.empty() && !order_.IsFailing(0) && !order_.IsOvertaken(0, first.oldest().end_time);
+  return first_has_a_scan ? 0 : order_.pacing_sensor();
+}
+
+SensorIntake* Intake::FindScanToDrop() const {
+  for (int sensor = 0; sensor < sensors(); ++sensor) {
+    const ScanQueue& queue = sensors_[sensor]->queue();
+    if (!queue.HasDue() || queue.NextAction() == ScanQueue::Action::kProcess) continue;
+    // A scan is not skipped for a newer one that would have to wait.
+    const bool newer_must_wait = queue.NextAction() == ScanQueue::Action::kSkip &&
+                                 !queue.IsOverfull() && sensor != PacingSensor() &&
+                                 order_.IsEarly(queue.second_oldest().end_time);
+    if (!newer_must_wait) return sensors_[sensor].get();
+  }
+  return nullptr;
 }
 
 void Intake::DecodePackets() {
@@ -157,14 +173,14 @@ bool Intake::AwaitsOthers(int pacing) const {
 }
 
 std::optional<Clock::time_point> Intake::end_of_wait() const {
-  const int pacing = order_.pacing_sensor();
+  const int pacing = PacingSensor();
   const ScanQueue& queue = sensors_[pacing]->queue();
   if (!live_ || !queue.HasDue() || !AwaitsOthers(pacing)) return std::nullopt;
   return queue.oldest().arrival + max_wait_;
 }
 
 std::optional<int> Intake::NextSensor() const {
-  const int pacing = order_.pacing_sensor();
+  const int pacing = PacingSensor();
   std::optional<int> earliest;
   const auto end_of = [this](int sensor) { return sensors_[sensor]->queue().oldest().end_time; };
   for (int sensor = 0; sensor < sensors(); ++sensor) {
@@ -187,18 +203,18 @@ std::optional<int> Intake::NextSensor() const {
 }
 
 std::optional<DueScan> Intake::TakeScanOf(int sensor) {
-  const int pacing = order_.pacing_sensor();
   SensorIntake& intake = *sensors_[sensor];
   const TimeNs end_time = intake.queue().oldest().end_time;
   const bool overtaken = order_.IsOvertaken(sensor, end_time);
-  if (sensor == 0 && (overtaken || pacing != 0)) {
+  if (sensor == 0 && overtaken) {
     intake.DropOldestScan(v1::WARNING_CAUSE_SCAN_SKIPPED,
                           "it came so late that another sensor has stood in for it");
     return std::nullopt;
   }
+  const int pacing = PacingSensor();
   if (sensor != pacing && sensors_[pacing]->queue().HasDue()) ++turns_before_result_;
   std::optional<DueScan> due = intake.TakeScan();
-  if (due && sensor == pacing && !overtaken) {
+  if (due && (sensor == 0 || sensor == pacing) && !overtaken) {
     due->result_number = sensor == 0 ? due->number : sensors_[0]->TakeScanNumber();
     order_.NoteResult(sensor, end_time);
     turns_before_result_ = 0;
@@ -211,9 +227,8 @@ std::optional<DueScan> Intake::TakeScan() {
   scans_this_step_ = 0;
   DecodePackets();
   while (!due) {
-    if (const auto stale = std::ranges::find_if(sensors_, &SensorIntake::MustDropScan);
-        stale != sensors_.end()) {
-      (*stale)->DropOldestScan();
+    if (SensorIntake* stale = FindScanToDrop()) {
+      stale->DropOldestScan();
     } else if (const std::optional<int> sensor = NextSensor()) {
       due = TakeScanOf(*sensor);
     } else {

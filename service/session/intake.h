@@ -64,6 +64,11 @@ class Intake {
   bool WantsScans() const { return live_ || !HasWork(); }
   // Whether a scan can be dropped or processed.
   bool HasWork() const;
+  // As in TurnOrder. But a first sensor that has fallen silent still gives the results of the scans
+  // that it did send.
+  int PacingSensor() const;
+  // A sensor whose oldest scan is stale or has no poses, if there is one.
+  SensorIntake* FindScanToDrop() const;
   // Null, with a warning, if it was not declared.
   SensorIntake* Find(uint32_t sensor);
   void DecodePackets();

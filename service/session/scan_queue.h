@@ -67,6 +67,7 @@ class ScanQueue {
   bool empty() const { return scans_.empty(); }
   size_t size() const { return scans_.size(); }
   const WaitingScan& oldest() const { return scans_.front(); }
+  const WaitingScan& second_oldest() const { return scans_[1]; }
   // Whether the oldest scan's wait is over.
   bool HasDue() const;
   // Whether more scans wait than the mode allows, which also ends the oldest one's wait.

@@ -155,7 +155,9 @@ void SensorIntake::EndInput(bool flush_partial_turn) {
 
 std::optional<DueScan> SensorIntake::TakeScan() {
   WaitingScan waiting = queue_.Pop();
-  if (const absl::Status status = Load(&waiting); !status.ok()) {
+  const absl::Status status = Load(&waiting);
+  order_->NoteUse(sensor_, waiting.end_time, status.ok());
+  if (!status.ok()) {
     report_->DropScan(sensor_, waiting.number, v1::WARNING_CAUSE_BAD_SCAN, status.message());
     return std::nullopt;
   }
@@ -242,6 +244,7 @@ void SensorIntake::Enqueue(WaitingScan scan) {
 void SensorIntake::DropOldestScan() {
   const ScanQueue::Action action = queue_.NextAction();
   const WaitingScan scan = queue_.Pop();
+  if (action == ScanQueue::Action::kNoPose) order_->NoteUse(sensor_, scan.end_time, false);
   if (action == ScanQueue::Action::kNoPose &&
       (poses_->LacksFixAt(scan.start_time) || poses_->LacksFixAt(scan.end_time))) {
     report_->DropScan(sensor_, scan.number, v1::WARNING_CAUSE_NO_POSE,

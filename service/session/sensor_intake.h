@@ -57,10 +57,7 @@ class SensorIntake {
   void OnResumed() { ages_.Reset(); }
 
   const ScanQueue& queue() const { return queue_; }
-  // Whether the oldest scan's wait is over, and it is stale or has no poses.
-  bool MustDropScan() const {
-    return queue_.HasDue() && queue_.NextAction() != ScanQueue::Action::kProcess;
-  }
+
   // These three need a waiting scan, and act on the oldest. Take drops it if it is invalid.
   void DropOldestScan();
   void DropOldestScan(v1::WarningCause cause, absl::string_view reason) {

@@ -23,6 +23,17 @@ void TurnOrder::NoteResult(int sensor, TimeNs time) {
   last_result_sensor_ = sensor;
 }
 
+void TurnOrder::NoteUse(int sensor, TimeNs end_time, bool usable) {
+  Stream& stream = streams_[sensor];
+  const TimeNs since = std::min(stream.unusable_since.value_or(end_time), end_time);
+  stream.unusable_since = usable ? std::nullopt : std::optional(since);
+  stream.unusable_for = usable ? 0 : end_time - since;
+}
+
+bool TurnOrder::IsFailing(int sensor) const {
+  return streams_[sensor].unusable_for > MaxSilence(streams_[sensor].period);
+}
+
 bool TurnOrder::IsSilent(int sensor, int witness) const {
   const Stream& quiet = streams_[sensor];
   const Stream& other = streams_[witness];
@@ -34,7 +45,7 @@ int TurnOrder::pacing_sensor() const {
   const int sensors = static_cast<int>(streams_.size());
   if (follows_odometry_ || (!live_ && !streams_[0].newest_end)) return 0;
   for (int sensor = 0; sensor < sensors; ++sensor) {
-    bool silent = false;
+    bool silent = IsFailing(sensor);
     for (int witness = 0; witness < sensors; ++witness) silent |= IsSilent(sensor, witness);
     if (!silent) return sensor;
   }
@@ -51,7 +62,7 @@ bool TurnOrder::AwaitsOthers(TimeNs result_time) const {
     // Data that is far ahead is from before a step of the clock.
     const TimeNs ahead = stream.newest_data - result_time;
     if (stream.newest_end && ahead >= max_wait_ && ahead < kNsPerSecond) return false;
-    if (sensor == pacing ||
+    if (sensor == pacing || IsFailing(sensor) ||
         result_time - stream.newest_end.value_or(began) > MaxSilence(stream.period))
       continue;
     expected |= !stream.newest_end || *stream.newest_end + std::max(stream.period, 2 * kSlackNs) <=
@@ -61,9 +72,13 @@ bool TurnOrder::AwaitsOthers(TimeNs result_time) const {
 }
 
 bool TurnOrder::IsEarly(TimeNs end_time) const {
-  if (follows_odometry_) return !last_result_ || end_time > *last_result_ + kSlackNs;
+  // A scan that is farther ahead is on another clock. It must not hold up those behind it.
+  constexpr TimeNs kMaxLeadNs = 4 * kNsPerSecond;
   const Stream& pacing = streams_[pacing_sensor()];
-  return pacing.newest_end && end_time - *pacing.newest_end > MaxSilence(pacing.period);
+  const TimeNs lead = end_time - pacing.newest_end.value_or(end_time);
+  if (lead > kMaxLeadNs) return false;
+  if (follows_odometry_) return !last_result_ || end_time > *last_result_ + kSlackNs;
+  return lead > MaxSilence(pacing.period);
 }
 
 bool TurnOrder::IsOvertaken(int sensor, TimeNs end_time) const {

@@ -14,8 +14,8 @@ namespace sightline::service_internal {
 // and which scans give results.
 //
 // Scans are processed in the order of their ends. Those of the first sensor give the results. While
-// it is silent, those of the next sensor that still sends do. A result waits for a sensor only if
-// that sensor's next scan should end with it or before, and only until later data shows that the
+// it is silent or failing, those of the next sensor that works do. A result waits for a sensor only
+// if that sensor's next scan should end with it or before, and only until later data shows that the
 // scan is late.
 class TurnOrder {
  public:
@@ -36,6 +36,10 @@ class TurnOrder {
   // The arrival time of a packet, on the vehicle's clock.
   void NotePacket(int sensor, TimeNs time) { streams_[sensor].newest_data = time; }
   void NoteResult(int sensor, TimeNs time);
+  // Whether a scan had poses and was well formed.
+  void NoteUse(int sensor, TimeNs end_time, bool usable);
+  // Whether its scans come, but for some time none could be used.
+  bool IsFailing(int sensor) const;
 
   // The sensor whose scans give results now.
   int pacing_sensor() const;
@@ -52,6 +56,8 @@ class TurnOrder {
     std::optional<TimeNs> newest_end;
     TimeNs period = 0;  // 0 until two scans have come.
     TimeNs newest_data = 0;
+    std::optional<TimeNs> unusable_since;
+    TimeNs unusable_for = 0;
     // By sensor: the end of its first scan that came after this one's newest.
     std::array<std::optional<TimeNs>, kMaxSensors> others_began;
   };

@@ -162,6 +162,34 @@ TEST(SeveralSensorsTest, ThreadsAndASavedStateChangeNoByte) {
   EXPECT_EQ(std::ranges::count(a.objects, ObjectMotion::kMoving, &Object::motion), 1);
 }
 
+TEST(SeveralSensorsTest, InANewEpochADeadSensorStaysSilentAndItsBlindZoneUnknown) {
+  const PoseBuffer poses = Drive(0);
+  const auto engine = MakeEngine({.other_mounts = {kBumperMount}});
+  Result result;
+  const Box before_bumper = Between({2.8, -0.5}, {3.2, 0.5});
+  TakeTurn(10, poses, engine.get(), &result);
+  for (const int turn : {17, 0, 1}) {
+    ASSERT_EQ(engine->Process(MakeScan({}, poses, turn), poses, &result), absl::OkStatus());
+    EXPECT_EQ(result.sensors[1].condition, SensorCondition::kSilent) << turn;
+  }
+  EXPECT_EQ(FreeShare(result.grid, before_bumper), 0);
+  TakeTurn(2, poses, engine.get(), &result);
+  EXPECT_EQ(result.sensors[1].condition, SensorCondition::kOk);
+}
+
+TEST(SeveralSensorsTest, AScanOnAnotherClockBeforeTheFirstResultIsForgotten) {
+  const PoseBuffer poses = Drive(0);
+  const auto engine = MakeEngine({.other_mounts = {{{0, 0, kSensorHeightM}}}});
+  Result result;
+  ASSERT_EQ(engine->AddScan(1, MakeScan({{{8, -1, 0}, {9, 1, 2}}}, poses, 50), poses, &result),
+            absl::OkStatus());
+  for (const int turn : {0, 6}) {
+    ASSERT_EQ(engine->Process(MakeScan({}, poses, turn), poses, &result), absl::OkStatus());
+    EXPECT_EQ(CountCells(result.grid, Between({7, -2}, {10, 2}), CellClass::kObstacle), 0);
+  }
+  EXPECT_EQ(result.sensors[1].condition, SensorCondition::kSilent);
+}
+
 TEST(SeveralSensorsTest, ScansAndMountsThatCannotBeUsedAreRefused) {
   const auto refusal = [](const EngineOptions& options) {
     return std::string(Engine::Create(options).status().message());

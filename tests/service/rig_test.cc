@@ -115,6 +115,36 @@ TEST_F(RigSessionTest, WhileTheFirstSensorIsSilentAnotherGivesTheResults) {
   EXPECT_THAT(received.warnings[v1::WARNING_CAUSE_SENSOR_SILENT], IsWarning(1, "sensor lidar0"));
 }
 
+TEST_F(RigSessionTest, ScansThatWaitForPosesAreAnsweredAlthoughTheirSensorHasFallenSilent) {
+  Vehicle vehicle(client, RigOpening());
+  for (int turn = 0; turn < 10; ++turn) {
+    if (turn < 3) vehicle.Send(CloudOf(0, turn));
+    vehicle.Send(CloudOf(1, turn));
+  }
+  v1::IngestRequest poses = PoseAt(0);
+  poses.MergeFrom(PoseAt(10 * kTurnNs));
+  vehicle.Send(poses);
+  const Vehicle::Received received = vehicle.Finish();
+  EXPECT_THAT(received.warnings, ElementsAre(Key(v1::WARNING_CAUSE_SENSOR_SILENT)));
+  EXPECT_EQ(received.results.back().header().sensors(0).scans(), 3);
+}
+
+TEST_F(RigSessionTest, WithLiveOdometryASensorThatIsAheadStillHasItsTurn) {
+  v1::OpenSession open = RigOpening(v1::MODE_LIVE);
+  open.set_no_poses(true);
+  Vehicle vehicle(client, open);
+  for (size_t turn = 0; turn < 8; ++turn) {
+    v1::IngestRequest ahead = CloudOf(1, turn);
+    ahead.mutable_cloud()->set_end_time_ns(ahead.cloud().end_time_ns() + kTurnNs / 5);
+    vehicle.Send(ahead);
+    vehicle.Send(CloudOf(0, turn));
+    vehicle.WaitUntil(
+        [&](const Vehicle::Received& received) { return received.results.size() > turn; });
+  }
+  const Vehicle::Received received = vehicle.Finish();
+  EXPECT_EQ(received.results.back().header().sensors(1).condition(), v1::SENSOR_CONDITION_OK);
+}
+
 TEST_F(RigSessionTest, ALiveResultDoesNotWaitForEverAndSilenceShowsWithoutResults) {
   Vehicle vehicle(client, RigOpening(v1::MODE_LIVE));
   Stand(

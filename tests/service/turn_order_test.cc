@@ -57,7 +57,22 @@ TEST(TurnOrderTest, AFasterSensorOnAnotherClockDoesNotTakeOver) {
     order.NoteScan(1, 37'000 * kMilli + step * (50 * kMilli));
     ASSERT_EQ(order.pacing_sensor(), 0) << step;
   }
-  EXPECT_TRUE(order.IsEarly(39'000 * kMilli));
+  EXPECT_TRUE(order.IsEarly(3'000 * kMilli));
+  EXPECT_FALSE(order.IsEarly(39'000 * kMilli));
+}
+
+TEST(TurnOrderTest, AFirstSensorWhoseScansCannotBeUsedIsStoodInFor) {
+  TurnOrder order = MakeOrder(2);
+  for (int turn = 1; turn <= 7; ++turn) {
+    EXPECT_EQ(order.pacing_sensor(), 0);
+    for (const int sensor : {0, 1}) {
+      order.NoteScan(sensor, turn * (100 * kMilli));
+      order.NoteUse(sensor, turn * (100 * kMilli), sensor == 1);
+    }
+  }
+  EXPECT_EQ(order.pacing_sensor(), 1);
+  order.NoteUse(0, 800 * kMilli, true);
+  EXPECT_EQ(order.pacing_sensor(), 0);
 }
 
 TEST(TurnOrderTest, AReplayGivesNoResultBeforeItsFirstSensorBegins) {

@@ -8,17 +8,17 @@
 namespace sightline {
 namespace {
 
-// Whether `second` lies within `first`, where the lead sensor of `first` sees only one object.
+// Whether the middle of `second` lies within `first`, where the lead sensor of `first` sees only
+// one object.
 bool IsDoubleOf(const TrackEntry& second, const TrackEntry& first) {
-  constexpr double kMarginM = 0.3;
   if (second.lead_sensor == first.lead_sensor || first.lead_sensor == kNoIndex) return false;
   const int lead_bit = 1 << first.lead_sensor;
   if ((first.measured_by & lead_bit) == 0 || (second.measured_by & lead_bit) != 0) return false;
   const Box box = first.track.BoxAt(second.track.time());
   const Vec2 offset = second.track.SeenBoxAt(second.track.time()).centre - box.centre;
   const Vec2 axis = Direction(box.heading_rad);
-  return std::abs(Dot(axis, offset)) < box.length_m / 2 + kMarginM &&
-         std::abs(Cross(axis, offset)) < box.width_m / 2 + kMarginM;
+  return std::abs(Dot(axis, offset)) < box.length_m / 2 &&
+         std::abs(Cross(axis, offset)) < box.width_m / 2;
 }
 
 // Whether `part` is a piece of the vehicle that `whole` follows: it moves with it, in its line,
