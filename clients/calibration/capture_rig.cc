@@ -67,12 +67,29 @@ class CaptureRig {
   std::vector<std::unique_ptr<Recording>> sources_;
 };
 
-// For each sender but the first: its pose in the first's frame, or why that is not known.
+absl::StatusOr<Calibration> Survey(Recording* recording) {
+  return Calibrate(recording,
+                   {.given = GivenMounts::kUnknown,
+                    .moments = {.max_moments = 3, .max_duration_s = 3, .min_interval_s = 0.7}});
+}
+
+// A sensor's pose in the first's frame, or why that is not known.
+absl::StatusOr<Pose> RelativeMount(const absl::StatusOr<Calibration>& calibration, int index) {
+  if (!calibration.ok()) return calibration.status();
+  const SensorCalibration& sensor = calibration->sensors[index];
+  if (!sensor.failure.empty())
+    return absl::NotFoundError("its mount was not found: " + sensor.failure);
+  if (sensor.free.count() > 0)
+    return absl::NotFoundError("the scene does not fix its mount in " + Describe(sensor.free));
+  if (sensor.rough.count() > 0)
+    return absl::NotFoundError("the scene gives its mount only roughly in " +
+                               Describe(sensor.rough));
+  return Inverse(calibration->sensors.front().mount) * sensor.mount;
+}
+
+// For each sender but the first.
 std::vector<absl::StatusOr<Pose>> FindRelativeMounts(CaptureRig rig,
                                                      std::span<const std::string> others) {
-  const CalibrationOptions options = {
-      .given = GivenMounts::kUnknown,
-      .moments = {.max_moments = 3, .max_duration_s = 3, .min_interval_s = 0.7}};
   std::vector<absl::StatusOr<Pose>> mounts;
   for (const std::string& sender : others) {
     const absl::Status status =
@@ -81,35 +98,35 @@ std::vector<absl::StatusOr<Pose>> FindRelativeMounts(CaptureRig rig,
             : absl::OutOfRangeError(absl::StrCat("a session takes ", kMaxSensors, " sensors"));
     mounts.push_back(status.ok() ? absl::StatusOr<Pose>(Pose()) : status);
   }
-  const absl::StatusOr<Calibration> calibration = Calibrate(std::move(rig).Play({}).get(), options);
+  const absl::StatusOr<Calibration> calibration = Survey(std::move(rig).Play({}).get());
   int index = 0;
   for (absl::StatusOr<Pose>& mount : mounts) {
-    if (!mount.ok()) continue;
-    if (!calibration.ok()) {
-      mount = calibration.status();
-      continue;
-    }
-    const SensorCalibration& sensor = calibration->sensors[++index];
-    if (!sensor.failure.empty()) {
-      mount = absl::NotFoundError("its mount was not found: " + sensor.failure);
-    } else if (sensor.free.count() > 0) {
-      mount = absl::NotFoundError("the scene does not fix its mount in " + Describe(sensor.free));
-    } else if (sensor.rough.count() > 0) {
-      mount = absl::NotFoundError("the scene gives its mount only roughly in " +
-                                  Describe(sensor.rough));
-    } else {
-      mount = Inverse(calibration->sensors.front().mount) * sensor.mount;
-    }
+    if (mount.ok()) mount = RelativeMount(calibration, ++index);
   }
   return mounts;
+}
+
+absl::StatusOr<std::unique_ptr<Recording>> OpenRigAndFindMounts(const std::filesystem::path& path,
+                                                                RecordingOptions options) {
+  bool lacks_mounts = false;
+  options.missing_mount = [&](int /*sensor*/) {
+    lacks_mounts = true;
+    return Pose();
+  };
+  absl::StatusOr<std::unique_ptr<Recording>> rig = OpenRecording(path, options);
+  if (!rig.ok() || !lacks_mounts) return rig;
+  const absl::StatusOr<Calibration> calibration = Survey(rig->get());
+  options.missing_mount = [&](int sensor) { return RelativeMount(calibration, sensor); };
+  return OpenRecording(path, options);
 }
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Recording>> OpenWithAllSensors(const std::filesystem::path& path,
                                                               const RecordingOptions& options) {
-  const bool is_for_one = !options.sensor.empty() || !options.model.empty() ||
-                          !options.calibration_file.empty() || !options.rig_file.empty();
+  if (!options.rig_file.empty() || IsRig(path)) return OpenRigAndFindMounts(path, options);
+  const bool is_for_one =
+      !options.sensor.empty() || !options.model.empty() || !options.calibration_file.empty();
   const std::vector<std::string> senders =
       is_for_one ? std::vector<std::string>() : SendersInCapture(path);
   if (senders.size() < 2) return OpenRecording(path, options);

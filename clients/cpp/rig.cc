@@ -34,6 +34,7 @@ void WriteMount(const RigMount& mount, v1::Pose* pose) {
 absl::StatusOr<v1::OpenSession> ReadRig(const std::string& path) {
   const absl::StatusOr<Rig> rig = net_internal::ParseRigFile(path);
   if (!rig.ok()) return rig.status();
+  if (absl::Status status = net_internal::CheckOtherMounts(*rig); !status.ok()) return status;
   v1::OpenSession open;
   if (const std::optional<VehicleShape>& vehicle = rig->vehicle) {
     open.mutable_vehicle()->set_front_m(vehicle->front_m);

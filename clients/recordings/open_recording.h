@@ -4,6 +4,7 @@
 #define SIGHTLINE_CLIENTS_RECORDINGS_OPEN_RECORDING_H_
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -37,6 +38,9 @@ struct RecordingOptions {
   bool camera = false;
   // Plays the pose file to its end, and not only to the last scan: other sensors may go on.
   bool all_poses = false;
+  // For a rig's further sensor that has no mount, by index: its pose in the first's frame, or why
+  // it is left out. Without this, such a rig is refused.
+  std::function<absl::StatusOr<Pose>(int sensor)> missing_mount;
   // KITTI, TUM or CSV poses that replace the recording's own. They are the vehicle's if
   // `vehicle_from_sensor` is given, and otherwise the sensor's.
   std::filesystem::path pose_file;

@@ -102,7 +102,7 @@ absl::Status Pipeline::AddImage(const GreyImage& image, const PoseBuffer& given_
       ToSeconds(poses.DistanceTo(image.time)) > options_.max_pose_extrapolation_s) {
     return absl::FailedPreconditionError("no pose covers the image");
   }
-  if (!places_others() || !poses_trusted()) return absl::OkStatus();
+  if (mount_.assumed() || !poses_trusted()) return absl::OkStatus();
   const Pose vehicle_from_first = mount_.vehicle_from_sensor();
   const Pose world_from_first =
       poses.At(image.time) * (poses_of_sensor() ? Pose() : vehicle_from_first);
@@ -121,7 +121,7 @@ void Pipeline::BeginScan(int sensor, Result* result) {
 }
 
 void Pipeline::CheckSensor(const SensorFrame& frame) {
-  left_out_ = frame.sensor != 0 && !places_others();
+  left_out_ = frame.sensor != 0 && mount_.assumed();
   if (left_out_) {
     rig_.Note(frame);
     rig_.front_end(frame.sensor).Clear();
@@ -210,6 +210,7 @@ const PoseBuffer* Pipeline::FindOwnPoses(int sensor, const Scan& scan,
                                          const PoseBuffer& given_poses) {
   if (odometry_ && sensor == 0) return &EstimateEgoMotion(scan, mount_.vehicle_from_sensor());
   if (odometry_ && odometry_->has_begun()) return &odometry_->poses();
+  // Odometry takes the vehicle to stand during its first scan.
   if (odometry_) return StandingAt({scan.end_time(), mount_.vehicle_from_sensor()});
   const Pose vehicle = given_poses.At(scan.end_time()) * PosedFromVehicle();
   if (!checks_poses() || IsUpright(vehicle)) return nullptr;

@@ -45,8 +45,6 @@ class Pipeline {
   Pose PosedFromVehicle() const;
   // Whether the poses at the last result could be relied on.
   bool poses_trusted() const { return !last_scan_ || !pose_check_.IsUnreliable(last_scan_->time); }
-  // Whether sensors other than the first can be placed in the world.
-  bool places_others() const { return !mount_.assumed() && (!odometry_ || odometry_->has_begun()); }
 
   void BeginScan(int sensor, Result* result);
   void CheckSensor(const SensorFrame& frame);

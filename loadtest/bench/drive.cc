@@ -1,6 +1,8 @@
 #include "loadtest/bench/drive.h"
 
+#include <cstdint>
 #include <stdexcept>
+#include <variant>
 
 #include "engine/sensors/cloud_organiser.h"
 #include "engine/sensors/geodetic_frame.h"
@@ -44,9 +46,10 @@ Drive::Drive(Recording* recording, int stride)
   for (const PointCloud& cloud : clouds) Check(organiser.Organise(cloud, &scans.emplace_back()));
   if (packets.empty()) return;
   const auto assembler = PacketAssembler::Create(info.sensor_model, info.calibration).value();
-  for (const auto& [arrival_time, payload] : packets) {
-    Check(assembler->Add({reinterpret_cast<const uint8_t*>(payload.data()), payload.size()},
-                         arrival_time));
+  for (const Packet& packet : packets) {
+    Check(assembler->Add(
+        {reinterpret_cast<const uint8_t*>(packet.payload.data()), packet.payload.size()},
+        packet.arrival_time));
     for (Scan scan; assembler->TakeScan(&scan);) scans.push_back(scan);
   }
 }

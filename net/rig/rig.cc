@@ -185,12 +185,6 @@ class RigParser {
       if (key == "calibration") sensor.calibration = ReadText(entry);
     }
     CheckName(sensor.name, {"name", name_line});
-    if (!sensor.mount && !rig_.sensors.empty()) {
-      Fail({"mount", map.line},
-           absl::StrCat("is missing for ", sensor.name,
-                        "; only the first sensor may lack it. A rough one is enough for sightline "
-                        "calibrate"));
-    }
     return sensor;
   }
 
@@ -229,6 +223,17 @@ class RigParser {
 };
 
 }  // namespace
+
+absl::Status CheckOtherMounts(const Rig& rig) {
+  for (size_t index = 1; index < rig.sensors.size(); ++index) {
+    const RigSensor& sensor = rig.sensors[index];
+    if (sensor.mount) continue;
+    return rig.Error(
+        sensor.line, "mount",
+        absl::StrCat("is missing for ", sensor.name, "; sightline calibrate finds it"));
+  }
+  return absl::OkStatus();
+}
 
 absl::StatusOr<Rig> ParseRigFile(const std::filesystem::path& path) {
   const absl::StatusOr<std::string> text = ReadSettingsFile("rig", path);

@@ -49,6 +49,9 @@ struct Rig {
 
 namespace net_internal {
 
+// Fails if a sensor other than the first has no mount. Only a recording can do without.
+absl::Status CheckOtherMounts(const Rig& rig);
+
 // Checks everything but the ranges of the outline, and opens no file that the rig names.
 absl::StatusOr<Rig> ParseRigFile(const std::filesystem::path& path);
 

@@ -1,6 +1,7 @@
 #include "service/session/turn_order.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace sightline::service_internal {
 
@@ -53,7 +54,7 @@ int TurnOrder::pacing_sensor() const {
 }
 
 bool TurnOrder::AwaitsOthers(TimeNs result_time) const {
-  if (follows_odometry_) return false;
+  if (follows_odometry_ && last_result_) return false;
   const int pacing = pacing_sensor();
   const TimeNs began = streams_[pacing].first_end.value_or(result_time);
   bool expected = false;
@@ -77,8 +78,10 @@ bool TurnOrder::IsEarly(TimeNs end_time) const {
   const Stream& pacing = streams_[pacing_sensor()];
   const TimeNs lead = end_time - pacing.newest_end.value_or(end_time);
   if (lead > kMaxLeadNs) return false;
-  if (follows_odometry_) return !last_result_ || end_time > *last_result_ + kSlackNs;
-  return lead > MaxSilence(pacing.period);
+  if (!follows_odometry_) return lead > MaxSilence(pacing.period);
+  if (last_result_) return end_time > *last_result_ + kSlackNs;
+  // The first scan defines the world frame, so one of the same time needs no motion.
+  return !pacing.first_end || std::abs(end_time - *pacing.first_end) > kSlackNs;
 }
 
 bool TurnOrder::IsOvertaken(int sensor, TimeNs end_time) const {

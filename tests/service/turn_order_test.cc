@@ -88,8 +88,10 @@ TEST(TurnOrderTest, WithOdometryTheOthersFollowTheResultThatCoversThem) {
   order.set_follows_odometry(true);
   EXPECT_TRUE(order.IsEarly(50 * kMilli));
   order.NoteScan(0, 100 * kMilli);
-  EXPECT_FALSE(order.AwaitsOthers(100 * kMilli));
+  EXPECT_TRUE(order.IsEarly(50 * kMilli));
+  EXPECT_FALSE(order.IsEarly(100 * kMilli));
   order.NoteResult(0, 100 * kMilli);
+  EXPECT_FALSE(order.AwaitsOthers(200 * kMilli));
   EXPECT_FALSE(order.IsEarly(50 * kMilli));
   EXPECT_TRUE(order.IsEarly(150 * kMilli));
 }

@@ -68,8 +68,13 @@ Rig WithMounts(Rig rig, const Calibration& found, const Pose& given_first_mount)
   const bool keeps_frame = !first.failure.empty() || (!is_vehicle_frame && !rig.poses.empty());
   const Pose first_as_written = rig.sensors.front().mount ? given_first_mount : Pose();
   const Pose written_from_found = keeps_frame ? first_as_written * Inverse(first.mount) : Pose();
-  for (size_t i = keeps_frame ? 1 : 0; i < rig.sensors.size(); ++i)
-    rig.sensors[i].mount = MountOfPose(written_from_found * found.sensors[i].mount);
+  for (size_t i = keeps_frame ? 1 : 0; i < rig.sensors.size(); ++i) {
+    // Where nothing was given, nothing can be left as given.
+    const SensorCalibration& sensor = found.sensors[i];
+    if (i > 0 && !rig.sensors[i].mount && (!sensor.failure.empty() || sensor.free.count() > 0))
+      continue;
+    rig.sensors[i].mount = MountOfPose(written_from_found * sensor.mount);
+  }
   if (keeps_frame && first.failure.empty()) {
     std::cout << "The poses are not of a frame on the ground, so the file keeps their frame, and "
                  "only the other sensors' mounts change.\n";
@@ -119,9 +124,13 @@ class CalibrateCommand final : public Command {
     if (status.ok()) status = CheckOnlyEarlierRunIsReplaced(file, picture);
     if (!status.ok()) return status;
 
+    options->missing_mount = [](int /*sensor*/) { return Pose(); };
+    const auto mounts = CheckOtherMounts(*rig).ok() ? calibration::GivenMounts::kRough
+                                                    : calibration::GivenMounts::kUnknown;
     const absl::StatusOr<std::unique_ptr<Recording>> recording = OpenRecording(path_, *options);
     if (!recording.ok()) return recording.status();
-    const absl::StatusOr<Calibration> found = calibration::Calibrate(recording->get());
+    const absl::StatusOr<Calibration> found =
+        calibration::Calibrate(recording->get(), {.given = mounts});
     if (!found.ok()) return found.status();
     PrintCalibration(*rig, *found);
 
@@ -129,7 +138,9 @@ class CalibrateCommand final : public Command {
     std::vector<std::string> failed;
     for (size_t i = 0; i < rig->sensors.size(); ++i) {
       names.push_back(rig->sensors[i].name);
-      if (!found->sensors[i].failure.empty()) failed.push_back(names.back());
+      const bool still_lacks_mount =
+          i > 0 && !rig->sensors[i].mount && found->sensors[i].free.count() > 0;
+      if (!found->sensors[i].failure.empty() || still_lacks_mount) failed.push_back(names.back());
     }
     status = WriteRigFile(WithMounts(*rig, *found, (*recording)->info().vehicle_from_sensor), file);
     if (status.ok()) status = calibration::WritePicture(*found, names, picture);

@@ -46,6 +46,7 @@ absl::StatusOr<LiveRig> LiveRig::Create(const RecordingOptions& options,
   if (absl::Status status = internal::CheckOptionsSuitRig(options); !status.ok()) return status;
   const absl::StatusOr<Rig> rig = ReadRigFile(options.rig_file);
   if (!rig.ok()) return rig.status();
+  if (absl::Status status = CheckOtherMounts(*rig); !status.ok()) return status;
   live.pose_file_ = rig->Resolve(rig->poses);
   for (const RigSensor& sensor : rig->sensors) {
     const std::optional<std::string> address = ListenAddressFor(sensor.source, listen);

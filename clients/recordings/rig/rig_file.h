@@ -23,6 +23,8 @@ absl::StatusOr<Rig> ReadRigFile(const std::filesystem::path& path);
 // lead to the same files from the new place. Mounts are rounded to six decimals.
 absl::Status WriteRigFile(const Rig& rig, const std::filesystem::path& path);
 
+using net_internal::CheckOtherMounts;
+
 Pose PoseOfMount(const RigMount& mount);
 RigMount MountOfPose(const Pose& pose);
 

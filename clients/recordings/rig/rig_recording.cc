@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <memory>
-#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -84,6 +83,8 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenRig(const Rig& rig, const std::st
                                                    const RecordingOptions& options,
                                                    SourceOpener open) {
   if (absl::Status status = CheckOptionsSuitRig(options); !status.ok()) return status;
+  if (absl::Status status = CheckOtherMounts(rig); !status.ok() && !options.missing_mount)
+    return status;
   const RigSensor& first = rig.sensors.front();
   auto source = OpenRigSource(rig, first, OptionsOfFirst(rig, options), open);
   if (!source.ok()) return source;
@@ -97,19 +98,33 @@ absl::StatusOr<std::unique_ptr<Recording>> OpenRig(const Rig& rig, const std::st
   std::vector<std::string> parts = {absl::StrCat(first.name, ": ", info.description)};
   std::vector<std::unique_ptr<Recording>> sources;
   sources.push_back(*std::move(source));
-  for (const RigSensor& sensor : std::span(rig.sensors).subspan(1)) {
-    const Pose mount = vehicle_from_rig * PoseOfMount(sensor.mount.value_or(RigMount()));
+  std::vector<std::string> warnings = WarnOfSharedSources(rig);
+  for (int index = 1; index < rig.sensors.size(); ++index) {
+    const RigSensor& sensor = rig.sensors[index];
+    const absl::StatusOr<Pose> placed =
+        sensor.mount ? PoseOfMount(*sensor.mount) : options.missing_mount(index);
+    if (!placed.ok()) {
+      warnings.emplace_back(
+          rig.Error(sensor.line, "mount",
+                    absl::StrCat("is missing, and ", sensor.name, " is left out (",
+                                 placed.status().message(), ")"))
+              .message());
+      continue;
+    }
+    const Pose mount =
+        (sensor.mount || !is_placed ? vehicle_from_rig : info.vehicle_from_sensor) * *placed;
     RecordingOptions own = {.no_poses = true, .scan_period = options.scan_period};
     if (info.mount_known) own.vehicle_from_sensor = mount;
     source = OpenRigSource(rig, sensor, own, open);
     if (!source.ok()) return source;
     const RecordingInfo& other = (*source)->info();
     info.other_sensors.push_back({sensor.name, other.sensor_model, other.calibration, mount});
-    parts.push_back(absl::StrCat(sensor.name, ": ", other.description));
+    parts.push_back(absl::StrCat(sensor.name, ": ", other.description,
+                                 sensor.mount ? "" : ", placed by its overlap with the others"));
     sources.push_back(*std::move(source));
   }
   info.description = absl::StrCat("a rig (", absl::StrJoin(parts, "; "), ")");
-  return MergeRecordings(std::move(info), std::move(sources), WarnOfSharedSources(rig));
+  return MergeRecordings(std::move(info), std::move(sources), warnings);
 }
 
 }  // namespace sightline::internal

@@ -14,13 +14,16 @@ ROOF = [0, 0, 2, 0, 0, 0]
 SIDE = [1, 0.5, 1, 0, 0, 0]
 
 
-def write_yard(path, position):
+def write_yard(path, position, cut_corner=False):
     """What a level sensor sees of a yard that reaches from (-9, -5) to (14, 7)."""
     elevation, azimuth = np.meshgrid(np.radians(np.arange(-24.5, 8)),
                                      np.radians(np.arange(0.2, 360, 0.5)), indexing="ij")
     rays = np.stack([np.cos(elevation) * np.cos(azimuth), np.cos(elevation) * np.sin(azimuth),
                      np.sin(elevation)], axis=-1).reshape(-1, 3)
     reach = ((np.where(rays > 0, [14, 7, 99], [-9, -5, 0]) - position) / rays).min(axis=1)
+    if cut_corner:  # By a wall along x + y = 12, so that the yard has no symmetry.
+        towards = np.maximum(rays[:, 0] + rays[:, 1], 1e-9)
+        reach = np.minimum(reach, (12 - position[0] - position[1]) / towards)
     np.column_stack([rays * reach[:, None], np.full(len(rays), 0.3)]).astype("<f4").tofile(path)
 
 
@@ -67,6 +70,26 @@ class Calibrate(unittest.TestCase):
         done = self.calibrate(ROOF, SIDE, exit_code=1)
         self.assertIn("no mount was found for side", done.stderr)
         self.assert_mounts("van-calibrated.yaml", [ROOF, SIDE])
+
+    def test_a_rig_that_lacks_a_mount_is_replayed_and_calibrated(self):
+        write_yard(self.folder / "roof.bin", ROOF[:3], cut_corner=True)
+        write_yard(self.folder / "side.bin", SIDE[:3], cut_corner=True)
+        rig = self.folder / "van.yaml"
+        rig.write_text(f"sensors:\n- {{name: roof, source: roof.bin, mount: {ROOF}}}\n"
+                       "- {name: side, source: side.bin}\n")
+
+        def run(command):
+            return subprocess.run([self.program, command, rig], capture_output=True, text=True)
+
+        self.assertRegex(run("replay").stdout, r"Sensor +side ok, 1 scan")
+        self.assertEqual(run("calibrate").returncode, 0)
+        self.assert_mounts("van-calibrated.yaml", [ROOF, SIDE])
+
+        points = np.random.default_rng(1).uniform(20, 30, (5000, 4))
+        points.astype("<f4").tofile(self.folder / "side.bin")
+        self.assertIn("van.yaml:3: mount: is missing, and side is left out", run("replay").stderr)
+        self.assertEqual(run("calibrate").returncode, 1)
+        self.assert_mounts("van-calibrated.yaml", [ROOF])
 
     def test_other_files_are_not_replaced(self):
         (self.folder / "mine.yaml").write_text("mine")

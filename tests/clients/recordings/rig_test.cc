@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <vector>
@@ -45,7 +46,8 @@ class RigTest : public ::testing::Test {
 
   std::string ErrorWith(const std::string& from, const std::string& to) const {
     folder.Write("rig.yaml", absl::StrReplaceAll(kTwoSensors, {{from, to}}));
-    return ReadRigFile(folder.path()).status().ToString();
+    const absl::StatusOr<Rig> rig = ReadRigFile(folder.path());
+    return (rig.ok() ? CheckOtherMounts(*rig) : rig.status()).ToString();
   }
 
   static std::string SensorsOf(const Played& played) {
