@@ -32,7 +32,7 @@ struct Moment {
 };
 
 struct MomentOptions {
-  int max_moments = 12;  // At least half as many are kept, evenly spread, if there are as many.
+  int max_moments = 24;  // At least half as many are kept, evenly spread, if there are as many.
   double max_duration_s = 120;  // Of what is read.
   double min_interval_s = 0.2;
 };

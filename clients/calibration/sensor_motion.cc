@@ -35,7 +35,7 @@ std::vector<SurfaceSample> DeskewedSamples(const Sweep& sweep, const SurfaceClou
   motion.time = sweep.middle_time();
   std::vector<SurfaceSample> samples;
   for (const int index : chosen)
-    samples.push_back({motion.At(sweep.times[index]) * sweep.points[index], raw.NormalOf(index)});
+    samples.push_back({motion.At(sweep.times[index]) * raw.Smoothed(index), raw.NormalOf(index)});
   return samples;
 }
 

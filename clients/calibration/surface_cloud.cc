@@ -157,6 +157,13 @@ Vec3 SurfaceCloud::NormalOf(int index) const {
   return patch != nullptr ? patch->normal : Vec3();
 }
 
+Vec3 SurfaceCloud::Smoothed(int index) const {
+  const Vec3& point = points()[index];
+  const Patch* patch = PatchOf(index);
+  return patch != nullptr ? point - Dot(patch->normal, point - patch->centre) * patch->normal
+                          : point;
+}
+
 std::optional<Patch> SurfaceCloud::FitPatch(const Vec3& point) const {
   constexpr int kMinNeighbours = 12;
   constexpr double kMaxRadiusM = 3;

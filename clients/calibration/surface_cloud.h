@@ -64,6 +64,9 @@ class SurfaceCloud {
   const Post* PostOf(int index) const;
   // 0 where the cloud is not flat.
   Vec3 NormalOf(int index) const;
+  // The point, moved onto its patch if it has one. Thinning favours points whose noise took them
+  // into an empty voxel, which would shift a wall by millimetres.
+  Vec3 Smoothed(int index) const;
 
   // The indices of some thousand points, evenly spread. Those at the start face all directions
   // equally, as far as there are any, so that a few small walls are not lost among much ground.
