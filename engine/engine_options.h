@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "engine/core/camera.h"
 #include "engine/core/frame/work_budget.h"
 #include "engine/core/pose.h"
+#include "engine/core/rig/camera.h"
 #include "engine/core/vehicle.h"
 #include "engine/ego/pose_check_options.h"
 #include "engine/frontend/clusters/clustering_options.h"

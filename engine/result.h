@@ -8,7 +8,7 @@
 #include "engine/core/input_warning.h"
 #include "engine/core/point_class.h"
 #include "engine/core/pose.h"
-#include "engine/core/sensor_health.h"
+#include "engine/core/rig/sensor_health.h"
 #include "engine/core/stage.h"
 #include "engine/movable/object.h"
 #include "engine/stationary/corridor.h"

@@ -35,19 +35,19 @@ sightline_library(sightline_service
     session/from_proto.cc
     session/inbox.cc
     session/ingest_call.cc
-    session/intake.cc
-    session/packet_format.cc
-    session/pose_intake.cc
-    session/pose_lag.cc
+    session/input/intake.cc
+    session/input/packet_format.cc
+    session/input/pose_intake.cc
+    session/input/pose_lag.cc
     session/result_header.cc
-    session/scan_ages.cc
-    session/scan_queue.cc
-    session/sensor_intake.cc
+    session/input/scan_ages.cc
+    session/input/scan_queue.cc
+    session/input/sensor_intake.cc
     session/session.cc
     session/session_driver.cc
     session/session_memory.cc
     session/session_report.cc
-    session/turn_order.cc
+    session/input/turn_order.cc
     session/vehicle_link.cc
   PUBLIC sightline_engine
   PRIVATE sightline_grpc sightline_http sightline_sensors sightline_compression

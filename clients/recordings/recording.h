@@ -11,10 +11,10 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "engine/core/camera.h"
 #include "engine/core/geodetic_pose.h"
 #include "engine/core/point_cloud.h"
 #include "engine/core/pose.h"
+#include "engine/core/rig/camera.h"
 #include "engine/core/vehicle.h"
 
 namespace sightline {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/core/frame/sensor_frame.h"
-#include "engine/core/sensor_health.h"
+#include "engine/core/rig/sensor_health.h"
 
 namespace sightline {
 

@@ -9,7 +9,7 @@ sightline_library(sightline_sensors
     beam_bank.cc
     blind_sectors.cc
     cloud_organiser.cc
-    elevation_bands.cc
+    clouds/elevation_bands.cc
     geodetic_frame.cc
     hesai/hesai_calibration.cc
     hesai/hesai_decoder.cc
@@ -18,7 +18,7 @@ sightline_library(sightline_sensors
     ouster/ouster_metadata.cc
     packet_assembler.cc
     packet_decoder.cc
-    point_list.cc
+    clouds/point_list.cc
     robosense/helios_calibration.cc
     robosense/helios_decoder.cc
     robosense/helios_packet.cc

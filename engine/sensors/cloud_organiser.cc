@@ -14,7 +14,7 @@
 #include "engine/core/check.h"
 #include "engine/core/fast_math.h"
 #include "engine/core/simd.h"
-#include "engine/sensors/point_list.h"
+#include "engine/sensors/clouds/point_list.h"
 
 namespace sightline {
 namespace {

@@ -9,7 +9,7 @@
 #include "absl/status/status.h"
 #include "engine/core/point_cloud.h"
 #include "engine/core/scan.h"
-#include "engine/sensors/elevation_bands.h"
+#include "engine/sensors/clouds/elevation_bands.h"
 
 namespace sightline {
 

@@ -14,7 +14,7 @@
 #include "engine/sensors/packet_assembler.h"
 #include "net/compression/cloud_codec.h"
 #include "net/compression/packet_codec.h"
-#include "service/session/packet_format.h"
+#include "service/session/input/packet_format.h"
 
 namespace sightline {
 namespace {

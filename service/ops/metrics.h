@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/core/sensor_health.h"
+#include "engine/core/rig/sensor_health.h"
 #include "service/ops/clock.h"
 
 namespace sightline {

@@ -5,7 +5,7 @@
 
 #include "engine/core/pose_buffer.h"
 #include "engine/result.h"
-#include "service/session/sensor_intake.h"
+#include "service/session/input/sensor_intake.h"
 
 namespace sightline::service_internal {
 

@@ -12,7 +12,7 @@
 #include "engine/engine.h"
 #include "service/session/backend.h"
 #include "service/session/inbox.h"
-#include "service/session/intake.h"
+#include "service/session/input/intake.h"
 #include "service/session/session_memory.h"
 #include "service/session/session_report.h"
 #include "service/session/vehicle_link.h"

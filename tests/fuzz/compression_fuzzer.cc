@@ -9,7 +9,7 @@
 #include "engine/core/geometry.h"
 #include "net/compression/cloud_codec.h"
 #include "net/compression/packet_codec.h"
-#include "service/session/packet_format.h"
+#include "service/session/input/packet_format.h"
 #include "tests/support/made_sensors.h"
 
 namespace sightline::test {

@@ -49,7 +49,8 @@ set_tests_properties(RealData.CompressionKeepsTheResults
 add_test(NAME RealData.RigsTrackLikeTheRoofSensor
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/rig_test.py $<TARGET_FILE:sightline>
           ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)
-set_tests_properties(RealData.RigsTrackLikeTheRoofSensor PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+set_tests_properties(RealData.RigsTrackLikeTheRoofSensor
+  PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900 COST 500)
 
 add_test(NAME RealData.CalibrateFindsTheTiltOfSideSensors
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/calibrate_test.py $<TARGET_FILE:sightline>

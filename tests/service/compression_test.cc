@@ -17,7 +17,7 @@
 #include "loadtest/network/relay.h"
 #include "net/compression/cloud_codec.h"
 #include "net/compression/packet_codec.h"
-#include "service/session/packet_format.h"
+#include "service/session/input/packet_format.h"
 #include "tests/service/server_fixture.h"
 #include "tests/support/made_sensors.h"
 

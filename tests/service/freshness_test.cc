@@ -9,7 +9,7 @@
 #include "clients/cpp/mailbox.h"
 #include "clients/cpp/uplink_meter.h"
 #include "loadtest/network/relay.h"
-#include "service/session/scan_ages.h"
+#include "service/session/input/scan_ages.h"
 #include "sightline/v1/perception.grpc.pb.h"
 #include "tests/service/raw_call.h"
 #include "tests/service/server_fixture.h"

@@ -1,4 +1,4 @@
-#include "service/session/scan_queue.h"
+#include "service/session/input/scan_queue.h"
 
 #include <gtest/gtest.h>
 

@@ -160,7 +160,7 @@ class RigFile:
             sensor.vehicle_from_sensor.CopyFrom(self._read_mount(entries["mount"]))
         elif name_lines:
             self._fail(parent._replace(key="mount"),
-                       f"is missing for {name}; only the first sensor may lack it")
+                       f"is missing for {name}; sightline calibrate finds it")
         name_lines[name] = parent.line
         if "source" in entries:
             self._read_path(entries["source"])

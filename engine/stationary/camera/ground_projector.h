@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "engine/core/camera.h"
 #include "engine/core/frame/ground_map.h"
 #include "engine/core/geometry.h"
+#include "engine/core/rig/camera.h"
 #include "engine/stationary/grid/block_grid.h"
 
 namespace sightline {

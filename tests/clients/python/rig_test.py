@@ -72,8 +72,10 @@ class RigTest(ProcessTest):
                 with self.assertRaises(ValueError) as raised:
                     sightline.read_rig(self.rig)
                 self.assertIn(f"rig.yaml:{error}", str(raised.exception))
+                # A replay finds a missing mount by itself.
+                command = ["forward", "--rig"] if "mount: is missing" in error else ["replay"]
                 self.assertIn(f"rig.yaml:{error}",
-                              self.run_command("replay", self.rig, exit_code=1).stderr)
+                              self.run_command(*command, self.rig, exit_code=1).stderr)
 
     def test_a_mount_is_roll_then_pitch_then_yaw_in_any_encoding(self):
         text = RIG.replace("0, 0, 3.14159265", "1.57079633, 1.57079633, 3.14159265")

@@ -1,4 +1,4 @@
-#include "service/session/scan_ages.h"
+#include "service/session/input/scan_ages.h"
 
 #include <algorithm>
 

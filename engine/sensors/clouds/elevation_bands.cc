@@ -1,4 +1,4 @@
-#include "engine/sensors/elevation_bands.h"
+#include "engine/sensors/clouds/elevation_bands.h"
 
 #include <algorithm>
 #include <cstdint>

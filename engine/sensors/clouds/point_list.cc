@@ -1,4 +1,4 @@
-#include "engine/sensors/point_list.h"
+#include "engine/sensors/clouds/point_list.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_ENGINE_SENSORS_POINT_LIST_H_
-#define SIGHTLINE_ENGINE_SENSORS_POINT_LIST_H_
+#ifndef SIGHTLINE_ENGINE_SENSORS_CLOUDS_POINT_LIST_H_
+#define SIGHTLINE_ENGINE_SENSORS_CLOUDS_POINT_LIST_H_
 
 #include <span>
 
@@ -17,4 +17,4 @@ absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> po
 
 }  // namespace sightline
 
-#endif  // SIGHTLINE_ENGINE_SENSORS_POINT_LIST_H_
+#endif  // SIGHTLINE_ENGINE_SENSORS_CLOUDS_POINT_LIST_H_

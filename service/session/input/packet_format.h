@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_SERVICE_SESSION_PACKET_FORMAT_H_
-#define SIGHTLINE_SERVICE_SESSION_PACKET_FORMAT_H_
+#ifndef SIGHTLINE_SERVICE_SESSION_INPUT_PACKET_FORMAT_H_
+#define SIGHTLINE_SERVICE_SESSION_INPUT_PACKET_FORMAT_H_
 
 #include "engine/sensors/packet_decoder.h"
 #include "sightline/v1/compression.pb.h"
@@ -12,4 +12,4 @@ v1::PacketFormat DescribePackets(const SensorLayout& sensor, double cut_azimuth_
 
 }  // namespace sightline::service_internal
 
-#endif  // SIGHTLINE_SERVICE_SESSION_PACKET_FORMAT_H_
+#endif  // SIGHTLINE_SERVICE_SESSION_INPUT_PACKET_FORMAT_H_

@@ -1,4 +1,4 @@
-#include "service/session/packet_format.h"
+#include "service/session/input/packet_format.h"
 
 #include <algorithm>
 #include <cmath>

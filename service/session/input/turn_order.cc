@@ -1,4 +1,4 @@
-#include "service/session/turn_order.h"
+#include "service/session/input/turn_order.h"
 
 #include <algorithm>
 #include <cmath>

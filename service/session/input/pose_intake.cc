@@ -1,4 +1,4 @@
-#include "service/session/pose_intake.h"
+#include "service/session/input/pose_intake.h"
 
 #include <limits>
 

@@ -1,4 +1,4 @@
-#include "service/session/intake.h"
+#include "service/session/input/intake.h"
 
 #include <algorithm>
 #include <cstdint>

@@ -1,4 +1,4 @@
-#include "service/session/pose_lag.h"
+#include "service/session/input/pose_lag.h"
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_ENGINE_CORE_CAMERA_H_
-#define SIGHTLINE_ENGINE_CORE_CAMERA_H_
+#ifndef SIGHTLINE_ENGINE_CORE_RIG_CAMERA_H_
+#define SIGHTLINE_ENGINE_CORE_RIG_CAMERA_H_
 
 #include <cstdint>
 #include <vector>
@@ -28,4 +28,4 @@ struct GreyImage {
 
 }  // namespace sightline
 
-#endif  // SIGHTLINE_ENGINE_CORE_CAMERA_H_
+#endif  // SIGHTLINE_ENGINE_CORE_RIG_CAMERA_H_

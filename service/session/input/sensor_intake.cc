@@ -1,4 +1,4 @@
-#include "service/session/sensor_intake.h"
+#include "service/session/input/sensor_intake.h"
 
 #include <cstdint>
 #include <memory>
@@ -11,7 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "engine/core/check.h"
 #include "net/compression/cloud_codec.h"
-#include "service/session/packet_format.h"
+#include "service/session/input/packet_format.h"
 
 namespace sightline::service_internal {
 namespace {

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_SERVICE_SESSION_SCAN_AGES_H_
-#define SIGHTLINE_SERVICE_SESSION_SCAN_AGES_H_
+#ifndef SIGHTLINE_SERVICE_SESSION_INPUT_SCAN_AGES_H_
+#define SIGHTLINE_SERVICE_SESSION_INPUT_SCAN_AGES_H_
 
 #include <cstdint>
 #include <optional>
@@ -36,4 +36,4 @@ class ScanAges {
 
 }  // namespace sightline::service_internal
 
-#endif  // SIGHTLINE_SERVICE_SESSION_SCAN_AGES_H_
+#endif  // SIGHTLINE_SERVICE_SESSION_INPUT_SCAN_AGES_H_

@@ -1,11 +1,11 @@
-#ifndef SIGHTLINE_SERVICE_SESSION_TURN_ORDER_H_
-#define SIGHTLINE_SERVICE_SESSION_TURN_ORDER_H_
+#ifndef SIGHTLINE_SERVICE_SESSION_INPUT_TURN_ORDER_H_
+#define SIGHTLINE_SERVICE_SESSION_INPUT_TURN_ORDER_H_
 
 #include <array>
 #include <optional>
 #include <vector>
 
-#include "engine/core/sensor_health.h"
+#include "engine/core/rig/sensor_health.h"
 #include "engine/core/vehicle.h"
 
 namespace sightline::service_internal {
@@ -77,4 +77,4 @@ class TurnOrder {
 
 }  // namespace sightline::service_internal
 
-#endif  // SIGHTLINE_SERVICE_SESSION_TURN_ORDER_H_
+#endif  // SIGHTLINE_SERVICE_SESSION_INPUT_TURN_ORDER_H_

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_SERVICE_SESSION_POSE_LAG_H_
-#define SIGHTLINE_SERVICE_SESSION_POSE_LAG_H_
+#ifndef SIGHTLINE_SERVICE_SESSION_INPUT_POSE_LAG_H_
+#define SIGHTLINE_SERVICE_SESSION_INPUT_POSE_LAG_H_
 
 #include <optional>
 #include <string>
@@ -36,4 +36,4 @@ class PoseLag {
 
 }  // namespace sightline::service_internal
 
-#endif  // SIGHTLINE_SERVICE_SESSION_POSE_LAG_H_
+#endif  // SIGHTLINE_SERVICE_SESSION_INPUT_POSE_LAG_H_

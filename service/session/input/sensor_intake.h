@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_SERVICE_SESSION_SENSOR_INTAKE_H_
-#define SIGHTLINE_SERVICE_SESSION_SENSOR_INTAKE_H_
+#ifndef SIGHTLINE_SERVICE_SESSION_INPUT_SENSOR_INTAKE_H_
+#define SIGHTLINE_SERVICE_SESSION_INPUT_SENSOR_INTAKE_H_
 
 #include <cstdint>
 #include <memory>
@@ -11,12 +11,12 @@
 #include "engine/sensors/packet_assembler.h"
 #include "net/compression/packet_codec.h"
 #include "service/session/from_proto.h"
-#include "service/session/pose_intake.h"
-#include "service/session/pose_lag.h"
-#include "service/session/scan_ages.h"
-#include "service/session/scan_queue.h"
+#include "service/session/input/pose_intake.h"
+#include "service/session/input/pose_lag.h"
+#include "service/session/input/scan_ages.h"
+#include "service/session/input/scan_queue.h"
+#include "service/session/input/turn_order.h"
 #include "service/session/session_report.h"
-#include "service/session/turn_order.h"
 
 namespace sightline::service_internal {
 
@@ -113,4 +113,4 @@ class SensorIntake {
 
 }  // namespace sightline::service_internal
 
-#endif  // SIGHTLINE_SERVICE_SESSION_SENSOR_INTAKE_H_
+#endif  // SIGHTLINE_SERVICE_SESSION_INPUT_SENSOR_INTAKE_H_

@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_ENGINE_CORE_SENSOR_HEALTH_H_
-#define SIGHTLINE_ENGINE_CORE_SENSOR_HEALTH_H_
+#ifndef SIGHTLINE_ENGINE_CORE_RIG_SENSOR_HEALTH_H_
+#define SIGHTLINE_ENGINE_CORE_RIG_SENSOR_HEALTH_H_
 
 #include <algorithm>
 #include <cstdint>
@@ -39,4 +39,4 @@ constexpr TimeNs MaxSilence(TimeNs period) {
 
 }  // namespace sightline
 
-#endif  // SIGHTLINE_ENGINE_CORE_SENSOR_HEALTH_H_
+#endif  // SIGHTLINE_ENGINE_CORE_RIG_SENSOR_HEALTH_H_

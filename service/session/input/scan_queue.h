@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_SERVICE_SESSION_SCAN_QUEUE_H_
-#define SIGHTLINE_SERVICE_SESSION_SCAN_QUEUE_H_
+#ifndef SIGHTLINE_SERVICE_SESSION_INPUT_SCAN_QUEUE_H_
+#define SIGHTLINE_SERVICE_SESSION_INPUT_SCAN_QUEUE_H_
 
 #include <cstdint>
 #include <deque>
@@ -92,4 +92,4 @@ class ScanQueue {
 
 }  // namespace sightline::service_internal
 
-#endif  // SIGHTLINE_SERVICE_SESSION_SCAN_QUEUE_H_
+#endif  // SIGHTLINE_SERVICE_SESSION_INPUT_SCAN_QUEUE_H_

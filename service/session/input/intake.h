@@ -1,5 +1,5 @@
-#ifndef SIGHTLINE_SERVICE_SESSION_INTAKE_H_
-#define SIGHTLINE_SERVICE_SESSION_INTAKE_H_
+#ifndef SIGHTLINE_SERVICE_SESSION_INPUT_INTAKE_H_
+#define SIGHTLINE_SERVICE_SESSION_INPUT_INTAKE_H_
 
 #include <cstdint>
 #include <deque>
@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "service/session/sensor_intake.h"
+#include "service/session/input/sensor_intake.h"
 
 namespace sightline::service_internal {
 
@@ -94,4 +94,4 @@ class Intake {
 
 }  // namespace sightline::service_internal
 
-#endif  // SIGHTLINE_SERVICE_SESSION_INTAKE_H_
+#endif  // SIGHTLINE_SERVICE_SESSION_INPUT_INTAKE_H_
