@@ -89,7 +89,7 @@ void AlignmentCheck::Check(const SensorFrame& frame, const GroundMap& ground, In
 
 // The foot and the rim of a thing are often free to another sensor, so only solid parts are used.
 void AlignmentCheck::ChooseProbes(const SensorFrame& frame) {
-  constexpr int kMaxProbes = 256;
+  constexpr int kMaxProbes = 160;
   constexpr float kMinRangeM = 4;  // Nearer, a small turn moves nothing.
   constexpr float kReachM = 60;
   constexpr float kFloorM = 0.4F;
@@ -132,7 +132,7 @@ Votes AlignmentCheck::VoteOnWalls(int sensor, Inspect inspect) {
 
 std::array<Votes, kMaxSensors> AlignmentCheck::VoteOnGround(const SensorFrame& frame,
                                                             const GroundMap& ground) {
-  constexpr int kMaxSamples = 512;
+  constexpr int kMaxSamples = 256;
   // The ground within one cell of the map varies by a curb's height.
   constexpr float kUnevenM = 0.12F;
   constexpr float kTiltRad = Radians(0.6);

@@ -1,10 +1,12 @@
 #include "engine/frontend/resampler.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 
 #include "engine/core/fast_math.h"
+#include "engine/core/simd.h"
 
 namespace sightline {
 
@@ -29,26 +31,31 @@ void Resampler::Transform(const Scan& list, std::span<const PoseMatrix> trajecto
                           std::span<const float> usable) {
   const int spans = static_cast<int>(trajectory.size()) - 1;
   const double duration_s = ToSeconds(list.end_time() - list.start_time());
-  const double spans_per_s = duration_s > 0 ? spans / duration_s : 0;
+  const float spans_per_s = duration_s > 0 ? spans / duration_s : 0;
+  knots_.resize(trajectory.size());
+  for (int knot = 0; knot <= spans; ++knot)
+    std::ranges::copy(trajectory[knot], knots_[knot].begin());
   returns_.clear();
   for (int cell = 0; cell < list.cells(); ++cell) {
     if (!list.HasReturn(cell) || (!usable.empty() && usable[cell] == 0)) continue;
-    const double position = list.point_time_s[cell] * spans_per_s;
+    const float position = list.point_time_s[cell] * spans_per_s;
     const int knot = std::min(static_cast<int>(position), spans - 1);
+    std::array<float, 12> m;
+    for (int i = 0; i < m.size(); ++i)
+      m[i] = knots_[knot][i] + (position - knot) * (knots_[knot + 1][i] - knots_[knot][i]);
     const auto row = [&](int first) {
-      const auto by = [&](const PoseMatrix& m) {
-        return m[first] * list.x[cell] + m[first + 1] * list.y[cell] + m[first + 2] * list.z[cell] +
-               m[first + 3];
-      };
-      const double before = by(trajectory[knot]);
-      return static_cast<float>(before + (position - knot) * (by(trajectory[knot + 1]) - before));
+      return m[first] * list.x[cell] + m[first + 1] * list.y[cell] + m[first + 2] * list.z[cell] +
+             m[first + 3];
     };
-    const float x = row(0);
-    const float y = row(4);
-    const float z = row(8);
-    if (x != 0 || y != 0)
-      returns_.push_back({cell, x, y, z, FastAtan2(y, x), FastAtan2(z, Hypot(x, y))});
+    const Return point = {cell, row(0), row(4), row(8)};
+    if (point.x != 0 || point.y != 0) returns_.push_back(point);
   }
+  Vectorised([returns = std::span(returns_)] {
+    for (Return& point : returns) {
+      point.azimuth_rad = FastAtan2(point.y, point.x);
+      point.elevation_rad = FastAtan2(point.z, Hypot(point.x, point.y));
+    }
+  });
 }
 
 int Resampler::CountBeams() {

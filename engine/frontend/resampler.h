@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_ENGINE_FRONTEND_RESAMPLER_H_
 #define SIGHTLINE_ENGINE_FRONTEND_RESAMPLER_H_
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -48,6 +49,7 @@ class Resampler {
   // Fills ring_of_bin_, and returns the number of rings.
   int CutRings(float beams_per_rad);
 
+  std::vector<std::array<float, 12>> knots_;
   std::vector<Return> returns_;
   std::vector<bool> directions_;  // A hash set, by which the returns of one beam count once.
   std::vector<int> patches_;      // The beams in each patch of the view, row by row.

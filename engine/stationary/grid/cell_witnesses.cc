@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 
 #include "engine/core/fast_math.h"
@@ -17,6 +18,45 @@ constexpr uint8_t kWasHit = 0x10;
 constexpr uint8_t kInNewShadow = 0x20;
 
 uint8_t CodeOf(int sensor) { return sensor + 1; }
+
+uint8_t MaskIf(bool condition) { return Pick<uint8_t>(condition, 0xFF, 0); }
+
+struct ReviewRules {
+  uint8_t own_code;
+  uint8_t max_open_beam_height;
+  uint8_t distrusts_blind_zone;  // A mask.
+};
+
+// Written on byte masks and without branches, so that it vectorises. `passes_under` marks the other
+// sensors' obstacles that the lowest beam went under.
+void ReviewCells(const ReviewRules rules, ObservedBlock& __restrict seen,
+                 GridBlock& __restrict block, LayerCells& __restrict witnesses,
+                 LayerCells& __restrict passes_under) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const uint16_t beam = seen.lowest_beam[i];
+    const uint8_t flags = beam >> 8;
+    const uint8_t height = ~beam;
+    const uint8_t before = witnesses[i];
+    const uint8_t witness = before & kWitnessMask;
+    const uint8_t foreign = MaskIf(witness != 0) & MaskIf(witness != rules.own_code);
+    const uint8_t no_obstacle = MaskIf(block[Layer::kObstacleTop][i] == 0);
+    // Otherwise it is open only as part of the blind zone.
+    const uint8_t shown = MaskIf(height <= rules.max_open_beam_height) |
+                          MaskIf((flags & ObservedBlock::kGroundSeen) != 0);
+    const uint8_t awaits_second_hit = MaskIf((before & kWasHit) != 0) & no_obstacle;
+    const uint8_t overruled =
+        (shown & foreign & awaits_second_hit) | (~shown & (foreign | rules.distrusts_blind_zone));
+    seen.lowest_beam[i] = beam & ~((overruled & ObservedBlock::kOpen) << 8);
+    passes_under[i] = foreign & MaskIf(height < block[Layer::kObstacleBottom][i]);
+
+    const uint8_t least_odds = MaskIf((before & kInNewShadow) != 0) & kEvenOdds;
+    block[Layer::kOccupancy][i] = std::max(block[Layer::kOccupancy][i], least_odds);
+    const uint8_t saw_free = MaskIf((flags & ObservedBlock::kOpen) != 0) & shown & no_obstacle;
+    const auto unhit = Pick<uint8_t>(saw_free != 0, rules.own_code, before & ~kInNewShadow);
+    witnesses[i] = Pick<uint8_t>(seen.hit_top[i] != 0, rules.own_code | kWasHit, unhit);
+  }
+}
 
 // Whether the frame's beams passed through the obstacle that a cell remembers.
 bool SeesThrough(const SensorFrame& frame, const GroundMap& ground, double cell_size_m,
@@ -62,12 +102,17 @@ void CellWitnesses::Prepare(const SensorFrame& frame, const BlockGrid& grid,
       blocks_[IndexOf(window.KeyOf(slot))] = {};
   }
   const int steps = static_cast<int>(2 * kShadowM / window.cell_size_m);
+  Vec2 last_hit = {-1, -1};
   for (int index = 0; index < frame.volumes.size(); ++index) {
     const Volume& volume = frame.volumes[index];
     if (volume.range_m > kNearM || volume.bottom_m > kMaxEvidenceBottomM ||
         frame.clusters.IsNoise(index))
       continue;
     const Vec2 hit = window.ToGrid(frame.ToWorld(volume.x, volume.y));
+    // Near the sensor, dozens of volumes in a row cast the same shadow.
+    constexpr double kSameShadowCells = 0.3;
+    if (std::abs(hit.x - last_hit.x) + std::abs(hit.y - last_hit.y) < kSameShadowCells) continue;
+    last_hit = hit;
     const Vec2 step =
         0.5 / std::max<double>(Hypot(volume.x, volume.y), 0.05) * Vec2{volume.x, volume.y};
     for (int i = 0; i <= steps; ++i) {
@@ -83,31 +128,12 @@ void CellWitnesses::Prepare(const SensorFrame& frame, const BlockGrid& grid,
 void CellWitnesses::Review(const SensorFrame& frame, const GroundMap& ground,
                            bool trusts_blind_zone, double cell_size_m, ObservedBlock* observed,
                            GridBlock* block) {
-  constexpr uint16_t kOpenBit = ObservedBlock::kOpen << 8;
+  const ReviewRules rules = {CodeOf(frame.sensor), max_open_beam_height_,
+                             MaskIf(!trusts_blind_zone)};
   LayerCells& witnesses = blocks_[IndexOf(block->key)];
   LayerCells passes_under;
-  Vectorised([&, own = CodeOf(frame.sensor), max_open = max_open_beam_height_] {
-#pragma GCC ivdep
-    for (int i = 0; i < kBlockCells; ++i) {
-      const uint16_t beam = observed->lowest_beam[i];
-      const uint8_t flags = beam >> 8;
-      const uint8_t height = 255 - (beam & 0xFF);
-      const uint8_t before = witnesses[i];
-      const uint8_t witness = before & kWitnessMask;
-      const bool foreign = (witness != 0) & (witness != own);
-      const bool has_obstacle = (*block)[Layer::kObstacleTop][i] != 0;
-      const bool flagged_open = (flags & ObservedBlock::kOpen) != 0;
-      const bool shown = (height <= max_open) | ((flags & ObservedBlock::kGroundSeen) != 0);
-      const bool awaits_second_hit = ((before & kWasHit) != 0) & !has_obstacle;
-      const bool overruled = shown ? foreign & awaits_second_hit : foreign | !trusts_blind_zone;
-      observed->lowest_beam[i] = overruled ? beam & ~kOpenBit : beam;
-      passes_under[i] = foreign & (height < (*block)[Layer::kObstacleBottom][i]);
-
-      uint8_t& odds = (*block)[Layer::kOccupancy][i];
-      odds = std::max<uint8_t>(odds, (before & kInNewShadow) != 0 ? kEvenOdds : 0);
-      const uint8_t unhit = flagged_open & shown & !has_obstacle ? own : before & ~kInNewShadow;
-      witnesses[i] = observed->hit_top[i] != 0 ? own | kWasHit : unhit;
-    }
+  Vectorised([&] {
+    ReviewCells(rules, *observed, *block, witnesses, passes_under);
     ForEachWhere(
         kBlockCells, [&](int i) { return passes_under[i] != 0; },
         [&](int i) {
