@@ -111,7 +111,7 @@ TEST(PointListTest, BadTimesAreNamedOrCounted) {
 
 TEST(SeveralSensorsTest, ASensorThatSeesNoGroundUsesThatOfTheOthers) {
   // Its lowest beams land on a platform's top, which is all that it sees below the horizon.
-  const std::vector<Solid> platform = {{{11, -9, 0}, {30, 9, 0.8}}};
+  std::vector<Solid> platform = {{{11, -9, 0}, {30, 9, 0.8}}};
   const Pose mount = {{0, 0, 2.1}};
   const PoseBuffer poses = Drive(0);
   const Scan scan = WanderingScan([&](double) { return platform; }, poses, mount, 1, -6.5);

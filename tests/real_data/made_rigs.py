@@ -64,7 +64,7 @@ def whole_roof(street, folder, every):
 
 
 def cut_roof(street, folder, every, first_deg=-90):
-    """Three sensors of 150 degrees: one as it was, one upside down, and one tilted by 20 degrees."""
+    """Three sensors of 150 degrees: one as it was, one upside down, one tilted by 20 degrees."""
     centres_deg = {"upright": first_deg, "hanging": first_deg + 120, "tilted": first_deg + 240}
     rotations = {
         "upright": Rotation.identity(),
@@ -76,7 +76,8 @@ def cut_roof(street, folder, every, first_deg=-90):
         azimuth_deg = np.degrees(np.arctan2(cloud["y"], cloud["x"]))
         for name, centre_deg in centres_deg.items():
             in_view = np.abs((azimuth_deg - centre_deg + 180) % 360 - 180) <= 75
-            write_cloud(folder / name / f"{number:06d}.pcd", turned(cloud[in_view], rotations[name]))
+            part = turned(cloud[in_view], rotations[name])
+            write_cloud(folder / name / f"{number:06d}.pcd", part)
     thin_truth(street, folder, every)
     roof = Rotation.from_euler("xyz", MOUNTS["roof"][3:])
     return write_rig(street, folder, [
