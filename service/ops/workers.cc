@@ -31,6 +31,22 @@ constexpr std::chrono::milliseconds kSparePatience{4};
 constexpr int kMaxCredit = 10;
 constexpr int kMaxModestJob = 4;
 
+// What a job counts for. Now and then one takes far longer through no fault of its session: the
+// host stalls a virtual machine, or the job is the one that allocates a shared workspace. On a full
+// server, that would cost the vehicle over a second of results. So a limited amount is pardoned,
+// and a twentieth of all other use renews it.
+Clock::duration Charge(Clock::duration used, Clock::duration time_slice,
+                       Workers::Account* account) {
+  constexpr int kMaxPardoned = 10;  // In time slices.
+  constexpr int kUsePerPardon = 20;
+  const Clock::duration excess = used > 2 * time_slice ? used - time_slice : Clock::duration();
+  const Clock::duration pardon = std::min(excess, kMaxPardoned * time_slice - account->pardoned);
+  const Clock::duration charge = used - pardon;
+  account->pardoned =
+      std::max(account->pardoned + pardon - charge / kUsePerPardon, Clock::duration());
+  return charge;
+}
+
 // Unlike wall time, it does not grow when other threads take the core.
 Clock::duration ThreadCpuTime() {
   timespec time = {};
@@ -112,11 +128,13 @@ class Workers::Arena {
     {
       const MutexLock lock(&mutex_);
       if (Account* account = started.job.account) {
-        account->virtual_finish = started.virtual_start + used;
-        account->used += used;
-        account->last_job = used;
-        account->credit = std::clamp<Clock::duration>(
-            account->credit + (used > time_slice_ ? -used : used), {}, kMaxCredit * time_slice_);
+        const Clock::duration charge = Charge(used, time_slice_, account);
+        account->virtual_finish = started.virtual_start + charge;
+        account->used += charge;
+        account->last_job = charge;
+        account->credit =
+            std::clamp<Clock::duration>(account->credit + (used > time_slice_ ? -charge : charge),
+                                        {}, kMaxCredit * time_slice_);
       }
       running_since_.erase(started.since);
     }

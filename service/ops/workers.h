@@ -25,6 +25,7 @@ class Workers {
     Clock::duration credit = {};
     Clock::duration used = {};  // By all its jobs.
     Clock::duration last_job = {};
+    Clock::duration pardoned = {};  // Lately, of jobs that were far over the time slice.
   };
 
   // 0 threads means one per core.

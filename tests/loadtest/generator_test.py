@@ -127,9 +127,19 @@ class Overload(ProcessTest):
         alone = self.trial_of(self.start_fleet(server.address, *flags, seconds=2))
         vehicles = min(math.ceil(2 / alone["server"]["cpu_cores"]), 64)
 
+        # A vehicle that is alone costs more than one among many, so this may not be overload yet.
+        for more in range(4):
+            total = self.overload(server, flags, vehicles + more)
+            if total["scans_dropped"] > 0.2 * total["scans_due"]:
+                self.assertGreater(server.metric('scans_dropped_total{reason="skipped"}'), 0)
+                return
+        self.fail(f"{vehicles + more} vehicles do not overload the server: {total}")
+
+    def overload(self, server, flags, vehicles):
+        """Expects even shares and answers to queries, and returns the fleet's totals."""
         fleet = self.start_fleet(server.address, *flags, "--vehicles", vehicles)
         fleet.wait_for(lambda: len(server.by_session("scans_processed_total")) >= vehicles)
-        fleet.wait_for(lambda: server.metric('scans_dropped_total{reason="skipped"}') > 0)
+        fleet.wait_for(lambda: min(server.by_session("scans_processed_total").values()) > 0)
         listed = self.run_program(SIGHTLINE, "sessions", "--server", server.address, "--json")
         self.assertEqual(len(json.loads(listed.stdout())["sessions"]), vehicles)
         server.page("readyz")
@@ -137,10 +147,10 @@ class Overload(ProcessTest):
         trial = self.stop_fleet(fleet)
         print(vehicles, "vehicles:", trial["total"])
 
-        self.assertGreater(trial["total"]["scans_dropped"], 0.2 * trial["total"]["scans_due"])
         answered = [each["scans_due"] - each["scans_dropped"] for each in trial["vehicles"]]
         self.assertGreater(min(answered), 0.7 * max(answered), answered)
         self.assertEqual(trial["total"]["epochs"], 1)
+        return trial["total"]
 
 
 if __name__ == "__main__":

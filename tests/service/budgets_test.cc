@@ -1,6 +1,7 @@
 #include <atomic>
 #include <chrono>
 #include <cmath>
+#include <ctime>
 #include <functional>
 #include <memory>
 #include <string>
@@ -213,6 +214,27 @@ TEST(FairWorkersTest, AJobThatHoldsEveryThreadDoesNotHoldUpAnAccountWithCredit) 
   });
   workers.WaitUntilIdle();
   EXPECT_TRUE(newcomer_ran);
+}
+
+TEST(FairWorkersTest, OneLongJobIsPardonedButNotOneAfterTheOther) {
+  using std::chrono::milliseconds;
+  Workers workers(1, /*time_slice_s=*/0.001);
+  const auto charge_for_long_job = [&](Workers::Account account) {
+    const auto work = [] {
+      const auto cpu_time = [] {
+        timespec time = {};
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+        return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+      };
+      for (const auto end = cpu_time() + milliseconds(5); cpu_time() < end;)
+        std::this_thread::yield();
+    };
+    workers.Post({.step = work, .account = &account});
+    workers.WaitUntilIdle();
+    return account;
+  };
+  EXPECT_GE(charge_for_long_job({}).pardoned, std::chrono::microseconds(1));
+  EXPECT_GE(charge_for_long_job({.pardoned = milliseconds(10)}).last_job, milliseconds(5));
 }
 
 TEST(FairWorkersTest, CreditDoesNotLetAnAccountOvertakeOneOfSimilarCostThatHasUsedLess) {
