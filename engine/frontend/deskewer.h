@@ -26,8 +26,7 @@ class Deskewer {
            const Pose& vehicle_from_sensor);
 
   // With `poses_of_sensor`, the poses that Deskew takes are not the vehicle's, but those of its
-  // first
-  // sensor.
+  // first sensor.
   void SetMount(const Pose& vehicle_from_sensor, bool poses_of_sensor,
                 const Pose& first_from_sensor = {});
 

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "engine/frontend/scan_check.h"
 #include "engine/pipeline/input_check.h"
 #include "engine/pipeline/profiles.h"
@@ -56,8 +55,7 @@ void Pipeline::Process(int sensor, const Scan& scan, const PoseBuffer& given_pos
   result->reset = ResetAtBreak(scan, given_poses);
   if (sensor == 0) timer.Run(Stage::kOdometry, [&] { UpdateMount(scan, given_poses, result); });
   world_.GetTrackedBoxes(&boxes_);
-  timer.Run(Stage::kOdometry, [&] { poses = FindOwnPoses(sensor, scan, given_poses); });
-  if (poses == nullptr) poses = &given_poses;
+  timer.Run(Stage::kOdometry, [&] { poses = ChoosePoses(sensor, scan, given_poses); });
   const SensorFrame& frame =
       rig_.front_end(sensor).Process(scan, *poses, &work_->front_end, &timer);
   timer.Run(Stage::kOdometry, [&] { CheckSensor(frame); });
@@ -77,9 +75,8 @@ void Pipeline::AddScan(int sensor, const Scan& scan, const PoseBuffer& given_pos
   BeginScan(sensor, result);
 
   world_.GetTrackedBoxes(&boxes_);
-  const PoseBuffer* poses = FindOwnPoses(sensor, scan, given_poses);
-  const SensorFrame& frame = rig_.front_end(sensor).Process(
-      scan, poses != nullptr ? *poses : given_poses, &work_->front_end, &timer);
+  const PoseBuffer& poses = *ChoosePoses(sensor, scan, given_poses);
+  const SensorFrame& frame = rig_.front_end(sensor).Process(scan, poses, &work_->front_end, &timer);
   timer.Run(Stage::kOdometry, [&] { CheckSensor(frame); });
   left_out_ |= !poses_trusted();
   if (!left_out_) world_.TakeIn(frame, boxes_, &work_->observation, &timer);
@@ -206,23 +203,23 @@ Pose Pipeline::PosedFromVehicle() const {
   return poses_of_sensor() ? Inverse(mount_.unturned_from_sensor()) : Pose();
 }
 
-const PoseBuffer* Pipeline::FindOwnPoses(int sensor, const Scan& scan,
-                                         const PoseBuffer& given_poses) {
+const PoseBuffer* Pipeline::ChoosePoses(int sensor, const Scan& scan,
+                                        const PoseBuffer& given_poses) {
   if (odometry_ && sensor == 0) return &EstimateEgoMotion(scan, mount_.vehicle_from_sensor());
   if (odometry_ && odometry_->has_begun()) return &odometry_->poses();
   // Odometry takes the vehicle to stand during its first scan.
-  if (odometry_) return StandingAt({scan.end_time(), mount_.vehicle_from_sensor()});
+  if (odometry_) return StandingAt({scan.end_time(), mount_.vehicle_from_sensor()}, given_poses);
   const Pose vehicle = given_poses.At(scan.end_time()) * PosedFromVehicle();
-  if (!checks_poses() || IsUpright(vehicle)) return nullptr;
+  if (!checks_poses() || IsUpright(vehicle)) return &given_poses;
   // Under a pose that lays the vehicle on its side no ground would be found. An upright one stands
   // in, so that obstacles are still seen and the fault can be diagnosed.
   const Pose upright = {vehicle.position, FromRollPitchYaw(0, 0, Heading(vehicle))};
-  return StandingAt({scan.end_time(), upright * Inverse(PosedFromVehicle())});
+  return StandingAt({scan.end_time(), upright * Inverse(PosedFromVehicle())}, given_poses);
 }
 
-const PoseBuffer* Pipeline::StandingAt(const TimedPose& pose) {
+const PoseBuffer* Pipeline::StandingAt(const TimedPose& pose, const PoseBuffer& otherwise) {
   standing_pose_.Clear();
-  return standing_pose_.Add(pose).ok() ? &standing_pose_ : nullptr;
+  return standing_pose_.Add(pose).ok() ? &standing_pose_ : &otherwise;
 }
 
 // Odometry needs the scan's clusters, and the final clusters need odometry's result. So the front

@@ -55,10 +55,10 @@ class Pipeline {
   ResetCause ResetAtBreak(const Scan& scan, const PoseBuffer& given_poses);
   void ForgetWorld();
   void UpdateMount(const Scan& scan, const PoseBuffer& given_poses, Result* result);
-  // The poses to deskew the scan with, or null if the given ones serve.
-  const PoseBuffer* FindOwnPoses(int sensor, const Scan& scan, const PoseBuffer& given_poses);
-  // Poses that stay at one. Null if it is invalid.
-  const PoseBuffer* StandingAt(const TimedPose& pose);
+  // The poses to deskew the scan with: the given ones, odometry's, or a stand-in. Never null.
+  const PoseBuffer* ChoosePoses(int sensor, const Scan& scan, const PoseBuffer& given_poses);
+  // Poses that stay at one, or `otherwise` if that is invalid.
+  const PoseBuffer* StandingAt(const TimedPose& pose, const PoseBuffer& otherwise);
   const PoseBuffer& EstimateEgoMotion(const Scan& scan, const Pose& first_world_from_sensor);
   // Sets the result's pose_distrusted, and perhaps its reset.
   void CheckPoses(const SensorFrame& frame, const PoseBuffer& given_poses, Result* result);

@@ -68,8 +68,7 @@ class WorldModel {
 
   void AddImage(const CameraView& view);
   // What only this sensor saw becomes unknown, and the others take over its tracks. If its last
-  // scans
-  // were wrong, the tracks that no other sensor measures end.
+  // scans were wrong, the tracks that no other sensor measures end.
   void ForgetSensor(int sensor, bool was_wrong);
   // As in GridMapper.
   void set_trusts_blind_zone(bool trusts) { mapper_.set_trusts_blind_zone(trusts); }

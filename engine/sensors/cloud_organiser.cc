@@ -15,12 +15,12 @@
 #include "engine/core/fast_math.h"
 #include "engine/core/simd.h"
 #include "engine/sensors/clouds/point_list.h"
+#include "engine/sensors/clouds/point_values.h"
 
 namespace sightline {
 namespace {
 
 constexpr float kTurnRad = 2 * kPiF;
-constexpr float kMaxDistanceM = 1000;  // No vehicle's LiDAR reaches this far.
 constexpr int kDefaultColumns = 1024;  // Used if a cloud is too sparse to show its azimuth step.
 
 absl::Status Validate(const PointCloud& cloud, size_t points) {
@@ -50,8 +50,7 @@ void Store(std::span<const CloudPoint> points, int first_cell, Scan* scan) {
     x[i] = points[i].x;
     y[i] = points[i].y;
     z[i] = points[i].z;
-    const float share = points[i].intensity > 0 ? points[i].intensity : 0;  // Also for NaN.
-    intensity[i] = static_cast<int>(std::min(share, 1.0F) * 255);
+    intensity[i] = ToScanIntensity(points[i].intensity);
   }
 }
 
@@ -138,7 +137,7 @@ int CloudOrganiser::MeasureAngles(Points points) {
   int invalid = 0;
   for (int i = 0; i < count; ++i) {
     const float reach_m = Hypot(points[i].x, points[i].y);
-    const bool valid = reach_m + std::abs(points[i].z) < kMaxDistanceM;  // False for NaN.
+    const bool valid = reach_m + std::abs(points[i].z) < kMaxPointDistanceM;  // False for NaN.
     const float azimuth = FastAtan2(points[i].y, points[i].x);
     azimuths[i] = azimuth < 0 ? azimuth + kTurnRad : azimuth;
     elevations[i] = FastAtan2(points[i].z, reach_m);

@@ -5,12 +5,12 @@
 #include <span>
 
 #include "absl/strings/str_format.h"
+#include "engine/sensors/clouds/point_values.h"
 
 namespace sightline {
 
 absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> points,
                          std::span<const float> times_s, Scan* scan) {
-  constexpr float kMaxDistanceM = 1000;
   constexpr float kTimeToleranceS = 1e-3F;
   constexpr size_t kMaxPoints = size_t{Scan::kMaxColumns} * Scan::kMaxRings;
   if (times_s.size() != points.size()) {
@@ -36,7 +36,8 @@ absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> po
     const CloudPoint& point = points[i];
     const float time_s = times_s[i];
     // Both are false for NaN.
-    const bool in_reach = std::abs(point.x) + std::abs(point.y) + std::abs(point.z) < kMaxDistanceM;
+    const bool in_reach =
+        std::abs(point.x) + std::abs(point.y) + std::abs(point.z) < kMaxPointDistanceM;
     const bool in_time = time_s >= -kTimeToleranceS && time_s <= duration_s + kTimeToleranceS;
     if (point.x == 0 && point.y == 0) continue;  // Many drivers write a missing return so.
     if (!in_reach || !in_time) {
@@ -46,8 +47,7 @@ absl::Status ToPointList(const PointCloud& cloud, std::span<const CloudPoint> po
     scan->x[i] = point.x;
     scan->y[i] = point.y;
     scan->z[i] = point.z;
-    scan->intensity[i] =
-        static_cast<int>((point.intensity > 0 ? std::min(point.intensity, 1.0F) : 0) * 255);
+    scan->intensity[i] = ToScanIntensity(point.intensity);
     scan->point_time_s[i] = std::clamp(time_s, 0.0F, duration_s);
     scan->cell_of_input[i] = i;
   }

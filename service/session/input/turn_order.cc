@@ -35,10 +35,10 @@ bool TurnOrder::IsFailing(int sensor) const {
   return streams_[sensor].unusable_for > MaxSilence(streams_[sensor].period);
 }
 
-bool TurnOrder::IsSilent(int sensor, int witness) const {
+bool TurnOrder::IsSilent(int sensor, int sender) const {
   const Stream& quiet = streams_[sensor];
-  const Stream& other = streams_[witness];
-  const std::optional<TimeNs>& began = quiet.others_began[witness];
+  const Stream& other = streams_[sender];
+  const std::optional<TimeNs>& began = quiet.others_began[sender];
   return began && other.newest_end && *other.newest_end - *began > MaxSilence(quiet.period);
 }
 
@@ -47,7 +47,7 @@ int TurnOrder::pacing_sensor() const {
   if (follows_odometry_ || (!live_ && !streams_[0].newest_end)) return 0;
   for (int sensor = 0; sensor < sensors; ++sensor) {
     bool silent = IsFailing(sensor);
-    for (int witness = 0; witness < sensors; ++witness) silent |= IsSilent(sensor, witness);
+    for (int sender = 0; sender < sensors; ++sender) silent |= IsSilent(sensor, sender);
     if (!silent) return sensor;
   }
   return 0;

@@ -62,10 +62,9 @@ class TurnOrder {
     std::array<std::optional<TimeNs>, kMaxSensors> others_began;
   };
 
-  // Whether `sensor` has sent nothing while `witness` has gone on. That is measured on the
-  // witness's
+  // Whether `sensor` has sent nothing while `sender` has gone on. That is measured on the sender's
   // own clock, so one that is off does not matter.
-  bool IsSilent(int sensor, int witness) const;
+  bool IsSilent(int sensor, int sender) const;
 
   std::vector<Stream> streams_;
   bool live_;
