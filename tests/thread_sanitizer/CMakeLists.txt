@@ -1,9 +1,10 @@
 # Debian's Abseil, gRPC and TBB are not built with ThreadSanitizer, which therefore cannot see how
 # they order threads, and would report nearly every access. This folder makes that order visible.
 # In other builds it is compiled but not linked, so that it cannot fall behind.
-add_library(sightline_tsan_support OBJECT abseil_mutex.cc grpc_order.cc tbb_order.cc)
+add_library(sightline_tsan_support OBJECT abseil_mutex.cc abseil_status.cc grpc_order.cc tbb_order.cc)
 target_compile_options(sightline_tsan_support PRIVATE ${SIGHTLINE_WARNINGS})
-target_link_libraries(sightline_tsan_support PUBLIC absl::synchronization PkgConfig::GRPC TBB::tbb)
+target_link_libraries(sightline_tsan_support
+  PUBLIC absl::status absl::synchronization PkgConfig::GRPC TBB::tbb)
 
 add_executable(planted_race planted_race.cc)
 target_compile_options(planted_race PRIVATE ${SIGHTLINE_WARNINGS})
