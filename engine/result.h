@@ -64,6 +64,8 @@ struct Result {
   std::vector<SensorHealth> sensors;  // By index.
   // The same as world_from_sensor, unless the scan was another sensor's.
   Pose world_from_first_sensor;
+
+  Traffic traffic;  // Internal. The corridors were read with it.
 };
 
 }  // namespace sightline

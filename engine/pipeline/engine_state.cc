@@ -77,7 +77,11 @@ SIGHTLINE_FIELDS(BlockGrid::State, corner, blocks)
 SIGHTLINE_FIELDS(GridMapper::State, revision, scans, grid, witnesses)
 SIGHTLINE_FIELDS(Path, id, points)
 SIGHTLINE_FIELDS(DrivenArc, position, heading_rad, curvature, started)
-SIGHTLINE_FIELDS(WorldModel::State, motion, tracker, grid, paths, driven, cut_back)
+SIGHTLINE_FIELDS(Box, centre, heading_rad, length_m, width_m)
+SIGHTLINE_FIELDS(TrafficWays::Footprint, box, time)
+SIGHTLINE_FIELDS(TrafficWays::Way, track_id, footprints)
+SIGHTLINE_FIELDS(CorridorExtractor::State, driven, ways)
+SIGHTLINE_FIELDS(WorldModel::State, motion, tracker, grid, paths, corridors, cut_back)
 
 SIGHTLINE_FIELDS(EngineState, options, last_scan, last_world_from_sensor, mount, pose_check,
                  odometry, rig, world)
@@ -95,7 +99,7 @@ namespace {
 
 constexpr std::string_view kMagic = "SLSTATE\n";
 // Raise it with any change to the fields above, or to what they mean.
-constexpr uint64_t kStateVersion = 2;
+constexpr uint64_t kStateVersion = 3;
 constexpr size_t kWordBytes = sizeof(uint64_t);
 constexpr size_t kHeaderBytes = kMagic.size() + 3 * kWordBytes;
 

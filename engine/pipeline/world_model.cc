@@ -28,7 +28,7 @@ WorldModel::WorldModel(const EngineOptions& options, WorldStages stages, const G
 void WorldModel::Update(const SensorFrame& frame, std::span<const TrackedBox> boxes,
                         Observation* observation, StageTimer* timer, Result* result) {
   const auto read_corridors = [&] {
-    corridors_.Extract(mapper_.grid(), frame.world_from_vehicle, &result->corridors);
+    ReadCorridors(frame.time, frame.world_from_vehicle, boxes, result);
   };
 
   UpdateGrid(frame, boxes, observation, timer, &result->travelable_area);
@@ -46,8 +46,9 @@ void WorldModel::TakeIn(const SensorFrame& frame, std::span<const TrackedBox> bo
 
 void WorldModel::Publish(TimeNs time, const Pose& world_from_vehicle, StageTimer* timer,
                          Result* result) {
-  timer->Run(Stage::kCorridors,
-             [&] { corridors_.Extract(mapper_.grid(), world_from_vehicle, &result->corridors); });
+  std::vector<TrackedBox> boxes;
+  GetTrackedBoxes(&boxes);
+  timer->Run(Stage::kCorridors, [&] { ReadCorridors(time, world_from_vehicle, boxes, result); });
   result->travelable_area.clear();
   WriteResult(time, result);
 }
@@ -60,6 +61,12 @@ void WorldModel::UpdateGrid(const SensorFrame& frame, std::span<const TrackedBox
   SideBySide([&] { timer->Run(Stage::kGrid, cast_rays); },
              [&] { timer->Run(Stage::kMotion, find_motion); });
   timer->Run(Stage::kGrid, [&] { mapper_.Update(frame, clusters(), boxes, observation); });
+}
+
+void WorldModel::ReadCorridors(TimeNs time, const Pose& world_from_vehicle,
+                               std::span<const TrackedBox> boxes, Result* result) {
+  corridors_.Extract(mapper_.grid(), time, world_from_vehicle, boxes, &result->traffic,
+                     &result->corridors);
 }
 
 void WorldModel::WriteResult(TimeNs time, Result* result) {
@@ -100,7 +107,7 @@ void WorldModel::ShowObstaclesOnly(const SensorFrame& frame, Observation* observ
   result->objects.clear();
   mapper_.ObserveNothing(frame, observation);
   mapper_.Update(frame, clusters(), {}, observation);
-  corridors_.Extract(mapper_.grid(), frame.world_from_vehicle, &result->corridors);
+  ReadCorridors(frame.time, frame.world_from_vehicle, {}, result);
   result->cut_back = corridors_.cut_back();
   mapper_.grid().TakeSnapshot(&result->grid);
 }
@@ -146,7 +153,7 @@ bool WorldModel::CanRestore(const State& state) const {
 }
 
 WorldModel::State WorldModel::Save() const {
-  State state = {{},       tracker_.Save(), mapper_.Save(), corridors_.paths(), corridors_.driven(),
+  State state = {{},       tracker_.Save(), mapper_.Save(), corridors_.paths(), corridors_.Save(),
                  cut_back_};
   for (const ConsistencyGrid& grid : consistency_) state.motion.push_back(grid.Save());
   return state;
@@ -158,7 +165,7 @@ void WorldModel::Restore(State state) {
   cut_back_ = state.cut_back;
   tracker_.Restore(std::move(state.tracker));
   mapper_.Restore(state.grid);
-  corridors_.Restore(state.driven);
+  corridors_.Restore(std::move(state.corridors));
   const absl::Status paths = SetPaths(std::move(state.paths));
   SIGHTLINE_CHECK(paths.ok());
 }

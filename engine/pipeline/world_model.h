@@ -37,7 +37,7 @@ class WorldModel {
     Tracker::State tracker;
     GridMapper::State grid;
     std::vector<Path> paths;
-    DrivenArc driven;
+    CorridorExtractor::State corridors;
     bool cut_back = false;  // In a frame since the last result.
   };
 
@@ -86,6 +86,8 @@ class WorldModel {
  private:
   void UpdateGrid(const SensorFrame& frame, std::span<const TrackedBox> boxes,
                   Observation* observation, StageTimer* timer, std::vector<Vec2>* travelable_area);
+  void ReadCorridors(TimeNs time, const Pose& world_from_vehicle, std::span<const TrackedBox> boxes,
+                     Result* result);
   void WriteResult(TimeNs time, Result* result);
   void LabelClusters(const SensorFrame& frame, std::span<const TrackedBox> boxes,
                      std::vector<Vec2>* travelable_area);

@@ -5,8 +5,10 @@ sightline_library(sightline_stationary
     corridors/cost_map.cc
     corridors/cross_section.cc
     corridors/interval_map.cc
+    corridors/outline_sweep.cc
     corridors/path_walker.cc
     corridors/road_course.cc
+    corridors/traffic_ways.cc
     corridors/unpaved_course.cc
     grid/block_grid.cc
     grid/cell_witnesses.cc

@@ -70,6 +70,22 @@ struct StationaryObstacle {
   bool on_path = false;  // It comes within half the vehicle's width of the path.
 };
 
+// What ends a corridor's free or clear length.
+enum class LengthLimit : uint8_t {
+  kUnknownSpace,
+  kObstacle,
+  kCurb,
+  kTraffic,    // The road there is under a tracked object, or hidden behind one.
+  kDrop,       // The ground falls away, as into a ditch.
+  kEndOfPath,  // Or of the corridor's length.
+};
+
+// Internal: what corridors need to know of the tracked objects.
+struct Traffic {
+  std::vector<Box> objects;
+  std::vector<Box> driven_over;  // Road that a tracked vehicle covers, or has just covered.
+};
+
 struct Corridor {
   std::string path_id;  // Empty for the road course that the engine estimated.
   float element_length_m = 0;
@@ -83,6 +99,15 @@ struct Corridor {
   // that does not happen before blocked_at_m.
   std::optional<float> critical_at_m;
   std::vector<StationaryObstacle> obstacles;
+  // How far the stationary world is known to be free, whatever traffic is on it: as free_until_m,
+  // but road that a tracked vehicle has just driven over is free too. Never less than free_until_m,
+  // and never more than blocked_at_m.
+  float clear_until_m = 0;
+  LengthLimit free_limit = LengthLimit::kUnknownSpace;
+  LengthLimit clear_limit = LengthLimit::kUnknownSpace;
+  // From 0 to 1: how well the evidence fixes the estimated course over the next 20 m. Absent for a
+  // given path.
+  std::optional<float> course_confidence;
 };
 
 }  // namespace sightline

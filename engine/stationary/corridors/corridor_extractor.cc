@@ -13,8 +13,16 @@ absl::Status CorridorExtractor::SetPaths(std::vector<Path> paths) {
   return status;
 }
 
-void CorridorExtractor::Extract(const BlockGrid& grid, const Pose& world_from_vehicle,
+void CorridorExtractor::Restore(State state) {
+  driven_ = state.driven;
+  ways_.Restore(std::move(state.ways));
+}
+
+void CorridorExtractor::Extract(const BlockGrid& grid, TimeNs time, const Pose& world_from_vehicle,
+                                std::span<const TrackedBox> boxes, Traffic* traffic,
                                 std::vector<Corridor>* corridors) {
+  ways_.Update(time, boxes);
+  ways_.GetTraffic(time, boxes, traffic);
   const PathPose vehicle = {world_from_vehicle.position.xy(),
                             Direction(Heading(world_from_vehicle))};
   driven_.Advance(vehicle.position, Heading(world_from_vehicle));
@@ -26,11 +34,13 @@ void CorridorExtractor::Extract(const BlockGrid& grid, const Pose& world_from_ve
     corridors->front().path_id.clear();
     const std::span<const Vec2> course =
         course_->Estimate(grid, vehicle, driven_.curvature, length_m_);
-    cut_back_ = !interval_map_.Extract(grid, course, vehicle, share, &corridors->front());
+    cut_back_ = !interval_map_.Extract(grid, *traffic, course, vehicle, share, &corridors->front());
   }
   for (int i = 0; i < paths_.size(); ++i) {
     (*corridors)[i].path_id = paths_[i].id;
-    cut_back_ |= !interval_map_.Extract(grid, paths_[i].points, vehicle, share, &(*corridors)[i]);
+    (*corridors)[i].course_confidence.reset();
+    cut_back_ |=
+        !interval_map_.Extract(grid, *traffic, paths_[i].points, vehicle, share, &(*corridors)[i]);
   }
 }
 

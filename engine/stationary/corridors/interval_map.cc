@@ -22,38 +22,18 @@ void Absorb(const StationaryObstacle& piece, StationaryObstacle* obstacle) {
   obstacle->on_path |= piece.on_path;
 }
 
-struct EdgeCount {
-  int cells = 0;
-  int not_free = 0;
-  int obstacles = 0;
-  int critical = 0;
-  int hidden = 0;
-};
-
-EdgeCount CountAlong(const BlockGrid& grid, Vec2 from_world, Vec2 to_world) {
-  const Vec2 from = grid.window().ToGrid(from_world);
-  const Vec2 run = grid.window().ToGrid(to_world) - from;
-  const int steps = 1 + static_cast<int>(Norm(run) / kSampleSpacing);
-  EdgeCount count = {.cells = steps + 1};
-  for (int step = 0; step <= steps; ++step) {
-    const Vec2 point = from + static_cast<double>(step) / steps * run;
-    const auto cell_class = static_cast<CellClass>(grid.At(Layer::kFused, point.x, point.y));
-    count.not_free += cell_class == CellClass::kUnknown || cell_class == CellClass::kCurb ? 1 : 0;
-    count.obstacles += cell_class == CellClass::kObstacle ? 1 : 0;
-    count.critical += cell_class == CellClass::kCritical ? 1 : 0;
-    count.hidden += cell_class == CellClass::kHidden ? 1 : 0;
-  }
-  return count;
-}
-
 }  // namespace
 
 IntervalMap::IntervalMap(const CorridorOptions& options, const VehicleShape& vehicle,
                          double cell_size_m)
-    : options_(options), vehicle_(vehicle), section_(options, vehicle, cell_size_m) {}
+    : options_(options),
+      vehicle_(vehicle),
+      section_(options, vehicle, cell_size_m),
+      sweep_(vehicle, cell_size_m) {}
 
-bool IntervalMap::Extract(const BlockGrid& grid, std::span<const Vec2> points,
-                          const PathPose& vehicle, const WorkBudget& budget, Corridor* corridor) {
+bool IntervalMap::Extract(const BlockGrid& grid, const Traffic& traffic,
+                          std::span<const Vec2> points, const PathPose& vehicle,
+                          const WorkBudget& budget, Corridor* corridor) {
   path_.Start(points, vehicle);
   double length_m = std::min(options_.length_m, path_.remaining_m());
   corridor->element_length_m = options_.element_length_m;
@@ -73,7 +53,7 @@ bool IntervalMap::Extract(const BlockGrid& grid, std::span<const Vec2> points,
   JoinPieces(corridor);
   BridgeCurbs(&RoadElement::left, corridor);
   BridgeCurbs(&RoadElement::right, corridor);
-  Sweep(grid, length_m, corridor);
+  sweep_.Measure(grid, traffic, path_, length_m, corridor);
   return whole;
 }
 
@@ -140,40 +120,6 @@ void IntervalMap::BridgeCurbs(Bound RoadElement::*side, Corridor* corridor) cons
       }
       break;
     }
-  }
-}
-
-void IntervalMap::Sweep(const BlockGrid& grid, double length_m, Corridor* corridor) const {
-  // The vehicle's sides enter new cells only in bends, and slowly, so they are checked less often
-  // than its front.
-  constexpr int kStepsPerSideCheck = 4;
-  const double step_m = kSampleSpacing * grid.window().cell_size_m;
-  corridor->blocked_at_m.reset();
-  corridor->critical_at_m.reset();
-  corridor->free_until_m = 0;
-  bool known = true;
-  for (int step = 0; step * step_m <= length_m; ++step) {
-    const PathPose pose = path_.At(step * step_m);
-    const Vec2 front = pose.position + vehicle_.front_m * pose.direction;
-    const Vec2 rear = pose.position - vehicle_.rear_m * pose.direction;
-    const Vec2 left = vehicle_.width_m / 2 * LeftOf(pose.direction);
-    EdgeCount count = CountAlong(grid, front - left, front + left);
-    if (step > 0 && step % kStepsPerSideCheck == 0) {
-      count.obstacles += CountAlong(grid, rear + left, front + left).obstacles +
-                         CountAlong(grid, rear - left, front - left).obstacles;
-    }
-    if (count.obstacles > 0) {
-      corridor->blocked_at_m = std::max(step - 1, 0) * step_m;
-      return;
-    }
-    // Critical surface counts only if it covers half of the front edge. Ruts cover less than that,
-    // and a bump across the road more.
-    if (!corridor->critical_at_m && 2 * count.critical > count.cells) {
-      corridor->critical_at_m = step * step_m;
-    }
-    // A lone cell that every beam has missed does not end the known road.
-    known = known && count.hidden == 0 && 4 * count.not_free <= count.cells;
-    if (known) corridor->free_until_m = step * step_m;
   }
 }
 

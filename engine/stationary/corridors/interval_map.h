@@ -10,6 +10,7 @@
 #include "engine/stationary/corridor.h"
 #include "engine/stationary/corridor_options.h"
 #include "engine/stationary/corridors/cross_section.h"
+#include "engine/stationary/corridors/outline_sweep.h"
 #include "engine/stationary/corridors/path_walker.h"
 #include "engine/stationary/grid/block_grid.h"
 
@@ -25,23 +26,22 @@ class IntervalMap {
  public:
   IntervalMap(const CorridorOptions& options, const VehicleShape& vehicle, double cell_size_m);
 
-  // Fills everything but the path's id. `points` must hold two distinct points. Returns false if it
-  // ended early, because it had used up `budget`.
-  bool Extract(const BlockGrid& grid, std::span<const Vec2> points, const PathPose& vehicle,
-               const WorkBudget& budget, Corridor* corridor);
+  // Fills everything but the path's id and the course's confidence. `points` must hold two distinct
+  // points. Returns false if it ended early, because it had used up `budget`.
+  bool Extract(const BlockGrid& grid, const Traffic& traffic, std::span<const Vec2> points,
+               const PathPose& vehicle, const WorkBudget& budget, Corridor* corridor);
 
  private:
   // Notes the element's obstacle intervals as pieces.
   void AddPieces(const RoadElement& element);
   void JoinPieces(Corridor* corridor);
   void BridgeCurbs(Bound RoadElement::*side, Corridor* corridor) const;
-  // Moves the vehicle's outline along the path.
-  void Sweep(const BlockGrid& grid, double length_m, Corridor* corridor) const;
 
   CorridorOptions options_;
   VehicleShape vehicle_;
   PathWalker path_;
   CrossSection section_;
+  OutlineSweep sweep_;
   std::vector<StationaryObstacle> pieces_;
   std::vector<int> obstacle_of_piece_;
   DisjointSets sets_;

@@ -42,7 +42,7 @@ class CorridorTest : public testing::Test {
   }
 
   std::vector<Corridor> Extract(const Pose& vehicle = {}) {
-    extractor_.Extract(grid_, vehicle, &corridors_);
+    extractor_.Extract(grid_, time_, vehicle, boxes_, &traffic_, &corridors_);
     return corridors_;
   }
   Corridor Along(std::vector<Vec2> points = {{-5, 0}, {50, 0}}, const Pose& vehicle = {}) {
@@ -51,6 +51,9 @@ class CorridorTest : public testing::Test {
   }
 
   BlockGrid grid_{80, kCellM};
+  TimeNs time_ = 0;
+  std::vector<TrackedBox> boxes_;
+  Traffic traffic_;
   CorridorExtractor extractor_{
       {.length_m = 40, .element_length_m = 1, .reach_m = 6, .max_curb_gap_m = 4},
       kVehicle,
