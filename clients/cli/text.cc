@@ -27,6 +27,23 @@ std::string DescribeObject(const v1::Object& object, const Pose& vehicle_from_wo
       object.width().size_m(), object.height().size_m(), object.measured() ? "" : "  predicted");
 }
 
+std::string DescribeLengths(const v1::Corridor& corridor) {
+  const auto cause = [](v1::LengthLimit limit) {
+    return EnumWords(v1::LengthLimit_Name(limit), "LENGTH_LIMIT_");
+  };
+  std::string text = absl::StrFormat("free for %.0f m", corridor.free_until_m());
+  // A server of release 0.1 gives neither causes nor a clear length.
+  if (corridor.clear_limit() != v1::LENGTH_LIMIT_UNSPECIFIED) {
+    absl::StrAppendFormat(&text, " (%s), clear for %.0f m (%s)", cause(corridor.free_limit()),
+                          corridor.clear_until_m(), cause(corridor.clear_limit()));
+  }
+  if (corridor.has_blocked_at_m())
+    absl::StrAppendFormat(&text, ", blocked at %.0f m", corridor.blocked_at_m());
+  if (corridor.has_course_confidence())
+    absl::StrAppendFormat(&text, ", course confidence %.2f", corridor.course_confidence());
+  return text;
+}
+
 }  // namespace
 
 std::string EnumWords(const std::string& name, const char* prefix) {
@@ -42,13 +59,8 @@ std::string DescribeScan(const v1::ScanResult& result) {
   const int objects = result.objects().objects_size();
   std::string text = absl::StrFormat("scan %d: %d object%s", result.header().scan(), objects,
                                      objects == 1 ? "" : "s");
-  if (!result.corridors().corridors().empty()) {
-    const v1::Corridor& corridor = result.corridors().corridors(0);
-    absl::StrAppendFormat(&text, ", free for %.0f m", corridor.free_until_m());
-    if (corridor.has_blocked_at_m()) {
-      absl::StrAppendFormat(&text, ", blocked at %.0f m", corridor.blocked_at_m());
-    }
-  }
+  if (!result.corridors().corridors().empty())
+    text += ", " + DescribeLengths(result.corridors().corridors(0));
   if (result.has_age())
     absl::StrAppendFormat(&text, ", %.0f ms old", 1e-6 * result.age().on_arrival_ns());
   if (result.header().quality().stale()) text += ", STALE";

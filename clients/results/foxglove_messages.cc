@@ -32,6 +32,7 @@ constexpr Rgba kMoving = {255, 154, 61, 160};
 constexpr Rgba kStopped = {247, 212, 236, 160};
 constexpr Rgba kUndecided = {127, 139, 155, 90};
 constexpr Rgba kCorridor = {47, 155, 240, 255};
+constexpr Rgba kClearCorridor = {47, 155, 240, 110};
 constexpr Rgba kBlocked = {240, 228, 66, 255};
 constexpr Rgba kArea = {204, 121, 167, 255};
 constexpr Rgba kText = {255, 255, 255, 255};
@@ -144,7 +145,9 @@ void Draw(const v1::Object& object, foxglove::SceneEntity* entity) {
 }
 
 void Draw(const v1::Corridor& corridor, double z_m, foxglove::SceneEntity* entity) {
-  std::array<std::vector<Vec2>, 3> lines;
+  // The left bound, the path and the right bound. The clear part goes on from the free one.
+  std::array<std::vector<Vec2>, 3> free_lines;
+  std::array<std::vector<Vec2>, 3> clear_lines;
   std::vector<Vec2> barrier;
   for (const v1::RoadElement& element : corridor.elements()) {
     const auto beside = [&](double left_m) {
@@ -152,12 +155,19 @@ void Draw(const v1::Corridor& corridor, double z_m, foxglove::SceneEntity* entit
     };
     if (corridor.has_blocked_at_m() && element.station_m() <= corridor.blocked_at_m())
       barrier = {beside(-1.4), beside(1.4)};
-    if (element.station_m() > corridor.free_until_m()) continue;
-    lines[0].push_back(beside(element.left().offset_m()));
-    lines[1].push_back(beside(0));
-    lines[2].push_back(beside(element.right().offset_m()));
+    const std::array places = {beside(element.left().offset_m()), beside(0),
+                               beside(element.right().offset_m())};
+    for (int line = 0; line < places.size(); ++line) {
+      if (element.station_m() <= corridor.free_until_m()) {
+        free_lines[line].push_back(places[line]);
+        clear_lines[line] = {places[line]};
+      } else if (element.station_m() <= corridor.clear_until_m()) {
+        clear_lines[line].push_back(places[line]);
+      }
+    }
   }
-  for (const std::vector<Vec2>& line : lines) AddLine(line, z_m, kCorridor, 0.1, entity);
+  for (const std::vector<Vec2>& line : free_lines) AddLine(line, z_m, kCorridor, 0.1, entity);
+  for (const std::vector<Vec2>& line : clear_lines) AddLine(line, z_m, kClearCorridor, 0.1, entity);
   AddLine(barrier, z_m, kBlocked, 0.3, entity);
 }
 

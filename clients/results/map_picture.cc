@@ -88,6 +88,7 @@ class MapDrawing {
     canvas_.FillPolygon(outline, kCorridorColour, 0.45);
     DrawPolyline(corridor.left, kCorridorColour);
     DrawPolyline(corridor.right, kCorridorColour);
+    DrawPolyline(corridor.clear_path, kCorridorColour);
   }
 
   void DrawTrail(const Trail& trail, Colour colour) {

@@ -34,6 +34,7 @@ struct Trail {
 struct CorridorOutline {
   std::vector<Vec2> left;  // A point for each road element, as in `right`.
   std::vector<Vec2> right;
+  std::vector<Vec2> clear_path;  // From the end of the free length to that of the clear one.
 };
 
 struct MapContent {

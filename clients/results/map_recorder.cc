@@ -37,8 +37,12 @@ Shade ShadeOf(uint8_t cell_class) {
 CorridorOutline OutlineOf(const v1::Corridor& corridor) {
   CorridorOutline outline;
   for (const v1::RoadElement& element : corridor.elements()) {
-    if (element.station_m() > corridor.free_until_m()) break;
     const Vec2 anchor = ToVec2(element.anchor_m());
+    if (element.station_m() > corridor.free_until_m()) {
+      if (element.station_m() <= corridor.clear_until_m()) outline.clear_path.push_back(anchor);
+      continue;
+    }
+    outline.clear_path = {anchor};
     const Vec2 left = LeftOf(Direction(element.heading_rad()));
     outline.left.push_back(anchor + element.left().offset_m() * left);
     outline.right.push_back(anchor + element.right().offset_m() * left);

@@ -21,6 +21,8 @@ static_assert(ToProtoEnum<v1::Extent>(Extent::kBounded) == v1::EXTENT_BOUNDED);
 static_assert(ToProtoEnum<v1::BoundCause>(BoundCause::kHiddenSurface) ==
               v1::BOUND_CAUSE_HIDDEN_SURFACE);
 static_assert(ToProtoEnum<v1::HeadroomKind>(HeadroomKind::kLimited) == v1::HEADROOM_KIND_LIMITED);
+static_assert(ToProtoEnum<v1::LengthLimit>(LengthLimit::kEndOfPath) ==
+              v1::LENGTH_LIMIT_END_OF_PATH);
 static_assert(ToProtoEnum<v1::PointClass>(PointClass::kOverhead) == v1::POINT_CLASS_OVERHEAD);
 static_assert(ToProtoEnum<v1::MotionClass>(MotionClass::kMovable) == v1::MOTION_CLASS_MOVABLE);
 static_assert(ToProtoEnum<v1::EpochCause>(ResetCause::kPoseJumped) == v1::EPOCH_CAUSE_POSE_JUMPED);
@@ -142,6 +144,10 @@ void Write(const Corridor& corridor, v1::Corridor* message) {
   if (corridor.blocked_at_m) message->set_blocked_at_m(*corridor.blocked_at_m);
   if (corridor.critical_at_m) message->set_critical_at_m(*corridor.critical_at_m);
   message->set_free_until_m(corridor.free_until_m);
+  message->set_free_limit(ToProtoEnum<v1::LengthLimit>(corridor.free_limit));
+  message->set_clear_until_m(corridor.clear_until_m);
+  message->set_clear_limit(ToProtoEnum<v1::LengthLimit>(corridor.clear_limit));
+  if (corridor.course_confidence) message->set_course_confidence(*corridor.course_confidence);
   for (const StationaryObstacle& obstacle : corridor.obstacles) {
     Write(obstacle, message->add_obstacles());
   }

@@ -124,6 +124,7 @@ TEST_F(BudgetsTest, CorridorsBeyondTheBudgetEndEarlyAndClaimNoMoreThanTheyRead) 
   for (const v1::Corridor& corridor : result.corridors().corridors()) {
     EXPECT_THAT(corridor.elements_size(), ::testing::AllOf(::testing::Gt(5), ::testing::Lt(20)));
     EXPECT_LE(corridor.free_until_m(), corridor.elements().rbegin()->station_m());
+    EXPECT_LE(corridor.clear_until_m(), corridor.elements().rbegin()->station_m());
   }
 }
 

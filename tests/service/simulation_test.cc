@@ -183,6 +183,9 @@ TEST_F(SimulationTest, TheCorridorRunsBetweenTheCurbs) {
   EXPECT_EQ(corridor.path_id(), "lane");
   EXPECT_FALSE(corridor.has_blocked_at_m());
   EXPECT_GT(corridor.free_until_m(), 15);
+  EXPECT_GE(corridor.clear_until_m(), corridor.free_until_m());
+  EXPECT_NE(corridor.free_limit(), v1::LENGTH_LIMIT_UNSPECIFIED);
+  EXPECT_NE(corridor.clear_limit(), v1::LENGTH_LIMIT_UNSPECIFIED);
   int elements = 0;
   int right = 0;
   for (const v1::RoadElement& element : corridor.elements()) {

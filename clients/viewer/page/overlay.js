@@ -82,7 +82,7 @@ export class Overlay {
   }
 
   /** @param {Corridor} corridor */
-  #corridor({elements, freeUntilM, blockedAtM}) {
+  #corridor({elements, freeUntilM, clearUntilM, blockedAtM}) {
     const free = elements.filter(({stationM}) => stationM <= freeUntilM);
     const beside = (/** @type {RoadElement} */ element, /** @type {number} */ leftM) =>
       offset(element.anchorM, element.headingRad, 0, leftM);
@@ -98,6 +98,11 @@ export class Overlay {
     this.#path(
       free.map(({anchorM}) => anchorM),
       {stroke: `${CORRIDOR}b0`, width: 2},
+    );
+    const clear = elements.filter(({stationM}) => stationM <= clearUntilM);
+    this.#path(
+      clear.slice(Math.max(free.length - 1, 0)).map(({anchorM}) => anchorM),
+      {stroke: `${CORRIDOR}b0`, width: 2, dashed: true},
     );
 
     if (blockedAtM === undefined) return;

@@ -48,6 +48,7 @@ interface Corridor {
   elements: RoadElement[];
   blockedAtM?: number;
   freeUntilM: number;
+  clearUntilM: number;
 }
 
 interface ScanResult {
