@@ -16,6 +16,7 @@ find_path(CEREAL_INCLUDE_DIR cereal/cereal.hpp REQUIRED)
 
 sightline_library(sightline_engine
   SOURCES
+    corridor_reader.cc
     engine.cc
     engine_options.cc
     pipeline/engine_state.cc

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <memory>
 #include <utility>
 
 #include "engine/core/simd.h"
@@ -15,6 +16,25 @@ BlockGrid::BlockGrid(double size_m, double cell_size_m)
               .side = 2 * static_cast<int>(std::ceil(size_m / 2 / (cell_size_m * kBlockSide))) + 1},
       blocks_(window_.slots()),
       shifted_(window_.slots()) {}
+
+std::unique_ptr<const BlockGrid> BlockGrid::View(const GridSnapshot& snapshot, double size_m,
+                                                 Vec2 centre) {
+  SIGHTLINE_CHECK(snapshot.cell_size_m > 0);
+  auto grid = std::make_unique<BlockGrid>(size_m, snapshot.cell_size_m);
+  grid->CentreOn(centre);
+  BlockKey& corner = grid->window_.corner;
+  const int last = grid->window_.side - 1;
+  for (const std::shared_ptr<const GridBlock>& block : snapshot.blocks) {
+    corner.x = std::clamp(corner.x, block->key.x - last, block->key.x);
+    corner.y = std::clamp(corner.y, block->key.y - last, block->key.y);
+  }
+  for (const std::shared_ptr<const GridBlock>& block : snapshot.blocks) {
+    // Nothing can write to it, since the grid is const.
+    if (const int slot = grid->SlotOf(block->key, corner); slot >= 0)
+      grid->blocks_[slot] = std::const_pointer_cast<GridBlock>(block);
+  }
+  return grid;
+}
 
 void BlockGrid::Clear() { std::fill(blocks_.begin(), blocks_.end(), nullptr); }
 

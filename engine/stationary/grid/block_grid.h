@@ -20,6 +20,11 @@ class BlockGrid {
   // The window reaches at least half of `size_m` from its centre in every direction.
   BlockGrid(double size_m, double cell_size_m);
 
+  // A grid that shares the blocks of a snapshot, to read them. Its window is centred on `centre`,
+  // or as near to that as holds them all. `size_m` is that of the grid which made the snapshot.
+  static std::unique_ptr<const BlockGrid> View(const GridSnapshot& snapshot, double size_m,
+                                               Vec2 centre);
+
   struct State {
     BlockKey corner;  // Of the window.
     std::vector<GridBlock> blocks;
