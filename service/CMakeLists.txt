@@ -22,6 +22,7 @@ sightline_library(sightline_service
     publish/feed.cc
     publish/large_results.cc
     publish/outbox.cc
+    publish/own_corridors.cc
     publish/publication.cc
     publish/response_packer.cc
     publish/tile_ledger.cc

@@ -49,7 +49,7 @@ class VehicleSession {
 };
 
 // A planner's stream of results. After a lost connection it subscribes again, and goes on with a
-// `state` response and a full set of tiles. Destroying it cancels it.
+// `state` response, a full set of tiles and its newest paths. Destroying it cancels it.
 class Subscription {
  public:
   virtual ~Subscription() = default;
@@ -60,6 +60,14 @@ class Subscription {
 
   // Makes Next fail with CANCELLED. Unlike Next, any thread may call it at any time.
   virtual void Cancel() = 0;
+
+  // Replaces the subscriber's own paths, without waiting. Any thread may call it at any time. It
+  // gives the set a new id, and returns that. Next then gives a `paths_reply` with the id, which
+  // says whether the set was accepted, and results name it in `paths`. A set that newer ones have
+  // overtaken may get no reply. An error is the reason why the subscription has ended.
+  virtual absl::StatusOr<uint64_t> SetPaths(const v1::PlannerPaths& /*paths*/) {
+    return absl::UnimplementedError("this subscription takes no paths");
+  }
 };
 
 // A connection to one server, made when first needed. Thread-safe. Sessions and subscriptions may
@@ -80,7 +88,9 @@ class Client {
   absl::StatusOr<std::unique_ptr<VehicleSession>> OpenSession(const v1::OpenSession& open,
                                                               ResponseHandler handler) const;
 
-  // Does not wait. If the server refuses the subscription, the first Next returns the error.
+  // Does not wait. If the server refuses the subscription, the first Next returns the error. That
+  // is UNIMPLEMENTED if `request` has paths, and the server is too old for them. Their id is 1,
+  // unless they have another.
   std::unique_ptr<Subscription> Subscribe(const v1::SubscribeRequest& request) const;
 
   absl::StatusOr<v1::ListSessionsResponse> ListSessions() const;

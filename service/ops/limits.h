@@ -22,7 +22,7 @@ inline constexpr size_t kMaxResponseBytes = 4 << 20;
 inline constexpr int kLongestNameBytes = 256;
 inline constexpr int kMaxEndedSessions = 100;
 
-// The largest request other than a vehicle's.
+// The largest request other than a vehicle's, not counting a subscriber's paths.
 inline constexpr size_t kMaxQueryBytes = 64 << 10;
 inline constexpr int kMaxPacketsPerBatch = 1 << 16;
 // Reading from a stream pauses while this much of it waits for a worker.

@@ -47,8 +47,8 @@ struct Limits {
   int max_message_bytes = 16 << 20;       // The size of the largest request.
   // The most points in one cloud. A 128-ring sensor with 2,048 columns and two returns has 524,288.
   int max_points_per_scan = 800'000;
-  int max_paths = 64;             // The most paths of one session.
-  int max_path_points = 100'000;  // The most points in all paths of one session.
+  int max_paths = 64;             // The most paths of one vehicle or subscriber.
+  int max_path_points = 100'000;  // The most points in all of those paths.
   int max_name_bytes = 128;       // The longest session name, path id or sensor model.
   // The most cells in one session's grid: its side in cells, squared.
   int max_grid_cells = 1'000'000;
@@ -73,8 +73,8 @@ struct Limits {
   // The most clusters of a scan that may be road users. The farthest others count as obstacles. A
   // busy street has some 300.
   int max_tracked_clusters = 1024;
-  // The most readings of the grid for all corridors of a scan. Beyond it they end early. A default
-  // corridor takes 100,000.
+  // The most readings of the grid for all corridors of a scan, and again for each subscriber's own.
+  // Beyond it they end early. A default corridor takes 100,000.
   int max_corridor_samples = 12'000'000;
 
   OptionList List();

@@ -17,6 +17,7 @@ constexpr size_t kListPageBytes = kMaxResponseBytes / 4;
 void Announce(v1::SessionState state, const Feed& feed) {
   v1::SubscribeResponse response;
   response.set_state(state);
+  response.set_takes_paths(true);
   feed.outbox().Post({response.kind_case(), state}, response.SerializeAsString());
 }
 

@@ -1,11 +1,14 @@
 #include "service/publish/feed.h"
 
 #include <algorithm>
+#include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "engine/core/check.h"
+#include "engine/core/mutex.h"
 #include "service/ops/limits.h"
 #include "service/publish/response_packer.h"
 #include "service/publish/tile_ledger.h"
@@ -26,19 +29,32 @@ class Feed::Composer {
   Composer(const Selection& selection, Metrics* metrics)
       : selection_(selection), metrics_(metrics), ledger_(selection.layers, selection.region) {}
 
-  std::vector<std::string> Compose(const Publication& publication, uint64_t missed_results) {
+  // Unlike the rest, these two may be called from any thread.
+  void set_paths(std::shared_ptr<const OwnPaths> paths) {
+    const MutexLock lock(&paths_mutex_);
+    paths_.swap(paths);
+  }
+  std::shared_ptr<const OwnPaths> paths() const {
+    const MutexLock lock(&paths_mutex_);
+    return paths_;
+  }
+
+  std::vector<std::string> Compose(const Publication& publication, const OwnCorridors& own,
+                                   uint64_t missed_results) {
     metrics_->CountMissedResults(missed_results);
     v1::ScanResult envelope;
     envelope.set_missed_results(missed_results);
     std::string header = publication.header();
     if (const auto& measurement = publication.measurement())
       AddAge(*measurement, envelope.mutable_age(), &header);
+    if (own.paths() != nullptr) AddAnswer(own, envelope.mutable_paths(), &header);
     ResponsePacker packer(header, std::move(envelope));
     const Topics& topics = selection_.topics;
     if (topics.objects) AddObjects(publication, &packer);
     if (topics.corridors) {
       packer.BeginField(v1::ScanResult::kCorridorsFieldNumber);
-      for (const std::string& corridor : publication.corridors()) packer.Add(corridor);
+      for (const std::string& corridor : own.wanted() ? own.pieces() : publication.corridors())
+        packer.Add(corridor);
     }
     if (topics.tiles) AddTiles(publication, &packer);
     if (topics.points) {
@@ -69,6 +85,15 @@ class Feed::Composer {
     v1::Header flags;
     flags.mutable_quality()->set_stale(true);
     flags.mutable_quality()->set_degraded(!measurement.inferred);
+    flags.AppendToString(header);
+  }
+
+  static void AddAnswer(const OwnCorridors& own, v1::AnsweredPaths* answer, std::string* header) {
+    answer->set_id(own.paths()->id);
+    answer->set_other_epoch(own.other_epoch());
+    v1::Header flags;
+    flags.mutable_quality()->set_cut_back(own.cut_back());
+    flags.mutable_quality()->set_degraded(own.cut_back() || own.other_epoch());
     flags.AppendToString(header);
   }
 
@@ -107,6 +132,8 @@ class Feed::Composer {
   Metrics* metrics_;
   TileLedger ledger_;
   std::string grid_preamble_;  // All of a GridUpdate but its tiles.
+  mutable Mutex paths_mutex_;
+  std::shared_ptr<const OwnPaths> paths_ ABSL_GUARDED_BY(paths_mutex_);
 };
 
 Feed::Feed(const Selection& selection, std::shared_ptr<Outbox> outbox, Metrics* metrics)
@@ -116,6 +143,12 @@ Feed::Feed(const Selection& selection, std::shared_ptr<Outbox> outbox, Metrics* 
 
       outbox_(std::move(outbox)),
       composer_(std::make_shared<Composer>(selection, metrics)) {}
+
+void Feed::SetPaths(OwnPaths paths) {
+  composer_->set_paths(std::make_shared<const OwnPaths>(std::move(paths)));
+}
+
+bool Feed::has_own_paths() const { return OwnCorridors(composer_->paths()).wanted(); }
 
 bool Feed::Admit(uint64_t epoch, TimeNs time) {
   if (!topics_.any()) return false;
@@ -131,18 +164,35 @@ bool Feed::Admit(uint64_t epoch, TimeNs time) {
 }
 
 std::vector<std::string> Feed::Compose(const Publication& publication) {
-  return composer_->Compose(publication, /*missed_results=*/0);
+  return composer_->Compose(publication, OwnCorridors(), /*missed_results=*/0);
 }
 
 void Feed::Deliver(std::shared_ptr<const Publication> publication) {
   SIGHTLINE_CHECK(outbox_ != nullptr);
+  auto own = std::make_shared<OwnCorridors>(composer_->paths());
+  const CorridorSource& source = publication->corridor_source();
+  // The paths came while the scan was published. The result does not claim to answer them.
+  if (own->wanted() && source.reader == nullptr) *own = OwnCorridors();
+
+  Topics shared_topics = topics_;
+  Outbox::Preparation preparation;
+  if (own->wanted()) {
+    shared_topics.corridors = false;
+    preparation = {source.strand, [composer = composer_, publication, own] {
+                     // A result that has waited answers the newest paths.
+                     if (own->pieces().empty()) *own = OwnCorridors(composer->paths());
+                     return own->ReadNext(*publication);
+                   }};
+  }
   const Outbox::Traits traits = {
       .result = true,
       .live = publication->measurement().has_value(),
-      .large = !usual_layers_ || publication->BytesOf(topics_) > kMaxSmallResultBytes};
-  const auto compose = [composer = composer_, publication = std::move(publication)](
-                           uint64_t replaced) { return composer->Compose(*publication, replaced); };
-  outbox_->Post(kResultSlot, compose, traits);
+      .large = !usual_layers_ || publication->BytesOf(shared_topics) > kMaxSmallResultBytes};
+  const auto compose = [composer = composer_, publication = std::move(publication),
+                        own = std::move(own)](uint64_t replaced) {
+    return composer->Compose(*publication, *own, replaced);
+  };
+  outbox_->Post(kResultSlot, compose, traits, std::move(preparation));
 }
 
 }  // namespace sightline::service_internal

@@ -8,13 +8,14 @@
 
 #include "service/ops/metrics.h"
 #include "service/publish/outbox.h"
+#include "service/publish/own_corridors.h"
 #include "service/publish/publication.h"
 #include "service/publish/selection.h"
 
 namespace sightline::service_internal {
 
 // The stream of results to one receiver, which is a subscriber or the vehicle itself. It applies
-// the receiver's topics, region and rate limit. Only one session at a time may call it.
+// the receiver's topics, region, rate limit and paths. Only one session at a time may call it.
 class Feed {
  public:
   // `outbox` may be null if Deliver is never called.
@@ -22,6 +23,11 @@ class Feed {
 
   const Topics& topics() const { return topics_; }
   Outbox& outbox() const { return *outbox_; }
+
+  // Replaces the receiver's own paths. Any thread may call it.
+  void SetPaths(OwnPaths paths);
+  // Whether publications should have a CorridorSource for this feed.
+  bool has_own_paths() const;
 
   // Applies the rate limit: whether to send the scan that ended at `time`. Call it once for each
   // scan.

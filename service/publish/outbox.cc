@@ -5,11 +5,13 @@
 #include <utility>
 
 #include "engine/core/check.h"
+#include "service/ops/limits.h"
 #include "service/publish/large_results.h"
 
 namespace sightline::service_internal {
 
-void Outbox::Post(std::optional<Slot> slot, Encoder encoder, Traits traits) {
+void Outbox::Post(std::optional<Slot> slot, Encoder encoder, Traits traits,
+                  Preparation preparation) {
   Action action;
   {
     const MutexLock lock(&mutex_);
@@ -21,7 +23,7 @@ void Outbox::Post(std::optional<Slot> slot, Encoder encoder, Traits traits) {
       replaced = older->replaced + 1;
       entries_.erase(older);
     }
-    entries_.push_back({slot, std::move(encoder), replaced, traits});
+    entries_.push_back({slot, std::move(encoder), replaced, traits, std::move(preparation)});
     action = ClaimNextAction();
   }
   Perform(std::move(action));
@@ -148,15 +150,48 @@ void Outbox::ReportUnsent() {
 
 void Outbox::Perform(Action action) {
   if (const auto* status = std::get_if<absl::Status>(&action)) return stream_->End(*status);
-  if (const auto* entry = std::get_if<Entry>(&action)) {
-    std::vector<std::string> messages = entry->encoder(entry->replaced);
-    SIGHTLINE_CHECK(!messages.empty());
+  if (auto* message = std::get_if<std::string>(&action)) return stream_->Send(std::move(*message));
+  if (auto* entry = std::get_if<Entry>(&action))
+    entry->preparation.strand ? StartPreparing(std::move(*entry)) : EncodeAndSend(*entry);
+}
+
+// The outbox stays busy meanwhile, so its stream is not ended.
+void Outbox::StartPreparing(Entry entry) {
+  // Its size is not known yet, but the next turns must allow for it.
+  if (entry.traits.large && large_results_ != nullptr)
+    large_results_->SetUnsent(shared_from_this(), kMaxResponseBytes);
+  const std::shared_ptr<RoundRobin> strand = entry.preparation.strand;
+  strand->Add(
+      [self = shared_from_this(), entry = std::move(entry)] { return self->Prepare(entry); });
+}
+
+bool Outbox::Prepare(const Entry& entry) {
+  std::optional<absl::Status> ending;
+  {
+    const MutexLock lock(&mutex_);
+    if (discarding_) ending = final_status_;
+    if (ending && entry.traits.large && large_results_ != nullptr) ReportUnsent();
+  }
+  if (ending) {
+    stream_->End(*ending);
+    return false;
+  }
+  if (entry.preparation.step()) return true;
+  EncodeAndSend(entry);
+  return false;
+}
+
+void Outbox::EncodeAndSend(const Entry& entry) {
+  std::vector<std::string> messages = entry.encoder(entry.replaced);
+  SIGHTLINE_CHECK(!messages.empty());
+  std::string first;
+  {
     const MutexLock lock(&mutex_);
     std::move(messages.begin(), messages.end(), std::back_inserter(messages_));
-    if (entry->traits.large && large_results_ != nullptr) ReportUnsent();
-    action = PopMessage();
+    if (entry.traits.large && large_results_ != nullptr) ReportUnsent();
+    first = PopMessage();
   }
-  if (auto* message = std::get_if<std::string>(&action)) stream_->Send(std::move(*message));
+  stream_->Send(std::move(first));
 }
 
 std::string Outbox::PopMessage() {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -14,6 +15,7 @@
 
 #include "absl/status/status.h"
 #include "engine/core/mutex.h"
+#include "service/ops/round_robin.h"
 #include "service/publish/result_pacer.h"
 
 namespace sightline::service_internal {
@@ -60,12 +62,20 @@ class Outbox : public std::enable_shared_from_this<Outbox> {
     bool overtakes = false;  // It passes a result that waits.
   };
 
+  // Work that an entry needs before it is encoded, and that is too long for the thread which
+  // happens to find the stream free. It begins only when the entry is next to be written, so an
+  // entry that is replaced causes none.
+  struct Preparation {
+    std::shared_ptr<RoundRobin> strand;  // Runs the steps, and then the encoder. Null for no work.
+    RoundRobin::Task step;
+  };
+
   // `stream` must last until the outbox ends it. Without `large_results`, they need no turn.
   explicit Outbox(Stream* stream, LargeResults* large_results = nullptr)
       : stream_(stream), large_results_(large_results) {}
 
   // An entry without a slot is never replaced, so its sender must limit unslotted_entries().
-  void Post(std::optional<Slot> slot, Encoder encoder, Traits traits);
+  void Post(std::optional<Slot> slot, Encoder encoder, Traits traits, Preparation preparation = {});
   void Post(std::optional<Slot> slot, Encoder encoder) { Post(slot, std::move(encoder), Traits()); }
   void Post(Slot slot, std::string message);
   int unslotted_entries() const;
@@ -91,6 +101,7 @@ class Outbox : public std::enable_shared_from_this<Outbox> {
     Encoder encoder;
     uint64_t replaced = 0;
     Traits traits;
+    Preparation preparation;
   };
 
   // What to do with the stream next: nothing, write a message, encode an entry and write its first
@@ -103,6 +114,10 @@ class Outbox : public std::enable_shared_from_this<Outbox> {
   void ReportUnsent() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Runs without the lock: encoding can take milliseconds, and must not block a session's Post.
   void Perform(Action action) ABSL_LOCKS_EXCLUDED(mutex_);
+  void StartPreparing(Entry entry) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Returns whether another step is needed.
+  bool Prepare(const Entry& entry) ABSL_LOCKS_EXCLUDED(mutex_);
+  void EncodeAndSend(const Entry& entry) ABSL_LOCKS_EXCLUDED(mutex_);
   std::string PopMessage() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Stream* const stream_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 #include <optional>
+#include <utility>
 
 #include "service/publish/to_proto.h"
 
@@ -35,13 +36,9 @@ std::vector<Publication::PieceWithArea> ObjectPieces(const Result& result) {
 
 std::vector<std::string> CorridorPieces(const Result& result) {
   std::vector<std::string> pieces;
-  // A corridor holds thousands of small messages. Reusing the list avoids allocating them again.
-  thread_local v1::CorridorList list;
-  for (const Corridor& corridor : result.corridors) {
-    list.Clear();
-    Write(corridor, list.add_corridors());
-    pieces.push_back(list.SerializeAsString());
-  }
+  pieces.reserve(result.corridors.size());
+  for (const Corridor& corridor : result.corridors)
+    pieces.push_back(Publication::CorridorPiece(corridor));
   return pieces;
 }
 
@@ -70,11 +67,12 @@ std::string WholePiece(const Result& result) {
 Publication::Publication(const v1::Header& header, const Result& result,
                          std::span<const ClassifiedPoint> points, const Topics& topics,
                          std::optional<Measurement> measurement,
-                         std::vector<std::string> other_points)
+                         std::vector<std::string> other_points, CorridorSource corridor_source)
     : measurement_(measurement),
       epoch_(header.epoch()),
       vehicle_position_(result.world_from_vehicle.position.xy()),
-      header_(header.SerializeAsString()) {
+      header_(header.SerializeAsString()),
+      corridor_source_(std::move(corridor_source)) {
   if (topics.objects) objects_ = ObjectPieces(result);
   if (topics.corridors) corridors_ = CorridorPieces(result);
   if (topics.tiles) grid_ = result.grid;
@@ -84,6 +82,14 @@ Publication::Publication(const v1::Header& header, const Result& result,
   }
   if (topics.figures) figures_ = WholePiece<v1::ScanFigures>(result);
   if (topics.travelable_area) travelable_area_ = WholePiece<v1::TravelableArea>(result);
+}
+
+std::string Publication::CorridorPiece(const Corridor& corridor) {
+  // A corridor holds thousands of small messages. Reusing the list avoids allocating them again.
+  thread_local v1::CorridorList list;
+  list.Clear();
+  Write(corridor, list.add_corridors());
+  return list.SerializeAsString();
 }
 
 void Publication::AddOtherPoints(int sensor, uint64_t scan, const Result& result,

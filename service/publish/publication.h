@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -10,7 +11,9 @@
 #include <vector>
 
 #include "engine/core/mutex.h"
+#include "engine/corridor_reader.h"
 #include "engine/result.h"
+#include "service/ops/round_robin.h"
 #include "service/publish/measurement.h"
 #include "service/publish/selection.h"
 
@@ -19,6 +22,14 @@ class Header;
 }  // namespace sightline::v1
 
 namespace sightline::service_internal {
+
+// What subscribers need to get corridors along their own paths. Both are null if none has any.
+struct CorridorSource {
+  std::shared_ptr<const CorridorReader> reader;
+  // Where they do the work. All of one session's share it, so together they take no more of the
+  // workers than one more session would.
+  std::shared_ptr<RoundRobin> strand;
+};
 
 // One scan's result, encoded once for all its receivers. Thread-safe.
 //
@@ -38,7 +49,9 @@ class Publication {
   Publication(const v1::Header& header, const Result& result,
               std::span<const ClassifiedPoint> points, const Topics& topics,
               std::optional<Measurement> measurement = std::nullopt,
-              std::vector<std::string> other_points = {});
+              std::vector<std::string> other_points = {}, CorridorSource corridor_source = {});
+
+  static std::string CorridorPiece(const Corridor& corridor);
 
   // Encodes the points of a scan of another sensor than the first, for a later publication.
   static void AddOtherPoints(int sensor, uint64_t scan, const Result& result,
@@ -59,6 +72,8 @@ class Publication {
   const std::string& figures() const { return figures_; }
   const std::string& travelable_area() const { return travelable_area_; }
 
+  const CorridorSource& corridor_source() const { return corridor_source_; }
+
   const GridSnapshot& grid() const { return grid_; }
   // Returns the piece for a block of grid(). It is compressed on first use, and then cached.
   const std::string& Tile(const GridBlock& block, LayerSet layers) const;
@@ -74,6 +89,7 @@ class Publication {
   std::string figures_;
   std::string travelable_area_;
   GridSnapshot grid_;
+  CorridorSource corridor_source_;
 
   mutable Mutex tiles_mutex_;
   // Compressed tiles by key and set of layers. An entry never changes once it is filled.

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 
 namespace sightline::service_internal {
 
@@ -25,6 +26,12 @@ bool Parse(grpc::ByteBuffer* bytes, google::protobuf::Message* message);
 
 // Parses a request other than a vehicle's. Fails if it is malformed, or larger than kMaxQueryBytes.
 absl::Status ParseQuery(grpc::ByteBuffer* bytes, google::protobuf::Message* message);
+
+// As ParseQuery, for a request that may hold long lists of `bulk` messages. Those do not count
+// towards its size. If it has over `max_elements`, they are left out, and the result is false.
+absl::StatusOr<bool> ParseQueryWithBulk(grpc::ByteBuffer* bytes,
+                                        const google::protobuf::Descriptor& bulk,
+                                        int64_t max_elements, google::protobuf::Message* message);
 
 }  // namespace sightline::service_internal
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "service/ops/limits.h"
@@ -54,6 +55,12 @@ size_t ExpandedBytes(const v1::IngestRequest& request, size_t wire_bytes, int64_
          (sizeof(CloudPoint) + (request.compressed_cloud().has_times() ? sizeof(float) : 0)) *
              request.compressed_cloud().points() +
          std::min<uint64_t>(uint64_t{packets.packets()} * packets.packet_bytes(), kMaxInboxBytes);
+}
+
+// The most elements of a request. Paths within their own limits always pass.
+int MaxElements(const Limits& limits, int beside_paths) {
+  return std::max(limits.max_message_elements,
+                  limits.max_path_points + 2 * limits.max_paths + beside_paths);
 }
 
 // A reactor that an Outbox can write to.
@@ -110,8 +117,7 @@ class IngestReactor final : public StreamReactor {
     Request request = {std::make_shared<v1::IngestRequest>(), request_.Length(), Clock::now()};
     backend().metrics.CountReceivedBytes(request.bytes);
     const Limits& limits = backend().options.limits;
-    const int limit =
-        std::max(limits.max_message_elements, limits.max_path_points + 2 * limits.max_paths + 1);
+    const int limit = MaxElements(limits, /*beside_paths=*/1);
     const std::optional<int64_t> elements =
         CountElements(&request_, *v1::IngestRequest::descriptor(), limit);
     if (elements > limit) {
@@ -159,14 +165,19 @@ class SubscribeReactor final : public StreamReactor {
     if (!ok) return;
     const Clock::time_point arrival = Clock::now();
     v1::FollowRequest request;
-    absl::Status status = paced_ ? ParseQuery(&request_, &request)
-                                 : ParseQuery(&request_, request.mutable_subscribe());
-    if (status.ok() && feed_ == nullptr) status = Prepare(request.subscribe());
+    google::protobuf::Message* message = &request;
+    if (!paced_) message = request.mutable_subscribe();
+    const absl::StatusOr<bool> has_all_paths = ParseQueryWithBulk(
+        &request_, *v1::Path::descriptor(),
+        MaxElements(backend().options.limits, /*beside_paths=*/kMaxQueryBytes), message);
+    absl::Status status = has_all_paths.status();
+    if (status.ok() && feed_ == nullptr) status = Prepare(request.subscribe(), *has_all_paths);
     if (!status.ok()) return Refuse(status);
-    if (paced_) {
-      PostEcho<v1::SubscribeResponse>(request.probe().sent_ns(), arrival, outbox_.get());
-      outbox_->OnProbe(request.probe());
-    }
+    const bool probes = paced_ && (!subscribed_ || request.has_probe() || !request.has_paths());
+    if (probes) PostEcho<v1::SubscribeResponse>(request.probe().sent_ns(), arrival, outbox_.get());
+    // Before the probe, so that a result which it lets go answers these paths.
+    if (request.has_paths()) ReplacePaths(request.paths(), *has_all_paths);
+    if (probes) outbox_->OnProbe(request.probe());
     if (!subscribed_) status = backend().directory.Subscribe(session_name_, feed_);
     if (!status.ok()) return Refuse(status);
     subscribed_ = true;
@@ -187,7 +198,7 @@ class SubscribeReactor final : public StreamReactor {
   }
 
  private:
-  absl::Status Prepare(const v1::SubscribeRequest& request) {
+  absl::Status Prepare(const v1::SubscribeRequest& request, bool has_all_paths) {
     session_name_ = request.session();
     absl::Status status =
         Authorise(*caller_, Right::kSubscribe, "session", session_name_, backend());
@@ -196,7 +207,38 @@ class SubscribeReactor final : public StreamReactor {
     if (!selection.ok()) return selection.status();
     if (!selection->topics.any()) return absl::InvalidArgumentError("results.topics is empty");
     feed_ = std::make_shared<Feed>(*selection, outbox_, &backend().metrics);
-    return memory_.GrowTo(kMaxSmallResultBytes);
+    return request.has_paths() ? SetPaths(request.paths(), has_all_paths)
+                               : memory_.GrowTo(kMaxSmallResultBytes);
+  }
+
+  // Changes nothing if it fails. Without `has_all_paths`, they were too many to be parsed.
+  absl::Status SetPaths(const v1::PlannerPaths& message, bool has_all_paths) {
+    const Limits& limits = backend().options.limits;
+    if (!feed_->topics().corridors)
+      return absl::InvalidArgumentError("paths need TOPIC_CORRIDORS among results.topics");
+    if (!has_all_paths) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("there are too many paths or points: limits.max_paths is ", limits.max_paths,
+                       ", and limits.max_path_points is ", limits.max_path_points));
+    }
+    absl::StatusOr<OwnPaths> paths = ReadOwnPaths(message, limits);
+    if (!paths.ok()) return paths.status();
+    const int64_t bytes = int64_t{kMaxSmallResultBytes} + paths->EstimateBytes();
+    if (absl::Status status = memory_.GrowTo(bytes); !status.ok()) return status;
+    memory_.Set(bytes);
+    feed_->SetPaths(*std::move(paths));
+    return absl::OkStatus();
+  }
+
+  void ReplacePaths(const v1::PlannerPaths& message, bool has_all_paths) {
+    const absl::Status status = SetPaths(message, has_all_paths);
+    if (!status.ok()) backend().RecordRefusal(status, session_name_, context().peer());
+    v1::SubscribeResponse response;
+    response.mutable_paths_reply()->set_id(message.id());
+    response.mutable_paths_reply()->set_error(std::string(status.message()));
+    outbox_->Post(Outbox::Slot{response.kind_case(), status.ok() ? 0 : 1},
+                  [bytes = response.SerializeAsString()](uint64_t) { return std::vector{bytes}; },
+                  {.overtakes = true});
   }
 
   void Refuse(const absl::Status& status) {

@@ -9,6 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "engine/core/range_check.h"
+#include "engine/corridor_reader.h"
 #include "service/ops/limits.h"
 
 namespace sightline::service_internal {
@@ -191,6 +192,14 @@ bool HasControlCharacter(const std::string& utf8) {
          }) != utf8.end();
 }
 
+absl::Status CheckPathLimits(const PathMessages& paths, const Limits& limits) {
+  int64_t points = 0;
+  for (const v1::Path& path : paths) points += path.points_m_size();
+  return FirstError(
+      {CheckLimit(paths.size(), "paths", "max_paths", limits.max_paths),
+       CheckLimit(points, "points in the paths", "max_path_points", limits.max_path_points)});
+}
+
 }  // namespace
 
 absl::Status ValidateName(const char* field, const std::string& name, const Limits& limits) {
@@ -279,17 +288,14 @@ absl::Status CheckLimits(const v1::IngestRequest& request, const Limits& limits)
   }
   const int64_t points =
       request.cloud().points().size() / sizeof(CloudPoint) + request.compressed_cloud().points();
-  int64_t path_points = 0;
-  for (const v1::Path& path : request.paths().paths()) path_points += path.points_m_size();
   return FirstError(
       {CheckLimit(points, "points in the cloud", "max_points_per_scan", limits.max_points_per_scan),
-       CheckLimit(request.paths().paths_size(), "paths", "max_paths", limits.max_paths),
-       CheckLimit(path_points, "points in the paths", "max_path_points", limits.max_path_points)});
+       CheckPathLimits(request.paths().paths(), limits)});
 }
 
-absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths, const Limits& limits) {
+absl::StatusOr<std::vector<Path>> ReadPaths(const PathMessages& paths, const Limits& limits) {
   std::vector<Path> read;
-  for (const v1::Path& path : paths.paths()) {
+  for (const v1::Path& path : paths) {
     absl::Status status = ValidateName("a path's id", path.id(), limits);
     if (!status.ok()) return status;
     read.push_back({.id = path.id()});
@@ -297,6 +303,14 @@ absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths, const Limi
       read.back().points.push_back(ReadVector(point));
   }
   return read;
+}
+
+absl::StatusOr<OwnPaths> ReadOwnPaths(const v1::PlannerPaths& message, const Limits& limits) {
+  if (absl::Status status = CheckPathLimits(message.paths(), limits); !status.ok()) return status;
+  absl::StatusOr<std::vector<Path>> paths = ReadPaths(message.paths(), limits);
+  if (!paths.ok()) return paths.status();
+  if (absl::Status status = CorridorReader::Validate(*paths); !status.ok()) return status;
+  return OwnPaths{.id = message.id(), .epoch = message.epoch(), .paths = *std::move(paths)};
 }
 
 absl::Status ValidateCloud(const v1::PointCloud& message) {

@@ -15,6 +15,7 @@
 #include "engine/engine_options.h"
 #include "engine/stationary/corridor.h"
 #include "service/ops/server_options.h"
+#include "service/publish/own_corridors.h"
 #include "service/publish/selection.h"
 #include "sightline/v1/perception.pb.h"
 
@@ -46,7 +47,11 @@ absl::StatusOr<SessionSetup> ReadSetup(const v1::OpenSession& open, const Server
 absl::StatusOr<Selection> ReadSelection(const v1::Selection& selection);
 absl::StatusOr<Pose> ReadPose(const char* field, const v1::Pose& pose);
 GeodeticPose ReadGeodeticPose(const v1::TimedPose& pose);
-absl::StatusOr<std::vector<Path>> ReadPaths(const v1::PathSet& paths, const Limits& limits);
+using PathMessages = google::protobuf::RepeatedPtrField<v1::Path>;
+// Checks only the ids. The engine checks the rest.
+absl::StatusOr<std::vector<Path>> ReadPaths(const PathMessages& paths, const Limits& limits);
+// Applies all rules and limits that a vehicle's paths must meet.
+absl::StatusOr<OwnPaths> ReadOwnPaths(const v1::PlannerPaths& message, const Limits& limits);
 
 // Checks a data request against the limits on points and paths.
 absl::Status CheckLimits(const v1::IngestRequest& request, const Limits& limits);

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/corridor_reader.h"
 #include "service/publish/echo.h"
 #include "service/publish/to_proto.h"
 #include "service/session/result_header.h"
@@ -71,7 +72,8 @@ Session::Session(const SessionSetup& setup,
       report_(setup, &link_, backend),
       intake_(setup, std::move(assemblers), backend->options.max_sensor_wait_s, &report_),
       engine_(std::move(engine)),
-      engine_options_(setup.engine) {}
+      engine_options_(setup.engine),
+      subscribers_strand_(std::make_shared<RoundRobin>(&backend->workers)) {}
 
 void Session::Connect(const IngestCall& call, const v1::IngestRequest& opening, bool resumed) {
   v1::SessionOpened opened;
@@ -143,7 +145,7 @@ void Session::Route(const Request& request) {
 }
 
 void Session::SetPaths(const v1::PathSet& message) {
-  absl::StatusOr<std::vector<Path>> paths = ReadPaths(message, backend_->options.limits);
+  absl::StatusOr<std::vector<Path>> paths = ReadPaths(message.paths(), backend_->options.limits);
   const absl::Status status = paths.ok() ? engine_->SetPaths(*paths) : paths.status();
   if (status.ok()) {
     paths_ = *std::move(paths);
@@ -310,8 +312,14 @@ void Session::Publish(const v1::Header& header, const DueScan& due) {
     measurement->stale_after = ToDuration(backend_->options.stale_after_s);
     report_.NoteResultAge(*measurement);
   }
+  CorridorSource corridor_source;
+  if (std::ranges::any_of(feeds, &Feed::has_own_paths)) {
+    corridor_source = {std::make_shared<const CorridorReader>(engine_options_, result_),
+                       subscribers_strand_};
+  }
   const auto publication = std::make_shared<const Publication>(
-      header, result_, points_, topics, measurement, std::move(pending_.other_points));
+      header, result_, points_, topics, measurement, std::move(pending_.other_points),
+      std::move(corridor_source));
   for (const auto& feed : feeds) feed->Deliver(publication);
   if (for_vehicle) link_.Deliver(publication);
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "engine/engine.h"
+#include "service/ops/round_robin.h"
 #include "service/session/backend.h"
 #include "service/session/inbox.h"
 #include "service/session/input/intake.h"
@@ -82,6 +83,7 @@ class Session {
   // What RestartEngine gives to the next engine.
   EngineOptions engine_options_;
   std::vector<Path> paths_;
+  std::shared_ptr<RoundRobin> subscribers_strand_;  // As in CorridorSource.
 
   v1::EpochCause epoch_cause_ = v1::EPOCH_CAUSE_SESSION_OPENED;
   std::bitset<kMaxSensors> warned_of_rings_;
