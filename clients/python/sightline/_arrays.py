@@ -1,5 +1,7 @@
 """Conversions between NumPy arrays and messages."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import numpy.typing as npt
 
@@ -94,6 +96,10 @@ def pack_image(pixels: npt.ArrayLike, camera: v1.Camera) -> bytes:
         raise ValueError(f"an image must be grey, as uint8 of the shape {shape}, "
                          f"not {image.dtype} of the shape {image.shape}")
     return image.tobytes()
+
+
+def to_planner_paths(paths: Mapping[str, npt.ArrayLike], epoch: int) -> v1.PlannerPaths:
+    return v1.PlannerPaths(paths=[to_path(*path) for path in paths.items()], epoch=epoch)
 
 
 def to_path(path_id: str, points_m: npt.ArrayLike) -> v1.Path:

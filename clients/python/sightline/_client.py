@@ -1,9 +1,11 @@
 """The entry point of the library."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
-from sightline import v1
+import numpy.typing as npt
+
+from sightline import _arrays, v1
 from sightline._connection import Connection, Tls
 from sightline._reconnector import Reconnector
 from sightline._session import VehicleSession
@@ -13,6 +15,11 @@ from sightline._uplink import Uplink
 
 def _log_warning(warning: v1.Warning) -> None:
     logging.getLogger("sightline").warning("%s (%d so far)", warning.message, warning.count)
+
+
+def _log_refused_paths(reply: v1.PathsReply) -> None:
+    logging.getLogger("sightline").warning(
+        "set %d of paths was refused, and the former paths still hold: %s", reply.id, reply.error)
 
 
 class Client:
@@ -55,7 +62,10 @@ class Client:
             Uplink(self._connection, self._make_reconnector(), opening, on_result, on_warning))
 
     def subscribe(self, session: str, results: v1.Selection, *, until_ended: bool = False,
-                  on_state: Callable[[v1.SessionState], object] | None = None) -> Subscription:
+                  on_state: Callable[[v1.SessionState], object] | None = None,
+                  paths: Mapping[str, npt.ArrayLike] | None = None, paths_epoch: int = 0,
+                  on_paths_refused: Callable[[v1.PathsReply], object] = _log_refused_paths
+                  ) -> Subscription:
         """Waits until the subscription is in place. The session need not be open yet.
 
         Args:
@@ -64,10 +74,16 @@ class Client:
             until_ended: Stop when the session ends, instead of waiting for the next of its name.
             on_state: Gets each change of the session's state, on the iterating thread.
                 SESSION_STATE_UNSPECIFIED means that this client has lost the server.
+            paths, paths_epoch: The subscriber's first own paths, as for Subscription.set_paths.
+                Their id is 1. If the server refuses them or is too old for them, this raises
+                RpcError.
+            on_paths_refused: Gets the id and the cause when a later set is refused, on the
+                iterating thread.
         """
         request = v1.SubscribeRequest(session=session, results=results)
+        first_paths = None if paths is None else _arrays.to_planner_paths(paths, paths_epoch)
         return Subscription(self._connection, self._make_reconnector(), request, until_ended,
-                            on_state)
+                            on_state, first_paths, on_paths_refused)
 
     def list_sessions(self) -> list[v1.Session]:
         """The open and lately ended sessions, ordered by name."""
