@@ -24,6 +24,7 @@ sightline_library(sightline_cli
     forward/udp_listener.cc
     forward/uplink.cc
     given_files.cc
+    path_file.cc
     recording_flags.cc
     replay/pacer.cc
     replay/play.cc

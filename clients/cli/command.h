@@ -81,6 +81,11 @@ inline Argument PoseTimeOffsetArgument(double* offset_s) {
           "Add this to the poses' times, if their clock is not the sensor's"};
 }
 
+inline Argument PathsArgument(std::string* file) {
+  return {"--paths", file, "FILE",
+          "Paths for the corridors to follow: CSV with the columns path,x,y in the world frame"};
+}
+
 inline Argument ThreadsArgument(int* threads) {
   return {"--threads", threads, "N", "Threads for the engine; 0 for one per core"};
 }

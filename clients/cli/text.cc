@@ -74,6 +74,10 @@ std::string DescribeScan(const v1::ScanResult& result) {
   }
   text += '\n';
 
+  for (const v1::Corridor& corridor : result.corridors().corridors()) {
+    if (corridor.path_id().empty()) continue;
+    absl::StrAppendFormat(&text, "  path %s: %s\n", corridor.path_id(), DescribeLengths(corridor));
+  }
   const Pose vehicle_from_world = Inverse(PoseOf(result.header().world_from_vehicle()));
   for (const v1::Object& object : result.objects().objects()) {
     text += DescribeObject(object, vehicle_from_world);

@@ -15,8 +15,8 @@ std::string EnumWords(const std::string& name, const char* prefix);
 // Such as "left silent".
 std::string DescribeSensor(const v1::SensorHealth& sensor);
 
-// A line about the scan and its first corridor, then a line for each object, placed relative to
-// the vehicle.
+// A line about the scan and its first corridor, then a line for each given path, and one for each
+// object, placed relative to the vehicle.
 std::string DescribeScan(const v1::ScanResult& result);
 
 }  // namespace sightline::cli

@@ -2,11 +2,14 @@
 
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "clients/calibration/capture_rig.h"
 #include "clients/cli/command.h"
+#include "clients/cli/path_file.h"
 #include "clients/cli/recording_flags.h"
 #include "clients/cli/replay/play.h"
+#include "service/ops/server_options.h"
 
 namespace sightline::cli {
 namespace {
@@ -26,6 +29,7 @@ class ReplayCommand final : public Command {
          {"--view", &options_.view, "", "Show it in a browser, at the recording's pace"},
          ProfileArgument(&options_.profile),
          EngineOptionArgument(&options_.engine_options),
+         PathsArgument(&path_file_),
          ThreadsArgument(&options_.threads),
          {"--realtime", &options_.realtime, "", "Keep the recording's pace, in a live session"},
          CompressionArgument(&options_.compression),
@@ -54,11 +58,25 @@ class ReplayCommand final : public Command {
     options_.inputs.insert(options_.inputs.end(), {path_, options->pose_file,
                                                    options->calibration_file, options->rig_file});
     for (const auto& file : FilesNamedByRig(path_, *options)) options_.inputs.push_back(file);
+    if (absl::Status status = ReadPaths(); !status.ok()) return status;
     return Play([&] { return calibration::OpenWithAllSensors(path_, *options); }, options_);
   }
 
  private:
+  absl::Status ReadPaths() {
+    if (path_file_.empty()) return absl::OkStatus();
+    // Another server applies its own limits.
+    PathFileLimits limits;
+    if (options_.server.empty()) limits = {Limits().max_paths, Limits().max_path_points};
+    absl::StatusOr<v1::PathSet> paths = ReadPathFile(path_file_, limits);
+    if (!paths.ok()) return paths.status();
+    options_.paths = *std::move(paths);
+    options_.inputs.emplace_back(path_file_);
+    return absl::OkStatus();
+  }
+
   std::string path_;
+  std::string path_file_;
   RecordingFlags flags_;
   PlayOptions options_;
 };

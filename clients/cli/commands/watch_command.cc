@@ -5,6 +5,7 @@
 
 #include "clients/cli/command.h"
 #include "clients/cli/connection_flags.h"
+#include "clients/cli/path_file.h"
 #include "clients/cli/text.h"
 #include "clients/cpp/client.h"
 #include "service/ops/server_options.h"
@@ -21,6 +22,7 @@ class WatchCommand final : public Command {
         "sightline watch car-7 --server 127.0.0.1:50051",
         {{"SESSION", &session_, "", "The session's name; it need not be open yet"},
          ServerArgument(&server_),
+         PathsArgument(&path_file_),
          {"--follow", &follow_, "", "When the session ends, wait for the next of its name"}}};
     connection_.Describe(&usage);
     return usage;
@@ -33,6 +35,11 @@ class WatchCommand final : public Command {
     request.set_session(session_);
     request.mutable_results()->add_topics(v1::TOPIC_OBJECTS);
     request.mutable_results()->add_topics(v1::TOPIC_CORRIDORS);
+    if (!path_file_.empty()) {
+      absl::StatusOr<v1::PathSet> paths = ReadPathFile(path_file_);
+      if (!paths.ok()) return paths.status();
+      request.mutable_paths()->mutable_paths()->Swap(paths->mutable_paths());
+    }
     const std::unique_ptr<client::Subscription> subscription = client->Subscribe(request);
 
     // A failed write ends the command, and the program reports it.
@@ -66,6 +73,7 @@ class WatchCommand final : public Command {
 
   std::string session_;
   std::string server_ = ServerOptions().listen;
+  std::string path_file_;
   ConnectionFlags connection_;
   bool follow_ = false;
   uint64_t epoch_ = 0;

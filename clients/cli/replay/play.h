@@ -13,6 +13,7 @@
 #include "absl/status/status.h"
 #include "clients/cli/connection_flags.h"
 #include "clients/recordings/recording.h"
+#include "sightline/v1/input.pb.h"
 
 namespace sightline::cli {
 
@@ -36,6 +37,7 @@ struct PlayOptions {
   bool no_poses = false;  // Leaves out the recording's poses, so that the server estimates them.
   std::vector<std::string> engine_options;  // Each KEY=VALUE.
   double pose_time_offset_s = 0;            // Added to the times of the poses.
+  v1::PathSet paths;  // Sent as the vehicle's. Without any, corridors follow the road.
 };
 
 // Opens the recording at its start.

@@ -99,6 +99,11 @@ class Playback {
   }
 
   absl::Status SendAll(client::VehicleSession& session) {
+    if (!options_.paths.paths().empty()) {
+      v1::IngestRequest request;
+      *request.mutable_paths() = options_.paths;
+      if (absl::Status status = session.Send(std::move(request)); !status.ok()) return status;
+    }
     Pacer pacer(Pacer::Clock::now());
     Record record;
     while (!StopWasRequested()) {
@@ -121,6 +126,12 @@ class Playback {
 
   // Runs on the session's thread, concurrently with SendAll.
   absl::Status Handle(const v1::IngestResponse& response) {
+    // The corridors would follow the road, and not the paths that were asked for.
+    if (response.warning().cause() == v1::WARNING_CAUSE_BAD_PATHS) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "the server refused --paths: ",
+          absl::StripPrefix(response.warning().message(), "the former paths still hold: ")));
+    }
     if (options_.repeat) return absl::OkStatus();
     if (response.has_warning() && summary_.Add(response.warning()) < kWarningsShownPerCause) {
       progress_.Warn(response.warning().message());

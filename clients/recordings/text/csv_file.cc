@@ -47,8 +47,8 @@ std::vector<std::string> SplitCells(absl::string_view line, char separator) {
   return cells;
 }
 
-CsvRow::CsvRow(const std::vector<std::string>& header, std::vector<std::string> cells)
-    : header_(header), cells_(std::move(cells)) {
+CsvRow::CsvRow(const std::vector<std::string>& header, std::vector<std::string> cells, int line)
+    : header_(header), cells_(std::move(cells)), line_(line) {
   if (cells_.size() > header_.size()) {
     Fail(absl::StrFormat("has %d cells, but there are %d columns", cells_.size(), header_.size()));
   }
@@ -111,7 +111,7 @@ absl::Status ReadCsv(const std::filesystem::path& path, absl::string_view column
     return FileError(path, "has no column named " + absl::StrJoin(header.missing, ", "));
   }
   for (const TextLine& line : std::span(*lines).subspan(header.line + 1)) {
-    CsvRow row(header.names, SplitCells(line.text, header.separator));
+    CsvRow row(header.names, SplitCells(line.text, header.separator), line.number);
     on_row(row);
     if (!row.failure().empty()) return line.Error(path, row.failure());
   }

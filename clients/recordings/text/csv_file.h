@@ -22,7 +22,9 @@ std::vector<std::string> SplitCells(absl::string_view line, char separator);
 // The cells of one row, by column name. A cell that cannot be parsed reads as 0 and sets failure().
 class CsvRow {
  public:
-  CsvRow(const std::vector<std::string>& header, std::vector<std::string> cells);
+  CsvRow(const std::vector<std::string>& header, std::vector<std::string> cells, int line = 0);
+
+  int line() const { return line_; }  // In its file, from 1.
 
   bool Has(absl::string_view column) const;
   absl::string_view Cell(absl::string_view column) const;
@@ -42,6 +44,7 @@ class CsvRow {
 
   const std::vector<std::string>& header_;
   std::vector<std::string> cells_;
+  int line_;
   std::string failure_;
 };
 

@@ -16,6 +16,10 @@ add_test(NAME CommandLine.Outputs
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/outputs_test.py $<TARGET_FILE:sightline>)
 set_tests_properties(CommandLine.Outputs PROPERTIES TIMEOUT 600)
 
+add_test(NAME CommandLine.Paths
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/paths_test.py $<TARGET_FILE:sightline>)
+set_tests_properties(CommandLine.Paths PROPERTIES TIMEOUT 600)
+
 add_test(NAME CommandLine.Serve
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/serve_test.py $<TARGET_FILE:sightline>)
 set_tests_properties(CommandLine.Serve PROPERTIES TIMEOUT 600)
