@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <iterator>
 #include <string>
 #include <system_error>
 #include <utility>
@@ -12,6 +11,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "clients/recordings/text/csv_file.h"
 #include "clients/recordings/text/text_file.h"
@@ -27,8 +27,28 @@ std::string TooManyPathPoints(const PathFileLimits& limits) {
   return absl::StrCat("over ", limits.max_points, " points, the limit for all paths together");
 }
 
-// Refuses a file that is far beyond the limits, or of another version, before any row is parsed.
-absl::Status CheckSizeAndVersion(const std::filesystem::path& file, const PathFileLimits& limits) {
+// Refuses another version of the format, and a row that a "#" in its id would cut short.
+absl::Status CheckPathLine(const std::filesystem::path& file, const TextLine& line,
+                           absl::string_view whole_line) {
+  const std::string text = absl::AsciiStrToLower(line.text);
+  if (absl::string_view version = text; absl::ConsumePrefix(&version, "sightline-paths")) {
+    version.remove_prefix(std::min(version.find_first_not_of(" \t,;"), version.size()));
+    if (version == "1") return absl::OkStatus();
+    return line.Error(
+        file, absl::StrFormat("the version is \"%.40s\", but this release reads only 1", version));
+  }
+  const size_t mark = whole_line.find('#');
+  const bool is_row = text.find_first_of(",;\t|") != std::string::npos;
+  if (is_row && mark != absl::string_view::npos && mark + 1 < whole_line.size() &&
+      whole_line[mark + 1] != ' ') {
+    return line.Error(file,
+                      "a cell may not hold \"#\", and a comment after a row begins with \"# \"");
+  }
+  return absl::OkStatus();
+}
+
+// Checks the lines, and refuses a file that is far beyond the limits before any row is parsed.
+absl::Status CheckPathText(const std::filesystem::path& file, const PathFileLimits& limits) {
   constexpr int kSpareLines = 1000;  // For a title and the header.
   constexpr uintmax_t kMaxBytesPerLine = 200;
   const int max_lines = limits.max_points + kSpareLines;
@@ -38,20 +58,17 @@ absl::Status CheckSizeAndVersion(const std::filesystem::path& file, const PathFi
     return FileError(file,
                      absl::StrCat("has ", bytes, " bytes, enough for ", TooManyPathPoints(limits)));
   }
-  const absl::StatusOr<std::vector<TextLine>> lines = ReadLines(file);
-  if (!lines.ok()) return lines.status();
-  if (lines->empty()) return FileError(file, "is empty");
-  if (std::ssize(*lines) > max_lines) return FileError(file, "has " + TooManyPathPoints(limits));
-  for (const TextLine& line : *lines) {
-    const std::string text = absl::AsciiStrToLower(line.text);
-    absl::string_view version = text;
-    if (!absl::ConsumePrefix(&version, "sightline-paths")) continue;
-    version.remove_prefix(std::min(version.find_first_not_of(" \t,;"), version.size()));
-    if (version == "1") break;
-    return line.Error(
-        file, absl::StrFormat("the version is \"%.40s\", but this release reads only 1", version));
+  const absl::StatusOr<std::string> text = ReadTextFile(file);
+  if (!text.ok()) return text.status();
+  int number = 0;
+  int filled_lines = 0;
+  for (const absl::string_view whole_line : absl::StrSplit(*text, '\n')) {
+    const TextLine line = {++number, CleanLine(whole_line)};
+    if (line.text.empty()) continue;
+    if (++filled_lines > max_lines) return FileError(file, "has " + TooManyPathPoints(limits));
+    if (absl::Status status = CheckPathLine(file, line, whole_line); !status.ok()) return status;
   }
-  return absl::OkStatus();
+  return filled_lines > 0 ? absl::OkStatus() : FileError(file, "is empty");
 }
 
 // Gathers rows into paths.
@@ -112,7 +129,7 @@ class PathRows {
 
 absl::StatusOr<v1::PathSet> ReadPathFile(const std::filesystem::path& file,
                                          const PathFileLimits& limits) {
-  absl::Status status = CheckSizeAndVersion(file, limits);
+  absl::Status status = CheckPathText(file, limits);
   if (!status.ok()) return status;
   PathRows rows(limits);
   status = internal::ReadCsv(file, "path,x,y", [&](internal::CsvRow& row) { rows.Add(row); });

@@ -68,6 +68,7 @@ class Paths(CommandTest):
                 (PATHS.replace("60.5", "60,5"), "line 4: has 4 cells"),
                 (PATHS.replace("60.5", "1e9"), "line 4: the point is over 100,000 km"),
                 (PATHS.replace("60.5", "0"), 'line 3: path "ahead" needs at least two distinct'),
+                ("x,y,path\n0,0,lane #1\n9,0,lane #2\n", 'line 2: a cell may not hold "#"'),
                 (PATHS + ",1,1\n", "line 7: path is empty"),
                 (PATHS + "ahead,70,0\n", 'line 7: path "ahead" began in line 3'),
                 ("path,x,y\n" + many_paths, "line 130: there are over 64 paths"),
