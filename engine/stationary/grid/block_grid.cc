@@ -95,6 +95,10 @@ GridBlock& BlockGrid::Write(int slot) {
     std::shared_ptr<GridBlock> copy = pool_.Take();
     *copy = *block;
     block = std::move(copy);
+  } else {
+    // Dropping a reference is ordered after the readers that have dropped theirs. The pool's fence
+    // does the same, but ThreadSanitizer cannot see a fence.
+    std::shared_ptr<GridBlock>(block).reset();
   }
   return *block;
 }
