@@ -69,7 +69,7 @@ FrontEndStages OffroadFrontEnd(const EngineOptions& options) {
   FrontEndStages stages = UrbanFrontEnd(options);
   stages.ground = std::make_unique<TerrainClassifier>(options.terrain, passage_height_m);
   stages.curbs.reset();  // Ruts and tufts of grass would pass for curbs.
-  stages.clusterer = std::make_unique<RegionGrower>(options.regions);
+  stages.clusterer = std::make_unique<RegionGrower>(options.regions, passage_height_m);
   stages.ray_caster =
       MakeRayCaster(options, {.step_m = static_cast<float>(options.terrain.max_step_m),
                               .slope = static_cast<float>(options.terrain.max_slope),

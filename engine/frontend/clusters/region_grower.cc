@@ -12,6 +12,8 @@ void RegionGrower::Group(const DeskewedScan& scan, const VolumeTable& table, Clu
     const int volume = table.volume_of_cell[cell];
     if (!table.is_noise[volume]) volume_of_cell_[cell] = volume;
   }
+  in_canopy_.clear();
+  for (const Volume& volume : table.volumes) in_canopy_.push_back(volume.bottom_m > canopy_from_m_);
   regions_.Reset(static_cast<int>(table.volumes.size()));
   for (int column = 0, cell = 0; column < scan.columns(); ++column) {
     for (int slice = 0; slice < scan.slices; ++slice) {
@@ -47,6 +49,7 @@ bool RegionGrower::JoinWithBeam(const DeskewedScan& scan, int cell, int beam, fl
   bool joined = false;
   for (int other = beam; other < beam + scan.cells_per_column(); other += scan.rings) {
     if (volume_of_cell_[other] == kNoIndex) continue;
+    if (in_canopy_[volume_of_cell_[other]] != in_canopy_[volume_of_cell_[cell]]) continue;
     const float squared_m2 = Square(scan.x[other] - scan.x[cell]) +
                              Square(scan.y[other] - scan.y[cell]) +
                              Square(scan.z[other] - scan.z[cell]);

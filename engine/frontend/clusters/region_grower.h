@@ -15,9 +15,14 @@ namespace sightline {
 // A return joins the first one near enough along its ring and along its column, looking past
 // missing returns and past what was seen through a gap. All regions grow at once, in one pass, and
 // merge where they meet, so nothing recurses. The returns of a volume stay together.
+//
+// Volumes that start in the canopy are clustered separately. Beams enter foliage to a random depth,
+// which looks like motion, and a trunk or a bush joined with it would pass for a moving vehicle.
 class RegionGrower final : public ClusterStage {
  public:
-  explicit RegionGrower(const RegionOptions& options) : options_(options) {}
+  // A volume that starts above `canopy_from_m` is in the canopy.
+  RegionGrower(const RegionOptions& options, float canopy_from_m)
+      : options_(options), canopy_from_m_(canopy_from_m) {}
 
   void Group(const DeskewedScan& scan, const VolumeTable& table, Clusters* clusters) override;
 
@@ -28,7 +33,9 @@ class RegionGrower final : public ClusterStage {
   void GrowFrom(const DeskewedScan& scan, int column, int ring, int cell);
 
   RegionOptions options_;
+  float canopy_from_m_;
   std::vector<int32_t> volume_of_cell_;  // kNoIndex for all but raised returns that are no noise.
+  std::vector<uint8_t> in_canopy_;       // By volume.
   DisjointSets regions_;                 // Of volumes.
 };
 

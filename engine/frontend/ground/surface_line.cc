@@ -13,6 +13,12 @@ constexpr float kMinCutOffM = 0.5F;
 constexpr int kMinCutOffPoints = 4;
 // How far unseen ground may stray from a straight line, for each metre.
 constexpr float kUnseenBend = 0.04F;
+// A slope that rises above the sensor is met by rings close together. So a return up there, after a
+// long gap, is a tree behind the crest, even if it lies on the line.
+bool IsBehindCrest(const ProfilePoint& point, const SurfaceSegment& line) {
+  constexpr float kMaxUphillGapM = 7;
+  return point.z > 0 && point.range_m > line.last_m + kMaxUphillGapM;
+}
 
 }  // namespace
 
@@ -77,6 +83,7 @@ int SurfaceLine::Seed(int first, LeastSquares* fit) const {
       if (next - first < kMinCutOffPoints || line.last_m - line.first_m < kMinCutOffM) return first;
       break;
     }
+    if (IsBehindCrest(points_[next], line)) return first;
     if (points_[next].range_m > line.last_m) fit->Add(points_[next]);
   }
   const auto strays = [&](const ProfilePoint& point) {
@@ -96,7 +103,12 @@ bool SurfaceLine::Continues(const SurfaceSegment& next, int first) const {
   for (int i = first_unused_; i < first; ++i) {
     const ProfilePoint& point = points_[i];
     const float behind_m = next.first_m - point.range_m;
-    if (behind_m < -max_step_m_) continue;
+    if (behind_m < -max_step_m_) {
+      // No beam passes beneath rising ground, so this is foliage. At the level of the last segment
+      // or below it, the beam may have ended in a mirror image instead.
+      if (rise_m > max_step_m_ && point.range_m > next.last_m) return false;
+      continue;
+    }
     if (next.At(point.range_m) > point.wall_foot_z + max_step_m_ + kUnseenBend * behind_m) {
       return false;
     }
@@ -114,6 +126,7 @@ int SurfaceLine::Extend(int next, LeastSquares* fit) const {
   for (int i = next; i < points_.size(); ++i) {
     const ProfilePoint& point = points_[i];
     if (point.range_m <= line.last_m) continue;
+    if (IsBehindCrest(point, line)) break;
     const float off_m = std::abs(point.z - line.At(point.range_m));
     if (off_m <= flat_step_m_ && point.may_be_ground()) {
       fit->Add(point);
@@ -142,11 +155,11 @@ SurfaceLine::Estimate SurfaceLine::At(float range_m) const {
     constexpr float kFallEndsM = 15;
     const float ends_m = segment.slope > 0 ? kRiseEndsM : kFallEndsM;
     return {last_z + segment.slope * beyond_m * ends_m / (ends_m + beyond_m), segment.slope,
-            beyond_m};
+            beyond_m, beyond_m};
   }
   const SurfaceSegment& next = segments_[index + 1];
   const float slope = (next.first_z - last_z) / (next.first_m - segment.last_m);
-  return {last_z + slope * beyond_m, slope};
+  return {last_z + slope * beyond_m, slope, 0, std::min(beyond_m, next.first_m - range_m)};
 }
 
 }  // namespace sightline

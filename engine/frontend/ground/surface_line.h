@@ -15,6 +15,7 @@ struct ProfilePoint {
   float z = 0;
   // If it is part of a run too steep and too high to climb, the z at which that begins.
   float wall_foot_z = kNoWall;
+  float wall_top_z = kNoWall;  // And that at which it ends.
   int32_t cell = 0;
   bool overhangs = false;  // The beam below passed beneath it, so it is no ground.
 
@@ -44,7 +45,8 @@ class SurfaceLine {
   struct Estimate {
     float z = 0;
     float slope = 0;
-    float unseen_m = 0;  // How far it lies beyond the last segment.
+    float unseen_m = 0;        // How far it lies beyond the last segment.
+    float from_segment_m = 0;  // How far it lies from the nearest one, in a gap too.
   };
 
   explicit SurfaceLine(const TerrainOptions& options);

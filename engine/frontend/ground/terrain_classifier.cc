@@ -102,7 +102,10 @@ void TerrainClassifier::MarkWalls() {
       ++end;
     }
     if (points_[end - 1].z - points_[start].z <= options_.max_step_m) continue;
-    for (int i = start; i < end; ++i) points_[i].wall_foot_z = points_[start].z;
+    for (int i = start; i < end; ++i) {
+      points_[i].wall_foot_z = points_[start].z;
+      points_[i].wall_top_z = points_[end - 1].z;
+    }
   }
 }
 
@@ -119,7 +122,8 @@ void TerrainClassifier::ClassifyPoints(DeskewedScan* scan) const {
     const float uncertainty_m = std::min(kUncertaintyPerM * surface.unseen_m, max_step_m);
     PointClass& point_class = scan->point_class[point.cell];
     if (height_m > (point.on_wall() ? flat_step_m : max_step_m + uncertainty_m)) {
-      point_class = PointClass::kRaised;
+      const bool ambiguous = height_m <= passage_height_m_ && IsAmbiguous(point, surface);
+      point_class = ambiguous ? PointClass::kDiscarded : PointClass::kRaised;
     } else if (height_m < -kMirrorDepthM &&
                scan->intensity[point.cell] <= options_.weak_intensity) {
       point_class = PointClass::kDiscarded;
@@ -134,6 +138,19 @@ void TerrainClassifier::ClassifyPoints(DeskewedScan* scan) const {
     scan->height_m[point.cell] = height_m;
     scan->on_wall[point.cell] = point.on_wall() ? 1 : 0;
   }
+}
+
+bool TerrainClassifier::IsAmbiguous(const ProfilePoint& point,
+                                    const SurfaceLine::Estimate& surface) const {
+  // Unseen ground may curve up or down with this radius: by a grade of 20 % within 10 m.
+  constexpr float kVerticalRadiusM = 50;
+  const float error_m = Square(surface.from_segment_m) / (2 * kVerticalRadiusM);
+  const float underside_m = std::min(point.z, point.wall_foot_z) - surface.z;
+  const bool may_hang = underside_m + error_m > passage_height_m_;
+  if (!point.on_wall()) return may_hang || underside_m - error_m < options_.max_step_m;
+  // A wall is no ground. One that ends below the canopy may be a road user whose feet are hidden.
+  return may_hang && underside_m > options_.max_step_m &&
+         point.wall_top_z - surface.z > passage_height_m_;
 }
 
 void TerrainClassifier::HideSurface(int column, DeskewedScan* scan) const {

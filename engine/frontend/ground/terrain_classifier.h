@@ -17,6 +17,10 @@ namespace sightline {
 //
 // A column that runs along a rut cannot show it, so unlike in the paper each return is also
 // compared with its ring to either side.
+//
+// Far from any ground that was seen, as behind a crest, a return's height is a guess. It is
+// discarded if it may as well be a hillside or a tree's crown. Its place stays unknown, whereas a
+// false obstacle would stay in the grid until beams pass beneath it.
 class TerrainClassifier final : public GroundStage {
  public:
   // What is higher than `passage_height_m` hides no surface.
@@ -29,6 +33,8 @@ class TerrainClassifier final : public GroundStage {
   void Gather(const DeskewedScan& scan, int column, int slice);
   void MarkWalls();
   void ClassifyPoints(DeskewedScan* scan) const;
+  // Whether a return that seems to be an obstacle may as well be ground, or hang above the vehicle.
+  bool IsAmbiguous(const ProfilePoint& point, const SurfaceLine::Estimate& surface) const;
   void HideSurface(int column, DeskewedScan* scan) const;
 
   TerrainOptions options_;

@@ -12,10 +12,12 @@
 namespace sightline::test {
 namespace {
 
+constexpr float kPassageM = 2.2F;
+
 DeskewedScan Classify(const Scan& scan) {
   DeskewedScan deskewed;
   Deskewer({}, {}, {.position = {0, 0, kSensorHeightM}}).Deskew(scan, Drive(0), &deskewed);
-  TerrainClassifier({}, 2.2).Classify(&deskewed);
+  TerrainClassifier({}, kPassageM).Classify(&deskewed);
   return deskewed;
 }
 
@@ -25,7 +27,7 @@ int CountRegions(const Scan& scan, const RegionOptions& options = {}) {
   Compressor({}).Compress(deskewed, &table);
   table.is_noise.assign(table.size(), 0);
   Clusters clusters;
-  RegionGrower(options).Group(deskewed, table, &clusters);
+  RegionGrower(options, kPassageM).Group(deskewed, table, &clusters);
   return clusters.size();
 }
 
@@ -85,6 +87,12 @@ TEST(RegionGrowerTest, LooksPastMissingReturns) {
     std::fill_n(&(*values)[ahead], 3 * scan.rings, 0);
   EXPECT_EQ(CountRegions(scan), 1);
   EXPECT_EQ(CountRegions(scan, {.max_skipped_beams = 2}), 2);
+}
+
+TEST(RegionGrowerTest, KeepsACrownApartFromItsTrunk) {
+  const Solid trunk = {{10, -0.2, 0}, {10.4, 0.2, 3}};
+  EXPECT_EQ(CountRegions(MakeScan({trunk, {{10, 0, 1}, {10.4, 2, 2}}}, Drive(0))), 1);
+  EXPECT_EQ(CountRegions(MakeScan({trunk, {{10, 0, 2.5}, {10.4, 2, 3.5}}}, Drive(0))), 2);
 }
 
 TEST(RegionGrowerTest, GrowsOneRegionAllRound) {
