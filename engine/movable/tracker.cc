@@ -158,7 +158,7 @@ void Tracker::StartTracks(int sensor, std::span<const Hypothesis> hypotheses) {
     tracks_.push_back({Track(next_id_++, hypothesis), MiddleReturn(hypothesis),
                        hypothesis.trackable ? std::optional(hypothesis.time) : std::nullopt,
                        hypothesis.cluster, sensor, BitOf(sensor),
-                       hypothesis.kept_out_of_grid ? BitOf(sensor) : uint8_t{0}});
+                       hypothesis.kept_out_of_grid ? BitOf(sensor) : uint8_t{0}, sensor});
   }
 }
 
@@ -171,8 +171,13 @@ void Tracker::ForgetSensor(int sensor) {
 }
 
 void Tracker::DropTracksOf(int sensor) {
+  // A track that it started since the fault may be a second, misplaced copy of a road user.
+  constexpr TimeNs kFaultUnnoticedNs = 3 * kNsPerSecond / 2;
   std::erase_if(tracks_, [sensor](const TrackEntry& entry) {
-    return entry.lead_sensor == sensor && (entry.measured_by & ~BitOf(sensor)) == 0;
+    const LifeCycle& life = entry.track.life();
+    const bool is_young = life.last_seen() - life.first_seen() < kFaultUnnoticedNs;
+    const bool is_alone = (entry.measured_by & ~BitOf(sensor)) == 0;
+    return (entry.lead_sensor == sensor && is_alone) || (entry.started_by == sensor && is_young);
   });
 }
 

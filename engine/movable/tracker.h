@@ -44,7 +44,8 @@ class Tracker {
 
   // The sensor has failed, so its last scan no longer counts.
   void ForgetSensor(int sensor);
-  // Drops the tracks that it leads and no other sensor measures.
+  // Drops the tracks that it leads and no other sensor measures, and those that it has just
+  // started.
   void DropTracksOf(int sensor);
 
   // Its first three steps come before Update, which runs the other two.

@@ -69,7 +69,7 @@ SIGHTLINE_FIELDS(ConsistencyGrid::SavedCell, index, last_hit, held_ticks, state,
 SIGHTLINE_FIELDS(ConsistencyGrid::State, cells, next_row_to_forget)
 SIGHTLINE_FIELDS(Dimension, seen_m, extent, size_m, reference)
 SIGHTLINE_FIELDS(TrackEntry, track, last_return, last_trackable, cluster, lead_sensor, measured_by,
-                 kept_out_of_grid_by)
+                 kept_out_of_grid_by, started_by)
 SIGHTLINE_FIELDS(Tracker::State, next_id, tracks, association)
 SIGHTLINE_FIELDS(BlockKey, x, y)
 SIGHTLINE_FIELDS(GridBlock, key, time, revision, fused_revision, layers)

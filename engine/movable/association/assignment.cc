@@ -9,6 +9,23 @@
 #include <utility>
 
 namespace sightline {
+namespace {
+
+// The gate of a track that has been hidden grows to metres, and takes in whatever comes into view
+// there. So what shows no motion must lie near the place that was predicted.
+bool IsOutOfReach(const Track& track, const Hypothesis& hypothesis) {
+  constexpr double kHiddenS = 0.5;
+  constexpr float kMovingShare = 0.2F;
+  constexpr double kMarginM = 1;
+  constexpr double kErrorShare = 0.4;  // Of the way that it has coasted.
+  const double unseen_s = ToSeconds(hypothesis.time - track.life().last_seen());
+  if (unseen_s < kHiddenS || hypothesis.entered_share >= kMovingShare) return false;
+  const double reach_m = kMarginM + kErrorShare * Norm(track.velocity()) * unseen_s;
+  const Box box = track.BoxAt(hypothesis.time);
+  return Norm(hypothesis.middle - box.centre) > Norm(Vec2{box.length_m, box.width_m}) / 2 + reach_m;
+}
+
+}  // namespace
 
 std::span<const Pairing> Assignment::Solve(const TrackingRules& rules, const SensorFrame& frame,
                                            const Clusters& clusters,
@@ -33,7 +50,7 @@ std::span<const Pairing> Assignment::Solve(const TrackingRules& rules, const Sen
     for (const int index : near_) {
       const Hypothesis& hypothesis = hypotheses[index];
       const bool own = hypothesis.claimed_by == track.id();
-      if (!own && !hypothesis.trackable) continue;
+      if (!own && (!hypothesis.trackable || IsOutOfReach(track, hypothesis))) continue;
       Track::Match match = track.Compare(rules.method, hypothesis);
       if (match.distance > rules.options.gate * (own ? kOwnBoxGateFactor : 1)) continue;
       const std::optional<double> cost =

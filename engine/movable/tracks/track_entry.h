@@ -20,6 +20,7 @@ struct TrackEntry {
   // A bit for each sensor: its last scan measured the track, and kept that cluster out of the grid.
   uint8_t measured_by = 0;
   uint8_t kept_out_of_grid_by = 0;
+  int started_by = 0;  // The sensor.
 };
 
 }  // namespace sightline
