@@ -29,6 +29,16 @@ std::array<Vec2, 4> Corners(const Box& box) {
 
 bool Overlap(const Box& a, const Box& b) { return !Separates(a, b) && !Separates(b, a); }
 
+bool IsInside(Vec2 point, const Box& box) {
+  const Vec2 offset = point - box.centre;
+  // Most points are too far away to need the sine and the cosine.
+  if (4 * Dot(offset, offset) > box.length_m * box.length_m + box.width_m * box.width_m)
+    return false;
+  const Vec2 along = Direction(box.heading_rad);
+  return 2 * std::abs(Dot(offset, along)) <= box.length_m &&
+         2 * std::abs(Cross(along, offset)) <= box.width_m;
+}
+
 // Andrew's monotone chain.
 void ConvexHull(std::vector<Vec2>* points, std::vector<Vec2>* hull) {
   std::sort(points->begin(), points->end(),

@@ -60,6 +60,7 @@ struct Box {
 std::array<Vec2, 4> Corners(const Box& box);
 
 bool Overlap(const Box& a, const Box& b);
+bool IsInside(Vec2 point, const Box& box);
 
 // Writes the convex hull of `points`, counter-clockwise and without collinear vertices. Sorts
 // `points`.

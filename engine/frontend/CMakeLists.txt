@@ -6,8 +6,11 @@ sightline_library(sightline_frontend
     deskewer.cc
     front_end.cc
     ground/curb_detector.cc
+    ground/facing_steps.cc
     ground/ground_classifier.cc
     ground/ground_surface.cc
+    ground/rough_ground.cc
+    ground/silhouettes.cc
     ground/surface_line.cc
     ground/terrain_classifier.cc
     leveller.cc

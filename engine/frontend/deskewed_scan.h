@@ -63,6 +63,8 @@ struct DeskewedScan {
 
   // Written by the CurbDetector.
   std::vector<CurbSegment> curbs;
+  std::vector<int32_t> facing_step_cells;  // Steps that were found along a column.
+  std::vector<int32_t> rough_cells;        // Ground that is rougher than the road.
 };
 
 }  // namespace sightline

@@ -20,6 +20,8 @@ class Votes {
     max_y_ = std::max(max_y_, volume.y);
     bottom_m_ = std::min(bottom_m_, volume.bottom_m);
     top_m_ = std::max(top_m_, volume.top_m);
+    ++volumes_;
+    hanging_ += volume.hangs ? 1 : 0;
     if (state == CellState::kEmpty) return;
     points_by_state_[static_cast<int>(state)] += volume.points;
     points_ += volume.points;
@@ -33,14 +35,20 @@ class Votes {
     constexpr float kMinTopM = 0.5F;
     // This is high, because a parked car or a hedge may hide a road user's lower part.
     constexpr float kMaxBottomM = 1.6F;
-    return points_ >= options.min_points && top_m_ >= kMinTopM && top_m_ <= options.max_height_m &&
-           bottom_m_ <= kMaxBottomM &&
+    // A bar or a chain seems to arrive whenever a ring sweeps onto it, but road users stand on the
+    // ground.
+    constexpr float kHangingShare = 0.9F;
+    const bool hangs = hanging_ > kHangingShare * volumes_;
+    return !hangs && points_ >= options.min_points && top_m_ >= kMinTopM &&
+           top_m_ <= options.max_height_m && bottom_m_ <= kMaxBottomM &&
            Hypot(max_x_ - min_x_, max_y_ - min_y_) <= options.max_length_m;
   }
 
  private:
   std::array<float, kCellStateCount> points_by_state_ = {};
   float points_ = 0;  // That give evidence.
+  int volumes_ = 0;
+  int hanging_ = 0;
   float min_x_ = kMaxRangeM;
   float max_x_ = -kMaxRangeM;
   float min_y_ = kMaxRangeM;

@@ -40,7 +40,7 @@ SIGHTLINE_FIELDS(TimedPose, time, pose)
 SIGHTLINE_FIELDS(ColumnPose, x, y, z, direction_x, direction_y, time_s)
 SIGHTLINE_FIELDS(Sweep, columns, step_rad)
 SIGHTLINE_FIELDS(ScanHistory::Image, time, origin, sweep, rings, ring_step_rad, range_cm, slope)
-SIGHTLINE_FIELDS(GroundTexture::Expansion, median, gain)
+SIGHTLINE_FIELDS(GroundTexture::Expansion, median, gain, noise)
 SIGHTLINE_FIELDS(FrontEnd::State, history, texture)
 SIGHTLINE_FIELDS(SensorHealth, condition, scans, scan_time)
 SIGHTLINE_FIELDS(SensorMonitor::State, health, last_heard, period, usual_downward_returns,
@@ -80,7 +80,8 @@ SIGHTLINE_FIELDS(DrivenArc, position, heading_rad, curvature, started)
 SIGHTLINE_FIELDS(Box, centre, heading_rad, length_m, width_m)
 SIGHTLINE_FIELDS(TrafficWays::Footprint, box, time)
 SIGHTLINE_FIELDS(TrafficWays::Way, track_id, footprints)
-SIGHTLINE_FIELDS(CorridorExtractor::State, driven, ways)
+SIGHTLINE_FIELDS(CourseFilter, points, confidence, time)
+SIGHTLINE_FIELDS(CorridorExtractor::State, driven, ways, course)
 SIGHTLINE_FIELDS(WorldModel::State, motion, tracker, grid, paths, corridors, cut_back)
 
 SIGHTLINE_FIELDS(EngineState, options, last_scan, last_world_from_sensor, mount, pose_check,

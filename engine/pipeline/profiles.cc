@@ -32,7 +32,7 @@ FrontEndStages UrbanFrontEnd(const EngineOptions& options) {
           .compressor = Compressor(options.compression),
           .density = DensityFilter(options.density),
           .clusterer = std::make_unique<BreakpointClusterer>(options.clustering),
-          .ray_caster = MakeRayCaster(options, {})};
+          .ray_caster = MakeRayCaster(options, {.gutter_slope = 0.01F})};
 }
 
 WorldStages UrbanWorld(const EngineOptions& /*options*/) {

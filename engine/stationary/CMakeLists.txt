@@ -3,8 +3,10 @@ sightline_library(sightline_stationary
     camera/ground_projector.cc
     corridors/corridor_extractor.cc
     corridors/cost_map.cc
+    corridors/course_filter.cc
     corridors/cross_section.cc
     corridors/interval_map.cc
+    corridors/leader.cc
     corridors/outline_sweep.cc
     corridors/path_walker.cc
     corridors/road_course.cc
@@ -16,4 +18,6 @@ sightline_library(sightline_stationary
     grid/grid_mapper.cc
     grid/layers.cc
     grid/obstacle_painter.cc
+    grid/roadway_finder.cc
+    grid/step_map.cc
   PUBLIC sightline_core)

@@ -32,6 +32,7 @@ enum class BoundCause : uint8_t {
   kObstacle,
   kSearchLimit,  // Drivable for as far as the interval map reaches.
   kHiddenSurface,
+  kVerge,  // The smooth road gives way to rough ground, such as grass.
 };
 
 struct Bound {

@@ -49,12 +49,14 @@ enum class Layer : uint8_t {
   kReflectance,     // Contrast-expanded intensity of the ground, 1 to 255; 0 if never measured.
   kMarking,         // Evidence of a road marking.
   kGroundAge,       // Age, before the block's time, of the last sight of the ground; or kNeverSeen.
-  kRoughness,       // Evidence of critical surface; or kOnlySeenHidden; 0 if never observed.
+  kRoughness,       // Evidence of rough or critical ground; or kOnlySeenHidden; 0 if unobserved.
   // The ground's grey value in the camera's images, over that of the ground on both sides of it:
   // kUsualBrightness where it is as bright as the brighter side. 0 if never measured.
   kCameraReflectance,
+  kStep,     // Evidence of a step as high as a curb, be it a curb or not.
+  kRoadway,  // Evidence of smooth ground that no curb parts from the road that is driven on.
 };
-inline constexpr int kLayerCount = static_cast<int>(Layer::kCameraReflectance) + 1;
+inline constexpr int kLayerCount = static_cast<int>(Layer::kRoadway) + 1;
 // From this value of Layer::kCameraReflectance on, the ground is as bright as paint.
 inline constexpr uint8_t kCameraPaintBrightness = 77;
 
@@ -66,6 +68,8 @@ constexpr uint8_t BlankValue(Layer layer) {
     case Layer::kCurb:
     case Layer::kDrop:
     case Layer::kMarking:
+    case Layer::kStep:
+    case Layer::kRoadway:
       return kEvenOdds;
     case Layer::kGroundAge:
       return kNeverSeen;

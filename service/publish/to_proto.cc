@@ -18,8 +18,7 @@ namespace {
 static_assert(ToProtoEnum<v1::ObjectClass>(ObjectClass::kTruck) == v1::OBJECT_CLASS_TRUCK);
 static_assert(ToProtoEnum<v1::ObjectMotion>(ObjectMotion::kStopped) == v1::OBJECT_MOTION_STOPPED);
 static_assert(ToProtoEnum<v1::Extent>(Extent::kBounded) == v1::EXTENT_BOUNDED);
-static_assert(ToProtoEnum<v1::BoundCause>(BoundCause::kHiddenSurface) ==
-              v1::BOUND_CAUSE_HIDDEN_SURFACE);
+static_assert(ToProtoEnum<v1::BoundCause>(BoundCause::kVerge) == v1::BOUND_CAUSE_VERGE);
 static_assert(ToProtoEnum<v1::HeadroomKind>(HeadroomKind::kLimited) == v1::HEADROOM_KIND_LIMITED);
 static_assert(ToProtoEnum<v1::LengthLimit>(LengthLimit::kEndOfPath) ==
               v1::LENGTH_LIMIT_END_OF_PATH);
@@ -28,7 +27,7 @@ static_assert(ToProtoEnum<v1::MotionClass>(MotionClass::kMovable) == v1::MOTION_
 static_assert(ToProtoEnum<v1::EpochCause>(ResetCause::kPoseJumped) == v1::EPOCH_CAUSE_POSE_JUMPED);
 static_assert(ToProtoEnum<v1::SensorCondition>(SensorCondition::kMisaligned) ==
               v1::SENSOR_CONDITION_MISALIGNED);
-static_assert(ToProtoEnum<v1::Layer>(Layer::kCameraReflectance) == v1::LAYER_CAMERA_REFLECTANCE &&
+static_assert(ToProtoEnum<v1::Layer>(Layer::kRoadway) == v1::LAYER_ROADWAY &&
               kLayerCount == v1::Layer_MAX);
 static_assert(static_cast<int>(CellClass::kHidden) == v1::CELL_CLASS_HIDDEN);
 // Cells are sent unconverted, so the engine's units must be those that grid.proto states.

@@ -12,6 +12,10 @@ sightline_test(driven_path_test
   SOURCES camera_test.cc driven_path_test.cc
   LIBRARIES sightline_engine sightline_recordings sightline_sensors)
 
+sightline_test(real_lane_hazards_test
+  SOURCES lane_hazards_test.cc
+  LIBRARIES sightline_recordings sightline_test_support)
+
 add_test(NAME RealData.ConvertAgreesWithTheReferenceDecoders
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/packets_test.py $<TARGET_FILE:sightline>
           ${PROJECT_SOURCE_DIR}/../shared/tools/score.py)

@@ -15,11 +15,8 @@ sys.path.append(str(Path(__file__).resolve().parents[2] / "tools"))
 from result_digests import folder_digests  # noqa: E402
 
 MAX_FALL = 0.01
-# These miss that goal, and are held at their measured falls. docs/figures.md says why.
-LARGER_FALLS = {
-    ("drives", "lane_clear"): 0.125, ("drives", "free_length_steady"): 0.017,
-    ("street", "mota"): 0.014, ("street", "worst_recall"): 0.1, ("street", "class_accuracy"): 0.011,
-    ("street", "marking_recall"): 0.03, ("street", "marking_on_road"): 0.012}
+# This misses that goal, and is held at its measured fall. docs/figures.md says why.
+LARGER_FALLS = {("drives", "lane_clear"): 0.025}
 
 
 def files_of(program, capture, out, compression):

@@ -41,29 +41,29 @@ DRIVE_BOUNDS = {
     "tracks": ["mota >= 0.96", "worst_recall >= 0.95", "class_accuracy >= 0.99",
                "corner_error_m <= 0.165", "heading_error_deg <= 3.1", "length_error_m <= 0.15",
                "velocity_error_mps <= 0.34"],
-    "lane": ["lane_clear >= 0.81", "lane_free >= 0.985", "free_length_steady >= 0.82",
-             "course_error_m <= 4.7"],
+    "lane": ["lane_clear >= 0.98", "lane_free >= 0.99", "free_length_steady >= 0.95",
+             "course_error_m <= 0.75"],
 }
 SEQUENCE_BOUNDS = {
-    "points": ["ground_f1 >= 0.99", "moving_iou >= 0.845", "mover_recall >= 0.635"],
-    "grid": ["road_users_covered >= 0.955", "road_free >= 0.995", "obstacle_recall >= 0.99",
-             "curb_recall >= 0.565", "curb_precision >= 0.475", "marking_recall >= 0.655",
-             "marking_on_road >= 0.65", "corridor_on_road >= 0.91",
-             "corridor_covers_road >= 0.955"],
+    "points": ["ground_f1 >= 0.99", "moving_iou >= 0.88", "mover_recall >= 0.66"],
+    "grid": ["road_users_covered >= 0.98", "road_free >= 0.995", "obstacle_recall >= 0.99",
+             "curb_recall >= 0.665", "curb_precision >= 0.8", "marking_recall >= 0.73",
+             "marking_on_road >= 0.96", "corridor_on_road >= 0.96",
+             "corridor_covers_road >= 0.96"],
 }
 EACH_SEQUENCE_BOUNDS = {"points": ["ground_f1 >= 0.987"]}
 SEQUENCE_04_BOUNDS = {
-    "lane": ["lane_clear >= 0.12", "lane_free >= 0.945", "free_length_steady >= 0.94",
-             "course_error_m <= 0.42"],
+    "lane": ["lane_clear >= 0.98", "lane_free >= 0.945", "free_length_steady >= 0.97",
+             "course_error_m <= 0.3"],
 }
 # Too few curbs are in view here to hold their figures.
 STREET_BOUNDS = {
     "tracks": ["mota >= 0.93", "worst_recall >= 0.5", "class_accuracy >= 0.985",
                "corner_error_m <= 0.225", "heading_error_deg <= 2.0", "length_error_m <= 0.44",
                "velocity_error_mps <= 0.325"],
-    "points": ["ground_f1 >= 0.938", "moving_iou >= 0.935", "mover_recall >= 0.78"],
-    "grid": ["road_users_covered >= 0.983", "road_free >= 0.96", "obstacle_recall >= 0.99",
-             "marking_recall >= 0.24", "marking_on_road >= 0.99", "corridor_on_road >= 0.99",
+    "points": ["ground_f1 >= 0.96", "moving_iou >= 0.945", "mover_recall >= 0.81"],
+    "grid": ["road_users_covered >= 0.99", "road_free >= 0.98", "obstacle_recall >= 0.99",
+             "marking_recall >= 0.36", "marking_on_road >= 0.99", "corridor_on_road >= 0.99",
              "corridor_covers_road >= 0.52"],
     "lane": ["free_length_steady >= 0.97"],
 }

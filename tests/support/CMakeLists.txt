@@ -2,7 +2,7 @@ sightline_library(sightline_scratch_folder SOURCES scratch_folder.cc)
 
 # A library, so that it is optimised although the tests are not.
 sightline_library(sightline_test_support
-  SOURCES mounted_street.cc probes.cc run_scene.cc
+  SOURCES lane_hazards.cc mounted_street.cc probes.cc run_scene.cc
   PUBLIC sightline_scratch_folder sightline_engine sightline_sensors sightline_simulator
   PRIVATE Eigen3::Eigen GTest::gtest)
 

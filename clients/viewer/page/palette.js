@@ -85,6 +85,9 @@ export const LAYERS = [
   ['marking', 'evidence'],
   ['ground age', 'age'],
   ['roughness', 'roughness'],
+  ['camera reflectance', 'brightness'],
+  ['step', 'evidence'],
+  ['roadway', 'evidence'],
 ];
 export const FUSED_LAYER = 1;
 

@@ -96,6 +96,9 @@ class Visibility {
                        std::span<Sight> sights) const = 0;
   // How many of the points lie behind a volume of the present scan, or in a blind sector.
   virtual int CountHidden(std::span<const Vec3> points) const = 0;
+  // Whether a beam of the present scan passed over the point between two heights above the ground.
+  // Unlike Inspect, it infers nothing about the space between beams.
+  virtual bool PassedBetween(Vec2 point, float bottom_m, float top_m) const = 0;
   // Adds to `observation` what the present scan shows of each cell of a grid: the space that its
   // beams crossed, and the ground that they met. Work that is spread over several scans takes its
   // turn by `scan_number`.

@@ -24,6 +24,7 @@ struct Volume {
   uint16_t points = 0;
   uint8_t sensor = 0;  // The index of the sensor that measured it.
   bool weak = false;   // Every return is faint.
+  bool hangs = false;  // It is thin, and the next beam down passed under it, well above the ground.
 };
 
 }  // namespace sightline

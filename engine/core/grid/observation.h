@@ -24,11 +24,22 @@ struct ObservedBlock {
     kHidden = 1 << 1,      // Would be open, but lies behind an obstacle.
     kOpen = 1 << 2,        // A beam passed low enough to show that nothing stands there.
     kSolidHit = 1 << 3,    // Hit by a cluster that is too large to be noise.
-    kCurb = 1 << 4,
+    kStep = 1 << 4,        // As high as a curb.
     kMarking = 1 << 5,
     kDrop = 1 << 6,
     kUnderObject = 1 << 7,  // Covered by a tracked object.
-    kCritical = kCurb,      // Critical surface. It shares the bit, since no scan has both.
+    kCritical = kStep,      // Critical surface. It shares the bit, since no scan has both.
+  };
+
+  enum Finding : uint8_t {
+    kRough = 1 << 0,  // Rougher than the road, as grass is.
+    kRoadway = 1 << 1,
+    kCurb = 1 << 2,         // On a line of steps at the roadway's edge.
+    kFacingStep = 1 << 3,   // A step that was found along a column, not along a ring.
+    kHangingHit = 1 << 4,   // Hit by a volume that hangs.
+    kSeenThrough = 1 << 5,  // A beam passed through the thin obstacle that the cell remembers.
+    kClutter = 1 << 6,      // Among steps that form no line, as in grass.
+    kNoCurb = 1 << 7,       // Was tested already, and lies on no line of steps.
   };
 
   // Lower bounds are stored as 255 minus the height, so that every plane keeps its maximum.
@@ -43,6 +54,7 @@ struct ObservedBlock {
   LayerCells overhang_bottom_inverted;
   LayerCells overhang_top;
   LayerCells brightness;  // Of the returns from the ground in the cell.
+  LayerCells findings;
 };
 
 // The inverse sensor model's output for a whole window: one scan's update of the grid. All layers

@@ -82,8 +82,33 @@ class ColumnRuns {
     return under_wall | turned | wheel;
   }
 
+  static constexpr int kMaxApart = 16;  // In returns.
+  using Flags = std::array<uint8_t, Scan::kMaxRings + kMaxApart>;
+  // Flags the returns that have another one steeply above or below them. Where rings are dense,
+  // range noise breaks a wall into short runs, so this looks over a fixed height and not a fixed
+  // number of rings.
+  Flags FindStacked() const {
+    constexpr float kMinRiseM = 0.4F;
+    constexpr float kMaxRiseM = 0.9F;
+
+    constexpr float kMaxRunPerRise = 0.5F;
+    Flags stacked = {};
+    const int padded = RoundUpToBatch(count_);
+    for (int apart = 2; apart <= kMaxApart; apart *= 2) {
+      Flags is_foot;
+      ForBatch(padded, [&](int i) {
+        const float rise_m = z(i + apart) - z(i);
+        is_foot[i] = (i + apart < count_) & (rise_m > kMinRiseM) & (rise_m < kMaxRiseM) &
+                     (std::abs(range_m(i + apart) - range_m(i)) < kMaxRunPerRise * rise_m);
+      });
+      ForBatch(padded, [&](int i) { stacked[i] |= is_foot[i]; });
+      ForBatch(padded, [&](int i) { stacked[i + apart] |= is_foot[i]; });
+    }
+    return stacked;
+  }
+
  private:
-  static constexpr int kSize = Scan::kMaxRings + 3;
+  static constexpr int kSize = Scan::kMaxRings + kMaxApart + 1;
   static constexpr std::array<int, Scan::kMaxRings> kRings = [] {
     std::array<int, Scan::kMaxRings> rings;
     std::iota(rings.begin(), rings.end(), 0);

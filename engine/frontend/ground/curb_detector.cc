@@ -7,12 +7,13 @@
 
 #include "engine/core/scan.h"
 #include "engine/core/simd.h"
+#include "engine/frontend/ground/facing_steps.h"
 
 namespace sightline {
 namespace {
 
 constexpr float kSampleSpacingM = 0.08F;  // Closer samples only add noise.
-constexpr float kFitToleranceM = 0.02F;
+constexpr float kFitToleranceM = 0.012F;
 // The density criterion: a ring with a longer gap than this was interrupted.
 constexpr float kMaxGapM = 0.25F;
 constexpr int kMaxGapColumns = 3;
@@ -37,6 +38,8 @@ bool IsUnderSomething(const DeskewedScan& scan, int column, int ring) {
 void CurbDetector::Detect(const DeskewedScan& scan) {
   found_.clear();
   Vectorised([&] { SampleRings(scan); });
+  rough_ground_.Find(scan, rings_, &rough_cells_);
+  FindFacingSteps(scan, options_, &facing_cells_);
   const float step_rad = scan.sweep.resolution_rad();
   for (int ring = 0; ring < scan.rings; ++ring) {
     const std::span<Sample> samples = rings_[ring];
@@ -156,6 +159,8 @@ void CurbDetector::FindCurbs(std::span<const Sample> run, int ring, const Deskew
 
 void CurbDetector::Mark(DeskewedScan* scan) const {
   scan->curbs.clear();
+  scan->rough_cells = rough_cells_;
+  scan->facing_step_cells = facing_cells_;
   for (const auto& [segment, ring, first_column, last_column] : found_) {
     scan->curbs.push_back(segment);
     for (int column = first_column; column <= last_column; ++column) {
@@ -167,10 +172,15 @@ void CurbDetector::Mark(DeskewedScan* scan) const {
 
 bool CurbDetector::IsCurb(const Sample& road, const Sample& foot, const Sample& top,
                           const Sample& pavement, float step_rad) const {
-  const float height_m = top.z - foot.z;
+  constexpr float kMaxRoadGradient = 0.13F;
+  const float aside_m = std::abs(top.column - foot.column) * step_rad * foot.range_m;
+  const float road_aside_m = std::abs(foot.column - road.column) * step_rad * foot.range_m;
+  // What the road's camber would have gained anyway is no part of the step.
+  const float camber = std::max(foot.z - road.z, 0.0F) / std::max(road_aside_m, kSampleSpacingM);
+  const float height_m = top.z - foot.z - camber * aside_m;
   if (height_m < options_.min_height_m || height_m > options_.max_height_m) return false;
   if (std::abs(foot.along_m - road.along_m) < options_.min_road_m ||
-      std::abs(foot.z - road.z) > options_.min_gradient * std::abs(foot.along_m - road.along_m)) {
+      std::abs(foot.z - road.z) > kMaxRoadGradient * std::abs(foot.along_m - road.along_m)) {
     return false;
   }
   // Grass makes steps of this height too, but between short and ragged segments.
@@ -182,7 +192,6 @@ bool CurbDetector::IsCurb(const Sample& road, const Sample& foot, const Sample& 
   if (!has_face && std::abs(top.along_m - foot.along_m) > 2 * kMaxGapM) return false;
   // Far away a cambered road bends a ring as much, but it needs metres to the side to gain the
   // height that a curb gains in a step.
-  const float aside_m = std::abs(top.column - foot.column) * step_rad * foot.range_m;
   if (height_m < options_.min_gradient * aside_m) return false;
   // The angle by which the ring heads for the sensor, instead of round it.
   const auto inward_rad = [step_rad](const Sample& from, const Sample& to) {

@@ -1,11 +1,14 @@
 #ifndef SIGHTLINE_ENGINE_FRONTEND_GROUND_CURB_DETECTOR_H_
 #define SIGHTLINE_ENGINE_FRONTEND_GROUND_CURB_DETECTOR_H_
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
 #include "engine/frontend/deskewed_scan.h"
 #include "engine/frontend/ground/ground_options.h"
+#include "engine/frontend/ground/ring_sample.h"
+#include "engine/frontend/ground/rough_ground.h"
 
 namespace sightline {
 
@@ -19,24 +22,20 @@ namespace sightline {
 //
 // Unlike in the paper, it must also be steep across the beams. Far away, a cambered road passes the
 // other tests.
+//
+// These are only candidates. The grid gathers them, with the steps that face the sensor and the
+// rough ground, and its RoadwayFinder decides which of them are the road's edge.
 class CurbDetector {
  public:
   explicit CurbDetector(const CurbOptions& options) : options_(options) {}
 
   // Only reads the scan, so it can run in parallel with other stages that do.
   void Detect(const DeskewedScan& scan);
-  // Fills `curbs` with what was detected, and turns the ground returns on them into kCurb.
+  // Hands the scan what was detected, and turns the ground returns on `curbs` into kCurb.
   void Mark(DeskewedScan* scan) const;
 
  private:
-  struct Sample {
-    float x;
-    float y;
-    float z;
-    float range_m;
-    float along_m;  // The distance along the ring.
-    int column;
-  };
+  using Sample = RingSample;
 
   struct Curb {
     CurbSegment segment;
@@ -58,6 +57,9 @@ class CurbDetector {
   std::vector<int> corners_;
   std::vector<int> pending_;
   std::vector<Curb> found_;
+  RoughGroundFinder rough_ground_;
+  std::vector<int32_t> rough_cells_;
+  std::vector<int32_t> facing_cells_;
 };
 
 }  // namespace sightline

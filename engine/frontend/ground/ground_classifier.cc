@@ -8,6 +8,7 @@
 
 #include "engine/core/parallel.h"
 #include "engine/frontend/ground/column_runs.h"
+#include "engine/frontend/ground/silhouettes.h"
 
 namespace sightline {
 namespace {
@@ -53,6 +54,7 @@ void GroundClassifier::Classify(DeskewedScan* scan) {
   ForEachSector<ColumnRuns>(collect_sector);
   surface_.Estimate(*scan);
   ForEachSector<GroundSurface::Patches>(classify_sector);
+  RaiseSilhouettes(scan);
 }
 
 void GroundClassifier::Preclassify(int first_cell, ColumnRuns* runs,
@@ -103,6 +105,16 @@ void GroundClassifier::Preclassify(int first_cell, ColumnRuns* runs,
           (i < first) | (i >= end) | (runs->range_m(i) > ends_m) | (runs->z(i) < top_z);
     });
   }
+  const ColumnRuns::Flags stacked = runs->FindStacked();
+  ForEachWhere(
+      padded, [&](int i) { return stacked[i]; },
+      [&](int i) {
+        is_candidate[i] = 0;
+        if (on_wall[runs->ring(i)] != 0) return;
+        on_wall[runs->ring(i)] = 1;
+        // It may be a plant, so it keeps the surface from rising but does not outvote the ground.
+        statistics->AddWall(surface_.BinOf(runs->range_m(i)), runs->z(i), 0);
+      });
   std::array<int, Scan::kMaxRings> steps;
   ForBatch(padded, [&](int i) { steps[i] = GroundSurface::StepOf(runs->range_m(i)); });
   ForEachWhere(

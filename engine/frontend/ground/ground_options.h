@@ -14,13 +14,13 @@ inline constexpr uint8_t kWeakIntensity = 12;
 
 struct GroundOptions {
   // A return up to this height over the surface is ground.
-  double max_height_m = 0.2;
+  double max_height_m = 0.21;
   // At the foot of something steep, only returns up to this height are ground.
-  double max_foot_height_m = 0.05;
+  double max_foot_height_m = 0.06;
   // The surface may rise by this much at once, as at a curb.
-  double max_step_m = 0.12;
+  double max_step_m = 0.14;
   // Over a metre, the surface's gradient may change by this much.
-  double max_slope_change = 0.25;
+  double max_slope_change = 0.23;
   // A faint return this far below the surface is a mirror image.
   double reflection_depth_m = 0.6;
 
@@ -35,12 +35,14 @@ struct GroundOptions {
 
 struct CurbOptions {
   // A curb is a step between these heights.
-  double min_height_m = 0.06;
+  double min_height_m = 0.04;
   double max_height_m = 0.28;
+  // A step that faces the sensor must be this high, so that a speed bump is none.
+  double min_facing_height_m = 0.11;
   // A ring that climbs a curb turns away from the road's arc by at least this angle.
   double min_angle_rad = Radians(20);
   // Such a ring rises by at least this much for each metre across the beams.
-  double min_gradient = 0.13;
+  double min_gradient = 0.07;
   // The ring lies on smooth road for at least this long at the curb's foot.
   double min_road_m = 0.8;
   // Curbs are looked for up to this distance.
@@ -49,6 +51,7 @@ struct CurbOptions {
   OptionList List() {
     return {{"min_height_m", &min_height_m, 0.02, 0.5},
             {"max_height_m", &max_height_m, min_height_m, 0.5},
+            {"min_facing_height_m", &min_facing_height_m, 0.02, 0.5},
             {"min_angle_rad", &min_angle_rad, 0, kPi / 2},
             {"min_gradient", &min_gradient, 0, 10},
             {"min_road_m", &min_road_m, 0, 5},

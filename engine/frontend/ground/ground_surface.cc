@@ -150,7 +150,7 @@ GroundSurface::Front GroundSurface::Accept(Cell cell, Front front) const {
   // The tolerance grows at max_slope_ over the first kSteepForM of unseen ground, as for a bank,
   // and beyond that only by kBend a metre, as for a road.
   constexpr float kSteepForM = 1.0F;
-  constexpr float kBend = 0.06F;
+  constexpr float kBend = 0.05F;
   // No obstacle lies below the ground, so a fall gets a wider tolerance than a rise.
   constexpr float kFallFactor = 1.6F;
   constexpr float kSlopeBaselineM = 2.5F;

@@ -71,14 +71,17 @@ class FarthestReturns {
   float z(int i) const { return z_[i + 1]; }
   bool is_ground(int i) const { return !Is(PointClass::kRaised, i); }
   bool is_hidden(int i) const { return Is(PointClass::kHidden, i); }
-  // 0 for ground.
+  // 0 for a return that lies on the surface.
   float height_m(int i) const {
     const float measured_m = height_m_[i + 1];
-    return is_ground(i) ? 0 : measured_m;
+    return is_ground(i) & (measured_m < kOnSurfaceM) ? 0 : measured_m;
   }
 
  private:
   static constexpr int kSize = Scan::kMaxRings + 1;
+  // A ground return that is higher may be from the lower part of an obstacle, which it must not
+  // clear.
+  static constexpr float kOnSurfaceM = 0.05F;
 
   static constexpr int TagOf(int ring, PointClass point_class) {
     return ring << 8 | static_cast<int>(point_class);

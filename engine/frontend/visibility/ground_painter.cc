@@ -38,14 +38,10 @@ void PaintBrightness(const DeskewedScan& scan, const GroundTexture& texture, int
       count, [&](int i) { return brightness[i] != 0; },
       [&](int i) {
         const auto [slot, cell] = CellAddress::FromIndex(indices[i]);
-        KeepMax(brightness[i], &canvas.Touch(slot).brightness[cell]);
-      });
-  ForEachWhere(
-      count, [&, least = texture.min_paint_brightness()](int i) { return brightness[i] >= least; },
-      [&](int i) {
-        const auto [slot, cell] = CellAddress::FromIndex(indices[i]);
-        if (texture.IsRidge(scan, column, first_ring + i, brightness[i]))
-          canvas.Touch(slot).flags[cell] |= ObservedBlock::kMarking;
+        ObservedBlock& block = canvas.Touch(slot);
+        KeepMax(brightness[i], &block.brightness[cell]);
+        if (texture.IsPaint(scan, column, first_ring + i))
+          block.flags[cell] |= ObservedBlock::kMarking;
       });
 }
 
@@ -56,7 +52,7 @@ void PaintCurb(const CurbSegment& curb, const LocalObservation& observation) {
   for (int step = 0; step <= steps; ++step) {
     observation.At(
         curb.start_x + run_x * step / steps, curb.start_y + run_y * step / steps,
-        [](ObservedBlock& block, int cell) { block.flags[cell] |= ObservedBlock::kCurb; });
+        [](ObservedBlock& block, int cell) { block.flags[cell] |= ObservedBlock::kStep; });
   }
 }
 
@@ -83,6 +79,22 @@ void PaintGroundReturns(const DeskewedScan& scan, const GroundTexture& texture,
     }
   });
   for (const CurbSegment& curb : scan.curbs) PaintCurb(curb, observation);
+  // Two sights of one step must meet in a cell, in spite of the range noise.
+  constexpr float kRangeErrorM = 0.1F;
+  for (const int point : scan.facing_step_cells) {
+    for (const float error_m : {-kRangeErrorM, 0.0F, kRangeErrorM}) {
+      const float scale = 1 + error_m / scan.range_m[point];
+      observation.At(scale * scan.x[point], scale * scan.y[point],
+                     [](ObservedBlock& block, int cell) {
+                       block.findings[cell] |= ObservedBlock::kFacingStep;
+                     });
+    }
+  }
+  for (const int point : scan.rough_cells) {
+    observation.At(scan.x[point], scan.y[point], [](ObservedBlock& block, int cell) {
+      block.findings[cell] |= ObservedBlock::kRough;
+    });
+  }
   PaintCriticalSurface(scan, texture, observation);
 }
 

@@ -16,6 +16,8 @@ struct DropLimits {
   float ditch_width_m = kMaxRangeM;
   // A longer gap between two rings may hold a crest, and whatever lies behind that.
   float max_gap_m = kMaxRangeM;
+  // Ground that falls no more steeply than this and rises again is a gutter.
+  float gutter_slope = 0;
 };
 
 // Finds drops (negative obstacles) along one column. It follows the ground returns outward with a
@@ -45,7 +47,8 @@ class GroundProfile {
       drop_start_m_ = 0;
     } else if (follows_ground && fall_m > drops_.step_m &&
                (fall_m > drops_.step_m + kDeeperM + drops_.slope * run_m ||
-                (climb_m > 0.6F * fall_m && run_m < drops_.ditch_width_m))) {
+                (climb_m > 0.6F * fall_m && fall_m > drops_.step_m + drops_.gutter_slope * run_m &&
+                 run_m < drops_.ditch_width_m))) {
       drop_start_m_ = range_m;
       return true;
     }

@@ -15,14 +15,18 @@ namespace sightline {
 // How bright the ground is, and where it is painted (Matthaei et al. 2014, III-B and IV-B).
 //
 // Lasers differ in gain, so each ring's intensities are normalised by their own histogram over the
-// ground, low-passed from scan to scan. If a sensor reports one intensity for everything, paint is
-// taken to be whatever gives an echo where the asphalt around it gives none.
+// ground, low-passed from scan to scan. Intensity also changes with range and angle, so paint is
+// judged against the road right beside it, as the same laser sees it, and against that laser's
+// noise. Grass and paving are bright too, but have no dark road on both sides. If a sensor reports
+// one intensity for everything, paint is taken to be whatever gives an echo where the asphalt
+// around it gives none.
 class GroundTexture {
  public:
   // Brightness is kUsualBrightness + gain * (intensity - median).
   struct Expansion {
     float median = 0;
-    float gain = 0;  // 0 until the ring has seen ground.
+    float gain = 0;   // 0 until the ring has seen ground.
+    float noise = 0;  // The mean difference in intensity between returns from plain ground.
   };
   using State = std::vector<Expansion>;  // By ring.
 
@@ -39,17 +43,18 @@ class GroundTexture {
     return static_cast<int>(std::min(std::max(brightness, 1.0F), 255.0F));
   }
 
-  // A marking is a ground return that is at least this bright, and lies on a ridge.
-  int min_paint_brightness() const { return has_intensity_ ? kMinPaintBrightness : 1; }
-  // Whether a ground return lies on a narrow bright line. Grass and paving are bright too, but
-  // have no dark road on both sides.
-  bool IsRidge(const DeskewedScan& scan, int column, int ring, int brightness) const;
+  // Whether a ground return lies on a narrow bright line.
+  bool IsPaint(const DeskewedScan& scan, int column, int ring) const;
 
  private:
-  static constexpr int kMinPaintBrightness = 140;
+  // For a line that the ring crosses, and for one that it runs along.
+  bool IsBrighterThanBeside(const DeskewedScan& scan, int column, int ring) const;
+  bool IsBrighterThanNextRings(const DeskewedScan& scan, int column, int ring) const;
 
   State rings_;
   std::vector<std::array<uint16_t, 256>> histograms_;
+  std::vector<std::array<uint16_t, 256>>
+      differences_;  // Between returns of a ring that are close together.
   bool has_intensity_ = true;
 };
 

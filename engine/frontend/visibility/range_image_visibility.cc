@@ -38,6 +38,29 @@ int RangeImageVisibility::CountHidden(std::span<const Vec3> points) const {
   });
 }
 
+bool RangeImageVisibility::PassedBetween(Vec2 point, float bottom_m, float top_m) const {
+  constexpr float kBeyondM = 0.3F;
+  const int column = scan_.sweep.ColumnAt(point.x, point.y);
+  const ColumnPose& pose = scan_.sweep.columns[column];
+  const float range_m = Hypot(point.x - pose.x, point.y - pose.y);
+  const int first = column * scan_.cells_per_column();
+  const std::span<const float> ranges_m = std::span(scan_.range_m).subspan(first, scan_.rings);
+  const auto distance_m = [=](float other_m) {
+    return other_m > 0 ? std::abs(other_m - range_m) : kMaxRangeM;
+  };
+  // The ground under the point is taken from the return whose range is nearest to its own.
+  const int nearest =
+      first + (std::ranges::min_element(ranges_m, {}, distance_m) - ranges_m.begin());
+  const float sensor_height_m = pose.z - (scan_.z[nearest] - scan_.height_m[nearest]);
+  for (int ring = 0; ring < scan_.rings; ++ring) {
+    if (ranges_m[ring] < range_m + kBeyondM) continue;
+    const float height_m =
+        sensor_height_m + (scan_.z[first + ring] - pose.z) * range_m / ranges_m[ring];
+    if (height_m >= bottom_m && height_m <= top_m) return true;
+  }
+  return false;
+}
+
 void RangeImageVisibility::CastRays(const GridWindow& window, uint64_t scan_number,
                                     Observation* observation) const {
   ray_caster_.PaintLowest(scan_, table_, window, observation);

@@ -31,6 +31,7 @@ class RangeImageVisibility final : public Visibility {
     history_.Inspect(scans_ago, pose_error_m, probes, sights);
   }
   int CountHidden(std::span<const Vec3> points) const override;
+  bool PassedBetween(Vec2 point, float bottom_m, float top_m) const override;
   void CastRays(const GridWindow& window, uint64_t scan_number,
                 Observation* observation) const override;
   void FindLookTimes(std::span<const Vec2> points, std::span<TimeNs> times) const override;

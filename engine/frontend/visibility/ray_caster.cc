@@ -17,11 +17,19 @@ namespace {
 constexpr unsigned kSparsest = 64;
 constexpr float kTinyM = 1e-4F;
 
-// How far the returns after `ring` rise again within `reach_m` of it.
-float ClimbAfter(const float* range_m, const float* z, int ring, int rings, float reach_m) {
+// How far the ground rises again within `reach_m` after a ring of the column.
+float ClimbAfter(const DeskewedScan& scan, int first_cell, int ring, float reach_m) {
+  const int cell = first_cell + ring;
   float climb_m = 0;
-  for (int next = ring + 1; next < rings && range_m[next] < range_m[ring] + reach_m; ++next) {
-    if (range_m[next] > 0) climb_m = std::max(climb_m, z[next] - z[ring]);
+  for (int next = cell + 1;
+       next < first_cell + scan.rings && scan.range_m[next] < scan.range_m[cell] + reach_m;
+       ++next) {
+    // What rises higher than the ground around it is a vehicle or a wall, and no ditch's far side.
+    constexpr float kAboveGroundM = 0.4F;
+    if (scan.range_m[next] == 0) continue;
+    if (scan.height_m[next] > kAboveGroundM) break;
+    if (scan.point_class[next] != PointClass::kRaised)
+      climb_m = std::max(climb_m, scan.z[next] - scan.z[cell]);
   }
   return climb_m;
 }
@@ -129,9 +137,9 @@ void RayCaster::FollowLowestBeams(const DeskewedScan& scan, int column,
       const uint32_t flags =
           ((seen | near_field) ? open : 0) | (seen ? ObservedBlock::kGroundSeen : 0);
       const bool may_hold_crest = follows_ground & (end_m - from_m > rules_.drops.max_gap_m);
-      const GridRay::Segment segment =
-          ray.SegmentOf(end_m, ground ? 0 : kHitMarginM, start_height_m - gradient * from_m,
-                        gradient, may_hold_crest ? 0 : Tag(flags, open));
+      const GridRay::Segment segment = ray.SegmentOf(
+          end_m, ground & (returns.height_m(i) == 0) ? 0 : kHitMarginM,
+          start_height_m - gradient * from_m, gradient, may_hold_crest ? 0 : Tag(flags, open));
       ends[i] = segment.end;
       tagged_ends[i] = segment.tagged_end;
       bases_m[i] = segment.base_m;
@@ -159,15 +167,15 @@ void RayCaster::FindDrops(const DeskewedScan& scan, int column, const FarthestRe
     const float end_m = returns.range_m(i);
     const float run_m = end_m - returns.range_m(i - 1);
     const float fall_m = profile.Expected(end_m) - returns.z(i);
-    const float climb_m = fall_m > rules_.drops.step_m
-                              ? ClimbAfter(&scan.range_m[first_cell], &scan.z[first_cell],
-                                           returns.ring(i), scan.rings, 1 + run_m)
-                              : 0;
+    const float climb_m =
+        fall_m > rules_.drops.step_m ? ClimbAfter(scan, first_cell, returns.ring(i), 1 + run_m) : 0;
     if (profile.Add(end_m, returns.z(i), returns.is_ground(i - 1), climb_m)) {
       tags[i] = 0;
       const float beam_slope = (returns.z(i) - sensor_z) / end_m;
       ray.Walk(returns.range_m(i - 1), end_m, [&](CellAddress address, float at_m) {
-        if (sensor_z + beam_slope * at_m < profile.Expected(at_m)) {
+        // The edge lies somewhat before the place where the beam went under the ground's level.
+        constexpr float kEdgeM = 0.06F;
+        if (sensor_z + beam_slope * at_m < profile.Expected(at_m) + kEdgeM) {
           observation->Touch(address.slot).flags[address.cell] |= ObservedBlock::kDrop;
         }
       });

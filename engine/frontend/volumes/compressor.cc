@@ -6,6 +6,22 @@
 #include "engine/core/simd.h"
 
 namespace sightline {
+namespace {
+
+// `top_cell` is that of the volume's highest return.
+bool Hangs(const DeskewedScan& scan, const Volume& volume, int column, int top_cell) {
+  constexpr float kMaxThicknessM = 0.3F;
+  constexpr float kMinClearanceM = 0.45F;  // More than a car's.
+  const int below = top_cell - volume.points;
+  if (volume.top_m - volume.bottom_m > kMaxThicknessM || below < column * scan.cells_per_column() ||
+      scan.range_m[below] < volume.range_m + kMinClearanceM)
+    return false;
+  const float sensor_z = scan.sweep.columns[column].z;
+  const float beam_z = sensor_z + (scan.z[below] - sensor_z) * volume.range_m / scan.range_m[below];
+  return beam_z > volume.ground_z + kMinClearanceM;
+}
+
+}  // namespace
 
 Compressor::Compressor(const CompressionOptions& options)
     : options_(options),
@@ -124,6 +140,7 @@ void Compressor::FillVolumes(const DeskewedScan& scan, std::span<const Return> r
     out->column_of_volume.push_back(column);
     volume.points = sums[3];
     volume.weak = maxima[2] <= kWeakIntensity;
+    volume.hangs = Hangs(scan, volume, column, last_cell);
   }
   if (scan.point_time_s.empty()) return;
   for (Volume& volume : std::span(out->volumes).subspan(first_volume)) volume.time_s = 0;

@@ -15,6 +15,7 @@ absl::Status CorridorExtractor::SetPaths(std::vector<Path> paths) {
 
 void CorridorExtractor::Restore(State state) {
   driven_ = state.driven;
+  course_ = std::move(state.course);
   ways_.Restore(std::move(state.ways));
 }
 
@@ -32,9 +33,12 @@ void CorridorExtractor::Extract(const BlockGrid& grid, TimeNs time, const Pose& 
   cut_back_ = false;
   if (paths_.empty()) {
     corridors->front().path_id.clear();
-    const std::span<const Vec2> course =
-        course_->Estimate(grid, vehicle, driven_.curvature, length_m_);
-    cut_back_ = !interval_map_.Extract(grid, *traffic, course, vehicle, share, &corridors->front());
+    estimator_->Estimate({grid, vehicle, driven_.curvature, ways_.ways()}, length_m_ + 1,
+                         &estimate_);
+    course_.Update(time, estimate_);
+    corridors->front().course_confidence = course_.confidence;
+    cut_back_ =
+        !interval_map_.Extract(grid, *traffic, course_.points, vehicle, share, &corridors->front());
   }
   for (int i = 0; i < paths_.size(); ++i) {
     (*corridors)[i].path_id = paths_[i].id;

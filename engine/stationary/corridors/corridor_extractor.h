@@ -9,6 +9,7 @@
 #include "absl/status/status.h"
 #include "engine/core/pose.h"
 #include "engine/stationary/corridors/course_estimator.h"
+#include "engine/stationary/corridors/course_filter.h"
 #include "engine/stationary/corridors/driven_arc.h"
 #include "engine/stationary/corridors/interval_map.h"
 #include "engine/stationary/corridors/traffic_ways.h"
@@ -21,20 +22,21 @@ class CorridorExtractor {
   struct State {
     DrivenArc driven;
     TrafficWays::State ways;
+    CourseFilter course;
   };
   CorridorExtractor(const CorridorOptions& options, const VehicleShape& vehicle, double cell_size_m,
                     std::unique_ptr<CourseEstimator> course, const WorkBudget& budget = {})
       : length_m_(options.length_m),
         budget_(budget),
         ways_(options.driven_over_lifetime_s),
-        course_(std::move(course)),
+        estimator_(std::move(course)),
         interval_map_(options, vehicle, cell_size_m) {}
 
   // Fails, and keeps the former paths, if ValidatePaths does.
   absl::Status SetPaths(std::vector<Path> paths);
   const std::vector<Path>& paths() const { return paths_; }
 
-  State Save() const { return {driven_, ways_.ways()}; }
+  State Save() const { return {driven_, ways_.ways(), course_}; }
   void Restore(State state);
 
   // Writes the corridors at `time`, and the traffic that they were read with.
@@ -51,7 +53,9 @@ class CorridorExtractor {
   std::vector<Path> paths_;
   DrivenArc driven_;
   TrafficWays ways_;
-  std::unique_ptr<CourseEstimator> course_;
+  std::unique_ptr<CourseEstimator> estimator_;
+  Course estimate_;
+  CourseFilter course_;
   IntervalMap interval_map_;
 };
 

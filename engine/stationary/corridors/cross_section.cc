@@ -1,14 +1,18 @@
 #include "engine/stationary/corridors/cross_section.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "engine/core/simd.h"
+#include "engine/stationary/grid/fusion.h"
 
 namespace sightline {
 namespace {
 
 constexpr uint8_t kNoOverhang = 255;
+// Where the roughness is read, in element lengths from the anchor.
+constexpr std::array kRoughLines = {-1.0 / 3, 0.0, 1.0 / 3};
 
 constexpr uint16_t Bit(CellClass cell_class) { return 1 << static_cast<int>(cell_class); }
 
@@ -22,10 +26,10 @@ CrossSection::CrossSection(const CorridorOptions& options, const VehicleShape& v
       centre_(static_cast<int>(options.reach_m / step_m_)),
       vehicle_reach_(static_cast<int>(vehicle.width_m / 2 / step_m_)) {}
 
-void CrossSection::Read(const BlockGrid& grid, const PathWalker& path, double station_m,
-                        RoadElement* element) {
+void CrossSection::Read(const BlockGrid& grid, const Traffic& traffic, const PathWalker& path,
+                        double station_m, RoadElement* element) {
   const int samples = 2 * centre_ + 1;
-  for (auto* counts : {&line_, &unknown_lines_, &curb_lines_, &obstacle_tops_})
+  for (auto* counts : {&line_, &unknown_lines_, &curb_lines_, &rough_lines_, &obstacle_tops_})
     counts->assign(samples, 0);
   classes_.assign(samples, 0);
   labels_.resize(samples);
@@ -34,11 +38,13 @@ void CrossSection::Read(const BlockGrid& grid, const PathWalker& path, double st
   for (int line = 0; line < lines_; ++line) {
     ReadLine(grid, path.At(station_m + ((line + 0.5) / lines_ - 0.5) * element_length_m_));
   }
+  ReadRoughness(grid, path, station_m);
   const PathPose anchor = path.At(station_m);
   element->station_m = station_m;
   element->anchor = anchor.position;
   element->heading_rad = AngleOf(anchor.direction);
   Label(element);
+  FreeDrivenOver(grid, traffic, anchor);
   element->left = FindBound(1);
   element->right = FindBound(-1);
   FindHeadroom(element);
@@ -80,6 +86,17 @@ void CrossSection::ReadLine(const BlockGrid& grid, const PathPose& pose) {
   }
 }
 
+void CrossSection::ReadRoughness(const BlockGrid& grid, const PathWalker& path, double station_m) {
+  for (const double share : kRoughLines) {
+    const PathPose pose = path.At(station_m + share * element_length_m_);
+    const Vec2 across = kSampleSpacing * LeftOf(pose.direction);
+    grid.ReadAlong(Layer::kRoughness, grid.window().ToGrid(pose.position) - centre_ * across,
+                   across, line_);
+    for (int i = 0; i < line_.size(); ++i)
+      rough_lines_[i] += ToTristate(line_[i]) == Tristate::kPresent ? 1 : 0;
+  }
+}
+
 // One line is enough to show a hazard, and most lines must have seen a place for it to be free.
 void CrossSection::Label(RoadElement* element) {
   using enum CellClass;
@@ -99,10 +116,45 @@ void CrossSection::Label(RoadElement* element) {
   }
 }
 
+void CrossSection::FreeDrivenOver(const BlockGrid& grid, const Traffic& traffic,
+                                  const PathPose& anchor) {
+  for (const Box& box : traffic.driven_over) {
+    const double radius_m = (box.length_m + box.width_m) / 2;
+    const Vec2 offset = box.centre - anchor.position;
+    if (std::abs(Dot(offset, anchor.direction)) > radius_m ||
+        Norm(offset) > OffsetOf(2 * centre_) + radius_m)
+      continue;
+    for (int i = 0; i < labels_.size(); ++i) {
+      const Vec2 world = anchor.position + OffsetOf(i) * LeftOf(anchor.direction);
+      if (labels_[i] != CellClass::kUnknown || !IsInside(world, box)) continue;
+      const Vec2 point = grid.window().ToGrid(world);
+      if (ToTristate(grid.At(Layer::kDrop, point.x, point.y)) != Tristate::kPresent)
+        labels_[i] = CellClass::kFreeInferred;
+    }
+  }
+}
+
+// About a quarter of the next metre must be rough. The ground at the foot of a curb or a parked car
+// seems rough too, but then that is the bound.
+bool CrossSection::BeginsVerge(int side, int distance) const {
+  constexpr float kVergeM = 1;
+  constexpr float kRoughShare = 0.23F;
+  if (distance <= vehicle_reach_ || rough_lines_[SampleAt(side, distance)] == 0) return false;
+  const int samples = static_cast<int>(kVergeM / step_m_);
+  int rough = 0;
+  for (int i = distance; i < distance + samples; ++i) {
+    const CellClass label = labels_[SampleAt(side, i)];
+    if (label == CellClass::kCurb || label == CellClass::kObstacle || label == CellClass::kUnknown)
+      return false;
+    rough += rough_lines_[SampleAt(side, i)];
+  }
+  return rough > kRoughShare * kRoughLines.size() * samples;
+}
+
 Bound CrossSection::FindBound(int side) const {
   constexpr float kLookBehindM = 0.45F;
   const int look_behind = static_cast<int>(kLookBehindM / step_m_);
-  const auto sample_at = [&](int distance) { return centre_ + side * std::min(distance, centre_); };
+  const auto sample_at = [&](int distance) { return SampleAt(side, distance); };
   for (int distance = 0; distance <= centre_; ++distance) {
     const CellClass label = labels_[sample_at(distance)];
     const float edge_m = side * std::max(distance - 0.5F, 0.0F) * step_m_;
@@ -116,6 +168,8 @@ Bound CrossSection::FindBound(int side) const {
       }
       return {edge_m, BoundCause::kUnknownSpace};
     }
+    if (label != CellClass::kCritical && BeginsVerge(side, distance))
+      return {edge_m, BoundCause::kVerge};
     if (label != CellClass::kCurb) continue;
     // A curb is a line, so it runs through the middle of its cells and not along their edge.
     float sum = 0;

@@ -1,6 +1,7 @@
 #ifndef SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_CROSS_SECTION_H_
 #define SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_CROSS_SECTION_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -24,14 +25,23 @@ class CrossSection {
   // The readings of the grid that one Read takes.
   int samples() const { return lines_ * (2 * centre_ + 1 + 2 * (2 * vehicle_reach_ + 1)); }
 
-  void Read(const BlockGrid& grid, const PathWalker& path, double station_m, RoadElement* element);
+  void Read(const BlockGrid& grid, const Traffic& traffic, const PathWalker& path, double station_m,
+            RoadElement* element);
 
   // The highest obstacle within an interval of the element last read.
   float HeightOf(const Interval& interval) const;
 
  private:
   void ReadLine(const BlockGrid& grid, const PathPose& pose);
+  void ReadRoughness(const BlockGrid& grid, const PathWalker& path, double station_m);
   void Label(RoadElement* element);
+  // For the bounds, unknown road that a vehicle has just driven over is free.
+  void FreeDrivenOver(const BlockGrid& grid, const Traffic& traffic, const PathPose& anchor);
+  // Whether a verge begins so many samples to the left (1) or right (-1).
+  bool BeginsVerge(int side, int distance) const;
+  int SampleAt(int side, int distance) const {
+    return centre_ + side * std::min(distance, centre_);
+  }
   // Walks from the anchor to the left (1) or right (-1).
   Bound FindBound(int side) const;
   void FindHeadroom(RoadElement* element) const;
@@ -47,6 +57,7 @@ class CrossSection {
   std::vector<uint16_t> classes_;  // A bit for each CellClass.
   std::vector<uint8_t> unknown_lines_;
   std::vector<uint8_t> curb_lines_;
+  std::vector<uint8_t> rough_lines_;
   std::vector<uint8_t> obstacle_tops_;
   std::vector<CellClass> labels_;
 

@@ -43,7 +43,7 @@ bool IntervalMap::Extract(const BlockGrid& grid, const Traffic& traffic,
   int64_t parts = 0;
   for (int index = 0; index < corridor->elements.size(); ++index) {
     RoadElement& element = corridor->elements[index];
-    section_.Read(grid, path_, index * options_.element_length_m, &element);
+    section_.Read(grid, traffic, path_, index * options_.element_length_m, &element);
     AddPieces(element);
     parts += 1 + std::ssize(element.intervals);
     if (parts > budget.corridor_parts()) corridor->elements.resize(index + 1);
@@ -107,16 +107,17 @@ void IntervalMap::BridgeCurbs(Bound RoadElement::*side, Corridor* corridor) cons
   const int max_gap = static_cast<int>(options_.max_curb_gap_m / options_.element_length_m);
   for (int first = 0; first < elements.size(); ++first) {
     const Bound from = elements[first].*side;
-    if (from.cause != BoundCause::kCurb) continue;
+    if (from.cause != BoundCause::kCurb && from.cause != BoundCause::kVerge) continue;
     for (int last = first + 1; last < elements.size() && last - first - 1 <= max_gap; ++last) {
       const Bound to = elements[last].*side;
-      if (to.cause != BoundCause::kCurb || std::abs(to.offset_m - from.offset_m) > kInLineM)
+      if ((to.cause != BoundCause::kCurb && to.cause != BoundCause::kVerge) ||
+          std::abs(to.offset_m - from.offset_m) > kInLineM)
         continue;
       for (int between = first + 1; between < last; ++between) {
         const float offset_m =
             from.offset_m + (to.offset_m - from.offset_m) * (between - first) / (last - first);
         Bound& bound = elements[between].*side;
-        if (std::abs(bound.offset_m) > std::abs(offset_m)) bound = {offset_m, BoundCause::kCurb};
+        if (std::abs(bound.offset_m) > std::abs(offset_m)) bound = {offset_m, from.cause};
       }
       break;
     }

@@ -10,14 +10,6 @@
 namespace sightline {
 namespace {
 
-bool Contains(const Box& box, Vec2 point) {
-  const Vec2 offset = point - box.centre;
-  if (4 * Dot(offset, offset) > Square(box.length_m) + Square(box.width_m)) return false;
-  const Vec2 along = Direction(box.heading_rad);
-  return 2 * std::abs(Dot(offset, along)) <= box.length_m &&
-         2 * std::abs(Cross(along, offset)) <= box.width_m;
-}
-
 // Whether an object stands on the place, just beyond it, or between it and the viewpoint.
 bool IsHiddenByTraffic(const Traffic& traffic, Vec2 viewpoint, Vec2 place, double width_m) {
   constexpr double kBeyondM = 1;
@@ -102,7 +94,7 @@ OutlineSweep::FrontEdge OutlineSweep::ReadFrontEdge(const BlockGrid& grid, const
       continue;
     }
     ++edge.unknown;
-    const auto covers = [world](const Box& box) { return Contains(box, world); };
+    const auto covers = [world](const Box& box) { return IsInside(world, box); };
     edge.driven_over += std::ranges::any_of(traffic.driven_over, covers) ? 1 : 0;
   }
   return edge;

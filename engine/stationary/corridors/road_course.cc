@@ -4,9 +4,11 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <utility>
 
 #include "engine/core/simd.h"
+#include "engine/stationary/grid/fusion.h"
 
 namespace sightline {
 namespace {
@@ -49,6 +51,26 @@ PathPose Advance(const PathPose& pose, double curvature, double length_m) {
           Direction(heading_rad + curvature * length_m)};
 }
 
+// Whether the first `length_m` of a course stay off curbs, obstacles, drops and verges.
+bool IsOpen(const BlockGrid& grid, const Course& course, double length_m) {
+  constexpr int kSamplesPerM = 8;
+  int rough = 0;
+  for (int i = 0; i < length_m && i + 1 < course.points.size(); ++i) {
+    for (int sample = 0; sample < kSamplesPerM; ++sample) {
+      const Vec2 at =
+          grid.window().ToGrid(course.points[i] + 1.0 * sample / kSamplesPerM *
+                                                      (course.points[i + 1] - course.points[i]));
+      const auto has = [&](Layer layer) {
+        return ToTristate(grid.At(layer, at.x, at.y)) == Tristate::kPresent;
+      };
+      rough += has(Layer::kRoughness) ? 1 : 0;
+      if (has(Layer::kOccupancy) || has(Layer::kCurb) || has(Layer::kDrop) || rough > kSamplesPerM)
+        return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 void RoadCourse::Features::MakeRoom(int features) {
@@ -57,30 +79,65 @@ void RoadCourse::Features::MakeRoom(int features) {
   first_bin.resize(features);
 }
 
-std::span<const Vec2> RoadCourse::Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                           double driven_curvature, double length_m) {
-  Vectorised([&] { Collect(grid, vehicle, length_m); });
-  PathPose pose = {{0, 0}, {1, 0}};
-  Arc arc = FitFirstArc(pose, std::clamp<float>(driven_curvature, -kMaxCurvature, kMaxCurvature));
-  seen_ = {};
-  Accumulate(arc, kBinM, &seen_);
+void RoadCourse::Estimate(const CourseClues& clues, double length_m, Course* course) {
+  constexpr float kClearSupport = 0.55F;  // More than one unbroken line gives.
+  constexpr double kMinOpenM = 30;
 
-  course_.assign(1, vehicle.position);
-  while (course_.size() <= length_m + 1) {
-    if (course_.size() > 1) {
+  Vectorised([&] { Collect(clues.grid, clues.vehicle, length_m); });
+  const Arc first_arc = FitFirstArc(
+      {{0, 0}, {1, 0}}, std::clamp<float>(clues.driven_curvature, -kMaxCurvature, kMaxCurvature));
+  const float line_support = Trace(clues.vehicle, first_arc, nullptr, length_m, course);
+  const std::optional<Leader> leader = Leader::Find(clues.ways, course->points);
+
+  if (!leader) return;
+  const bool lane_is_clear = line_support >= kClearSupport &&
+                             IsOpen(clues.grid, *course, std::max(leader->ahead_m(), kMinOpenM));
+  if (!lane_is_clear) Trace(clues.vehicle, first_arc, &*leader, length_m, course);
+}
+
+float RoadCourse::Trace(const PathPose& vehicle, Arc first_arc, const Leader* leader,
+                        double length_m, Course* course) {
+  constexpr float kHalfSupportFit = 16;  // About that of one line that is seen without gaps.
+  const auto turn_to_world = [&](Vec2 vector) {
+    return vector.x * vehicle.direction + vector.y * LeftOf(vehicle.direction);
+  };
+  PathPose pose = {{0, 0}, {1, 0}};
+  Arc arc = first_arc;
+  course->points.assign(1, vehicle.position);
+  course->support = 0;
+  float line_support = 0;
+  seen_ = {};
+  Select(pose, -kBehindM, kFirstArcM, kFirstArcM);
+  Accumulate(arc, kBinM, &seen_);
+  while (course->points.size() <= length_m + 1) {
+    const bool is_first = course->points.size() == 1;
+    const std::optional<double> steering =
+        leader != nullptr ? leader->Steer({course->points.back(), turn_to_world(pose.direction)})
+                          : std::nullopt;
+    UpdateFit();
+    if (steering) {
+      arc = {0, static_cast<float>(*steering)};
+    } else if (!is_first) {
+      leader = nullptr;
       Select(pose, 0, kLookAheadM, kLookAheadM / 4);
       arc = FitNextArc(arc.curvature);
-      Select(pose, 0, kStretchM, kLookAheadM);
-      Accumulate(arc, kBinM, &seen_);
     }
+    Select(pose, 0, kStretchM, kLookAheadM);
+    if (course->points.size() < kJudgedCourseM) {
+      const auto support_of = [](float fit) { return fit / (fit + kHalfSupportFit); };
+      constexpr float kShare = kStretchM / kJudgedCourseM;
+      course->support += kShare * (steering ? 1 : support_of(Fit(arc)));
+      line_support += kShare * support_of(Fit(arc, kLineKinds));
+    }
+    if (!is_first) Accumulate(arc, kBinM, &seen_);
     pose.direction = Direction(AngleOf(pose.direction) + arc.turn_rad);
     for (int metre = 0; metre < kStretchM; ++metre) {
       pose = Advance(pose, arc.curvature, 1);
-      course_.push_back(vehicle.position + pose.position.x * vehicle.direction +
-                        pose.position.y * LeftOf(vehicle.direction));
+      course->points.push_back(vehicle.position + turn_to_world(pose.position));
     }
   }
-  return course_;
+  course->support = std::min(course->support, 1.0F);
+  return line_support;
 }
 
 void RoadCourse::Collect(const BlockGrid& grid, const PathPose& vehicle, double length_m) {
@@ -251,9 +308,10 @@ RoadCourse::Arc RoadCourse::FitFirstArc(const PathPose& pose, float driven_curva
     const float sum = 1 + SumOf(histogram.size() - 1, [&](int bin) {
                         return Square(histogram[bin] + histogram[bin + 1]);
                       });
-    // The vehicle mostly drives along the road, so the road bends much as its way does.
+    // The vehicle mostly drives along the road, so the road bends much as its way does. That keeps
+    // the course from turning with the curb of a bus bay.
     return sum /
-           (1 + Square(arc.turn_rad / 0.5F) + Square((arc.curvature - driven_curvature) / 0.08F));
+           (1 + Square(arc.turn_rad / 0.15F) + Square((arc.curvature - driven_curvature) / 0.02F));
   };
   Arc step = {0.08F, 0.014F};
   bin_m = 3 * kBinM;
@@ -269,28 +327,34 @@ RoadCourse::Arc RoadCourse::FitFirstArc(const PathPose& pose, float driven_curva
   return arc;
 }
 
-RoadCourse::Arc RoadCourse::FitNextArc(float curvature) {
+void RoadCourse::UpdateFit() {
   constexpr int kBlur = 3;
   constexpr float kFullLine = 20;  // The weight of some 5 m of line.
-  Histogram fit = {};
-  for (int bin = kBlur; bin < fit.size() - kBlur; ++bin) {
+  for (int bin = kBlur; bin < fit_.size() - kBlur; ++bin) {
     float sum = 0;
     for (int i = -kBlur; i <= kBlur; ++i) sum += seen_[bin + i] / (1 + i * i);
-    fit[bin] = sum / (sum + kFullLine);
+    fit_[bin] = sum / (sum + kFullLine);
   }
+}
+
+float RoadCourse::Fit(Arc arc, int kinds) {
+  Project(arc, kBinM);
+  return SumOf(bins_.size(), [&](int i) {
+    const float* pair = &fit_[bins_[i]];
+    const float weight = bins_[i] < kinds * kBins ? nearby_.weight[i] : 0;
+    return weight * (pair[0] + upper_shares_[i] * (pair[1] - pair[0]));
+  });
+}
+
+RoadCourse::Arc RoadCourse::FitNextArc(float curvature) {
   // Where nothing fits, the bend of the last stretch eases off.
   const Arc expected = {0, 0.9F * curvature};
   const auto score = [&](Arc arc) {
-    Project(arc, kBinM);
-    const float sum =
-        1 + SumOf(bins_.size(), [&](int i) {
-          const float* pair = &fit[bins_[i]];
-          return nearby_.weight[i] * (pair[0] + upper_shares_[i] * (pair[1] - pair[0]));
-        });
+    const float sum = 1 + Fit(arc);
     // The prior on curvature is weak, so that a wrong bend is given up once the far side of a gap
     // comes into view.
     return sum / (1 + Square(arc.turn_rad / 0.25F) +
-                  Square((arc.curvature - expected.curvature) / 0.14F));
+                  Square((arc.curvature - expected.curvature) / 0.07F));
   };
   Arc arc = Search(expected, {0, 0.005F}, 0, 6, score);
   arc = Search(arc, {0.025F, 0.004F}, 1, 1, score);

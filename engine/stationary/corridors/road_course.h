@@ -2,10 +2,10 @@
 #define SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_ROAD_COURSE_H_
 
 #include <array>
-#include <span>
 #include <vector>
 
 #include "engine/stationary/corridors/course_estimator.h"
+#include "engine/stationary/corridors/leader.h"
 
 namespace sightline {
 
@@ -16,14 +16,18 @@ namespace sightline {
 // into a sharp peak. The first arc is the one that makes this histogram sharpest. Each further arc
 // is the one along which the features ahead fit the histogram so far best. Any kind of feature thus
 // carries the course across a gap in the others.
+//
+// A vehicle ahead in the same lane shows where that lane goes, also where there are no lines, as at
+// a junction. The course follows its way, unless markings and curbs show the lane clearly and it is
+// open. Then it does not matter whether that vehicle changes lanes or turns off.
 class RoadCourse final : public CourseEstimator {
  public:
   // The course keeps the vehicle's present offset from the features.
-  std::span<const Vec2> Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                 double driven_curvature, double length_m) override;
+  void Estimate(const CourseClues& clues, double length_m, Course* course) override;
 
  private:
   static constexpr int kKinds = 3;  // Markings, curbs, obstacles.
+  static constexpr int kLineKinds = 2;
   static constexpr int kBins = 128;
   static constexpr float kBinM = 0.2F;
   using Histogram = std::array<float, kKinds * kBins>;
@@ -43,6 +47,14 @@ class RoadCourse final : public CourseEstimator {
     float curvature = 0;
   };
 
+  // Lays arc after arc. As far as `leader` goes, if there is one, they follow it and not the
+  // features. Returns the support that markings and curbs alone give the course.
+  float Trace(const PathPose& vehicle, Arc first_arc, const Leader* leader, double length_m,
+              Course* course);
+  // The weight of the nearby features, of the first so many kinds, that continue the lines seen so
+  // far.
+  float Fit(Arc arc, int kinds = kKinds);
+  void UpdateFit();
   void Collect(const BlockGrid& grid, const PathPose& vehicle, double length_m);
   // Fills nearby_ with the features from `from_m` to `to_m` ahead of a pose in the vehicle's frame.
   // A feature's weight has halved at `fade_m`.
@@ -62,7 +74,7 @@ class RoadCourse final : public CourseEstimator {
   std::vector<float> upper_shares_;
   // The lateral offsets of the features along the course so far.
   Histogram seen_ = {};
-  std::vector<Vec2> course_;
+  Histogram fit_ = {};  // From 0 to 1: how much of a line there is at each offset.
 };
 
 }  // namespace sightline

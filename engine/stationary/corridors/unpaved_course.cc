@@ -34,8 +34,9 @@ UnpavedCourse::UnpavedCourse(const VehicleShape& vehicle) {
   }
 }
 
-std::span<const Vec2> UnpavedCourse::Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                              double /*driven_curvature*/, double length_m) {
+void UnpavedCourse::Estimate(const CourseClues& clues, double length_m, Course* course) {
+  const BlockGrid& grid = clues.grid;
+  const PathPose& vehicle = clues.vehicle;
   const GridWindow& window = grid.window();
   costs_.Update(grid);
   // The vehicle may be in any bend already.
@@ -52,11 +53,20 @@ std::span<const Vec2> UnpavedCourse::Estimate(const BlockGrid& grid, const PathP
     cheapest = static_cast<int>(nodes_.size());
     KeepBest(window.cell_size_m);
   }
-  course_.resize(arcs + 1);
+  course->points.resize(arcs + 1);
+  course->support = 0;
   for (int arc = arcs, node = cheapest; arc >= 0; --arc, node = nodes_[node].parent) {
-    course_[arc] = window.ToWorld(nodes_[node].pose.position);
+    const Vec2 point = nodes_[node].pose.position;
+    course->points[arc] = window.ToWorld(point);
+    // A track is a band of low cost with higher cost on both sides.
+    constexpr double kBesideM = 4;
+    const Vec2 aside = kBesideM / window.cell_size_m * LeftOf(nodes_[node].pose.direction);
+    const auto cost_at = [this](Vec2 at) { return costs_.CostAt(at.x, at.y); };
+    if (arc > 0 && arc * kArcM <= kJudgedCourseM &&
+        cost_at(point) < std::min(cost_at(point + aside), cost_at(point - aside)))
+      course->support += kArcM / kJudgedCourseM;
   }
-  return course_;
+  course->support = std::min(course->support, 1.0F);
 }
 
 void UnpavedCourse::Branch(const BlockGrid& grid, int parent, float weight) {
@@ -81,7 +91,9 @@ float UnpavedCourse::RutShare(const BlockGrid& grid, Vec2 from, Vec2 to) const {
     int count = 0;
     for (int sample = 1; sample <= kSamples; ++sample) {
       const Vec2 point = from + aside + sample * (1.0 / kSamples) * (to - from);
-      count += CellClass{grid.At(Layer::kFused, point.x, point.y)} == CellClass::kCritical ? 1 : 0;
+      // The fused class waits for a second sighting of a cell. Cells in a row under both wheels
+      // confirm each other, so one is enough here.
+      count += grid.At(Layer::kRoughness, point.x, point.y) > kEvenOdds ? 1 : 0;
     }
     return count;
   };

@@ -1,7 +1,6 @@
 #ifndef SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_UNPAVED_COURSE_H_
 #define SIGHTLINE_ENGINE_STATIONARY_CORRIDORS_UNPAVED_COURSE_H_
 
-#include <span>
 #include <vector>
 
 #include "engine/core/vehicle.h"
@@ -19,8 +18,7 @@ class UnpavedCourse final : public CourseEstimator {
  public:
   explicit UnpavedCourse(const VehicleShape& vehicle);
 
-  std::span<const Vec2> Estimate(const BlockGrid& grid, const PathPose& vehicle,
-                                 double driven_curvature, double length_m) override;
+  void Estimate(const CourseClues& clues, double length_m, Course* course) override;
 
  private:
   // The end of a chain of arcs.
@@ -43,7 +41,6 @@ class UnpavedCourse final : public CourseEstimator {
   CostMap costs_;
   std::vector<Node> nodes_;  // Step after step, each from its cheapest.
   std::vector<Node> candidates_;
-  std::vector<Vec2> course_;
 };
 
 }  // namespace sightline

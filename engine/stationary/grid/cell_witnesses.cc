@@ -150,7 +150,8 @@ bool CellWitnesses::HasWitnessed(int sensor, BlockKey key) const {
 void CellWitnesses::Erase(int sensor, GridBlock* block) const {
   constexpr std::array kErased = {Layer::kOccupancy,   Layer::kObstacleBottom, Layer::kObstacleTop,
                                   Layer::kClearHeight, Layer::kCurb,           Layer::kMarking,
-                                  Layer::kGroundAge,   Layer::kRoughness};
+                                  Layer::kGroundAge,   Layer::kRoughness,      Layer::kStep,
+                                  Layer::kRoadway};
   const LayerCells& witnesses = blocks_[IndexOf(block->key)];
   for (int cell = 0; cell < kBlockCells; ++cell) {
     if ((witnesses[cell] & kWitnessMask) != CodeOf(sensor)) continue;

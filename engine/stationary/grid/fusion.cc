@@ -8,7 +8,6 @@ namespace {
 template <bool kWithRoughness>
 bool FuseCells(uint8_t max_ground_age, GridBlock* block) {
   using enum Tristate;
-  constexpr uint8_t kUsual = kUsualBrightness;
   GridBlock& layers = *block;
   uint8_t changes = 0;
   for (int i = 0; i < kBlockCells; ++i) {
@@ -20,12 +19,10 @@ bool FuseCells(uint8_t max_ground_age, GridBlock* block) {
         .curb = ToTristate(layers[Layer::kCurb][i]),
         .drop = ToTristate(layers[Layer::kDrop][i]),
         .marking = ToTristate(layers[Layer::kMarking][i]),
-        .bright = Pick((layers[Layer::kReflectance][i] < kUsual) &
-                           (layers[Layer::kCameraReflectance][i] < kCameraPaintBrightness),
-                       kAbsent, kPresent),
         .ground_seen = Pick(layers[Layer::kGroundAge][i] <= max_ground_age, kPresent, kUndecided),
         .critical = ToTristate(roughness),
         .hidden = Pick(roughness == kOnlySeenHidden, kPresent, kAbsent),
+        .roadway = kWithRoughness ? kPresent : ToTristate(layers[Layer::kRoadway][i]),
     });
     const uint8_t underside = layers[Layer::kOverhangBottom][i];
     auto clearance = Pick<uint8_t>(fused == CellClass::kOverhang, underside, 0);

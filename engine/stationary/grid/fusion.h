@@ -24,21 +24,21 @@ struct CellTristates {
   Tristate curb = Tristate::kUndecided;
   Tristate drop = Tristate::kUndecided;
   Tristate marking = Tristate::kUndecided;
-  Tristate bright = Tristate::kUndecided;
+
   Tristate ground_seen = Tristate::kUndecided;
   Tristate critical = Tristate::kUndecided;
   Tristate hidden = Tristate::kUndecided;
+  Tristate roadway = Tristate::kUndecided;
 };
 
 // Fuses the layers of one cell into its class. Each rule overrides those before it. Nothing is
 // drivable unless the occupancy layer says that it is free.
 constexpr CellClass Fuse(const CellTristates& cell) {
   using enum Tristate;
-  const CellClass paint =
-      Pick(cell.bright != kAbsent, CellClass::kMarking, CellClass::kFreeGroundSeen);
+
   CellClass fused = CellClass::kFreeInferred;
   fused = Pick(cell.ground_seen == kPresent, CellClass::kFreeGroundSeen, fused);
-  fused = Pick(cell.marking == kPresent, paint, fused);
+  fused = Pick((cell.marking == kPresent) & (cell.roadway == kPresent), CellClass::kMarking, fused);
   fused = Pick(cell.overhang == kPresent, CellClass::kOverhang, fused);
   fused = Pick(cell.critical == kPresent, CellClass::kCritical, fused);
   fused = Pick(cell.obstacle != kAbsent, CellClass::kUnknown, fused);
@@ -51,7 +51,7 @@ constexpr CellClass Fuse(const CellTristates& cell) {
 // Rewrites the block's kFused and kClearance layers, and tells whether they changed. Ground counts
 // as seen up to `max_ground_age`, in steps of kAgeUnitNs.
 bool FuseRoadLayers(uint8_t max_ground_age, GridBlock* block);
-// The same with the kRoughness layer.
+// The same with critical and hidden surface, and with markings anywhere.
 bool FuseTerrainLayers(uint8_t max_ground_age, GridBlock* block);
 
 }  // namespace sightline

@@ -54,6 +54,8 @@ void GridMapper::Update(const SensorFrame& frame, const LabelledClusters& labell
   const LocalObservation local(grid_.window(), frame.origin().xy(), observation);
   PaintVolumes(frame, labelled, passage_height_m_, local);
   PaintTracks(frame, labelled, boxes, local);
+  if (layers_.has_roadway)
+    roadway_.Find(grid_, frame.world_from_vehicle.position.xy(), observation);
   if (witnesses_) witnesses_->Prepare(frame, grid_, *observation);
   UpdateBlocks(frame, observation);
 }
@@ -112,6 +114,8 @@ void GridMapper::UpdateBlocks(const SensorFrame& frame, Observation* observation
       witnesses_->Review(frame, *ground_, trusts_blind_zone_, options_.cell_size_m,
                          &observation->Touch(slot), block);
     }
+    if (observation->touched(slot))
+      PaintSeenThrough(frame, *block, options_.cell_size_m, &observation->Touch(slot));
     layers_.update(observation->block(slot), time, block);
     Fuse(block);
     observation->Clear(slot);

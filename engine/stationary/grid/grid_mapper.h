@@ -19,17 +19,19 @@
 #include "engine/stationary/grid/cell_witnesses.h"
 #include "engine/stationary/grid/fusion.h"
 #include "engine/stationary/grid/layers.h"
+#include "engine/stationary/grid/roadway_finder.h"
 #include "engine/stationary/grid_options.h"
 
 namespace sightline {
 
-// The layers that a grid keeps, as the two functions that maintain a block.
+// The layers that a grid keeps, with the two functions that maintain a block.
 struct LayerSet {
   void (*update)(const ObservedBlock& observed, TimeNs time, GridBlock* block);
   bool (*fuse)(uint8_t max_ground_age, GridBlock* block);
+  bool has_roadway;
 };
-inline constexpr LayerSet kRoadLayers = {UpdateRoadLayers, FuseRoadLayers};
-inline constexpr LayerSet kTerrainLayers = {UpdateTerrainLayers, FuseTerrainLayers};
+inline constexpr LayerSet kRoadLayers = {UpdateRoadLayers, FuseRoadLayers, true};
+inline constexpr LayerSet kTerrainLayers = {UpdateTerrainLayers, FuseTerrainLayers, false};
 
 // Keeps the multi-layer grid of the stationary world (Rieken and Maurer 2020, IV-A). Each scan
 // becomes one Observation, which is added to the layers of the blocks that it touched. Those layers
@@ -84,6 +86,7 @@ class GridMapper {
   LayerSet layers_;
   float passage_height_m_;
   BlockGrid grid_;
+  RoadwayFinder roadway_;
   uint64_t revision_ = 0;
   std::array<uint64_t, kMaxSensors> scans_ = {};
   const GroundMap* ground_ = nullptr;

@@ -23,21 +23,32 @@ struct LogOddsRule {
   uint8_t least;
 };
 
-// Six scans whose beams pass below its top take a certain obstacle to free. Something thin that
-// hangs, such as a bar, takes seventeen.
+// Six scans whose beams pass below its top take a certain obstacle to free. Something thin that is
+// high above the ground may lie between two rings, and takes seventeen.
 constexpr LogOddsRule kOccupancy = {.hit = 10, .miss = 10, .most = 50, .least = 30};
 constexpr LogOddsRule kThinOccupancy = {.hit = 10, .miss = 3, .most = 50, .least = 30};
+static_assert(kHangingOdds > kEvenOdds + kOccupancy.most);
 // A ceiling is hit only where a ring happens to meet it.
 constexpr LogOddsRule kOverhang = {.hit = 20, .miss = 10, .most = 60, .least = 0};
-// A ring that runs along a curb does not show it, so a miss has a low weight.
-constexpr LogOddsRule kCurb = {.hit = 18, .miss = 4, .most = 90, .least = 10};
+// A step takes two sights. A ring that runs along it does not show it, so a miss has a low weight.
+constexpr LogOddsRule kStep = {.hit = kStepHit, .miss = 3, .most = 90, .least = 10};
+constexpr LogOddsRule kFacingStep = {.hit = 14, .miss = 0, .most = 28, .least = 0};
 // The same holds for a column that runs along a rut.
 constexpr LogOddsRule kCritical = {.hit = 12, .miss = 6, .most = 90, .least = 10};
-constexpr LogOddsRule kDrop = {.hit = 10, .miss = 6, .most = 60, .least = 0};
+// A curb has been confirmed by its neighbours already, so one sight is enough.
+constexpr LogOddsRule kCurb = {.hit = 26, .miss = 6, .most = 60, .least = 10};
+constexpr LogOddsRule kRough = {.hit = 16, .miss = 10, .most = 60, .least = 30};
+// A parked car or a bend hides roadway from the vehicle too, so a miss has a low weight.
+constexpr LogOddsRule kRoadway = {.hit = 10, .miss = 5, .most = 60, .least = 30};
+// A return from the cell refutes a drop. Level ground on both sides of it says little, since sparse
+// rings often straddle a ditch.
+constexpr LogOddsRule kDrop = {.hit = 26, .miss = 12, .most = 60, .least = 0};
+constexpr LogOddsRule kDropBetweenRings = {.hit = 0, .miss = 1, .most = 60, .least = 0};
 constexpr LogOddsRule kMarking = {.hit = 12, .miss = 5, .most = 60, .least = 15};
 
-constexpr uint8_t kHangingHeight = 0.6 / kHeightUnitM;
-constexpr uint8_t kThinHeight = 0.25 / kHeightUnitM;
+// Heights are uncertain by a step, so a beam just below an obstacle's top may have passed over it.
+// A beam at the lowest step, which is the ground, passes below any top.
+uint8_t SureTop(uint8_t top) { return std::max<uint8_t>(top, 3) - 1; }
 
 uint8_t Inverted(uint8_t height) { return 255 - height; }
 
@@ -74,11 +85,13 @@ void UpdateOccupancy(const Unpacked& __restrict seen, GridBlock& __restrict bloc
 
     // A beam clears a remembered obstacle only if it passes below its top. A bar or a chain can lie
     // between two rings, so beams that pass under it say little.
-    const uint8_t below_top = Pick<uint8_t>(seen.lowest_beam[i] < top, 1, 0);
+    const uint8_t below_top = Pick<uint8_t>(seen.lowest_beam[i] < SureTop(top), 1, 0);
     const auto missed = Pick<uint8_t>(top != 0, below_top, flags & ObservedBlock::kOpen);
-    const auto thickness = Pick<uint8_t>(bottom > kHangingHeight, top - bottom, 255);
+    const uint8_t findings = seen.planes.findings[i];
+    const uint8_t if_thin = Pick(before == kHangingOdds, before, kThinOccupancy.Miss(before));
     const uint8_t after_miss =
-        Pick(thickness < kThinHeight, kThinOccupancy.Miss(before), kOccupancy.Miss(before));
+        Pick(AndNot(IsThinAndHigh(bottom, top), (findings & ObservedBlock::kSeenThrough) != 0),
+             if_thin, kOccupancy.Miss(before));
     uint8_t odds = Pick(missed != 0, after_miss, before);
     // Obstacle cells under a tracked object are its own, from before it was known to move. They
     // become unknown.
@@ -89,6 +102,7 @@ void UpdateOccupancy(const Unpacked& __restrict seen, GridBlock& __restrict bloc
         Pick<uint8_t>((flags & ObservedBlock::kSolidHit) != 0,
                       std::max<uint8_t>(before, kEvenOdds) + kOccupancy.hit, before);
     odds = Pick(hit_top != 0, kOccupancy.Hit(boosted), odds);
+    odds = Pick((findings & ObservedBlock::kHangingHit) != 0, kHangingOdds, odds);
 
     block[Layer::kOccupancy][i] = odds;
     block[Layer::kObstacleBottom][i] =
@@ -118,13 +132,46 @@ void UpdateOverhang(const Unpacked& __restrict seen, GridBlock& __restrict block
 }
 
 // For a feature of the ground: a return from the cell that does not show it is a miss.
-void UpdateFeature(const Unpacked& __restrict seen, uint8_t flag, LogOddsRule rule,
-                   LayerCells& __restrict layer) {
+void UpdateFeature(const Unpacked& __restrict seen, const LayerCells& flags, uint8_t flag,
+                   LogOddsRule rule, LayerCells& __restrict layer) {
 #pragma GCC ivdep
   for (int i = 0; i < kBlockCells; ++i) {
     const uint8_t before = layer[i];
     const uint8_t odds = seen.planes.brightness[i] != 0 ? rule.Miss(before) : before;
-    layer[i] = (seen.flags[i] & flag) != 0 ? rule.Hit(before) : odds;
+    layer[i] = (flags[i] & flag) != 0 ? rule.Hit(before) : odds;
+  }
+}
+
+// Drops the evidence for a feature from the cells that have the flag.
+void Forget(const LayerCells& flags, uint8_t flag, LayerCells& __restrict layer) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i)
+    layer[i] = std::min(layer[i], Pick<uint8_t>((flags[i] & flag) != 0, kEvenOdds, 255));
+}
+
+// A drop is inferred for ground that no beam reached, so it yields to any sight of that ground.
+void UpdateDrop(const Unpacked& __restrict seen, LayerCells& __restrict layer) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const uint8_t before = layer[i];
+    uint8_t odds =
+        (seen.flags[i] & ObservedBlock::kGroundSeen) != 0 ? kDropBetweenRings.Miss(before) : before;
+    odds = seen.planes.brightness[i] != 0 ? kDrop.Miss(before) : odds;
+    layer[i] = (seen.flags[i] & ObservedBlock::kDrop) != 0 ? kDrop.Hit(before) : odds;
+  }
+}
+
+// Between sparse rings, a ramp may pass for a step that faces the sensor. But only a step is found
+// in the same cell again, so it takes two sights.
+void UpdateSteps(const Unpacked& __restrict seen, LayerCells& __restrict layer) {
+#pragma GCC ivdep
+  for (int i = 0; i < kBlockCells; ++i) {
+    const uint8_t before = layer[i];
+    uint8_t odds = seen.planes.brightness[i] != 0 ? kStep.Miss(before) : before;
+    const uint8_t after_facing =
+        std::max(before, kFacingStep.Hit(std::max<uint8_t>(before, kEvenOdds)));
+    odds = (seen.planes.findings[i] & ObservedBlock::kFacingStep) != 0 ? after_facing : odds;
+    layer[i] = (seen.flags[i] & ObservedBlock::kStep) != 0 ? kStep.Hit(before) : odds;
   }
 }
 
@@ -152,7 +199,7 @@ void UpdateGroundAge(const Unpacked& __restrict seen, uint8_t elapsed,
 }
 
 // Ground that has been in plain view stays known when an obstacle comes between.
-void UpdateRoughness(const Unpacked& __restrict seen, LayerCells& __restrict layer) {
+void NoteFirstSight(const Unpacked& __restrict seen, LayerCells& __restrict layer) {
 #pragma GCC ivdep
   for (int i = 0; i < kBlockCells; ++i) {
     const auto hidden =
@@ -162,14 +209,14 @@ void UpdateRoughness(const Unpacked& __restrict seen, LayerCells& __restrict lay
     const auto first_sight = Pick<uint8_t>(in_plain_view != 0, kEvenOdds, hidden);
     layer[i] = Pick(layer[i] > kOnlySeenHidden, layer[i], std::max(layer[i], first_sight));
   }
-  UpdateFeature(seen, ObservedBlock::kCritical, kCritical, layer);
 }
 
 void UpdateCommonLayers(const Unpacked& seen, TimeNs time, GridBlock* block) {
   UpdateOccupancy(seen, *block);
   UpdateOverhang(seen, *block);
-  UpdateFeature(seen, ObservedBlock::kDrop, kDrop, (*block)[Layer::kDrop]);
-  UpdateFeature(seen, ObservedBlock::kMarking, kMarking, (*block)[Layer::kMarking]);
+  UpdateDrop(seen, (*block)[Layer::kDrop]);
+  Forget(seen.flags, ObservedBlock::kUnderObject, (*block)[Layer::kDrop]);
+  UpdateFeature(seen, seen.flags, ObservedBlock::kMarking, kMarking, (*block)[Layer::kMarking]);
   UpdateReflectance(seen, (*block)[Layer::kReflectance]);
   // Ages by the difference of rounded times. Rounding each interval would give 0 at high scan
   // rates.
@@ -191,7 +238,16 @@ void UpdateCameraLayers(int cell, uint8_t brightness, GridBlock* block) {
 void UpdateRoadLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block) {
   Vectorised([&] {
     const Unpacked seen(observed);
-    UpdateFeature(seen, ObservedBlock::kCurb, kCurb, (*block)[Layer::kCurb]);
+    const LayerCells& findings = observed.findings;
+    GridBlock& layers = *block;
+    UpdateSteps(seen, layers[Layer::kStep]);
+    // A ring climbs a wheel as it does a curb, so the steps under a tracked object are its own.
+    Forget(seen.flags, ObservedBlock::kUnderObject, layers[Layer::kStep]);
+    Forget(findings, ObservedBlock::kClutter, layers[Layer::kCurb]);
+    UpdateFeature(seen, findings, ObservedBlock::kCurb, kCurb, layers[Layer::kCurb]);
+    NoteFirstSight(seen, layers[Layer::kRoughness]);
+    UpdateFeature(seen, findings, ObservedBlock::kRough, kRough, layers[Layer::kRoughness]);
+    UpdateFeature(seen, findings, ObservedBlock::kRoadway, kRoadway, layers[Layer::kRoadway]);
     UpdateCommonLayers(seen, time, block);
   });
 }
@@ -199,7 +255,9 @@ void UpdateRoadLayers(const ObservedBlock& observed, TimeNs time, GridBlock* blo
 void UpdateTerrainLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block) {
   Vectorised([&] {
     const Unpacked seen(observed);
-    UpdateRoughness(seen, (*block)[Layer::kRoughness]);
+    NoteFirstSight(seen, (*block)[Layer::kRoughness]);
+    UpdateFeature(seen, seen.flags, ObservedBlock::kCritical, kCritical,
+                  (*block)[Layer::kRoughness]);
     UpdateCommonLayers(seen, time, block);
   });
 }

@@ -8,6 +8,22 @@
 
 namespace sightline {
 
+// Whether an obstacle between these heights, in steps of kHeightUnitM, can lie between two rings
+// with beams passing under it.
+constexpr bool IsThinAndHigh(uint8_t bottom, uint8_t top) {
+  constexpr uint8_t kHigh = 0.6 / kHeightUnitM;
+  constexpr uint8_t kThin = 0.25 / kHeightUnitM;
+  return (bottom > kHigh) & (static_cast<uint8_t>(top - bottom) < kThin);
+}
+
+// The occupancy of a thin obstacle that was seen to hang, as a bar or a chain does. It can lie
+// between two rings for any length of time, so only a beam that passes through it counts against
+// it. No other obstacle reaches this value.
+inline constexpr uint8_t kHangingOdds = kEvenOdds + 51;
+
+// What one sight adds to Layer::kStep.
+inline constexpr uint8_t kStepHit = 12;
+
 // Adds one scan's observation to every layer of a block but the fused ones, and ages the ground
 // seen to `time`.
 //
@@ -15,7 +31,7 @@ namespace sightline {
 // subtracts one, within limits (Matthaei et al. 2014, IV). Height layers keep the bounds of what
 // was hit, for as long as its evidence lasts.
 void UpdateRoadLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block);
-// The same with the kRoughness layer in place of kCurb.
+// The same without steps, curbs and roadway, and with critical surface in the kRoughness layer.
 void UpdateTerrainLayers(const ObservedBlock& observed, TimeNs time, GridBlock* block);
 
 // Adds what one image shows of a cell, in the units of Layer::kCameraReflectance. It adds to the

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/core/simd.h"
+#include "engine/stationary/grid/layers.h"
 
 namespace sightline {
 
@@ -31,6 +32,7 @@ void PaintVolumes(const SensorFrame& frame, const LabelledClusters& labelled,
     KeepMax(255 - ToHeightUnits(volume->bottom_m), &(block->*kBottoms[overhang])[cell]);
     KeepMax(ToHeightUnits(volume->top_m), &(block->*kTops[overhang])[cell]);
     block->flags[cell] |= Pick<uint8_t>(AndNot(solid, overhang), ObservedBlock::kSolidHit, 0);
+    if (volume->hangs && solid && !overhang) block->findings[cell] |= ObservedBlock::kHangingHit;
   };
 
   // Hits are painted in batches, so that their cells can be prefetched while the batch fills.
@@ -53,6 +55,30 @@ void PaintVolumes(const SensorFrame& frame, const LabelledClusters& labelled,
       if (count == kBatch) std::for_each_n(hits.begin(), std::exchange(count, 0), paint);
     }
     std::for_each_n(hits.begin(), count, paint);
+  });
+}
+
+void PaintSeenThrough(const SensorFrame& frame, const GridBlock& block, double cell_size_m,
+                      ObservedBlock* observed) {
+  const LayerCells& bottoms = block[Layer::kObstacleBottom];
+  const LayerCells& tops = block[Layer::kObstacleTop];
+  const Vec2 first_cell = {1.0 * block.key.x * kBlockSide + 0.5,
+                           1.0 * block.key.y * kBlockSide + 0.5};
+  const auto is_in_doubt = [&](int cell) {
+    return IsThinAndHigh(bottoms[cell], tops[cell]) & (observed->lowest_beam[cell] != 0) &
+           (observed->hit_top[cell] == 0);
+  };
+
+  Vectorised([&] {
+    ForEachWhere(kBlockCells, is_in_doubt, [&](int cell) {
+      const Vec2 in_block = {1.0 * (cell & (kBlockSide - 1)), 1.0 * (cell >> kBlockShift)};
+      // The heights were rounded, so they span at least one step.
+      const double middle_m = (bottoms[cell] + tops[cell]) * kHeightUnitM / 2;
+      const double half_m = std::max(tops[cell] - bottoms[cell], 1) * kHeightUnitM / 2;
+      const Vec2 place = cell_size_m * (first_cell + in_block) - frame.origin().xy();
+      if (frame.visibility->PassedBetween(place, middle_m - half_m, middle_m + half_m))
+        observed->findings[cell] |= ObservedBlock::kSeenThrough;
+    });
   });
 }
 

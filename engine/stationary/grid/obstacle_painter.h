@@ -7,6 +7,7 @@
 #include "engine/core/frame/sensor_frame.h"
 #include "engine/core/frame/tracked_box.h"
 #include "engine/core/grid/observation.h"
+#include "engine/stationary/grid_block.h"
 
 namespace sightline {
 
@@ -15,6 +16,10 @@ namespace sightline {
 // grid hit nothing.
 void PaintVolumes(const SensorFrame& frame, const LabelledClusters& labelled,
                   float passage_height_m, const LocalObservation& observation);
+
+// Flags the thin, high obstacles of a block that a beam has passed through.
+void PaintSeenThrough(const SensorFrame& frame, const GridBlock& block, double cell_size_m,
+                      ObservedBlock* observed);
 
 // Flags the cells under the tracks that have claimed any of the scan's volumes.
 void PaintTracks(const SensorFrame& frame, const LabelledClusters& labelled,

@@ -2,6 +2,10 @@ sightline_test(scenarios_test
   SOURCES hazards_test.cc offroad_test.cc other_sensors_test.cc streets_test.cc tracking_test.cc
   LIBRARIES sightline_test_support)
 
+sightline_test(lane_test
+  SOURCES lane_hazards_test.cc roadside_test.cc
+  LIBRARIES sightline_test_support)
+
 sightline_test(rig_scenarios_test SOURCES rig_test.cc LIBRARIES sightline_test_support)
 
 sightline_test(expressway_test

@@ -3,7 +3,11 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <map>
+#include <utility>
+#include <vector>
 
 #include "clients/simulator/props.h"
 #include "clients/simulator/scenes/forest_scene.h"
@@ -129,11 +133,18 @@ void ExpectToFollowTheForestTrack(uint64_t seed, PoseSource pose_source) {
   EXPECT_LE(record.movers, 10) << "leaves return each scan's beams from other places";
 }
 
-TEST(OffroadTest, TheCorridorFollowsTheForestTrackOverTheBumpAndUpToTheRock) {
-  ExpectToFollowTheForestTrack(1, PoseSource::kVehicle);
+class ForestTrackTest : public testing::TestWithParam<int> {};
+
+TEST_P(ForestTrackTest, TheCorridorFollowsItOverTheBumpAndUpToTheRock) {
+  ExpectToFollowTheForestTrack(GetParam(), PoseSource::kVehicle);
 }
 
-TEST(OffroadTest, ItDoesSoWithoutPoses) { ExpectToFollowTheForestTrack(2, PoseSource::kOdometry); }
+INSTANTIATE_TEST_SUITE_P(Seed, ForestTrackTest, testing::Range(1, 11),
+                         testing::PrintToStringParamName());
+
+TEST(OffroadTest, TheCorridorFollowsTheForestTrackWithoutPoses) {
+  ExpectToFollowTheForestTrack(2, PoseSource::kOdometry);
+}
 
 TEST(OffroadTest, TheVehiclesAbilityDecidesWhetherABumpIsCriticalOrBlocks) {
   sim::Scene scene = {.duration_s = 0.5};

@@ -108,6 +108,76 @@ TEST_F(CorridorTest, ACurbBridgesAShortGapButNotASideStreet) {
   ExpectBound(corridor.elements[16].left, 6, BoundCause::kSearchLimit);
 }
 
+TEST_F(CorridorTest, RoughGroundBoundsButARoughCellDoesNot) {
+  Paint({0, 3}, {30, 8}, Layer::kRoughness, 200);
+  Paint({10, -3.2}, {10.2, -3}, Layer::kRoughness, 200);
+  const RoadElement element = Along().elements[10];
+  ExpectBound(element.left, 3, BoundCause::kVerge);
+  ExpectBound(element.right, -6, BoundCause::kSearchLimit);
+}
+
+TEST_F(CorridorTest, SaysWhatEndsTheLengths) {
+  const auto expect_end = [&](double until_m, LengthLimit limit,
+                              std::vector<Vec2> path = {{-5, 0}, {50, 0}}) {
+    const Corridor corridor = Along(std::move(path));
+    EXPECT_NEAR(corridor.free_until_m, until_m, kCellM);
+    EXPECT_EQ(corridor.clear_until_m, corridor.free_until_m);
+    EXPECT_EQ(corridor.free_limit, limit);
+    EXPECT_EQ(corridor.clear_limit, limit);
+  };
+  expect_end(10, LengthLimit::kEndOfPath, {{-5, 0}, {10, 0}});
+  expect_end(27, LengthLimit::kUnknownSpace);
+  Paint({25, -1}, {26, 1}, CellClass::kObstacle);
+  expect_end(22, LengthLimit::kObstacle);
+  Paint({20, -8}, {20.2, 8}, CellClass::kCurb);
+  expect_end(17, LengthLimit::kCurb);
+  Paint({15, -8}, {16, 8}, CellClass::kUnknown);
+  Paint({15, -8}, {16, 8}, Layer::kDrop, 200);
+  expect_end(12, LengthLimit::kDrop);
+}
+
+// Nothing is known beyond 10 m, where something drives off at 5 m/s.
+class DrivenOverTest : public CorridorTest {
+ protected:
+  Corridor AfterTwoSeconds(double width_m) {
+    Paint({10, -8}, {30, 8}, CellClass::kUnknown);
+    for (int scan = 0; scan <= 20; ++scan) {
+      time_ = FromSeconds(0.1 * scan);
+      boxes_ = {{.track_id = 1,
+                 .time = time_,
+                 .box = {{11 + 0.5 * scan, 0}, 0, 4, width_m},
+                 .velocity_mps = {5, 0}}};
+      Along();
+    }
+    return corridors_.front();
+  }
+};
+
+TEST_F(DrivenOverTest, RoadThatACarDroveOverIsClearForAWhileButNotFree) {
+  const Corridor corridor = AfterTwoSeconds(1.8);
+  EXPECT_NEAR(corridor.free_until_m, 10 - kVehicle.front_m, kCellM);
+  EXPECT_NEAR(corridor.clear_until_m, 23 - kVehicle.front_m, kCellM);
+  EXPECT_EQ(corridor.clear_limit, LengthLimit::kTraffic);
+  ExpectBound(corridor.elements[15].left, 0.9, BoundCause::kUnknownSpace);
+  boxes_.clear();
+  time_ += FromSeconds(6);
+  EXPECT_EQ(Along().clear_until_m, corridor.free_until_m);
+}
+
+TEST_F(DrivenOverTest, ACyclistClearsNothing) {
+  EXPECT_NEAR(AfterTwoSeconds(0.7).clear_until_m, 10 - kVehicle.front_m, kCellM);
+}
+
+TEST_F(DrivenOverTest, ItHidesNoObstacleAndNoDrop) {
+  AfterTwoSeconds(1.8);
+  Paint({18, 0}, {18.2, 0.2}, CellClass::kObstacle);
+  EXPECT_NEAR(Along().clear_until_m, 18 - kVehicle.front_m, kCellM);
+  Paint({14, -8}, {16, 8}, Layer::kDrop, 200);
+  const Corridor corridor = Along();
+  EXPECT_NEAR(corridor.clear_until_m, 14 - kVehicle.front_m, kCellM);
+  EXPECT_EQ(corridor.elements[15].left.offset_m, 0);
+}
+
 TEST_F(CorridorTest, TellsTheThreeKindsOfHeadroom) {
   Paint({8, -2}, {22, 2}, Layer::kClearHeight, ToHeightUnits(3));
   Paint({18, 0.6}, {22, 2}, CellClass::kOverhang);

@@ -5,6 +5,8 @@
 #include <map>
 #include <random>
 #include <thread>
+#include <utility>
+#include <vector>
 
 #include "engine/stationary/grid/block_grid.h"
 #include "engine/stationary/grid/fusion.h"
@@ -148,6 +150,13 @@ TEST_F(LayersTest, BoundsWidenAndBeamsAboveThemClearNothing) {
   EXPECT_NE(See(Flags(ObservedBlock::kUnderObject)), CellClass::kObstacle);
 }
 
+TEST_F(LayersTest, EvenTheLowestObstacleIsClearedButNotByABeamThatGrazesIt) {
+  See(Hit(0.05F, 0.05F), 10);
+  EXPECT_EQ(See(Beam(0), 6), CellClass::kFreeInferred);
+  See(Hit(0.1F, 0.3F));
+  EXPECT_EQ(See(Beam(0.25F), 50), CellClass::kObstacle);
+}
+
 TEST_F(LayersTest, AnOverhangKeepsItsLowestUndersideUntilBeamsPassThroughIt) {
   See(Beam(0.1F), 5);
   See({.overhang_bottom_inverted = {Inverted(3)}, .overhang_top = {Units(3.5F)}}, 3);
@@ -169,15 +178,40 @@ TEST_F(LayersTest, GroundSeenAgesWithoutWrappingRound) {
 }
 
 TEST_F(LayersTest, FeaturesOfTheGroundComeAndGoWithTheEvidence) {
-  const ObservedBlock road = Flags(ObservedBlock::kOpen, 60);
-  for (const auto& [flag, fused] :
-       std::map<uint8_t, CellClass>{{ObservedBlock::kCurb, CellClass::kCurb},
-                                    {ObservedBlock::kMarking, CellClass::kMarking},
-                                    {ObservedBlock::kDrop, CellClass::kUnknown}}) {
-    EXPECT_EQ(See(road, 50), CellClass::kFreeGroundSeen);
-    EXPECT_EQ(See(Flags(flag, 200), 10), fused);
+  const auto on_roadway = [](uint8_t flags, uint8_t brightness, uint8_t findings = 0) {
+    ObservedBlock seen = Flags(flags, brightness);
+    seen.findings[0] = findings | ObservedBlock::kRoadway;
+    return seen;
+  };
+  for (const auto& [seen, fused] : std::vector<std::pair<ObservedBlock, CellClass>>{
+           {on_roadway(0, 200, ObservedBlock::kCurb), CellClass::kCurb},
+           {on_roadway(ObservedBlock::kMarking, 200), CellClass::kMarking},
+           {on_roadway(ObservedBlock::kDrop, 200), CellClass::kUnknown}}) {
+    EXPECT_EQ(See(on_roadway(ObservedBlock::kOpen, 60), 50), CellClass::kFreeGroundSeen);
+    EXPECT_EQ(See(seen, 10), fused);
     EXPECT_EQ(See({}, 50), fused);
   }
+}
+
+TEST_F(LayersTest, ADropYieldsToAReturnAtOnceAndToRingsOnBothSidesSlowly) {
+  const uint8_t ground = ObservedBlock::kOpen | ObservedBlock::kGroundSeen;
+  See(Flags(ObservedBlock::kDrop));
+  EXPECT_EQ(See(Flags(ground), 8), CellClass::kUnknown);
+  EXPECT_EQ(See(Flags(ground), 3), CellClass::kFreeGroundSeen);
+  See(Flags(ObservedBlock::kDrop), 100);
+  EXPECT_EQ(See(Flags(ground, 60), 4), CellClass::kFreeGroundSeen);
+}
+
+TEST_F(LayersTest, WhatWasSeenToHangStaysUntilBeamsPassThroughIt) {
+  ObservedBlock hit = Hit(1.2F, 1.2F);
+  See(hit, 10);
+  EXPECT_EQ(See(Beam(0.1F), 20), CellClass::kFreeInferred) << "it may have been a car's roof";
+  hit.findings[0] = ObservedBlock::kHangingHit;
+  See(hit);
+  EXPECT_EQ(See(Beam(0.1F), 100), CellClass::kObstacle);
+  ObservedBlock through = Beam(0.1F);
+  through.findings[0] = ObservedBlock::kSeenThrough;
+  EXPECT_EQ(See(through, 6), CellClass::kFreeInferred);
 }
 
 TEST_F(LayersTest, ReflectanceIsLowPassed) {
@@ -200,8 +234,8 @@ TEST(FusionTest, EachRuleOverridesTheWeakerOnes) {
   EXPECT_EQ(Fuse({}), CellClass::kUnknown);
   EXPECT_EQ(Fuse(cell), CellClass::kFreeInferred);
   EXPECT_EQ(with(&CellTristates::ground_seen, kPresent), CellClass::kFreeGroundSeen);
-  EXPECT_EQ(with(&CellTristates::marking, kPresent), CellClass::kMarking);
-  EXPECT_EQ(with(&CellTristates::bright, kAbsent), CellClass::kFreeGroundSeen);
+  EXPECT_EQ(with(&CellTristates::marking, kPresent), CellClass::kFreeGroundSeen);
+  EXPECT_EQ(with(&CellTristates::roadway, kPresent), CellClass::kMarking);
   EXPECT_EQ(with(&CellTristates::overhang, kPresent), CellClass::kOverhang);
   EXPECT_EQ(with(&CellTristates::obstacle, kUndecided), CellClass::kUnknown);
   cell.obstacle = kAbsent;

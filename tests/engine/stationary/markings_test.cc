@@ -76,9 +76,9 @@ TEST(GroundTextureTest, ABrightSpotAtTheFootOfAWallIsNoPaint) {
   GroundTexture texture;
   texture.Adapt(scan);
   const int column = std::lround(std::asin(2.1 / 5) / scan.sweep.step_rad);
-  EXPECT_TRUE(texture.IsRidge(scan, column, 0, 255));
+  EXPECT_TRUE(texture.IsPaint(scan, column, 0));
   scan.point_class[column * scan.rings + 1] = PointClass::kRaised;
-  EXPECT_FALSE(texture.IsRidge(scan, column, 0, 255));
+  EXPECT_FALSE(texture.IsPaint(scan, column, 0));
 }
 
 TEST(GroundTextureTest, WithoutIntensityAnEchoAmidSilenceIsPaint) {
