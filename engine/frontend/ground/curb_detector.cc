@@ -38,8 +38,14 @@ bool IsUnderSomething(const DeskewedScan& scan, int column, int ring) {
 void CurbDetector::Detect(const DeskewedScan& scan) {
   found_.clear();
   Vectorised([&] { SampleRings(scan); });
-  rough_ground_.Find(scan, rings_, &rough_cells_);
-  FindFacingSteps(scan, options_, &facing_cells_);
+  rough_cells_.clear();
+  facing_cells_.clear();
+  // Where returns were sorted into a range image, a ring is no one laser's and seems rough
+  // anywhere.
+  if (scan.point_time_s.empty()) {
+    rough_ground_.Find(scan, rings_, &rough_cells_);
+    FindFacingSteps(scan, options_, &facing_cells_);
+  }
   const float step_rad = scan.sweep.resolution_rad();
   for (int ring = 0; ring < scan.rings; ++ring) {
     const std::span<Sample> samples = rings_[ring];
