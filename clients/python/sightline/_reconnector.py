@@ -68,7 +68,7 @@ class Reconnector:
                 _log.warning("reconnecting after %s", error)
             pause_s = min(max(_PAUSE_PER_OUTAGE * outage_s, _FIRST_PAUSE_S), _LONGEST_PAUSE_S)
             # The jitter keeps the vehicles of a fleet from all reconnecting at once.
-            if self._cancelled.wait(pause_s * random.uniform(0.5, 1)):
+            if self._cancelled.wait(pause_s * random.uniform(0.75, 1.25)):
                 return
             is_first_failure = False
 
