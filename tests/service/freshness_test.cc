@@ -186,6 +186,9 @@ TEST_F(FreshnessTest, AFollowerThatAsksWhenItIsReadyGetsTheNewestResult) {
 }
 
 TEST_F(FreshnessTest, DataThatWasMeasuredLongAgoGivesAStaleResult) {
+  ServerOptions options = QuietOptions();
+  options.stale_after_s = ServerOptions().stale_after_s;  // The metric goes by the server's.
+  Restart(options);
   v1::OpenSession open = LiveOpening();
   open.mutable_results()->set_stale_after_s(30);
   Vehicle vehicle(client, open);

@@ -115,7 +115,10 @@ std::vector<uint64_t> ScanNumbers(const std::vector<v1::ScanResult>& results) {
 }
 
 ServerOptions QuietOptions() {
-  return {.listen = "127.0.0.1:0", .metrics = {.listen = "127.0.0.1:0"}, .log = {.level = "off"}};
+  ServerOptions options = {
+      .listen = "127.0.0.1:0", .metrics = {.listen = "127.0.0.1:0"}, .log = {.level = "off"}};
+  options.stale_after_s = 3600;  // So that a slow build or a busy host degrades no live result.
+  return options;
 }
 
 std::string Fetch(const std::string& metrics_address, const std::string& path) {
